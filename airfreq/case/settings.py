@@ -1,0 +1,259 @@
+"""Settings: the defaults of conf/defaults.toml, a case's own, and overrides on top."""
+
+import difflib
+import tomllib
+from collections.abc import Iterable, Mapping
+from importlib.resources import files
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    StringConstraints,
+    ValidationError,
+    model_validator,
+)
+
+from airfreq.errors import InputError
+
+MAX_ROUNDS = 1000
+MAX_HORIZON_YEARS = 30
+MAX_FLIGHTS_PER_WEEK = 2000
+PANDEMIC_YEARS = (2020, 2021, 2022)
+
+Method = Literal["paper", "calibrated"]
+PartMethod = Literal["preset", "paper", "calibrated"]
+Positive = Annotated[float, Field(gt=0, le=1e9)]
+NotNegative = Annotated[float, Field(ge=0, le=1e9)]
+Factor = Annotated[float, Field(gt=0, le=100)]
+Fraction = Annotated[float, Field(ge=0, le=1)]
+LoadFactor = Annotated[float, Field(ge=0.01, le=1)]
+Code = Annotated[str, StringConstraints(strip_whitespace=True, to_upper=True)]
+OneOrMany = BeforeValidator(lambda value: value if isinstance(value, list | tuple) else [value])
+
+
+class Section(BaseModel):
+    model_config = ConfigDict(
+        frozen=True,
+        extra="forbid",
+        allow_inf_nan=False,
+        coerce_numbers_to_str=True,
+        serialize_by_alias=True,
+    )
+
+
+class About(Section):
+    name: str
+    note: str
+
+
+class ForecastSettings(Section):
+    method: PartMethod
+    history_years: int = Field(ge=4, le=50)
+    skip_pandemic: bool
+    shock_years: Annotated[tuple[int, ...], OneOrMany]
+    indicators: Annotated[tuple[str, ...], OneOrMany]
+    interval: float = Field(gt=0, lt=1)
+    market_elasticity: float = Field(ge=0, lt=1)
+
+    @property
+    def skipped_years(self) -> frozenset[int]:
+        """The years that no fit may use."""
+        return frozenset(self.shock_years + (PANDEMIC_YEARS if self.skip_pandemic else ()))
+
+
+class ChoiceSettings(Section):
+    method: PartMethod
+    business_value_of_time: Positive
+    non_business_value_of_time: Positive
+    business_share: Fraction
+    tier_shares: tuple[Fraction, Fraction, Fraction, Fraction]
+    value_of_time_spread: NotNegative
+    correlation: float = Field(gt=-1, lt=1)
+    delay_multiplier: NotNegative
+    operating_hours_per_week: float = Field(gt=0, le=168)
+    fit_offsets: bool
+    normalise: bool
+    taste_spread: NotNegative
+    estimate: bool
+    flights_elasticity: float = Field(ge=0.05, lt=1)
+    size_elasticity: float = Field(ge=0, lt=1)
+    cost_sensitivity: float = Field(ge=0, le=20)
+    route_persistence: Fraction
+    airline_persistence: Fraction
+
+    @model_validator(mode="after")
+    def _tiers_cover_everyone(self) -> Self:
+        if abs(sum(self.tier_shares) - 1) > 1e-6:
+            raise ValueError(f"tier_shares must sum to 1, not {sum(self.tier_shares):g}")
+        return self
+
+
+class SupplySettings(Section):
+    method: PartMethod
+    load_factor: LoadFactor
+    margin: float = Field(gt=-1, le=100)
+    cost_per_passenger: NotNegative
+    cost_per_block_hour: NotNegative
+    cost_per_seat_hour: Positive
+    speed_mph: Positive
+    hours_per_departure: NotNegative
+    hours_per_stop: NotNegative
+    miles: Positive
+    seats: Positive
+    round_trip: bool
+    top_load_factor: LoadFactor
+    pass_through: float = Field(ge=0.1, le=1)
+    estimate: bool
+    size_change_cost: NotNegative
+
+
+class SolverSettings(Section):
+    gap: float = Field(ge=0, lt=1)
+    time_limit_seconds: Positive
+
+
+class LoopSettings(Section):
+    interaction: bool
+    max_rounds: int = Field(ge=1, le=MAX_ROUNDS)
+    flights_tolerance: Positive
+    profit_tolerance: Positive
+    inertia: Fraction
+    low_and_high: bool
+
+
+class WhatIf(Section):
+    demand: Factor
+    markets: dict[Code, Factor]
+    growth_per_year: Annotated[float, Field(gt=-1, le=1)] | Literal["forecast"]
+    costs: Factor
+    airline_costs: dict[Code, Factor]
+    fleet: dict[Code, dict[str, NotNegative]]
+    flights: dict[Code, dict[Code, Annotated[int, Field(ge=0, le=MAX_FLIGHTS_PER_WEEK)]]]
+    fixed_airlines: Annotated[tuple[Code, ...], OneOrMany]
+
+
+class ScheduleSettings(Section):
+    cron: str
+    timezone: str
+
+
+class ImportSettings(Section):
+    airport_names: dict[str, Code]
+    airline_names: dict[str, Code]
+    columns: dict[str, str]
+    constants: dict[str, str]
+    both_directions: bool
+
+
+class Settings(Section):
+    """Every setting of a run. conf/defaults.toml explains each one."""
+
+    method: Method
+    airline: Code
+    horizon_years: int = Field(ge=0, le=MAX_HORIZON_YEARS)
+    labels: dict[str, Annotated[str, Field(pattern=r"^(published|estimated|illustrative)\b")]]
+    about: About
+    forecast: ForecastSettings
+    choice: ChoiceSettings
+    supply: SupplySettings
+    solver: SolverSettings
+    loop: LoopSettings
+    what_if: WhatIf
+    schedule: ScheduleSettings
+    importing: ImportSettings = Field(alias="import")
+
+    def method_of(self, part: Literal["forecast", "choice", "supply"]) -> Method:
+        """The method that one part of the model runs."""
+        chosen = getattr(self, part).method
+        return self.method if chosen == "preset" else chosen
+
+    def updated(self, changes: Mapping[str, Any], source: str = "--set") -> "Settings":
+        """A copy with `changes`, whose keys may be dotted. Errors name `source`."""
+        values = self.model_dump()
+        for key, value in changes.items():
+            for name in reversed(key.split(".")):
+                value = {name: value}
+            values = _merged(values, value)
+        return _checked(values, source)
+
+
+def default_settings() -> Settings:
+    """The settings of a case that has no case.toml."""
+    return _checked(_defaults(), "defaults.toml")
+
+
+def settings_from_toml(text: str, source: str = "case.toml") -> Settings:
+    """The defaults under the text of a case.toml."""
+    try:
+        own = tomllib.loads(text)
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(f"{source}: not valid TOML: {error}") from None
+    return _checked(_merged(_defaults(), own), source)
+
+
+def parse_value(text: str) -> Any:
+    """A value as typed on the command line: TOML where it is that, otherwise text."""
+    try:
+        return tomllib.loads(f"value = {text}")["value"]
+    except tomllib.TOMLDecodeError:
+        return text.strip()
+
+
+def parse_overrides(pairs: Iterable[str]) -> dict[str, Any]:
+    """Turn `KEY=VALUE` texts into changes for `Settings.updated`."""
+    changes = {}
+    for pair in pairs:
+        key, equals, value = pair.partition("=")
+        if not equals or not key.strip():
+            raise InputError(f"--set {pair}: expected KEY=VALUE, such as what_if.demand=1.2")
+        changes[key.strip()] = parse_value(value)
+    return changes
+
+
+def flattened(values: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
+    """Nested settings by their dotted keys."""
+    flat: dict[str, Any] = {}
+    for name, value in values.items():
+        if isinstance(value, Mapping) and value:
+            flat |= flattened(value, f"{prefix}{name}.")
+        else:
+            flat[prefix + name] = value
+    return flat
+
+
+def _defaults() -> dict[str, Any]:
+    return tomllib.loads(files("airfreq.conf").joinpath("defaults.toml").read_text("utf-8"))
+
+
+def _merged(base: Mapping[str, Any], top: Mapping[str, Any]) -> dict[str, Any]:
+    merged = dict(base)
+    for name, value in top.items():
+        nested = isinstance(value, Mapping) and isinstance(base.get(name), Mapping)
+        merged[name] = _merged(base[name], value) if nested else value
+    return merged
+
+
+def _checked(values: Mapping[str, Any], source: str) -> Settings:
+    try:
+        return Settings.model_validate(values)
+    except ValidationError as error:
+        lines = [f"{source}: {_explained(problem)}" for problem in error.errors()]
+        raise InputError("\n".join(lines)) from None
+
+
+def _explained(problem: Mapping[str, Any]) -> str:
+    key = ".".join(str(name) for name in problem["loc"])
+    value = problem["input"]
+    if problem["type"] != "extra_forbidden":
+        shown = "" if isinstance(value, Mapping) else f" = {value!r}"
+        return f"{key}{shown}: {problem['msg'].removeprefix('Value error, ')}"
+    if isinstance(value, Mapping) and value:
+        key = next(iter(flattened(value, f"{key}.")))
+    known = list(flattened(_defaults()))
+    close = [name for name in known if key.rpartition(".")[2] in name.rpartition(".")[2]]
+    close = (close or difflib.get_close_matches(key, known))[:3]
+    hint = f"Did you mean {' or '.join(close)}?" if close else "docs/settings.md lists them."
+    return f"unknown setting {key}. {hint}"

@@ -1,0 +1,1 @@
+"""How many passengers a market has, and whom they fly with."""

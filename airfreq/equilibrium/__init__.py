@@ -1,0 +1,1 @@
+"""The circle of demand and supply: rounds, convergence and the certificate."""

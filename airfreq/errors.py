@@ -1,0 +1,27 @@
+"""The failures that a user can mend. The command line prints them without a traceback."""
+
+
+class AirfreqError(Exception):
+    """A failure whose message is written for the user."""
+
+    exit_status = 1
+
+
+class InputError(AirfreqError, ValueError):
+    """Bad input. The message names the file, the row and the cause."""
+
+    exit_status = 2
+
+
+class InfeasibleError(AirfreqError):
+    """No plan keeps to the limits. The message names the limit and the shortfall."""
+
+    exit_status = 3
+
+
+class SolverError(AirfreqError):
+    """The solver stopped with no plan in hand, although one may exist."""
+
+
+class StorageError(AirfreqError):
+    """A file could not be written. What was there before is untouched."""

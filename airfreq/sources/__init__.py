@@ -1,0 +1,1 @@
+"""Readers of official statistics, on one tolerant table reader."""

@@ -1,0 +1,1 @@
+"""What airlines can fly, what it costs, and the frequency programmes."""
