@@ -1,0 +1,223 @@
+"""One file of a case as typed columns, with what could not be read kept beside them."""
+
+import difflib
+import re
+import unicodedata
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from airfreq.case.places import country_code
+from airfreq.case.problems import Finding
+from airfreq.case.schema import NUMBERS, SCHEDULE, TRAFFIC, Schema
+from airfreq.errors import InputError
+from airfreq.notes import listed
+from airfreq.sources.numbers import CURRENCY_CODES
+from airfreq.sources.table import (
+    TOTAL,
+    Sheet,
+    Table,
+    find_header,
+    find_table,
+    normal_header,
+    read_sheets,
+)
+
+# `NA` is an airline and a country, and `NAN` an airport, so neither is here.
+_NO_TEXT = ("-", "--", "–", "—", "N/A", "#N/A", "<NA>", "NULL", "NONE", "\\N")
+_UNIT = re.compile(rf"_(in_)?({CURRENCY_CODES}|us|nt|iata|code|name|type|percent|pct|per_year)$")
+
+
+@dataclass(frozen=True, eq=False)
+class RawTable:
+    """A table that is parsed and not yet checked.
+
+    `frame` has the schema's columns. For each number it also has `NAME_unreadable` and
+    `NAME_ambiguous`, which hold the text of a cell that gave no number and are blank otherwise.
+    """
+
+    file: str
+    frame: pd.DataFrame
+    findings: tuple[Finding, ...] = ()
+
+
+def absent(schema: Schema) -> RawTable:
+    """A table that the case lacks."""
+    nothing = Table("", pd.DataFrame(index=pd.Index([], dtype="int64", name="row")))
+    return RawTable("", _typed(nothing, schema))
+
+
+def read_table(content: bytes, file: str, schema: Schema) -> RawTable:
+    """Parse a file. One that holds no such table is refused."""
+    sheet, findings = _sheet(read_sheets(content, file), schema)
+    table = find_table(sheet, schema.columns)
+    findings += _header_findings(table, schema)
+    table = _without_totals(table, schema)
+    if table.cells.empty:
+        advice = "" if schema in (TRAFFIC, SCHEDULE) else ", or delete the file"
+        row = find_header(sheet, schema.columns)[0] + 1
+        raise InputError(f"{file}: row {row} is a header with no rows under it. Add them{advice}.")
+    if table.left_out:
+        message = "left out as a note or a total"
+        findings.append(Finding("warning", file, message, values=pd.Series(table.left_out)))
+    sized = replace(table, large=schema.of_kind("large"), small=schema.of_kind("small", "hours"))
+    return RawTable(file, _typed(sized, schema), tuple(findings))
+
+
+def each_text(cells: pd.Series, change: Callable[[str], str]) -> pd.Series:
+    """Apply `change` once to each distinct text."""
+    places, texts = pd.factorize(cells)
+    changed = pd.array([change(text) for text in texts], dtype="str")
+    return pd.Series(changed.take(places), index=cells.index)
+
+
+def _sheet(sheets: list[Sheet], schema: Schema) -> tuple[Sheet, list[Finding]]:
+    """The sheet with the table's name, or else the one that has its columns."""
+    sheets = [_renamed(sheet, schema) for sheet in sheets]
+    counts = [find_header(sheet, schema.required)[1] for sheet in sheets]
+    best = [sheet for sheet, count in zip(sheets, counts, strict=True) if count == max(counts)]
+    named = [sheet for sheet in best if normal_header(sheet.name) == schema.name]
+    filled = [s for s in best if any(map(any, s.rows[find_header(s, schema.required)[0] + 1 :]))]
+    chosen = (named or filled or best)[0]
+    others = [sheet.name for sheet in filled if sheet.rows != chosen.rows]
+    if not others or max(counts) < len(schema.required):
+        return chosen, []
+    if not named:
+        raise InputError(
+            f"{chosen.file}: the sheets {listed([chosen.name, *others])} all hold a {schema.name} "
+            f"table. Put the rows on one sheet, or name the one to read `{schema.name}`."
+        )
+    message = f"only the sheet {chosen.name} is read, and not {listed(others)}"
+    return chosen, [Finding("warning", chosen.file, message)]
+
+
+def _renamed(sheet: Sheet, schema: Schema) -> Sheet:
+    """Give columns the schema's names, and each row of a merged label its text."""
+    place, _ = find_header(sheet, [*schema.columns, *schema.aliases])
+    if not sheet.rows:
+        return sheet
+    rows = list(sheet.rows)
+    header = [normal_header(cell) for cell in rows[place]]
+    for column, name in enumerate(header):
+        meant = _UNIT.sub("", name)
+        meant = schema.aliases.get(meant, meant)
+        if name not in schema.columns and meant in schema.columns and meant not in header:
+            header[column] = meant
+    if header != [normal_header(cell) for cell in rows[place]]:
+        old = rows[place]
+        rows = [header if row == old else row for row in rows]
+    labels = schema.of_kind("year", "code", "stops", "word", "country")
+    for top, bottom, column in sheet.merged:
+        if place < top < len(rows) and column < len(header) and header[column] in labels:
+            for row in range(top + 1, min(bottom + 1, len(rows))):
+                if any(rows[row]):
+                    rows[row] = [*rows[row][:column], rows[top][column], *rows[row][column + 1 :]]
+    return replace(sheet, rows=rows)
+
+
+def _header_findings(table: Table, schema: Schema) -> list[Finding]:
+    unknown = [name for name in table.cells if name not in schema.columns]
+    lacking = [name for name in schema.columns if name not in table.cells]
+    meant = {}
+    for name in unknown:
+        within = [known for known in lacking if _is_part(known, name) or _is_part(name, known)]
+        if close := difflib.get_close_matches(name, lacking, 1, 0.75) or within:
+            meant[close[0]] = name
+    if missing := [name for name in schema.required if name in lacking]:
+        hints = "".join(
+            f" Is `{meant[name]}` meant as {name}?" for name in missing if name in meant
+        )
+        raise InputError(
+            f"{table.file}: no column {listed(missing)}. The header has "
+            f"{listed(table.cells, 20)}; {schema.name} needs {listed(schema.required)}.{hints}"
+        )
+    return [
+        Finding("warning", table.file, f"column `{name}` is ignored. If it is {known}, rename it")
+        for known, name in meant.items()
+    ]
+
+
+def _is_part(part: str, whole: str) -> bool:
+    return f"_{part}_" in f"_{whole}_"
+
+
+def _without_totals(table: Table, schema: Schema) -> Table:
+    """Drop subtotals labelled in a later column, and a last row of bare sums."""
+    cells, left_out = table.cells, dict(table.left_out)
+    for column in {"origin", "destination", "route", "aircraft"}.intersection(schema.required):
+        left_out |= cells.loc[cells[column].str.fullmatch(TOTAL), column].to_dict()
+    labels = [name for name in schema.of_kind("code", "stops", "name", "word") if name in cells]
+    if len(cells) > 1 and not any(cells.iloc[-1][labels]):
+        for column in cells.columns.intersection(schema.of_kind(*NUMBERS)):
+            values = table.parse(column).values
+            if values.iloc[-1] > 0 and np.isclose(values.iloc[-1], values.iloc[:-1].sum()):
+                left_out[cells.index[-1]] = cells[column].iloc[-1]
+    kept = cells[~cells.index.isin(list(left_out))]
+    return replace(table, cells=kept, left_out=dict(sorted(left_out.items())))
+
+
+def _typed(table: Table, schema: Schema) -> pd.DataFrame:
+    blank = pd.Series("", index=table.cells.index, dtype="str")
+    columns = {}
+    for name, kind in schema.columns.items():
+        cells = table.cells.get(name, blank)
+        if kind not in NUMBERS:
+            columns[name] = each_text(cells.mask(cells.str.upper().isin(_NO_TEXT), ""), _TEXT[kind])
+        elif name not in table.cells:
+            columns[name] = pd.Series(np.nan, index=blank.index)
+            columns[f"{name}_unreadable"] = columns[f"{name}_ambiguous"] = blank
+        else:
+            parsed = table.parse(name)
+            other = _OTHER_FORMS.get(kind, _no_number)
+            values, unreadable, ambiguous = parsed.values, parsed.unreadable, parsed.ambiguous
+            if kind == "year":
+                # A year is no fraction, so `2,024` and `2.024` are both 2024.
+                unreadable, ambiguous = cells[~(values >= 1000) & (cells != "")], blank
+            if len(unreadable):
+                mended = unreadable.map({text: other(text) for text in unreadable.unique()})
+                values = mended.astype(float).combine_first(values)
+                unreadable = unreadable[values[unreadable.index].isna()]
+            columns[name] = values
+            columns[f"{name}_unreadable"] = unreadable.reindex(blank.index, fill_value="")
+            columns[f"{name}_ambiguous"] = ambiguous.reindex(blank.index, fill_value="")
+    return pd.DataFrame(columns)
+
+
+def _no_number(_: str) -> float:
+    return np.nan
+
+
+def _year(text: str) -> float:
+    """A year with grouped digits, a label, or made a date by a spreadsheet or a data frame."""
+    found = re.fullmatch(r"(?:[FC]Y ?)?(\d)[.,]?(\d{3})(?: ?年|-01-01|-12-31)?", text, re.I)
+    return float(found[1] + found[2]) if found else np.nan
+
+
+def _hours(text: str) -> float:
+    found = re.fullmatch(r"(\d{1,3}) ?[:h] ?([0-5]\d)(?::([0-5]\d)|m|min)?", text)
+    return int(found[1]) + int(found[2]) / 60 + int(found[3] or 0) / 3600 if found else np.nan
+
+
+def _name(text: str) -> str:
+    return " ".join(text.split())
+
+
+def _code(text: str) -> str:
+    return _name(unicodedata.normalize("NFKC", text)).upper()
+
+
+def _stops(text: str) -> str:
+    return re.sub(r" ?(?:->|[-‐‑–—−>→/]) ?| ", "-", _code(text))
+
+
+_OTHER_FORMS: dict[str, Callable[[str], float]] = {"year": _year, "hours": _hours}
+_TEXT: dict[str, Callable[[str], str]] = {
+    "code": _code,
+    "stops": _stops,
+    "word": normal_header,
+    "name": _name,
+    "names": _name,
+    "country": country_code,
+}

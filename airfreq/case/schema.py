@@ -1,0 +1,129 @@
+"""The tables of a case and their columns. The rules on their values are in conf/suites."""
+
+from dataclasses import dataclass, field
+from typing import Literal
+
+import pandas as pd
+
+#: `large` and `small` are numbers that do and do not run to thousands, which tells what `1.234`
+#: means where nothing else does. `hours` are small too, and may be written `1:30`.
+Kind = Literal[
+    "code", "stops", "word", "name", "names", "country", "year", "number", "large", "small", "hours"
+]
+NUMBERS = ("year", "number", "large", "small", "hours")
+
+
+@dataclass(frozen=True)
+class Schema:
+    """The columns of one table, in order, and those that its header must have."""
+
+    name: str
+    columns: dict[str, Kind]
+    required: tuple[str, ...]
+    #: Other headers that mean one of the columns.
+    aliases: dict[str, str] = field(default_factory=dict)
+
+    def of_kind(self, *kinds: str) -> tuple[str, ...]:
+        """The columns of these kinds."""
+        return tuple(name for name, kind in self.columns.items() if kind in kinds)
+
+    def typed(self, frame: pd.DataFrame) -> pd.DataFrame:
+        """The schema's columns of a checked frame, with whole years."""
+        return frame[list(self.columns)].astype(dict.fromkeys(self.of_kind("year"), "int64"))
+
+
+_MARKET_ALIASES = {"from": "origin", "to": "destination", "dest": "destination"}
+_AIRLINE_ALIASES = {"carrier": "airline"}
+
+TRAFFIC = Schema(
+    "traffic",
+    {
+        "year": "year",
+        "origin": "code",
+        "destination": "code",
+        "airline": "code",
+        "flights": "number",
+        "passengers": "large",
+        "seats": "large",
+        "fare": "number",
+        "via": "stops",
+        "miles": "large",
+        "block_hours": "hours",
+        "aircraft": "names",
+    },
+    required=("year", "origin", "destination", "flights", "passengers"),
+    aliases=_MARKET_ALIASES | _AIRLINE_ALIASES | {"pax": "passengers"},
+)
+ECONOMY = Schema(
+    "economy",
+    {"year": "year", "country": "country", "indicator": "word", "value": "number"},
+    required=("year", "country", "indicator", "value"),
+)
+FLEET = Schema(
+    "fleet",
+    {
+        "airline": "code",
+        "aircraft": "name",
+        "seats": "small",
+        "count": "small",
+        "block_hours_per_day": "hours",
+        "range_miles": "large",
+        "speed_mph": "small",
+        "cost_per_departure": "large",
+        "cost_per_mile": "number",
+    },
+    required=("airline", "aircraft", "seats"),
+    aliases=_AIRLINE_ALIASES,
+)
+ROUTES = Schema(
+    "routes",
+    {
+        "airline": "code",
+        "route": "stops",
+        "load_factor": "small",
+        "margin": "small",
+        "block_hours": "hours",
+        "miles": "large",
+        "min_flights": "small",
+        "max_flights": "small",
+        "aircraft": "names",
+    },
+    required=("airline", "route"),
+    aliases=_AIRLINE_ALIASES,
+)
+TIERS = ("none", "basic", "low_active", "high_active")
+DISCOUNTS = Schema(
+    "discounts",
+    {"airline": "code", "purpose": "word", **dict.fromkeys(TIERS, "small")},
+    required=("airline", "purpose", *TIERS),
+    aliases=_AIRLINE_ALIASES,
+)
+AIRPORTS = Schema(
+    "airports",
+    {"code": "code", "latitude": "small", "longitude": "small", "country": "country"},
+    required=("code",),
+    aliases={"iata": "code", "lat": "latitude", "lon": "longitude", "lng": "longitude"},
+)
+SLOTS = Schema(
+    "slots",
+    {"airport": "code", "airline": "code", "departures_per_week": "number"},
+    required=("airport", "departures_per_week"),
+    aliases=_AIRLINE_ALIASES,
+)
+SCHEDULE = Schema(
+    "schedule",
+    {
+        "origin": "code",
+        "destination": "code",
+        "airline": "code",
+        "flights_per_week": "small",
+        "seats_per_week": "large",
+        "fare": "number",
+        "via": "stops",
+    },
+    required=("origin", "destination", "flights_per_week", "seats_per_week"),
+    aliases=_MARKET_ALIASES | _AIRLINE_ALIASES,
+)
+
+#: The tables of a case, by name.
+TABLES = {s.name: s for s in (TRAFFIC, ECONOMY, FLEET, ROUTES, DISCOUNTS, AIRPORTS, SLOTS)}
