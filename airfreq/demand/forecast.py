@@ -1,17 +1,22 @@
 """Each market's passengers in the plan year, by either method."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
-from scipy.special import ndtri
 
 from airfreq.arrays import Floats
-from airfreq.case.settings import Settings
-from airfreq.demand.guarded import NO_CHANGE, GreyForecast, guarded_forecast
+from airfreq.case.markets import MARKET
+from airfreq.case.settings import ForecastSettings, Settings
+from airfreq.demand.combined import COMBINED, WEIGHT_COLUMNS, combined_forecast
+from airfreq.demand.forecast_notices import combination_messages, fallback_messages, shared_messages
+from airfreq.demand.guarded import NO_CHANGE, guarded_forecast
 from airfreq.demand.history import History
+from airfreq.demand.intervals import interval_bounds
+from airfreq.demand.record import Trial, past_trials
+from airfreq.demand.steps import Steps, yearly_steps
 from airfreq.errors import InputError
-from airfreq.notes import Notice, listed
+from airfreq.notes import Notice
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,45 +34,102 @@ class Forecast:
     notices: tuple[Notice, ...]
 
 
+@dataclass(frozen=True, eq=False)
+class _Growth:
+    """What a method gives. The defaults are those of a plan for the base year itself."""
+
+    factor: Floats | float = 1.0
+    elasticity: Floats | float = 0.0
+    model: np.ndarray | str = NO_CHANGE
+    fallback: np.ndarray | str = ""
+    #: Values (M,) by parameter, each with the model that it belongs to.
+    fits: list[tuple[np.ndarray | str, str, Floats]] = field(default_factory=list)
+    weights: pd.DataFrame | None = None
+    errors: list[Floats] = field(default_factory=list)
+    messages: list[str] = field(default_factory=list)
+
+
 def forecast_markets(history: History, plan_year: int, settings: Settings) -> Forecast:
-    """Forecast every market that had passengers in the base year."""
+    """Forecast every market that had passengers in the base year.
+
+    `paper` gives passengers at the base year's flights, with each market's own elasticity.
+    `calibrated` gives them with the usual growth in flights included.
+    """
     horizon = plan_year - history.base_year
     if horizon < 0:
         raise InputError(f"The plan year {plan_year} is before the base year {history.base_year}.")
-    active = history.active
-    live = history.only(active)
-    base = live.passengers[:, -1]
-    grey = guarded_forecast(live, max(horizon, 1), settings.forecast)
+    options, active = settings.forecast, history.active
     paper = settings.method_of("forecast") == "paper"
-    growth = (grey.growth if paper else grey.growth**0.2) if horizon else np.ones(len(base))
-    spread = np.exp(ndtri(0.5 + settings.forecast.interval / 2) * 0.17 * np.sqrt(horizon))
-
-    def widened(values: object, rest: object = 0.0) -> np.ndarray:
-        full = np.full(len(active), rest, dtype=object if isinstance(rest, str) else float)
-        full[active] = values
-        return full
-
+    growth, down, up = _Growth(), np.zeros(len(active)), np.zeros(len(active))
+    messages = []
+    if horizon and active.any():
+        steps = yearly_steps(history, options.skipped_years)
+        trials = past_trials(history, horizon, options.skipped_years)
+        if paper:
+            growth = _by_paper(history, trials, horizon, options)
+        else:
+            growth = _by_record(history, steps, trials, horizon, options)
+        down, up = interval_bounds(history, steps, trials, growth.errors, horizon, options.interval)
+        messages = shared_messages(history, plan_year, trials, options) + growth.messages
+    passengers = np.where(active, history.passengers[:, -1] * growth.factor, 0.0)
     return Forecast(
-        passengers=widened(base * growth),
-        low=widened(base * growth / spread),
-        high=widened(base * growth * spread),
-        elasticity=widened(grey.elasticity if paper else settings.forecast.market_elasticity),
-        model=widened(grey.model if paper else "combined", NO_CHANGE),
-        fallback=widened(grey.fallback if paper else "", ""),
-        fits=_fits(live, grey),
-        weights=pd.DataFrame(columns=["model", "weight", "record_error", "forecasts_scored"]),
-        notices=history.notices + (_fallbacks(live, grey) if paper else ()),
+        passengers=passengers,
+        low=passengers * np.exp(-down),
+        high=passengers * np.exp(up),
+        elasticity=np.where(active, growth.elasticity if paper else options.market_elasticity, 0.0),
+        model=np.where(active, growth.model, NO_CHANGE).astype(object),
+        fallback=np.where(active, growth.fallback, "").astype(object),
+        fits=_tidy_fits(history, [*growth.fits, (growth.model, "forecast", passengers)]),
+        weights=_no_weights() if growth.weights is None else growth.weights,
+        notices=history.notices + tuple(Notice("forecast", message) for message in messages),
     )
 
 
-def _fits(live: History, grey: GreyForecast) -> pd.DataFrame:
-    wide = live.markets.assign(model=grey.model, **grey.parameters)
-    tidy = wide.melt(["origin", "destination", "model"], var_name="parameter")
-    return tidy.dropna(subset="value", ignore_index=True)
-
-
-def _fallbacks(live: History, grey: GreyForecast) -> tuple[Notice, ...]:
-    return tuple(
-        Notice("forecast", f"{cause}: {listed(live.names(grey.fallback == cause))}.")
-        for cause in sorted(set(grey.fallback) - {""})
+def _by_paper(
+    history: History, trials: list[Trial], horizon: int, options: ForecastSettings
+) -> _Growth:
+    grey = guarded_forecast(history, horizon, options)
+    return _Growth(
+        factor=grey.growth,
+        elasticity=grey.elasticity,
+        model=grey.model,
+        fallback=grey.fallback,
+        fits=[(grey.model, name, values) for name, values in grey.parameters.items()],
+        errors=[
+            t.outcome - np.log(guarded_forecast(t.past, t.horizon, options).growth[t.scored])
+            for t in trials
+        ],
+        messages=fallback_messages(history, grey),
     )
+
+
+def _by_record(
+    history: History, steps: Steps, trials: list[Trial], horizon: int, options: ForecastSettings
+) -> _Growth:
+    combination = combined_forecast(history, steps, trials, horizon, options)
+    base = history.passengers[:, -1]
+    has_past = np.isfinite(steps.growth).any(axis=1)
+    return _Growth(
+        factor=np.exp(combination.growth),
+        model=COMBINED,
+        fallback=np.where(has_past, "", "no usable growth of its own: it follows the network"),
+        fits=[(name, "forecast", base * np.exp(log)) for name, log in combination.members.items()],
+        weights=combination.weights,
+        errors=combination.errors,
+        messages=combination_messages(history, steps, combination, horizon),
+    )
+
+
+def _tidy_fits(history: History, fits: list[tuple[np.ndarray | str, str, Floats]]) -> pd.DataFrame:
+    tables = [
+        history.markets[MARKET].assign(model=model, parameter=parameter, value=values)[
+            history.active & np.isfinite(values)
+        ]
+        for model, parameter, values in fits
+    ]
+    return pd.concat(tables).sort_index(kind="stable").reset_index(drop=True)
+
+
+def _no_weights() -> pd.DataFrame:
+    types = dict(zip(WEIGHT_COLUMNS, ["str", "float64", "float64", "int64"], strict=True))
+    return pd.DataFrame(columns=WEIGHT_COLUMNS).astype(types)

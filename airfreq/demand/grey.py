@@ -47,7 +47,7 @@ def gm1n_values(fit: GreyFit, drivers: Floats) -> Floats:
     return _response(fit, np.einsum("mk,mkt->mt", fit.b, drivers.cumsum(axis=2)))
 
 
-def driver_paths(drivers: Floats, flights: Floats, horizon: int) -> Floats:
+def _driver_paths(drivers: Floats, flights: Floats, horizon: int) -> Floats:
     """What Eq. A.4 takes, (M, K + 1, T + horizon), with the flights last.
 
     Socioeconomic drivers follow their own GM(1,1) (Eq. A.3). Flights are the actual ones, and
@@ -70,8 +70,19 @@ def grey_system(
     fit = fit_gm1n(series, np.concatenate([drivers, flights[:, None]], axis=1))
     steps = series.shape[1] + horizon - 1
     with np.errstate(over="ignore", invalid="ignore"):
-        values = gm1n_values(fit, driver_paths(drivers, flights, horizon))
+        values = gm1n_values(fit, _driver_paths(drivers, flights, horizon))
         return fit, values, fit.b[:, -1] * steps * exprel(-fit.a * steps)
+
+
+def discrete_growth(series: Floats) -> Floats:
+    """The yearly growth factor of DGM(1,1), which fits F1(k + 1) = factor F1(k) + constant.
+
+    It is estimated and solved in the same discrete form, so unlike GM(1,1) it is exact on steady
+    growth.
+    """
+    summed = series.cumsum(axis=1)[:, :-1]
+    centred = summed - summed.mean(axis=1, keepdims=True)
+    return 1 + (centred * series[:, 1:]).sum(axis=1) / (centred**2).sum(axis=1)
 
 
 def _fitted(series: Floats, inputs: Floats) -> GreyFit:

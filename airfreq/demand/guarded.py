@@ -1,11 +1,12 @@
 """The paper's forecast, made safe: each market takes the fullest grey model that behaves."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import combinations
 
 import numpy as np
 
-from airfreq.arrays import Bools, Floats
+from airfreq.arrays import Bools, Floats, Ints
 from airfreq.case.markets import WEEKS_PER_YEAR
 from airfreq.case.settings import ForecastSettings
 from airfreq.demand.grey import GreyFit, fit_gm11, gm11_values, grey_system
@@ -35,7 +36,16 @@ class GreyForecast:
     model: np.ndarray  # (M,) text
     fallback: np.ndarray  # (M,) why GM(1,N) was not used, or ""
     parameters: dict[str, Floats]  # (M,) each; NaN where the market's model lacks it
-    collinear: dict[tuple[str, str], Bools]  # (kept, dropped) drivers, and in which markets
+
+
+@dataclass(frozen=True, eq=False)
+class Window:
+    """The last T years of some markets, without gaps."""
+
+    rows: Ints  # (m,) of the history
+    passengers: Floats  # (m, T)
+    inputs: Floats  # (m, K + 1, T) drivers, then flights; zero where missing or collinear
+    collinear: dict[tuple[str, str], Ints]  # the (kept, dropped) inputs, and in which rows
 
 
 def growth_limit(horizon: int) -> float:
@@ -43,69 +53,58 @@ def growth_limit(horizon: int) -> float:
     return EARLY_FACTOR ** min(horizon, EARLY_YEARS) * LATE_FACTOR ** max(horizon - EARLY_YEARS, 0)
 
 
-def guarded_forecast(
-    history: History, horizon: int, settings: ForecastSettings, in_loop: bool = True
-) -> GreyForecast:
-    """Try GM(1,N), the same without flights, then GM(1,1), and keep the first that behaves.
+def grey_windows(history: History, settings: ForecastSettings) -> Iterator[Window]:
+    """The markets that a grey model can be fitted to, grouped by the length of their history.
 
-    Every market of `history` has base-year passengers. `in_loop` also rejects a fit whose
-    response to flights would run away once it is fed back.
+    Grey models need consecutive years, so gaps and shock years are bridged by a straight line.
     """
+    recent = slice(-settings.history_years, None)
+    usable = ~np.isin(history.years[recent], list(settings.skipped_years))
+    seen = usable & (history.passengers[:, recent] > 0)
+    able = np.flatnonzero(seen[:, -1] & (seen.sum(axis=1) >= MIN_YEARS))
+    seen, flights = seen[able], history.flights[able, recent]
+    passengers = bridged(np.where(seen, history.passengers[able, recent], np.nan))
+    flights = bridged(np.where(seen & (flights > 0), flights, np.nan))
+    drivers = bridged(np.where(usable, history.drivers[able, :, recent], np.nan))
+    every_input = np.concatenate([drivers, flights[:, None]], axis=1)
+    names = (*history.indicators, "flights")
+    starts = seen.argmax(axis=1)
+    for start in np.unique(starts):
+        group = starts == start
+        inputs = every_input[group, :, start:]
+        inputs[np.isnan(inputs).any(axis=2)] = 0.0
+        lengths = np.linalg.norm(inputs, axis=2)
+        collinear = {}
+        for kept, dropped in combinations(range(len(names)), 2):
+            product = np.abs((inputs[:, kept] * inputs[:, dropped]).sum(axis=1))
+            same = product > (1 - COLLINEAR) * lengths[:, kept] * lengths[:, dropped]
+            if same.any():
+                inputs[same, dropped] = 0.0
+                collinear[names[kept], names[dropped]] = able[group][same]
+        yield Window(able[group], passengers[group, start:], inputs, collinear)
+
+
+def guarded_forecast(history: History, horizon: int, settings: ForecastSettings) -> GreyForecast:
+    """Try GM(1,N), the same without flights, then GM(1,1), and keep the first that behaves."""
     count = len(history.markets)
     names = ["a", "u", *(f"b {name}" for name in (*history.indicators, "flights"))]
+    shocked = history.base_year in settings.skipped_years
+    unfitted = "the base year is a shock year" if shocked else f"under {MIN_YEARS} usable years"
     result = GreyForecast(
         growth=np.ones(count),
         elasticity=np.zeros(count),
         model=np.full(count, NO_CHANGE, dtype=object),
-        fallback=np.full(count, f"under {MIN_YEARS} usable years of history", dtype=object),
+        fallback=np.full(count, unfitted, dtype=object),
         parameters={name: np.full(count, np.nan) for name in [*names, "in-sample error"]},
-        collinear={},
     )
-    if history.base_year in settings.skipped_years:
-        result.fallback[:] = "the base year is a shock year"
-        return result
-    window = slice(-settings.history_years, None)
-    usable = ~np.isin(history.years[window], list(settings.skipped_years))
-    seen = usable & (history.passengers[:, window] > 0)
-    passengers = bridged(np.where(seen, history.passengers[:, window], np.nan))
-    flown = seen & (history.flights[:, window] > 0)
-    flights = bridged(np.where(flown, history.flights[:, window], np.nan))
-    drivers = bridged(np.where(usable, history.drivers[:, :, window], np.nan))
-    inputs = np.concatenate([drivers, flights[:, None]], axis=1)
-    starts = np.where(seen.sum(axis=1) >= MIN_YEARS, seen.argmax(axis=1), -1)
-    for start in np.unique(starts[starts >= 0]):
-        rows = np.flatnonzero(starts == start)
-        own = _independent(inputs[rows, :, start:], rows, history.indicators, result)
-        _try_models(result, rows, passengers[rows, start:], own, horizon, in_loop)
+    for window in grey_windows(history, settings):
+        _try_models(result, window, horizon)
     return result
 
 
-def _independent(
-    inputs: Floats, rows: np.ndarray, indicators: tuple[str, ...], result: GreyForecast
-) -> Floats:
-    """Zero each input that lacks years or is a multiple of another, so that fits leave it out."""
-    inputs = np.where(np.isfinite(inputs).all(axis=2, keepdims=True), inputs, 0.0)
-    names = (*indicators, "flights")
-    lengths = np.linalg.norm(inputs, axis=2)
-    for kept, dropped in combinations(range(len(names)), 2):
-        product = np.abs((inputs[:, kept] * inputs[:, dropped]).sum(axis=1))
-        same = product > (1 - COLLINEAR) * lengths[:, kept] * lengths[:, dropped]
-        if same.any():
-            inputs[same, dropped] = 0.0
-            pair = (names[kept], names[dropped])
-            result.collinear.setdefault(pair, np.zeros(len(result.growth), bool))[rows[same]] = True
-    return inputs
-
-
-def _try_models(
-    result: GreyForecast,
-    rows: np.ndarray,
-    passengers: Floats,
-    inputs: Floats,
-    horizon: int,
-    in_loop: bool,
-) -> None:
-    """Go down the models for markets whose histories have the same length."""
+def _try_models(result: GreyForecast, window: Window, horizon: int) -> None:
+    """Go down the models, and write each market's first sound one into `result`."""
+    rows, passengers, inputs = window.rows, window.passengers, window.inputs
     slopes = [name for name in result.parameters if name.startswith("b ")]
     result.fallback[rows] = ""
     has_flights = inputs[:, -1].any(axis=1)
@@ -122,8 +121,8 @@ def _try_models(
         series, at = passengers[tried], rows[tried]
         fit, values, elasticity = _run(model, series, inputs[tried], horizon)
         path = values[:, series.shape[1] :] / series[:, -1:]
-        checks = _path_checks(fit, path)
-        if in_loop and model == FULL:
+        checks = path_checks(fit, path)
+        if model == FULL:
             checks |= _loop_checks(path[:, -1], elasticity, inputs[tried, -1, -1], horizon)
         fault = np.select([~passed for passed in checks.values()], list(checks), "").astype(object)
         good = fault == ""
@@ -154,7 +153,7 @@ def _run(
         return fit, values, per_flight * flights[:, -1] / values[:, -1]
 
 
-def _path_checks(fit: GreyFit, path: Floats) -> dict[str, Bools]:
+def path_checks(fit: GreyFit, path: Floats) -> dict[str, Bools]:
     """Each fault of a forecast, and the markets that are free of it. `path` is over the base."""
     limit = growth_limit(path.shape[1])
     return {

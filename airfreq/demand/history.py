@@ -56,17 +56,6 @@ class History:
             drivers=self.drivers[:, :, :end],
         )
 
-    def only(self, chosen: Bools) -> "History":
-        """The chosen markets."""
-        return replace(
-            self,
-            markets=self.markets[chosen].reset_index(drop=True),
-            passengers=self.passengers[chosen],
-            flights=self.flights[chosen],
-            seats=self.seats[chosen],
-            drivers=self.drivers[chosen],
-        )
-
 
 def market_history(case: Case, base_year: int) -> History:
     """Every market with traffic up to `base_year`. Nothing later is read."""

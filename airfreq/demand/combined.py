@@ -1,0 +1,113 @@
+"""The calibrated forecast: the network's growth and each market's lead on it, by their record.
+
+The two are weighted apart because their evidence differs. A year gives one observation of the
+network's growth however many markets share it, but many of how markets differ.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from airfreq.arrays import Floats
+from airfreq.case.settings import ForecastSettings
+from airfreq.demand.drift import NETWORK_MODELS, network_growth, rebound
+from airfreq.demand.guarded import growth_limit
+from airfreq.demand.history import History
+from airfreq.demand.record import Trial, error_growth
+from airfreq.demand.signals import market_signals
+from airfreq.demand.steps import Steps, typical
+from airfreq.demand.weights import combining_weights
+
+COMBINED = "combined"
+WEIGHT_COLUMNS = ["model", "weight", "record_error", "forecasts_scored"]
+#: Before any record, the weight on markets growing just as their network does.
+PLAIN_PRIOR = 0.5
+
+
+@dataclass(frozen=True, eq=False)
+class Combination:
+    """Log growth to the plan year, and how it came about."""
+
+    growth: Floats  # (M,)
+    members: dict[str, Floats]  # (M,) by model; `growth` is their weighted mean, then the rebound
+    rebound: Floats  # (M,)
+    weights: pd.DataFrame
+    errors: list[Floats]  # for each trial, the outcome less the combined forecast
+
+
+def combined_forecast(
+    history: History, steps: Steps, trials: list[Trial], horizon: int, settings: ForecastSettings
+) -> Combination:
+    """Weight the models by their record in `trials`, and forecast with them."""
+    signals = market_signals(history, steps, horizon, settings)
+    # A model with nothing to say of any market, such as income in a case without it, stays out.
+    names = [name for name, lead in signals.items() if np.abs(lead[history.active]).max() > 1e-9]
+
+    def by_model(leads: dict[str, Floats]) -> Floats:
+        return np.column_stack([np.zeros(len(history.markets)), *(leads[name] for name in names)])
+
+    past_networks = [network_growth(t.steps, t.horizon, settings.history_years) for t in trials]
+    past_leads = [
+        by_model(market_signals(t.past, t.steps, t.horizon, settings))[t.scored] for t in trials
+    ]
+    of_network = _network_weights(trials, past_networks)
+    of_leads = _lead_weights(trials, past_leads, len(names))
+    weights = np.concatenate([of_network * of_leads[0], of_leads[1:]])
+
+    def members(network: Floats, leads: Floats) -> Floats:
+        shared = np.broadcast_to(network, (len(leads), len(network)))
+        return np.hstack([shared, network @ of_network + leads[:, 1:]])
+
+    now = members(network_growth(steps, horizon, settings.history_years), by_model(signals))
+    past = [members(*pair) for pair in zip(past_networks, past_leads, strict=True)]
+    regained = rebound(history, horizon, settings.skipped_years)
+    reach = np.log(growth_limit(horizon))
+    models = [*NETWORK_MODELS, *names]
+    scored = sum(len(trial.outcome) for trial in trials)
+    columns = [models, weights, _record_errors(trials, past), scored]
+    return Combination(
+        growth=np.clip(now @ weights + regained, -reach, reach),
+        members=dict(zip(models, now.T, strict=True)),
+        rebound=regained,
+        weights=pd.DataFrame(dict(zip(WEIGHT_COLUMNS, columns, strict=True))),
+        errors=[t.outcome - made @ weights for t, made in zip(trials, past, strict=True)],
+    )
+
+
+def _network_weights(trials: list[Trial], forecasts: list[Floats]) -> Floats:
+    """Weights on `NETWORK_MODELS`, from one observation for each trial. The prior is equal."""
+    prior = np.full(len(NETWORK_MODELS), 1 / len(NETWORK_MODELS))
+    if not trials:
+        return prior
+    scale = np.array([error_growth(trial.horizon) for trial in trials])
+    outcome = np.array([typical(trial.outcome, trial.size) for trial in trials])
+    counts = np.array([trial.weight for trial in trials])
+    return combining_weights(np.array(forecasts) / scale[:, None], outcome / scale, counts, prior)
+
+
+def _lead_weights(trials: list[Trial], leads: list[Floats], models: int) -> Floats:
+    """Weights on no lead and on each model's, with every trial's shared growth taken out."""
+    prior = np.append(PLAIN_PRIOR, np.full(models, (1 - PLAIN_PRIOR) / max(models, 1)))
+    prior /= prior.sum()
+    if not trials:
+        return prior
+    rows, outcomes, counts = [], [], []
+    for trial, lead in zip(trials, leads, strict=True):
+        scale, size = error_growth(trial.horizon), trial.size
+        rows.append(lead / scale)
+        outcomes.append((trial.outcome - typical(trial.outcome, size)) / scale)
+        # Weighted by passengers, as WAPE is; the counts sum to Kish's effective sample size.
+        counts.append(trial.weight * size * size.sum() / (size @ size))
+    return combining_weights(np.vstack(rows), np.hstack(outcomes), np.hstack(counts), prior)
+
+
+def _record_errors(trials: list[Trial], forecasts: list[Floats]) -> Floats | float:
+    """Each model's WAPE over the trials."""
+    if not trials:
+        return np.nan
+    missed = sum(
+        trial.size @ np.abs(np.exp(made) - np.exp(trial.outcome)[:, None])
+        for trial, made in zip(trials, forecasts, strict=True)
+    )
+    return missed / sum(trial.size @ np.exp(trial.outcome) for trial in trials)

@@ -1,0 +1,60 @@
+"""Forecasts of the growth that a network's markets have in common, as log growth."""
+
+import numpy as np
+
+from airfreq.arrays import Floats
+from airfreq.demand.guarded import NO_CHANGE
+from airfreq.demand.history import History
+from airfreq.demand.steps import Steps, log_of, part_returned, typical, years_of_growth
+
+NETWORK_MODELS = (NO_CHANGE, "long-run drift", "recent drift", "return to trend")
+#: Before any data, both lasting growth and one year's noise are taken to be about 5% either way.
+GROWTH_SPREAD = 0.05
+
+
+def network_growth(steps: Steps, horizon: int, history_years: int) -> Floats:
+    """One forecast for each of `NETWORK_MODELS`."""
+    recent = slice(1 - history_years, None)
+    years = years_of_growth(horizon)
+    long_run = _drift(steps.network, steps.trust) * years
+    lately = _drift(steps.network[recent], steps.trust[recent]) * years
+    below = _below_trend(steps.network[recent], steps.trust[recent])
+    return np.array([0.0, long_run, lately, long_run + below * part_returned(horizon)])
+
+
+def rebound(history: History, horizon: int, skipped: frozenset[int]) -> Floats:
+    """What each market regains where the base year is a shock year or the first after one.
+
+    No record can teach this, since shocks are left out of it. A market closes part of its gap to
+    the last year before the shock, but no more of it than the network shares: the rest may be
+    lost for good.
+    """
+    base_year = history.base_year
+    before = np.flatnonzero(~np.isin(history.years[:-1], list(skipped)))
+    if not skipped & {base_year, base_year - 1} or not len(before):
+        return np.zeros(len(history.markets))
+    earlier = history.passengers[:, before[-1]]
+    gap = log_of(earlier) - log_of(history.passengers[:, -1])
+    shared = max(float(typical(gap, earlier)), 0.0)
+    ordinary_years = len(set(range(base_year + 1, base_year + horizon + 1)) - skipped)
+    return np.clip(np.nan_to_num(gap), 0, shared) * part_returned(ordinary_years)
+
+
+def _drift(growth: Floats, trust: Floats) -> float:
+    """Mean yearly growth, shrunk towards 0 as far as the years are few or disagree."""
+    years = trust.sum()
+    if years == 0:
+        return 0.0
+    mean = trust @ growth / years
+    noise = (trust @ (growth - mean) ** 2 + GROWTH_SPREAD**2) / max(years, 1)
+    return float(mean * years / (years + noise / GROWTH_SPREAD**2))
+
+
+def _below_trend(growth: Floats, trust: Floats) -> float:
+    """How far the base year lies under the line through the latest run of ordinary years."""
+    run = growth[np.cumprod(trust[::-1] == 1)[::-1] == 1]
+    if len(run) < 2:
+        return 0.0
+    level = np.concatenate([[0.0], run.cumsum()])
+    intercept = np.polyfit(np.arange(-len(run), 1), level, 1)[1]
+    return float(intercept - level[-1])

@@ -1,0 +1,80 @@
+"""How far a market may end from its forecast, judged by the errors of past forecasts."""
+
+import numpy as np
+from scipy.special import ndtri
+
+from airfreq.arrays import Floats
+from airfreq.demand.history import History
+from airfreq.demand.record import Trial, error_growth
+from airfreq.demand.steps import Steps, log_of, mean_of_known, typical
+
+#: Without a record, a market's log error a year ahead is taken to be normal with this spread.
+PRIOR_ERROR = 0.12
+#: What that prior is worth, in independent past forecasts.
+PRIOR_FORECASTS = 5
+#: What the prior that all markets are equally uncertain is worth, in the same unit.
+PRIOR_SAME_SCALE = 20
+#: No market's interval is narrower or wider than the usual one by more than this factor.
+SCALE_LIMIT = 4.0
+#: The years over which a market's unsteadiness and age are read.
+TRAIT_YEARS = 6
+
+
+def interval_bounds(
+    history: History,
+    steps: Steps,
+    trials: list[Trial],
+    errors: list[Floats],
+    horizon: int,
+    coverage: float,
+) -> tuple[Floats, Floats]:
+    """The log distances from each market's forecast down to its low and up to its high, (M,).
+
+    `errors` holds each trial's outcomes less their forecasts.
+    """
+    tails = np.array([1 - coverage, 1 + coverage]) / 2
+    widths = np.full(2, -ndtri(tails[0]) * PRIOR_ERROR)
+    scale = np.ones(len(history.markets))
+    if trials:
+        yearly = np.hstack(
+            [error / error_growth(t.horizon) for t, error in zip(trials, errors, strict=True)]
+        )
+        counts = np.hstack([np.full(len(trial.outcome), trial.weight) for trial in trials])
+        past = np.vstack([_traits(trial.past, trial.steps)[trial.scored] for trial in trials])
+        past_scale, scale = _scales(past, yearly, counts, _traits(history, steps))
+        low, high = np.quantile(yearly / past_scale, tails, weights=counts, method="inverted_cdf")
+        seen = np.maximum([-low, high], 0)
+        # Markets share each year's luck, so a record of few years shows a lopsided picture.
+        years = sum(trial.weight for trial in trials)
+        seen = (years * seen + seen.max()) / (years + 1)
+        widths = (counts.sum() * seen + PRIOR_FORECASTS * widths) / (counts.sum() + PRIOR_FORECASTS)
+    down, up = widths * error_growth(horizon)
+    return down * scale, up * scale
+
+
+def _traits(history: History, steps: Steps) -> Floats:
+    """What makes a market harder to forecast than the others, (M, 4). 0 is the usual."""
+    lead = np.abs(steps.growth - steps.network)[:, -TRAIT_YEARS:]
+    trust = steps.trust[-TRAIT_YEARS:]
+    traits = np.column_stack(
+        [
+            log_of(history.passengers[:, -1]),
+            np.log(mean_of_known(lead, trust) + PRIOR_ERROR / 10),
+            np.isnan(lead) @ trust / max(trust.sum(), 1),
+            steps.opened,
+        ]
+    )
+    return np.nan_to_num(traits - typical(traits, history.active[:, None].astype(float)))
+
+
+def _scales(past: Floats, errors: Floats, counts: Floats, now: Floats) -> tuple[Floats, Floats]:
+    """The relative size of error that goes with the traits, by ridge regression on log errors."""
+    centre = np.average(past, axis=0, weights=counts)
+    centred = past - centre
+    sizes = np.log(np.abs(errors) + PRIOR_ERROR / 10)
+    weighted = centred.T * counts
+    ridge = PRIOR_SAME_SCALE * np.eye(past.shape[1])
+    slopes = np.linalg.solve(weighted @ centred + ridge, weighted @ sizes)
+    reach = np.log(SCALE_LIMIT)
+    before, after = (np.exp(np.clip((x - centre) @ slopes, -reach, reach)) for x in (past, now))
+    return before, after
