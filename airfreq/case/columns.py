@@ -40,6 +40,8 @@ class RawTable:
 
     file: str
     frame: pd.DataFrame
+    #: The columns that the file has.
+    given: tuple[str, ...] = ()
     findings: tuple[Finding, ...] = ()
 
 
@@ -63,7 +65,7 @@ def read_table(content: bytes, file: str, schema: Schema) -> RawTable:
         message = "left out as a note or a total"
         findings.append(Finding("warning", file, message, values=pd.Series(table.left_out)))
     sized = replace(table, large=schema.of_kind("large"), small=schema.of_kind("small", "hours"))
-    return RawTable(file, _typed(sized, schema), tuple(findings))
+    return RawTable(file, _typed(sized, schema), tuple(table.cells), tuple(findings))
 
 
 def each_text(cells: pd.Series, change: Callable[[str], str]) -> pd.Series:
@@ -205,7 +207,7 @@ def _name(text: str) -> str:
 
 
 def _code(text: str) -> str:
-    return _name(unicodedata.normalize("NFKC", text)).upper()
+    return _name(unicodedata.normalize("NFKC", text).removeprefix("'")).upper()
 
 
 def _stops(text: str) -> str:

@@ -32,6 +32,8 @@ class Case:
     hashes: dict[str, str] = field(default_factory=dict)
     #: The warnings of validation.
     notices: tuple[Notice, ...] = ()
+    #: The rules that ran: table, check, severity, passed, failing_rows.
+    checks: pd.DataFrame = field(default_factory=pd.DataFrame)
 
     @property
     def years(self) -> list[int]:

@@ -4,8 +4,6 @@ import csv
 import datetime
 import io
 import re
-import zipfile
-import zlib
 from collections import Counter
 from collections.abc import Iterable
 from contextlib import suppress
@@ -15,7 +13,8 @@ from itertools import islice
 
 from airfreq.errors import InputError
 from airfreq.sources.decoding import decode
-from airfreq.sources.limits import MAX_TABLE_BYTES, check_archive, check_bytes, check_shape
+from airfreq.sources.limits import MAX_TABLE_BYTES, check_bytes, check_shape
+from airfreq.sources.workbooks import Merged, worksheets
 
 SEPARATORS = ",;\t|"
 _XLS_START = b"\xd0\xcf\x11\xe0"
@@ -39,8 +38,7 @@ class Sheet:
     separator: str = ""
     #: The text of the fractions that the file stored as numbers, whose point is beyond doubt.
     exact: frozenset[str] = frozenset()
-    #: Cells merged down one column, as (first row, last row, column), counted from 0.
-    merged: tuple[tuple[int, int, int], ...] = ()
+    merged: Merged = ()
 
 
 def read_sheets(content: bytes, name: str) -> list[Sheet]:
@@ -52,7 +50,10 @@ def read_sheets(content: bytes, name: str) -> list[Sheet]:
     if content.startswith(b"PAR1"):
         sheets = [_parquet(content, name)]
     elif content.startswith((b"PK\x03\x04", b"PK\x05\x06", _XLS_START)):
-        sheets = _workbook(content, name)
+        sheets = [
+            replace(_typed(cells, name), name=title, merged=merged)
+            for title, cells, merged in worksheets(content, name)
+        ]
     else:
         sheets = [_delimited(decode(content, name), name)]
     if not any(any(row) for sheet in sheets for row in sheet.rows):
@@ -141,44 +142,6 @@ def _unpacked(sheet: Sheet) -> Sheet:
         return replace(_delimited("\n".join(lines), sheet.file), name=sheet.name)
     except InputError:
         return sheet
-
-
-def _workbook(content: bytes, name: str) -> list[Sheet]:
-    from python_calamine import CalamineError, CalamineWorkbook, PasswordError, SheetTypeEnum
-
-    sheets = []
-    try:
-        if not content.startswith(_XLS_START):
-            _check_zipped(content, name)
-        book = CalamineWorkbook.from_filelike(io.BytesIO(content))
-        for about in book.sheets_metadata:
-            if about.typ != SheetTypeEnum.WorkSheet:
-                continue
-            sheet = book.get_sheet_by_name(about.name)
-            last_row, last_column = sheet.end or (0, 0)
-            check_shape(last_row + 1, last_column + 1, name)
-            cells = sheet.to_python(skip_empty_area=False) if sheet.end else []
-            merged = tuple(
-                (top, bottom, left)
-                for (top, left), (bottom, right) in sheet.merged_cell_ranges or ()
-                if left == right
-            )
-            sheets.append(replace(_typed(cells, name), name=about.name, merged=merged))
-    except PasswordError:
-        raise InputError(f"{name}: the workbook has a password. Save a copy without.") from None
-    except InputError:
-        raise
-    except (CalamineError, zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError):
-        raise InputError(
-            f"{name}: not a table: it is a damaged workbook, or an archive of something else. "
-            "Download or save it again."
-        ) from None
-    return sheets
-
-
-def _check_zipped(content: bytes, name: str) -> None:
-    with zipfile.ZipFile(io.BytesIO(content)) as archive:
-        check_archive(archive, name, MAX_TABLE_BYTES)
 
 
 def _parquet(content: bytes, name: str) -> Sheet:

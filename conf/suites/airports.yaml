@@ -1,0 +1,42 @@
+# The rules of the airports table. every-table.yaml explains the fields.
+
+- check: "{} is given"
+  each: [code]
+  type: expect_column_values_to_not_be_in_set
+  kwargs: {column: "{}", value_set: [""]}
+  severity: error
+  message: "{} is blank. Give it in every row"
+
+- check: "{} is one code"
+  each: [code]
+  type: expect_column_values_to_match_regex
+  kwargs: {column: "{}", regex: "^[^-|]{0,40}$"}
+  severity: error
+  message: "{} is not one airport or city code. Write a code such as TPE, with no hyphen"
+
+- check: each code appears once
+  type: expect_column_values_to_be_unique
+  kwargs: {column: code}
+  severity: error
+  message: the same code appears more than once. Keep one row
+
+- check: latitude is in degrees
+  type: expect_column_values_to_be_between
+  kwargs: {column: latitude, min_value: -90, max_value: 90}
+  severity: error
+  message: latitude is outside -90 to 90. Give degrees, and check that it is not the longitude
+
+- check: longitude is in degrees
+  type: expect_column_values_to_be_between
+  kwargs: {column: longitude, min_value: -180, max_value: 180}
+  severity: error
+  message: longitude is outside -180 to 180. Give degrees, negative to the west
+
+- check: the country is known
+  type: expect_column_values_to_be_in_set
+  kwargs: {column: country_known, value_set: [true]}
+  severity: warning
+  blame: country
+  message: >-
+    the country is unknown, so it matches no airport of the library. Use its ISO code, such as TW or
+    TWN

@@ -1,0 +1,81 @@
+# The rules of the schedule table. every-table.yaml explains the fields.
+
+- check: "{} is given"
+  each: [origin, destination]
+  type: expect_column_values_to_not_be_in_set
+  kwargs: {column: "{}", value_set: [""]}
+  severity: error
+  message: "{} is blank. Give it in every row"
+
+- check: "{} is one code"
+  each: [origin, destination]
+  type: expect_column_values_to_match_regex
+  kwargs: {column: "{}", regex: "^[^-|]{0,40}$"}
+  severity: error
+  message: "{} is not one airport or city code. Write a code such as TPE, with no hyphen"
+
+- check: a route visits each place once
+  type: expect_column_values_to_be_in_set
+  kwargs: {column: stops_differ, value_set: [true]}
+  severity: error
+  show: [origin, via, destination]
+  message: >-
+    the route visits a place twice, or has a blank stop. Give two different ends, with any stops
+    between them in via
+
+- check: each market and airline appears once
+  type: expect_compound_columns_to_be_unique
+  kwargs: {column_list: [origin, destination, airline, via]}
+  severity: error
+  message: the same market and airline appears more than once. Keep one row, with the week's sum
+
+- check: "{} is given"
+  each: [flights_per_week, seats_per_week]
+  type: expect_column_values_to_not_be_null
+  kwargs: {column: "{}"}
+  severity: error
+  message: "{} is blank. Give it in every row"
+
+- check: flights are within the limit
+  type: expect_column_values_to_be_between
+  kwargs: {column: flights_per_week, min_value: 0, max_value: $max_flights_per_week}
+  severity: error
+  message: >-
+    flights_per_week is outside 0 to $max_flights_per_week. Give departures a week in one direction
+
+- check: "{} is not negative"
+  each: [seats_per_week]
+  type: expect_column_values_to_be_between
+  kwargs: {column: "{}", min_value: 0}
+  severity: error
+  message: "{} is negative. Give 0 or more"
+
+- check: "{} is above 0"
+  each: [fare]
+  type: expect_column_values_to_be_between
+  kwargs: {column: "{}", min_value: 0, strict_min: true}
+  severity: error
+  message: "{} is 0 or less. Leave it blank where it is unknown"
+
+- check: "{} is not beyond reason"
+  each: [seats_per_week, fare]
+  type: expect_column_values_to_be_between
+  kwargs: {column: "{}", max_value: 1.0e+10}
+  severity: error
+  message: "{} is over 10 billion. Check its unit and its decimal mark"
+
+- check: flights and seats come together
+  type: expect_column_values_to_be_in_set
+  kwargs: {column: seats_flown, value_set: [true]}
+  severity: error
+  blame: seats_per_week
+  show: [flights_per_week, seats_per_week]
+  message: there are flights without seats, or seats without flights. Give both, or 0 for both
+
+- check: a flight is no larger than an aircraft
+  type: expect_column_values_to_be_between
+  kwargs: {column: size_per_flight, max_value: 1000}
+  severity: error
+  blame: seats_per_week
+  show: [flights_per_week, seats_per_week]
+  message: over 1,000 seats a flight. Give both flights and seats for one week
