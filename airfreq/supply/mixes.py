@@ -1,0 +1,183 @@
+"""List a route's mixes of aircraft: its whole numbers of flights by type.
+
+Both programmes cut a route's mixes into cells. Inside a cell, a mix is worth at most a ceiling
+less a loss that is linear in its flights, so only mixes with a small loss need to be listed.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from airfreq.arrays import Bools, Floats, Ints
+
+#: The partial mixes that are held at once.
+CHUNK = 1_000_000
+
+
+@dataclass(frozen=True)
+class Reach:
+    """How far a search looks beyond the best mix."""
+
+    #: List what is at most this much worse than the best ...
+    slack: float
+    #: ... but no more than this many for each block of routes ...
+    count: int
+    #: ... and follow no more than this many partial mixes in each cell.
+    effort: int
+
+    def widths(self) -> Iterator[int]:
+        """Growing efforts. What a narrow search finds prunes the next."""
+        width = 8
+        while width < self.effort:
+            yield width
+            width *= 8
+        yield self.effort
+
+
+@dataclass(frozen=True, eq=False)
+class Cells:
+    """C sets of mixes, each of one route, with Σ_q loss·N ≤ budget."""
+
+    seats: Floats  # (C, Q)
+    fewest_flights: Ints
+    most_flights: Ints
+    fewest_seats: Floats
+    most_seats: Floats
+    loss: Floats  # (C, Q): not negative; infinite for a type that may not fly
+    budget: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Mixes:
+    """M mixes, each with its route's profit after the prices of the limits."""
+
+    route: Ints
+    flights: Ints  # (M, Q)
+    priced: Floats
+
+    def __getitem__(self, which: Ints | Bools | slice) -> "Mixes":
+        return Mixes(self.route[which], self.flights[which], self.priced[which])
+
+    def joined(self, other: "Mixes") -> "Mixes":
+        """The mixes of both, once each, by route and then the best first."""
+        both = Mixes(
+            np.concatenate([self.route, other.route]),
+            np.concatenate([self.flights, other.flights]),
+            np.concatenate([self.priced, other.priced]),
+        )
+        marks = fingerprints(both.flights.shape[1] + 1)
+        first = np.unique(both.flights @ marks[1:] + both.route * marks[0], return_index=True)[1]
+        first.sort()
+        return both[first[np.lexsort((-both.priced[first], both.route[first]))]]
+
+    def spread(self, routes: int, count: int) -> tuple[Floats, Floats]:
+        """Each route's best, and how far its mix number `count` + 1 is behind. Needs `joined`."""
+        rank = ranks(self.route)
+        best, beyond = np.full((2, routes), -np.inf)
+        best[self.route[rank == 0]] = self.priced[rank == 0]
+        beyond[self.route[rank == count]] = self.priced[rank == count]
+        return best, best - beyond
+
+
+def fingerprints(count: int) -> Ints:
+    """Fixed numbers whose sums, wrapping round, tell one vector of flights from another."""
+    return np.random.default_rng(0).integers(1, 2**63, count)
+
+
+def spans(counts: Ints) -> tuple[Ints, Ints]:
+    """Each i repeated counts[i] times, and beside it 0, 1, ... counts[i] − 1."""
+    owner = np.repeat(np.arange(len(counts)), counts)
+    return owner, np.arange(len(owner)) - (np.cumsum(counts) - counts)[owner]
+
+
+def ranks(group: Ints) -> Ints:
+    """The place of each element in its group, for sorted groups."""
+    return spans(np.bincount(group))[1]
+
+
+def rounding(values: Floats) -> Floats:
+    """What floating point may have lost in sums of this size."""
+    return 1e-11 * np.abs(values) + 1e-9
+
+
+def list_mixes(cells: Cells, width: int) -> tuple[Ints, Ints, Floats]:
+    """The cell and the flights of each mix, and the least loss that each cell left out.
+
+    A cell keeps its `width` partial mixes of least loss as each type is added. Where that left
+    nothing out, its least loss left out is infinite.
+    """
+    count, types = cells.loss.shape
+    left_out = np.full(count, np.inf)
+    step = max(CHUNK // width, 1)
+    parts = [(np.zeros(0, np.int64), np.zeros((0, types), np.int64))]
+    for start in range(0, count, step):
+        parts.append(_branch(cells, np.arange(start, min(start + step, count)), width, left_out))
+    return np.concatenate([p[0] for p in parts]), np.concatenate([p[1] for p in parts]), left_out
+
+
+def _branch(cells: Cells, chunk: Ints, width: int, left_out: Floats) -> tuple[Ints, Ints]:
+    """Fix one type's flights after another, the type of least loss last."""
+    depth = max(int(np.isfinite(cells.loss[chunk]).sum(axis=1).max()), 1)
+    order = np.argsort(-cells.loss[chunk], axis=1, kind="stable")[:, -depth:]
+    sizes, losses = cells.seats[chunk[:, None], order], cells.loss[chunk[:, None], order]
+    barred = np.isinf(losses)
+    losses[barred] = 0.0
+
+    node = np.arange(len(chunk))
+    flown, seats, lost = np.zeros((3, len(chunk)))
+    trail = []
+    for level in range(depth):
+        cell, size, loss = chunk[node], sizes[node, level], losses[node, level]
+        need, room = cells.fewest_flights[cell] - flown, cells.most_flights[cell] - flown
+        short, spare = cells.fewest_seats[cell] - seats, cells.most_seats[cell] - seats
+        with np.errstate(divide="ignore", invalid="ignore"):
+            low = np.zeros(len(node))
+            high = np.fmin(np.minimum(room, spare / size), (cells.budget[cell] - lost) / loss)
+            if level == depth - 1:
+                low = np.maximum(np.maximum(need, short / size), 0)
+            else:
+                # The later types must be able to reach the fewest seats, and to stay under the
+                # most. Each reads slope·flights ≤ limit.
+                later = sizes[:, level + 1 :]
+                largest, smallest = later.max(axis=1)[node], later.min(axis=1)[node]
+                for slope, limit in (
+                    (largest - size, room * largest - short),
+                    (size - smallest, spare - need * smallest),
+                ):
+                    low = np.where(slope < 0, np.maximum(low, limit / slope), low)
+                    high = np.where(slope >= 0, np.fmin(high, limit / slope), high)
+        low = np.ceil(low)
+        high = np.where(barred[node, level], np.minimum(high, 0), np.floor(high))
+        counts = np.maximum(high - low + 1, 0).astype(np.int64)
+        if level < depth - 1:
+            parent, step = _least_loss(cell, lost + low * loss, loss, counts, width, left_out)
+        else:
+            parent, step = spans(counts)
+        added = low[parent] + step
+        node, flown = node[parent], flown[parent] + added
+        seats, lost = seats[parent] + added * size[parent], lost[parent] + added * loss[parent]
+        trail.append((parent, added))
+
+    flights = np.zeros((len(node), cells.loss.shape[1]), np.int64)
+    leaf = at = np.arange(len(node))
+    for level, (parent, added) in reversed(list(enumerate(trail))):
+        flights[leaf, order[node, level]] = added[at]
+        at = parent[at]
+    return chunk[node], flights
+
+
+def _least_loss(
+    cell: Ints, first: Floats, each: Floats, counts: Ints, width: int, left_out: Floats
+) -> tuple[Ints, Ints]:
+    """Of children with losses first + step·each, about `width` of the least in each cell."""
+    crowded = np.flatnonzero((np.bincount(cell, counts)[cell] > width) & (counts > 0))
+    if not len(crowded):
+        return spans(counts)
+    # The parent in place i has i rivals ahead of each of its children, so few of them can count.
+    crowded = crowded[np.lexsort((first[crowded], cell[crowded]))]
+    most = width // (ranks(cell[crowded]) + 1)
+    cut, most = crowded[counts[crowded] > most], most[counts[crowded] > most]
+    np.minimum.at(left_out, cell[cut], first[cut] + most * each[cut])
+    counts[cut] = most
+    return spans(counts)

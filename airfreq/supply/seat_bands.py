@@ -1,0 +1,198 @@
+"""Find the best mixes of the cost-plus programme.
+
+With S seats, a route flown by type q alone earns a_q − b_q·S, and a mix earns the seat-weighted
+mean of those lines. A cell is a narrow band of S, where the best type's line is the ceiling.
+A route that shares a link needs its best mix for every S, which is called its front.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from airfreq.arrays import Bools, Floats, Ints
+from airfreq.supply.mixes import Cells, Mixes, Reach, list_mixes, rounding, spans
+from airfreq.supply.problem import Options
+
+
+@dataclass(frozen=True, eq=False)
+class Routes:
+    """Eqs. 13a and 15 by route: profit = Σ_q (S_q / S)·revenue_q − Σ_q cost_q·N_q."""
+
+    options: Options
+    #: (R, Q): the route's revenue if it flies this type alone.
+    revenue: Floats
+    #: (R, Q): the cost of a flight, with the handling of its seats.
+    cost: Floats
+    #: The seats that links of its own need.
+    fewest_seats: Floats
+    #: More seats than these help no link of its block.
+    useful_seats: Floats
+    #: More seats than these help no link at all.
+    needed_seats: Floats
+
+    def priced(self, cost: Floats, route: Ints, flights: Ints) -> Mixes:
+        """These mixes with their profit at `cost` a flight."""
+        seats = flights * self.options.seats[route]
+        earned = np.einsum("mq,mq->m", seats, self.revenue[route])
+        paid = np.einsum("mq,mq->m", flights, cost[route])
+        return Mixes(route, flights, earned / np.maximum(seats.sum(axis=1), 1e-300) - paid)
+
+    def seats_of(self, mixes: Mixes) -> Floats:
+        return np.einsum("mq,mq->m", mixes.flights, self.options.seats[mixes.route])
+
+
+@dataclass(frozen=True, eq=False)
+class Bands:
+    """The cells of all routes, in order of route and seats."""
+
+    route: Ints
+    low: Floats
+    high: Floats
+
+
+class Fronts:
+    """For each route, the best known profit with at least so many seats."""
+
+    def __init__(self, routes: Routes, mixes: Mixes) -> None:
+        self._useful = routes.useful_seats
+        self._span = 2.0 ** np.ceil(np.log2(self._useful.max() + 2))
+        seats = np.minimum(routes.seats_of(mixes), self._useful[mixes.route])
+        keys = self._key(mixes.route, seats)
+        # Mixes come best first, so one is on the front if it has more seats than all before it.
+        on_front = np.diff(np.maximum.accumulate(keys), prepend=-1.0) > 0
+        self._keys, self.seats = keys[on_front], seats[on_front]
+        self.route, self.priced = mixes.route[on_front], mixes.priced[on_front]
+
+    def _key(self, route: Ints, seats: Floats) -> Floats:
+        return route * self._span + np.minimum(seats, self._useful[route])
+
+    def at(self, route: Ints, seats: Floats) -> Floats:
+        return self.priced[np.searchsorted(self._keys, self._key(route, seats))]
+
+    def steps(self, bands: Bands) -> tuple[Ints, Floats, Floats]:
+        """Where a front steps down inside a band: the band, the seats and the lower profit."""
+        step = np.flatnonzero(self.route[1:] == self.route[:-1])
+        starts = self._key(bands.route, bands.low)
+        band = np.searchsorted(starts, self._keys[step], side="right") - 1
+        step, band = step[band >= 0], band[band >= 0]
+        inside = (bands.route[band] == self.route[step]) & (self.seats[step] <= bands.high[band])
+        return band[inside], self.seats[step[inside]], self.priced[step[inside] + 1]
+
+
+def seat_bands(routes: Routes) -> Bands:
+    """Cut into bands the seats that a best plan can have on each route.
+
+    Take flights off a mix until no more can go, leaving S' of its S seats. That frees every limit,
+    saves at least (S − S')·b, where b is the least cost of a seat, and loses at most
+    (1 − S'/S)·Δ, where Δ is the spread of revenue over the types. So spare flights pay only while
+    S < Δ/b.
+    """
+    options = routes.options
+    flyable = np.flatnonzero(options.allowed.any(axis=1) & (options.max_flights > 0))
+
+    def extreme(values: Floats, sign: int) -> Floats:
+        return sign * np.where(options.allowed, sign * values, -np.inf)[flyable].max(axis=1)
+
+    largest, smallest = extreme(options.seats, 1), extreme(options.seats, -1)
+    spread = extreme(routes.revenue, 1) - extreme(routes.revenue, -1)
+    paying = spread / np.maximum(extreme(routes.cost / options.seats, -1), 1e-12)
+    fewest = np.maximum(options.min_flights[flyable], 1)
+    high = np.maximum(np.maximum(routes.needed_seats[flyable] + largest, fewest * largest), paying)
+    high = np.minimum(high, options.max_flights[flyable] * largest) + 1e-6
+    low = np.maximum(routes.fewest_seats[flyable], fewest * smallest - 1e-7)
+    width = largest + 1e-5
+    owner, step = spans(np.ceil((high - low) / width).astype(np.int64))
+    start = low[owner] + step * width[owner]
+    return Bands(flyable[owner], start, np.minimum(start + width[owner], high[owner]))
+
+
+def search_bands(
+    routes: Routes, bands: Bands, lone: Bools, charge: Floats, reach: Reach
+) -> tuple[Mixes, Floats]:
+    """The mixes near each route's front, and how far above the front any other can be.
+
+    That margin is negative where the search was complete. Of a `lone` route, which is a block by
+    itself, no more mixes are wanted than `reach` counts.
+    """
+    options, cost = routes.options, routes.cost + charge
+    mixes = _plain_mixes(routes, cost)
+    fronts = Fronts(routes, mixes)
+    slack = np.full(len(lone), reach.slack)
+    above = np.full(len(bands.route), np.inf)
+    for width in reach.widths():
+        at = np.flatnonzero(above > -slack[bands.route])
+        if not len(at):
+            break
+        part = Bands(bands.route[at], bands.low[at], bands.high[at])
+        part = _shortened(routes, cost, part, fronts, slack)
+        loss, lead = _losses(routes, cost, part, fronts)
+        budget = lead + slack[part.route]
+        above[at] = -np.inf
+        live = np.flatnonzero((budget >= 0) & (part.low <= part.high))
+        route = part.route[live]
+        fewest, most = np.maximum(options.min_flights[route], 1), options.max_flights[route]
+        low, high = part.low[live], part.high[live]
+        cells = Cells(options.seats[route], fewest, most, low, high, loss[live], budget[live])
+        source, found, least = list_mixes(cells, width)
+        above[at[live]] = lead[live] - least
+        new = _near(routes, routes.priced(cost, route[source], found), fronts, slack)
+        mixes = mixes.joined(new)
+        fronts = Fronts(routes, mixes)
+        slack = np.where(lone, np.minimum(mixes.spread(len(lone), reach.count)[1], slack), slack)
+        mixes = _near(routes, mixes, fronts, slack)
+    margin = -slack
+    np.maximum.at(margin, bands.route, above)
+    return mixes, margin
+
+
+def _near(routes: Routes, mixes: Mixes, fronts: Fronts, slack: Floats) -> Mixes:
+    front = fronts.at(mixes.route, routes.seats_of(mixes))
+    return mixes[mixes.priced >= front - slack[mixes.route]]
+
+
+def _plain_mixes(routes: Routes, cost: Floats) -> Mixes:
+    """No flights where that is legal, and each type alone with all the seats that are useful."""
+    options = routes.options
+    enough = np.ceil(routes.useful_seats[:, None] / options.seats).astype(np.int64)
+    enough = np.maximum(enough, np.maximum(options.min_flights, 1)[:, None])
+    route, aircraft = np.nonzero(options.allowed & (enough <= options.max_flights[:, None]))
+    flights = np.zeros((len(route), cost.shape[1]), np.int64)
+    flights[np.arange(len(route)), aircraft] = enough[route, aircraft]
+    idle = np.flatnonzero((options.min_flights == 0) & (routes.fewest_seats <= 0))
+    closed = Mixes(idle, np.zeros((len(idle), cost.shape[1]), np.int64), np.zeros(len(idle)))
+    return closed.joined(routes.priced(cost, route, flights))
+
+
+def _shortened(routes: Routes, cost: Floats, bands: Bands, fronts: Fronts, slack: Floats) -> Bands:
+    """End each band where every type's line has fallen too far under the front."""
+    route = bands.route
+    floor = fronts.at(route, bands.high) - slack[route]
+    per_seat = (cost / routes.options.seats)[route]
+    height = routes.revenue[route] - (floor - rounding(floor))[:, None]
+    end = np.divide(height, per_seat, out=np.full(height.shape, np.inf), where=per_seat > 0)
+    end = np.where(routes.options.allowed[route], end, 0.0).max(axis=1)
+    return Bands(route, bands.low, np.clip(end + 1e-6, bands.low / 2, bands.high))
+
+
+def _losses(routes: Routes, cost: Floats, bands: Bands, fronts: Fronts) -> tuple[Floats, Floats]:
+    """Each type's loss for a flight in each band, and how far the ceiling can be over the front."""
+    route, row = bands.route, np.arange(len(bands.route))
+    seats, allowed = routes.options.seats[route], routes.options.allowed[route]
+    revenue, per_seat = routes.revenue[route], cost[route] / seats
+    middle = (bands.low + bands.high)[:, None] / 2
+    best = np.where(allowed, revenue - per_seat * middle, -np.inf).argmax(axis=1)
+    height, slope = revenue[row, best], per_seat[row, best]
+    fare_loss = height[:, None] - revenue
+    behind = np.minimum(fare_loss / bands.low[:, None], fare_loss / bands.high[:, None])
+    behind = np.where(allowed, behind + per_seat - slope[:, None], np.inf)
+    # Where another type overtakes inside the band, the ceiling tilts up to cover it.
+    ahead = -behind.min(axis=1)
+    slope = slope - ahead
+
+    lead = np.maximum(
+        height - slope * bands.low - fronts.at(route, bands.low),
+        height - slope * bands.high - fronts.at(route, bands.high),
+    )
+    band, step_seats, lower = fronts.steps(bands)
+    np.maximum.at(lead, band, height[band] - slope[band] * step_seats - lower)
+    return (behind + ahead[:, None]) * seats, lead
