@@ -11,18 +11,19 @@ import pandas as pd
 
 from airfreq.arrays import Floats
 from airfreq.case.settings import ForecastSettings
-from airfreq.demand.drift import NETWORK_MODELS, network_growth, rebound
+from airfreq.demand.drift import NETWORK_MODELS, network_growth, network_prior, rebound
 from airfreq.demand.guarded import growth_limit
 from airfreq.demand.history import History
 from airfreq.demand.record import Trial, error_growth
-from airfreq.demand.signals import market_signals
+from airfreq.demand.signals import NEW_MARKET, market_signals
 from airfreq.demand.steps import Steps, typical
 from airfreq.demand.weights import combining_weights
 
 COMBINED = "combined"
-WEIGHT_COLUMNS = ["model", "weight", "record_error", "forecasts_scored"]
-#: Before any record, the weight on markets growing just as their network does.
-PLAIN_PRIOR = 0.5
+WEIGHT_COLUMNS = ["model", "weight", "record_error", "forecasts_scored", "part"]
+#: Before any record, a market's own signs count for little. That a new market's first year was a
+#: part year is nearer to arithmetic, and is half believed.
+LEAD_PRIOR, NEW_MARKET_PRIOR = 0.05, 0.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,7 +31,9 @@ class Combination:
     """Log growth to the plan year, and how it came about."""
 
     growth: Floats  # (M,)
-    members: dict[str, Floats]  # (M,) by model; `growth` is their weighted mean, then the rebound
+    members: dict[
+        str, Floats
+    ]  # (M,) each model's own forecast, a market model's on top of the network's
     rebound: Floats  # (M,)
     weights: pd.DataFrame
     errors: list[Floats]  # for each trial, the outcome less the combined forecast
@@ -45,52 +48,62 @@ def combined_forecast(
     names = [name for name, lead in signals.items() if np.abs(lead[history.active]).max() > 1e-9]
 
     def by_model(leads: dict[str, Floats]) -> Floats:
-        return np.column_stack([np.zeros(len(history.markets)), *(leads[name] for name in names)])
+        return np.array([leads[name] for name in names]).reshape(-1, len(history.markets)).T
 
     past_networks = [network_growth(t.steps, t.horizon, settings.history_years) for t in trials]
     past_leads = [
         by_model(market_signals(t.past, t.steps, t.horizon, settings))[t.scored] for t in trials
     ]
-    of_network = _network_weights(trials, past_networks)
-    of_leads = _lead_weights(trials, past_leads, len(names))
-    weights = np.concatenate([of_network * of_leads[0], of_leads[1:]])
+    of_network = _network_weights(trials, past_networks, network_prior(steps))
+    of_leads = _lead_weights(trials, past_leads, names)
 
     def members(network: Floats, leads: Floats) -> Floats:
         shared = np.broadcast_to(network, (len(leads), len(network)))
-        return np.hstack([shared, network @ of_network + leads[:, 1:]])
+        return np.hstack([shared, network @ of_network + leads])
 
-    now = members(network_growth(steps, horizon, settings.history_years), by_model(signals))
-    past = [members(*pair) for pair in zip(past_networks, past_leads, strict=True)]
+    def blend(network: Floats, leads: Floats) -> Floats:
+        return network @ of_network + leads @ of_leads
+
+    now = network_growth(steps, horizon, settings.history_years), by_model(signals)
+    past = list(zip(past_networks, past_leads, strict=True))
     regained = rebound(history, horizon, settings.skipped_years)
     reach = np.log(growth_limit(horizon))
     models = [*NETWORK_MODELS, *names]
-    scored = sum(len(trial.outcome) for trial in trials)
-    columns = [models, weights, _record_errors(trials, past), scored]
+    columns = [
+        models,
+        np.concatenate([of_network, of_leads]),
+        _record_errors(trials, [members(*made) for made in past]),
+        sum(len(trial.outcome) for trial in trials),
+        ["network" if model in NETWORK_MODELS else "market" for model in models],
+    ]
     return Combination(
-        growth=np.clip(now @ weights + regained, -reach, reach),
-        members=dict(zip(models, now.T, strict=True)),
+        growth=np.clip(blend(*now) + regained, -reach, reach),
+        members=dict(zip(models, members(*now).T, strict=True)),
         rebound=regained,
         weights=pd.DataFrame(dict(zip(WEIGHT_COLUMNS, columns, strict=True))),
-        errors=[t.outcome - made @ weights for t, made in zip(trials, past, strict=True)],
+        errors=[t.outcome - blend(*made) for t, made in zip(trials, past, strict=True)],
     )
 
 
-def _network_weights(trials: list[Trial], forecasts: list[Floats]) -> Floats:
-    """Weights on `NETWORK_MODELS`, from one observation for each trial. The prior is equal."""
-    prior = np.full(len(NETWORK_MODELS), 1 / len(NETWORK_MODELS))
+def _network_weights(trials: list[Trial], forecasts: list[Floats], prior: Floats) -> Floats:
+    """Weights on `NETWORK_MODELS`, from one observation for each trial."""
     if not trials:
         return prior
     scale = np.array([error_growth(trial.horizon) for trial in trials])
     outcome = np.array([typical(trial.outcome, trial.size) for trial in trials])
     counts = np.array([trial.weight for trial in trials])
-    return combining_weights(np.array(forecasts) / scale[:, None], outcome / scale, counts, prior)
+    rows = np.array(forecasts) / scale[:, None]
+    weights, used = np.zeros(len(prior)), prior > 0
+    weights[used] = combining_weights(
+        rows[:, used], outcome / scale, counts, prior[used], sum_to_one=True
+    )
+    return weights
 
 
-def _lead_weights(trials: list[Trial], leads: list[Floats], models: int) -> Floats:
-    """Weights on no lead and on each model's, with every trial's shared growth taken out."""
-    prior = np.append(PLAIN_PRIOR, np.full(models, (1 - PLAIN_PRIOR) / max(models, 1)))
-    prior /= prior.sum()
-    if not trials:
+def _lead_weights(trials: list[Trial], leads: list[Floats], names: list[str]) -> Floats:
+    """How much of each model's lead to believe, with every trial's shared growth taken out."""
+    prior = np.array([NEW_MARKET_PRIOR if name == NEW_MARKET else LEAD_PRIOR for name in names])
+    if not trials or not names:
         return prior
     rows, outcomes, counts = [], [], []
     for trial, lead in zip(trials, leads, strict=True):
@@ -99,7 +112,9 @@ def _lead_weights(trials: list[Trial], leads: list[Floats], models: int) -> Floa
         outcomes.append((trial.outcome - typical(trial.outcome, size)) / scale)
         # Weighted by passengers, as WAPE is; the counts sum to Kish's effective sample size.
         counts.append(trial.weight * size * size.sum() / (size @ size))
-    return combining_weights(np.vstack(rows), np.hstack(outcomes), np.hstack(counts), prior)
+    return combining_weights(
+        np.vstack(rows), np.hstack(outcomes), np.hstack(counts), prior, sum_to_one=False
+    )
 
 
 def _record_errors(trials: list[Trial], forecasts: list[Floats]) -> Floats | float:

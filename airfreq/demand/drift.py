@@ -1,13 +1,22 @@
 """Forecasts of the growth that a network's markets have in common, as log growth."""
 
 import numpy as np
+from scipy.special import expit
 
 from airfreq.arrays import Floats
 from airfreq.demand.guarded import NO_CHANGE
 from airfreq.demand.history import History
-from airfreq.demand.steps import Steps, log_of, part_returned, typical, years_of_growth
+from airfreq.demand.steps import (
+    Steps,
+    log_of,
+    mean_of_known,
+    part_returned,
+    typical,
+    years_of_growth,
+)
 
-NETWORK_MODELS = (NO_CHANGE, "long-run drift", "recent drift", "return to trend")
+INCOME = "income growth"
+NETWORK_MODELS = (NO_CHANGE, INCOME, "long-run drift", "recent drift", "return to trend")
 #: Before any data, both lasting growth and one year's noise are taken to be about 5% either way.
 GROWTH_SPREAD = 0.05
 
@@ -19,7 +28,24 @@ def network_growth(steps: Steps, horizon: int, history_years: int) -> Floats:
     long_run = _drift(steps.network, steps.trust) * years
     lately = _drift(steps.network[recent], steps.trust[recent]) * years
     below = _below_trend(steps.network[recent], steps.trust[recent])
-    return np.array([0.0, long_run, lately, long_run + below * part_returned(horizon)])
+    returned = long_run + below * part_returned(horizon)
+    return np.array([0.0, _income_growth(steps) * years, long_run, lately, returned])
+
+
+def network_prior(steps: Steps) -> Floats:
+    """The weights on `NETWORK_MODELS` before their record is read.
+
+    A network is mature, somewhere between standing still and growing with income, or else has a
+    drift of its own. The odds start even, and its growth so far moves them. A calm spell says
+    little about the next recession, so the noise is never put under `GROWTH_SPREAD`.
+    """
+    income = _income_growth(steps)
+    mean, noise = _mean_and_noise(steps.network - income / 2, steps.trust)
+    clarity = steps.trust.sum() * GROWTH_SPREAD**2 / max(noise, GROWTH_SPREAD**2)
+    # The log Bayes factor of a normal drift against none.
+    own = expit(((mean * clarity / GROWTH_SPREAD) ** 2 / (1 + clarity) - np.log1p(clarity)) / 2)
+    mature = np.array([0.5, 0.5] if income else [1.0, 0.0])
+    return np.append((1 - own) * mature, np.full(3, own / 3))
 
 
 def rebound(history: History, horizon: int, skipped: frozenset[int]) -> Floats:
@@ -40,14 +66,22 @@ def rebound(history: History, horizon: int, skipped: frozenset[int]) -> Floats:
     return np.clip(np.nan_to_num(gap), 0, shared) * part_returned(ordinary_years)
 
 
+def _income_growth(steps: Steps) -> float:
+    """The yearly growth of the typical passenger's indicators, and 0 without any."""
+    return float(typical(mean_of_known(steps.income, steps.trust), steps.size.sum(axis=1)))
+
+
 def _drift(growth: Floats, trust: Floats) -> float:
     """Mean yearly growth, shrunk towards 0 as far as the years are few or disagree."""
+    mean, noise = _mean_and_noise(growth, trust)
+    return float(mean * trust.sum() / (trust.sum() + noise / GROWTH_SPREAD**2))
+
+
+def _mean_and_noise(growth: Floats, trust: Floats) -> tuple[float, float]:
+    """The mean of yearly growth and its variance, to which the prior adds one year."""
     years = trust.sum()
-    if years == 0:
-        return 0.0
-    mean = trust @ growth / years
-    noise = (trust @ (growth - mean) ** 2 + GROWTH_SPREAD**2) / max(years, 1)
-    return float(mean * years / (years + noise / GROWTH_SPREAD**2))
+    mean = trust @ growth / years if years else 0.0
+    return float(mean), float((trust @ (growth - mean) ** 2 + GROWTH_SPREAD**2) / max(years, 1))
 
 
 def _below_trend(growth: Floats, trust: Floats) -> float:

@@ -30,7 +30,7 @@ class Forecast:
     model: np.ndarray  # (M,) text
     fallback: np.ndarray  # (M,) why a simpler model was used, or ""
     fits: pd.DataFrame  # origin, destination, model, parameter, value
-    weights: pd.DataFrame  # model, weight, record_error, forecasts_scored
+    weights: pd.DataFrame  # model, weight, record_error, forecasts_scored, part
     notices: tuple[Notice, ...]
 
 
@@ -69,7 +69,7 @@ def forecast_markets(history: History, plan_year: int, settings: Settings) -> Fo
             growth = _by_paper(history, trials, horizon, options)
         else:
             growth = _by_record(history, steps, trials, horizon, options)
-        down, up = interval_bounds(history, steps, trials, growth.errors, horizon, options.interval)
+        down, up = interval_bounds(history, steps, trials, growth.errors, horizon, options)
         messages = shared_messages(history, plan_year, trials, options) + growth.messages
     passengers = np.where(active, history.passengers[:, -1] * growth.factor, 0.0)
     return Forecast(
@@ -131,5 +131,5 @@ def _tidy_fits(history: History, fits: list[tuple[np.ndarray | str, str, Floats]
 
 
 def _no_weights() -> pd.DataFrame:
-    types = dict(zip(WEIGHT_COLUMNS, ["str", "float64", "float64", "int64"], strict=True))
+    types = dict(zip(WEIGHT_COLUMNS, ["str", "float64", "float64", "int64", "str"], strict=True))
     return pd.DataFrame(columns=WEIGHT_COLUMNS).astype(types)

@@ -4,9 +4,10 @@ import numpy as np
 from scipy.special import ndtri
 
 from airfreq.arrays import Floats
+from airfreq.case.settings import ForecastSettings
 from airfreq.demand.history import History
 from airfreq.demand.record import Trial, error_growth
-from airfreq.demand.steps import Steps, log_of, mean_of_known, typical
+from airfreq.demand.steps import Steps, log_of, mean_of_known, trust_in, typical
 
 #: Without a record, a market's log error a year ahead is taken to be normal with this spread.
 PRIOR_ERROR = 0.12
@@ -16,6 +17,8 @@ PRIOR_FORECASTS = 5
 PRIOR_SAME_SCALE = 20
 #: No market's interval is narrower or wider than the usual one by more than this factor.
 SCALE_LIMIT = 4.0
+#: How much wider intervals are from a shock year. From the next two years: 2, then 1.4.
+SHOCK_WIDENING = 4.0
 #: The years over which a market's unsteadiness and age are read.
 TRAIT_YEARS = 6
 
@@ -26,18 +29,21 @@ def interval_bounds(
     trials: list[Trial],
     errors: list[Floats],
     horizon: int,
-    coverage: float,
+    settings: ForecastSettings,
 ) -> tuple[Floats, Floats]:
     """The log distances from each market's forecast down to its low and up to its high, (M,).
 
     `errors` holds each trial's outcomes less their forecasts.
     """
-    tails = np.array([1 - coverage, 1 + coverage]) / 2
+    tails = np.array([1 - settings.interval, 1 + settings.interval]) / 2
     widths = np.full(2, -ndtri(tails[0]) * PRIOR_ERROR)
     scale = np.ones(len(history.markets))
     if trials:
         yearly = np.hstack(
-            [error / error_growth(t.horizon) for t, error in zip(trials, errors, strict=True)]
+            [
+                error / _reach(t.past, t.horizon, settings)
+                for t, error in zip(trials, errors, strict=True)
+            ]
         )
         counts = np.hstack([np.full(len(trial.outcome), trial.weight) for trial in trials])
         past = np.vstack([_traits(trial.past, trial.steps)[trial.scored] for trial in trials])
@@ -46,10 +52,16 @@ def interval_bounds(
         seen = np.maximum([-low, high], 0)
         # Markets share each year's luck, so a record of few years shows a lopsided picture.
         years = sum(trial.weight for trial in trials)
-        seen = (years * seen + seen.max()) / (years + 1)
+        seen = (years * seen + seen.mean()) / (years + 1)
         widths = (counts.sum() * seen + PRIOR_FORECASTS * widths) / (counts.sum() + PRIOR_FORECASTS)
-    down, up = widths * error_growth(horizon)
+    down, up = widths * _reach(history, horizon, settings)
     return down * scale, up * scale
+
+
+def _reach(history: History, horizon: int, settings: ForecastSettings) -> float:
+    """How wide errors are, relative to one ordinary year's: wider from a shock or a recovery."""
+    trust = trust_in(history.years[-1:], settings.skipped_years)[0]
+    return error_growth(horizon) * (trust**-0.25 if trust else SHOCK_WIDENING)
 
 
 def _traits(history: History, steps: Steps) -> Floats:

@@ -12,11 +12,17 @@ from airfreq.case.settings import ForecastSettings
 from airfreq.demand.grey import discrete_growth, grey_system
 from airfreq.demand.guarded import FULL, grey_windows, growth_limit, path_checks
 from airfreq.demand.history import History
-from airfreq.demand.steps import Steps, log_of, mean_of_known, typical, years_of_growth
+from airfreq.demand.steps import (
+    LARGEST_STEP,
+    Steps,
+    log_of,
+    mean_of_known,
+    typical,
+    years_of_growth,
+)
 
 DISCRETE = "DGM(1,1)"
-#: A yearly step further than this from the network's is an event, and counts as only this much.
-LARGEST_STEP = 0.25
+NEW_MARKET = "new market"
 #: The upper end of the usual estimates of the elasticity of air travel to income.
 INCOME_ELASTICITY = 2.0
 DAILY_FLIGHTS_PER_YEAR = 365
@@ -47,12 +53,12 @@ def market_signals(
         "last year's growth": trusted[:, -1:].sum(axis=1),
         "recent mean": -trusted[:, 1 - LEVEL_YEARS :] @ _reversal(trusted.shape[1]),
         "airports' growth": _airport_lead(history, trusted, steps.size[:, recent] * trust) * years,
-        "income": _income_growth(history, window) * INCOME_ELASTICITY * years,
+        "own income": mean_of_known(steps.income[:, recent], trust) * INCOME_ELASTICITY * years,
         "load against its past": _load_lead(history, window) * calm,
         "load factor": log_of(history.passengers[:, -1]) - log_of(history.seats[:, -1]),
-        "thin market": under_daily,
+        "under daily flights": under_daily,
         # A route that opens at a random date flies half of its first year.
-        "new market": steps.opened * (np.log(2) + np.nan_to_num(under_daily)),
+        NEW_MARKET: steps.opened * np.log(2),
     }
     reach = np.log(growth_limit(horizon))
     return {
@@ -101,15 +107,6 @@ def _airport_lead(history: History, lead: Floats, size: Floats) -> Floats:
     )
     leads = (np.bincount(codes, gained)[codes] - gained) / np.where(others > 0, others, 1)
     return leads.reshape(2, -1).sum(axis=0)
-
-
-def _income_growth(history: History, window: np.ndarray) -> Floats:
-    """The yearly growth of a market's indicators, as their mean. Rates and balances have none."""
-    drivers = history.drivers[:, :, window]
-    drivers = drivers[:, ~(drivers <= 0).any(axis=(0, 2))]
-    consecutive = np.diff(history.years[window]) == 1
-    growth = np.diff(np.log(drivers), axis=2)[:, :, consecutive]
-    return mean_of_known(np.clip(growth, -LARGEST_STEP, LARGEST_STEP).reshape(len(drivers), -1))
 
 
 def _load_lead(history: History, window: np.ndarray) -> Floats:

@@ -12,6 +12,8 @@ MEMORY_YEARS = 15
 #: The weight of growth out of the first and the second year after a shock. A recovery is taken
 #: to be four times, then twice, as noisy a sign of lasting growth as an ordinary year.
 RECOVERY_TRUST = (1 / 16, 1 / 4)
+#: A yearly step larger than this is an event, and counts as only this much.
+LARGEST_STEP = 0.25
 #: The part of a passing dip or peak that is gone a year later.
 YEARLY_RETURN = 0.5
 #: Growth is extrapolated in full for this many years, and then fades by the factor each year.
@@ -23,9 +25,10 @@ class Steps:
     """The last S steps of every market, the latest last."""
 
     growth: Floats  # (M, S) NaN where either year is unusable, or the first may be a part year
-    size: Floats  # (M, S) the geometric mean of the two years' passengers; 0 with NaN growth
+    size: Floats  # (M, S) passengers at the start of the step; 0 where growth is NaN
     trust: Floats  # (S,) 0 into and out of a shock year, 1 in ordinary times
     network: Floats  # (S,) the growth of the typical passenger's market
+    income: Floats  # (M, S) the mean growth of a market's indicators; NaN without any
     opened: Bools  # (M,) the market had no traffic in the year before the base year
 
 
@@ -40,9 +43,17 @@ def yearly_steps(history: History, skipped: frozenset[int]) -> Steps:
     opened = np.zeros(logs.shape, bool)
     opened[:, 1:] = np.isfinite(logs[:, 1:]) & np.isnan(logs[:, :-1]) & covered[:-1]
     growth = np.where(opened[:, :-1], np.nan, np.diff(logs, axis=1))
-    size = np.nan_to_num(np.exp(logs[:, :-1] + growth / 2))
+    size = np.where(np.isfinite(growth), np.exp(logs[:, :-1]), 0.0)
     trust = trust_in(years[:-1], skipped) * size.any(axis=0)
-    return Steps(growth, size, trust, typical(growth, size), opened[:, -1])
+    income = _indicator_growth(history.drivers[:, :, -len(years) :], shock)
+    return Steps(growth, size, trust, typical(growth, size), income, opened[:, -1])
+
+
+def _indicator_growth(drivers: Floats, shock: Bools) -> Floats:
+    """Yearly log growth, as the mean over indicators. Rates and balances have none."""
+    drivers = np.where(shock, np.nan, drivers)
+    logs = np.log(drivers[:, ~(drivers <= 0).any(axis=(0, 2))])
+    return mean_of_known(np.clip(np.diff(logs, axis=2), -LARGEST_STEP, LARGEST_STEP))
 
 
 def trust_in(years: Ints, skipped: frozenset[int]) -> Floats:
@@ -73,10 +84,12 @@ def typical(values: Floats, weights: Floats) -> Floats:
 
 
 def mean_of_known(values: Floats, weights: Floats | float = 1.0) -> Floats:
-    """The weighted mean of each row's known values, and NaN where it has none."""
+    """The weighted mean of the known values along the second axis; NaN where there are none."""
     counted = np.isfinite(values) * weights
     total = counted.sum(axis=1)
-    return (np.nan_to_num(values) * counted).sum(axis=1) / np.where(total > 0, total, np.nan)
+    return np.where(counted > 0, values * counted, 0).sum(axis=1) / np.where(
+        total > 0, total, np.nan
+    )
 
 
 def years_of_growth(horizon: int) -> float:
