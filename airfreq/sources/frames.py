@@ -1,0 +1,75 @@
+"""Joining and summing millions of rows whose text columns are categorical."""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+Ids = NDArray[np.int64]
+
+
+def constant(text: str, length: int) -> pd.Categorical:
+    """A column that holds one text."""
+    return pd.Categorical.from_codes(np.zeros(length, np.int8), [text])
+
+
+def recoded(column: pd.Series, change: Callable[[str], str]) -> pd.Categorical:
+    """Apply `change` once to each distinct text of a column."""
+    texts = column.astype("category").cat
+    new_codes, names = pd.factorize(pd.Index([change(t) for t in texts.categories], dtype="str"))
+    return pd.Categorical.from_codes(new_codes[texts.codes], names, validate=False)
+
+
+def stacked(frames: Sequence[pd.DataFrame]) -> pd.DataFrame:
+    """Concatenate frames of the same columns. Categorical ones stay so, and are sorted."""
+    columns = {}
+    for name in frames[0]:
+        parts = [frame[name] for frame in frames]
+        if isinstance(parts[0].dtype, pd.CategoricalDtype):
+            names = sorted({text for part in parts for text in part.cat.categories.tolist()})
+            kind = pd.CategoricalDtype(pd.Index(names, dtype="str"))
+            codes = [part.cat.set_categories(kind.categories).cat.codes for part in parts]
+            columns[name] = pd.Categorical.from_codes(np.concatenate(codes), dtype=kind)
+        else:
+            columns[name] = np.concatenate(parts)
+    return pd.DataFrame(columns, copy=False)
+
+
+def group_ids(frame: pd.DataFrame, keys: Sequence[str]) -> Ids:
+    """Number the distinct combinations of `keys` from 0, in the order that they first appear."""
+    ids = np.zeros(len(frame), np.int64)
+    span = 1
+    for key in keys:
+        codes, size = _codes(frame[key])
+        if size == 1:
+            continue
+        if span * size >= 2**62:
+            ids, seen = pd.factorize(ids)
+            span = len(seen)
+        ids *= size
+        ids += codes
+        span *= size
+    return pd.factorize(ids)[0]
+
+
+def firsts(ids: Ids) -> Ids:
+    """The position of each group's first row."""
+    return np.flatnonzero(np.diff(np.maximum.accumulate(ids), prepend=-1))
+
+
+def summed(frame: pd.DataFrame, keys: Sequence[str], values: Mapping[str, Any]) -> pd.DataFrame:
+    """Sum `values` by `keys`. A sum with a blank in it is blank."""
+    ids = group_ids(frame, keys)
+    groups = frame[list(keys)].take(firsts(ids)).reset_index(drop=True)
+    return groups.assign(**{name: np.bincount(ids, value) for name, value in values.items()})
+
+
+def _codes(column: pd.Series) -> tuple[NDArray[Any], int]:
+    if isinstance(column.dtype, pd.CategoricalDtype):
+        return column.cat.codes.to_numpy(), max(len(column.cat.categories), 1)
+    if column.dtype in (np.int8, np.int16) and len(column):
+        return column.to_numpy() - column.min(), int(column.max() - column.min()) + 1
+    codes, seen = pd.factorize(column, use_na_sentinel=False)
+    return codes, max(len(seen), 1)
