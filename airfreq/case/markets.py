@@ -89,3 +89,8 @@ def route_names(rows: pd.DataFrame) -> pd.Series:
     """`TPE-TYO-NYC` from origin, via and destination."""
     via = rows["via"].where(rows["via"] == "", rows["via"] + "-")
     return rows["origin"] + "-" + via + rows["destination"]
+
+
+def regular(rows: pd.DataFrame) -> pd.Series:
+    """Which yearly rows are a service: passengers, and flights that round to one a week."""
+    return (rows["flights"] >= WEEKS_PER_YEAR / 2) & (rows["passengers"] > 0)

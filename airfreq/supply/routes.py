@@ -1,0 +1,136 @@
+"""The routes to plan: those flown in the base year, and the candidates."""
+
+import numpy as np
+import pandas as pd
+
+from airfreq.case.markets import (
+    AMOUNTS,
+    MARKET,
+    ROUTE,
+    WEEKS_PER_YEAR,
+    by_airline,
+    one_way,
+    oriented,
+    regular,
+    route_names,
+)
+from airfreq.case.model import Case
+from airfreq.case.places import great_circle_miles, locate
+from airfreq.notes import Notice, listed
+
+
+def split_routes(table: pd.DataFrame) -> pd.DataFrame:
+    """Replace a `route` column by origin, destination and via."""
+    stops = [route.split("-") for route in table["route"]]
+    parts = {
+        "origin": [stop[0] for stop in stops],
+        "destination": [stop[-1] for stop in stops],
+        "via": ["-".join(stop[1:-1]) for stop in stops],
+    }
+    return table.drop(columns="route").join(pd.DataFrame(parts, index=table.index, dtype="str"))
+
+
+def flown_routes(case: Case, year: int) -> pd.DataFrame:
+    """The rows of one year by airline and route, with the stops that `routes` gives them.
+
+    Statistics rarely show stops. So where an airline's traffic names none, a market for which
+    `routes` lists just one route is taken to be flown that way.
+    """
+    rows = one_way(case.until(year).traffic)
+    flown = by_airline(rows[rows["year"] == year])
+    listed_routes = oriented(split_routes(case.routes), rows)
+    key = [*MARKET, "airline"]
+    only = listed_routes.drop_duplicates(key, keep=False).set_index(key)["via"]
+    names_stops = flown["airline"].isin(rows.loc[rows["via"] != "", "airline"])
+    via = flown[key].join(only, on=key)["via"].fillna("")
+    return flown.assign(via=flown["via"].where(names_stops, via))
+
+
+def route_table(
+    case: Case, base_year: int, added: pd.DataFrame
+) -> tuple[pd.DataFrame, list[Notice]]:
+    """One row per airline and route, with weekly base-year figures and the rules of `routes`.
+
+    `added` has more candidates, by origin, destination, airline and via. The caller answers for
+    the size of their markets.
+    """
+    flown = flown_routes(case, base_year)
+    measured = flown.loc[flown["passengers"] > 0, MARKET]
+    served = regular(flown)
+    flown[AMOUNTS] /= WEEKS_PER_YEAR
+    thin = flown[~served & (flown["flights"] > 0)]
+    notices = _naming(
+        thin,
+        f"routes had under half a flight a week, or no passengers, in {base_year} and are not "
+        "planned",
+    )
+
+    known = case.until(base_year).traffic
+    rules = oriented(split_routes(case.routes), known).drop_duplicates(ROUTE)
+    sized = pd.MultiIndex.from_frame(rules[MARKET]).isin(pd.MultiIndex.from_frame(measured))
+    notices += _naming(
+        rules[~sized],
+        f"candidate routes are not planned, as their markets have no passengers in {base_year} "
+        "(add a traffic row with no airline, 0 flights and your estimate)",
+    )
+    keys = pd.concat([flown.loc[served, ROUTE], rules.loc[sized, ROUTE], added[ROUTE]])
+    table = (
+        keys.drop_duplicates()
+        .merge(flown[served].drop(columns="year"), on=ROUTE, how="left")
+        .merge(rules, on=ROUTE, how="left", suffixes=("_flown", ""))
+    )
+    for column in ("miles", "block_hours"):
+        table[column] = table[column].fillna(table.pop(f"{column}_flown"))
+    aircraft = table["aircraft"].fillna("")
+    table["aircraft"] = aircraft.where(aircraft != "", table.pop("aircraft_flown").fillna(""))
+    table = table.fillna({"flights": 0.0, "passengers": 0.0})
+    table["route"] = route_names(table)
+    table = table.sort_values(["airline", *MARKET, "via"], ignore_index=True)
+    table["market"] = table.groupby(MARKET).ngroup()
+    return table, notices
+
+
+def with_distances(table: pd.DataFrame, case: Case) -> tuple[pd.DataFrame, list[Notice]]:
+    """Fill `miles`, and add each route's `legs` and `longest_leg_miles`."""
+    stops = table["route"].str.split("-").explode()
+    places = locate(stops.unique(), case.airports)
+    start = places.loc[stops.groupby(level=0).head(-1)]
+    ends = stops.groupby(level=0).tail(-1)
+    end = places.loc[ends]
+    corners = [side[axis].to_numpy() for side in (start, end) for axis in ("latitude", "longitude")]
+    legs = pd.Series(great_circle_miles(*corners), index=ends.index).groupby(level=0)
+    count, flown = legs.size(), legs.sum(skipna=False).clip(lower=1.0)
+
+    nonstop = table["miles"].where(count == 1).groupby(table["market"]).transform("mean")
+    miles = table["miles"].fillna(flown).fillna(nonstop)
+    notices = []
+    if lost := sorted(places.index[places["latitude"].isna()]):
+        guessed = table.loc[miles.isna(), "route"].unique()
+        how = (
+            f"{listed(guessed)} take the illustrative default of {case.settings.supply.miles:,g} "
+            "miles a leg"
+            if len(guessed)
+            else "their routes take their miles from the case"
+        )
+        message = f"No position is known for {listed(lost)}: {how}. An `airports` table mends it."
+        notices.append(Notice("data", message))
+    miles = miles.fillna(count * case.settings.supply.miles)
+    longest = miles * (legs.max() / flown).fillna(1 / count)
+    return table.assign(miles=miles, legs=count, longest_leg_miles=longest), notices
+
+
+def base_sizes(table: pd.DataFrame, case: Case) -> pd.Series:
+    """Seats a flight. A new route takes its airline's mean, or else its market's."""
+    supply = case.settings.supply
+    assumed = table["passengers"] / table["load_factor"].fillna(supply.load_factor)
+    size = table["seats"].fillna(assumed) / table["flights"].replace(0, np.nan)
+    for peers in ("airline", "market"):
+        size = size.fillna(size.groupby(table[peers]).transform("mean"))
+    return size.fillna(supply.seats)
+
+
+def _naming(rows: pd.DataFrame, what: str) -> list[Notice]:
+    if rows.empty:
+        return []
+    names = rows["airline"] + " " + route_names(rows)
+    return [Notice("data", f"{len(rows):,} {what}: {listed(names)}.")]
