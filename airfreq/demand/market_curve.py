@@ -1,0 +1,103 @@
+"""What an airline would earn from a route at other flights and seats, all else held still."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from airfreq.arrays import Floats, Ints
+from airfreq.demand.logit import Logit
+from airfreq.demand.market import Demand
+from airfreq.demand.offers import Offers, group_probabilities, market_total
+
+#: Takes flat arrays of the airline's route numbers, flights and seats.
+Curve = Callable[[Ints, Floats, Floats], Floats]
+
+
+def earnings_curve(
+    demand: Demand, offers: Offers, rows: Ints, own: Ints, yields: Floats, fullest: Floats
+) -> Curve:
+    """The airline's earnings in a route's market, from the passengers whom it can seat.
+
+    `offers` are whole markets, at `rows` of the network, and `own` are the airline's among them.
+    `yields` (a passenger) and `fullest` (the top load factor) are by offer. What a route takes
+    from the airline's other routes in its market counts against it.
+    """
+    general = _by_copying_markets(demand, offers, rows, own, yields, fullest)
+    if not isinstance(demand.choice, Logit):
+        return general
+    single = _by_attraction(demand, demand.choice, offers, rows, own, yields, fullest)
+    shared = np.bincount(offers.market[own])[offers.market[own]] > 1
+    if not shared.any():
+        return single
+
+    def curve(route: Ints, flights: Floats, seats: Floats) -> Floats:
+        earnings, slow = single(route, flights, seats), shared[route]
+        earnings[slow] = general(route[slow], flights[slow], seats[slow])
+        return earnings
+
+    return curve
+
+
+def _by_attraction(
+    demand: Demand,
+    logit: Logit,
+    offers: Offers,
+    rows: Ints,
+    own: Ints,
+    yields: Floats,
+    fullest: Floats,
+) -> Curve:
+    """The quick way for an airline's only route in a market: rivals reduce to one sum."""
+    rival = np.ones(len(rows))
+    rival[own] = 0
+    groups = group_probabilities(logit.settings)
+    appeal = logit.appeal(offers, rows)
+    attraction = appeal * (rival * logit.presence(offers.flights, offers.seats))[:, None]
+    rivals, appeal = market_total(attraction, offers.market)[own], appeal[own]
+    rival_flights = market_total(rival * offers.flights, offers.market)[own]
+    rival_service, service_per_presence = rivals @ groups, appeal @ groups
+    odds = np.maximum(rivals / appeal, np.finfo(float).tiny)
+    if np.allclose(odds, odds[:, :1], rtol=1e-12, atol=0):  # no group prefers anybody
+        odds, groups = odds[:, :1], np.ones(1)
+    rows, yields, fullest = rows[own], yields[own], fullest[own]
+
+    def curve(route: Ints, flights: Floats, seats: Floats) -> Floats:
+        presence = logit.presence(flights, seats)
+        share = (presence[:, None] / (presence[:, None] + odds[route])) @ groups
+        service = rival_service[route] + presence * service_per_presence[route]
+        size = demand.market_size(rows[route], rival_flights[route] + flights, service)
+        return yields[route] * np.minimum(share * size, fullest[route] * seats)
+
+    return curve
+
+
+def _by_copying_markets(
+    demand: Demand, offers: Offers, rows: Ints, own: Ints, yields: Floats, fullest: Floats
+) -> Curve:
+    """Any choice model and any market: each candidate gets a copy of its whole market."""
+    order = np.argsort(offers.market, kind="stable")
+    first = np.searchsorted(offers.market[order], offers.market[own])
+    members = np.bincount(offers.market)[offers.market[own]]
+    own_yields = np.zeros_like(yields)
+    own_yields[own] = yields[own]
+
+    def curve(route: Ints, flights: Floats, seats: Floats) -> Floats:
+        if not len(route):
+            return np.zeros(0)
+        count = members[route]
+        copy = np.repeat(np.arange(len(route)), count)
+        place = np.arange(len(copy)) - (np.cumsum(count) - count)[copy]
+        source = order[first[route][copy] + place]
+        changed = source == own[route][copy]
+        copies = replace(
+            offers.take(source),
+            market=copy,
+            flights=np.where(changed, flights[copy], offers.flights[source]),
+            seats=np.where(changed, seats[copy], offers.seats[source]),
+        )
+        share, size = demand.of(copies, rows[source])
+        carried = np.minimum(share * size, fullest[source] * copies.seats)
+        return np.bincount(copy, own_yields[source] * carried).astype(float)
+
+    return curve
