@@ -1,0 +1,76 @@
+"""Shares, loads and profit for a schedule that the planner gives."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from airfreq.case.markets import ALL, MARKET, ROUTE, oriented
+from airfreq.demand.offers import market_total
+from airfreq.equilibrium.convergence import Ending
+from airfreq.equilibrium.loop import Equilibrium
+from airfreq.equilibrium.outcome import outcome_of
+from airfreq.equilibrium.question import Question
+from airfreq.equilibrium.rounds import Move, Round
+from airfreq.equilibrium.study import Study, prepare
+from airfreq.notes import Notice, listed
+from airfreq.supply.base_mix import likely_mix
+from airfreq.supply.routes import flown_routes
+from airfreq.supply.schedule import Schedule
+
+
+def evaluate_schedule(question: Question, schedule: pd.DataFrame) -> tuple[Study, Equilibrium]:
+    """Replace the whole schedule of each market that `schedule` names. No airline responds."""
+    given = _by_route(question, schedule)
+    study = prepare(replace(question, schedule=schedule), given[ROUTE])
+    network, base = study.network, study.network.base
+    rows = network.table[ROUTE].merge(given, on=ROUTE, how="left")
+    named = market_total(rows["flights_per_week"].notna().to_numpy(float), base.market) > 0
+    flights = np.where(named, rows["flights_per_week"].fillna(0.0), base.flights)
+    seats = np.where(named, rows["seats_per_week"], base.seats)
+    seats = np.where(np.isnan(seats) | (flights == 0), flights * network.base_size, seats)
+    size = np.where(flights > 0, seats / np.maximum(flights, 1e-9), network.base_size)
+    mix = likely_mix(network.airlines, network.types, flights, size, network.ways)
+    flown = Schedule(mix, seats, np.where(rows["fare"] > 0, rows["fare"], base.fare))
+    study = _with_new_markets(study, flown)
+    only = Round(Move(0, flown), outcome_of(study, flown))
+    return study, Equilibrium([only], Ending("converged"))
+
+
+def _by_route(question: Question, schedule: pd.DataFrame) -> pd.DataFrame:
+    """One row per route, as the case names it: the mean of the directions that are given."""
+    given = schedule.assign(airline=schedule["airline"].replace("", ALL))
+    given = oriented(given.assign(via=given.get("via", "")), question.case.traffic)
+    key = [*MARKET, "airline"]
+    only = flown_routes(question.case, question.base_year).drop_duplicates(key, keep=False)
+    if not (given["via"] != "").any():
+        given["via"] = given[key].join(only.set_index(key)["via"], on=key)["via"].fillna("")
+    figures = given.reindex(columns=[*ROUTE, "flights_per_week", "seats_per_week", "fare"])
+    return figures.groupby(ROUTE, as_index=False).mean()
+
+
+def _with_new_markets(study: Study, flown: Schedule) -> Study:
+    """A market with no service in the base year has no forecast: assume that its seats fill."""
+    network, demand = study.network, study.demand
+    market = network.base.market
+    unserved = market_total(network.base.flights, market) == 0
+    estimated = flown_routes(study.question.case, study.question.base_year).query("flights == 0")
+    sized = pd.MultiIndex.from_frame(network.table[MARKET]).isin(
+        pd.MultiIndex.from_frame(estimated.loc[estimated["passengers"] > 0, MARKET])
+    )
+    new = unserved & ~sized & (market_total(flown.flights, market) > 0)
+    if not new.any():
+        return study
+    load_factor = study.settings.supply.load_factor
+    size = np.where(new, market_total(flown.seats, market) * load_factor, demand.size)
+    names = network.table.loc[new, MARKET].drop_duplicates().agg("-".join, axis=1)
+    notice = Notice(
+        "forecast",
+        f"{listed(names)} had no service in the base year, so there is no forecast: their seats "
+        f"are taken to be {load_factor:.0%} full, which is illustrative.",
+    )
+    return replace(
+        study,
+        demand=replace(demand, size=size, elasticity=np.where(new, 0.0, demand.elasticity)),
+        question=replace(study.question, notices=(*study.question.notices, notice)),
+    )

@@ -1,0 +1,105 @@
+"""What is asked: a case, an airline and two years."""
+
+import hashlib
+import json
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from importlib.metadata import version
+from typing import Any
+
+import pandas as pd
+
+from airfreq.case.markets import OTHER, by_airline, one_way, regular
+from airfreq.case.model import Case
+from airfreq.case.settings import MAX_HORIZON_YEARS
+from airfreq.errors import InputError
+from airfreq.notes import Notice, listed
+
+
+@dataclass(frozen=True, eq=False)
+class Question:
+    """Everything that a run depends on. Its case holds nothing after the base year."""
+
+    case: Case
+    airline: str
+    base_year: int
+    plan_year: int
+    notices: tuple[Notice, ...] = ()
+    #: Origin, destination and yearly passengers that replace the forecast, in hindsight.
+    actual_markets: pd.DataFrame | None = None
+    #: A schedule to evaluate, in place of a plan.
+    schedule: pd.DataFrame | None = None
+    #: Also plan without interaction, for a backfill to score.
+    baseline: bool = False
+
+    @property
+    def title(self) -> str:
+        """Such as `CI 1998→2001`."""
+        return f"{self.airline} {self.base_year}→{self.plan_year}"
+
+    @property
+    def fingerprint(self) -> str:
+        """A hash that changes whenever the answer might."""
+        case = self.case
+        settings = case.settings.model_dump(mode="json", exclude={"schedule", "importing"})
+        asked = [version("airfreq"), self.title, self.baseline, settings]
+        digest = hashlib.sha256(json.dumps(asked, sort_keys=True).encode())
+        tables = (case.traffic, case.economy, case.fleet, case.routes, case.discounts)
+        for table in (*tables, case.airports, case.slots, self.actual_markets, self.schedule):
+            digest.update(b"|")
+            if table is not None:
+                digest.update(pd.util.hash_pandas_object(table, index=False).to_numpy().tobytes())
+        return digest.hexdigest()
+
+
+def with_settings(case: Case, overrides: Mapping[str, Any] | None) -> Case:
+    """The case with other settings, by dotted key."""
+    return replace(case, settings=case.settings.updated(overrides)) if overrides else case
+
+
+def ask(
+    case: Case, airline: str | None = None, base_year: int | None = None, year: int | None = None
+) -> Question:
+    """Fill in the defaults, and refuse what the case cannot answer."""
+    years = case.years
+    base_year = years[-1] if base_year is None else int(base_year)
+    exist = f"The case has traffic for {year_ranges(years)}."
+    if base_year not in years:
+        raise InputError(f"traffic has no rows for the base year {base_year}. {exist}")
+    year = base_year + case.settings.horizon_years if year is None else int(year)
+    if year < base_year:
+        raise InputError(f"The plan year {year} is before the base year {base_year}. {exist}")
+    if year > base_year + MAX_HORIZON_YEARS:
+        raise InputError(
+            f"The plan year {year} is over {MAX_HORIZON_YEARS} years after the base year "
+            f"{base_year}, which is the limit."
+        )
+    known = case.until(base_year)
+    flown = by_airline(one_way(known.traffic[known.traffic["year"] == base_year]))
+    sizes = flown[regular(flown)].groupby("airline")["passengers"].sum()
+    if sizes.empty:
+        raise InputError(
+            f"traffic: no route has passengers and half a flight a week in {base_year}. Flights "
+            "and passengers must be yearly totals, not weekly or daily ones."
+        )
+    ranked = sizes.sort_values(ascending=False, kind="stable").index.tolist()
+    ranked.sort(key=lambda code: code == OTHER)
+    chosen = (airline or case.settings.airline).strip().upper()
+    if chosen and chosen not in ranked:
+        raise InputError(
+            f"traffic has no scheduled flights of airline {chosen} in {base_year}. "
+            f"Its airlines, largest first, are {listed(ranked, 30)}."
+        )
+    notices = []
+    if not chosen and len(ranked) > 1:
+        message = f"No airline was named, so the plan is for the largest, {ranked[0]}."
+        notices.append(Notice("data", message))
+    return Question(known, chosen or ranked[0], base_year, year, tuple(notices))
+
+
+def year_ranges(years: list[int]) -> str:
+    """Such as `1990–1995, 1998`."""
+    starts = [year for year in years if year - 1 not in years]
+    ends = [year for year in years if year + 1 not in years]
+    spans = zip(starts, ends, strict=True)
+    return ", ".join(str(first) if first == last else f"{first}–{last}" for first, last in spans)

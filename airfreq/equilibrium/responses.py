@@ -1,0 +1,159 @@
+"""One airline's best response to the schedule that stands."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from airfreq.arrays import Floats, Ints
+from airfreq.demand.market_curve import Curve
+from airfreq.equilibrium.study import Study
+from airfreq.errors import InfeasibleError
+from airfreq.supply.calibration import Behaviour, airline_curve
+from airfreq.supply.cost_plus import (
+    carries_flows,
+    cost_plus_fares,
+    cost_plus_profit,
+    solve_cost_plus,
+)
+from airfreq.supply.fleet import Airline
+from airfreq.supply.foresight import foresight_objective, solve_foresight
+from airfreq.supply.options import airline_links, airline_options, cost_plus_problem
+from airfreq.supply.problem import ForesightProblem, Options, Solution
+from airfreq.supply.schedule import Schedule
+
+
+@dataclass(frozen=True, eq=False)
+class Response:
+    """An airline's best plan, beside the one that it flies."""
+
+    options: Options
+    solution: Solution
+    fare: Floats
+    #: The objective of the plan that it flies, and whether that plan keeps to its limits.
+    standing: float
+    feasible: bool
+    standing_fare: Floats
+
+    @property
+    def gain(self) -> float:
+        """What the best plan earns over the standing one."""
+        return self.solution.objective - self.standing
+
+
+def respond(
+    study: Study, airline: Airline, schedule: Schedule, slots: dict[str, float], flow: Floats | None
+) -> Response:
+    """Solve an airline's programme: for a fixed `flow` by route, or else foreseeing its demand."""
+    options = airline_options(study.network, study.terms, airline, slots)
+    if study.behaviour is not None:
+        return _with_foresight(study, study.behaviour, airline, schedule, options, flow)
+    if flow is None:
+        flow = standing_flow(study, airline, schedule)
+    links = airline_links(study.network, airline)
+    problem = cost_plus_problem(study.network, study.terms, options, links, flow)
+    solution = solve_cost_plus(problem, study.settings.solver)
+    standing = _flown(schedule, airline)
+    return Response(
+        options=options,
+        solution=solution,
+        fare=cost_plus_fares(problem, solution.flights),
+        standing=float(cost_plus_profit(problem, standing).sum()),
+        feasible=carries_flows(problem, standing),
+        standing_fare=cost_plus_fares(problem, standing),
+    )
+
+
+def standing_flow(study: Study, airline: Airline, schedule: Schedule) -> Floats:
+    """Eq. 7 on an airline's routes."""
+    rows = study.network.rivals[airline.code]
+    share, size = study.demand.of(schedule.offers(study.network, rows), rows)
+    return (share * size)[(rows >= airline.rows.start) & (rows < airline.rows.stop)]
+
+
+def _with_foresight(
+    study: Study,
+    behaviour: Behaviour,
+    airline: Airline,
+    schedule: Schedule,
+    options: Options,
+    flow: Floats | None,
+) -> Response:
+    """The calibrated programme.
+
+    Each route is valued with the airline's other routes in its market held still. So where it
+    has several in one market they take turns, each while the others keep their flights.
+    """
+    network, rows = study.network, airline.rows
+    searched = np.clip(study.searched_flights[rows], options.min_flights, options.max_flights)
+    bounded = replace(options, max_flights=searched)
+    cost = network.types.flight_cost[airline.cells] * study.terms.cost_factor[rows, None]
+    cost = cost + behaviour.implied_cost[airline.cells]
+
+    def problem_at(current: Schedule, allowed: Options) -> ForesightProblem:
+        earnings = _earnings(study, airline, current, flow)
+
+        def value(route: Ints, flights: Floats, seats: Floats) -> Floats:
+            change = behaviour.change_cost(route + rows.start, flights, seats)
+            return earnings(route, flights, seats) - change
+
+        return ForesightProblem(allowed, cost, value)
+
+    market = network.base.market[rows]
+    turn = np.arange(len(market)) - np.searchsorted(market, market)
+    several = np.bincount(market)[market] > 1
+    standing = foresight_objective(problem_at(schedule, bounded), _flown(schedule, airline))
+    current, gained, proven = schedule.copy() if several.any() else schedule, 0.0, 0.0
+    for number in range(turn.max() + 1):
+        flown = _flown(current, airline)
+        problem = problem_at(current, bounded)
+        waiting = several & (turn != number)
+        try:
+            held = replace(problem, options=_holding(bounded, waiting, flown))
+            solution = solve_foresight(held, study.settings.solver)
+        except InfeasibleError:
+            if not waiting.any():
+                raise
+            solution = solve_foresight(problem, study.settings.solver)
+        if several.any():
+            gained += solution.objective - foresight_objective(problem, flown)
+            proven = max(proven, solution.bound - solution.objective)
+            current.fly(airline, solution.flights, options.seats, schedule.fare[rows])
+            best = standing + gained
+            solution = replace(solution, objective=best, bound=best + proven)
+    fare = network.base.fare[rows]
+    feasible = _within(options, _flown(schedule, airline))
+    return Response(options, solution, fare, standing, feasible, fare)
+
+
+def _earnings(study: Study, airline: Airline, schedule: Schedule, flow: Floats | None) -> Curve:
+    network = study.network
+    if flow is None:
+        offers = schedule.offers(network, network.rivals[airline.code])
+        return airline_curve(network, airline, study.demand, offers)
+    yields, load_factor = network.yields[airline.rows], network.load_factor[airline.rows]
+    return lambda route, _, seats: (
+        yields[route] * np.minimum(flow[route], load_factor[route] * seats)
+    )
+
+
+def _flown(schedule: Schedule, airline: Airline) -> Ints:
+    return np.rint(schedule.mix[airline.cells]).astype(np.int64)
+
+
+def _holding(options: Options, routes: np.ndarray, flights: Ints) -> Options:
+    held = np.clip(flights.sum(axis=1), options.min_flights, options.max_flights)
+    return replace(
+        options,
+        min_flights=np.where(routes, held, options.min_flights),
+        max_flights=np.where(routes, held, options.max_flights),
+    )
+
+
+def _within(options: Options, flights: Ints) -> bool:
+    total = flights.sum(axis=1)
+    capacity = np.array([limit.capacity for limit in options.limits])
+    return bool(
+        (options.use @ flights.ravel() <= capacity + 1e-6).all()
+        and ((options.min_flights <= total) & (total <= options.max_flights)).all()
+        and not flights[~options.allowed].any()
+    )
