@@ -1,0 +1,93 @@
+"""Planning and evaluating from Python, with no server."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from airfreq.case.load import load_case, read_schedule
+from airfreq.case.model import Case
+from airfreq.equilibrium.evaluation import evaluate_schedule
+from airfreq.equilibrium.loop import Steps, settle
+from airfreq.equilibrium.question import Question, ask, with_settings
+from airfreq.equilibrium.study import prepare
+from airfreq.results.conclusion import conclude, opening_info
+from airfreq.results.run import Run
+from airfreq.results.store import RunFolder, open_run
+
+
+def plan(
+    case: Case | Path | str | None = None,
+    *,
+    airline: str | None = None,
+    base_year: int | None = None,
+    year: int | None = None,
+    method: str | None = None,
+    interaction: bool | None = None,
+    overrides: Mapping[str, Any] | None = None,
+    out: Path | str | None = None,
+    overwrite: bool = False,
+) -> Run:
+    """Plan a case (the bundled one by default), as `airfreq plan` does.
+
+    `overrides` are settings by dotted key. Without `out`, nothing is written.
+    """
+    chosen = _case(case, all_overrides(overrides, method, interaction))
+    return answer(ask(chosen, airline, base_year, year), out, overwrite=overwrite)
+
+
+def evaluate(
+    case: Case | Path | str | None,
+    schedule: Path | str,
+    *,
+    airline: str | None = None,
+    base_year: int | None = None,
+    year: int | None = None,
+    method: str | None = None,
+    overrides: Mapping[str, Any] | None = None,
+    out: Path | str | None = None,
+    overwrite: bool = False,
+) -> Run:
+    """Shares, loads and profit for the schedule in a file, as `airfreq evaluate` gives them."""
+    question = ask(_case(case, all_overrides(overrides, method)), airline, base_year, year)
+    return answer(replace(question, schedule=read_schedule(schedule)), out, overwrite=overwrite)
+
+
+def all_overrides(
+    overrides: Mapping[str, Any] | None, method: str | None, interaction: bool | None = None
+) -> dict[str, Any]:
+    """`overrides` with the settings that have an argument of their own."""
+    named = {"method": method, "loop.interaction": interaction}
+    return {**(overrides or {}), **{key: v for key, v in named.items() if v is not None}}
+
+
+def answer(
+    question: Question,
+    out: Path | str | None = None,
+    *,
+    overwrite: bool = False,
+    prefect_run_id: str | None = None,
+) -> Run:
+    """Answer a question. In `out`, a finished answer is returned and an unfinished one resumed."""
+    if out is None:
+        return _worked_out(question, None)
+    with open_run(out, question, overwrite=overwrite, prefect_run_id=prefect_run_id) as folder:
+        return folder.finished or folder.publish(_worked_out(question, folder))
+
+
+def _worked_out(question: Question, folder: RunFolder | None) -> Run:
+    info = folder.info if folder else opening_info(question)
+    if question.schedule is None:
+        study = prepare(question)
+        played = folder.start(study) if folder else []
+        found = settle(study, Steps(record=folder.record if folder else None), played)
+    else:
+        study, found = evaluate_schedule(question, question.schedule)
+        if folder:
+            folder.start(study)
+            folder.record(study, found.history)
+    return conclude(study, found, info)
+
+
+def _case(case: Case | Path | str | None, overrides: Mapping[str, Any]) -> Case:
+    return with_settings(case, overrides) if isinstance(case, Case) else load_case(case, overrides)
