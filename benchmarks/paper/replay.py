@@ -1,0 +1,40 @@
+"""CI's programme alone, fed the flows of each round of Table 5."""
+
+from dataclasses import replace
+
+import pandas as pd
+
+from airfreq.case.model import Case
+from airfreq.equilibrium.question import ask
+from airfreq.equilibrium.study import prepare
+from airfreq.supply.cost_plus import cost_plus_fares, solve_cost_plus
+from airfreq.supply.options import airline_links, airline_options, cost_plus_problem
+from benchmarks.paper.inputs import AIRLINE, LAST_ROUND, SEATS, table5
+
+
+def replay(case: Case) -> pd.DataFrame:
+    """Flights by type, their total, the fare and the round's profit, by round and route."""
+    study = prepare(ask(case))
+    network, airline = study.network, study.network.airline(AIRLINE)
+    options = airline_options(network, study.terms, airline, {})
+    links = airline_links(network, airline)
+    flows = table5()["flow"].unstack()[list(options.routes)]
+    first = cost_plus_problem(network, study.terms, options, links, flows.loc[1].to_numpy())
+    rounds = {}
+    for number in range(1, LAST_ROUND + 1):
+        problem = replace(first, flow=flows.loc[number].to_numpy())
+        solution = solve_cost_plus(problem, case.settings.solver)
+        mix = pd.DataFrame(solution.flights, list(options.routes), list(options.aircraft))
+        rounds[number] = mix.assign(
+            weekly_flights=mix.sum(axis=1),
+            fare_usd=cost_plus_fares(problem, solution.flights),
+            profit_usd=solution.objective,
+        )
+    return pd.concat(rounds, names=["round", "route"])
+
+
+def matches(replayed: pd.DataFrame) -> pd.DataFrame:
+    """Whether each round and route has Table 5's weekly `total`, and its very `mix`."""
+    columns = ["weekly_flights", *SEATS.index]
+    same = replayed[columns] == table5().loc[replayed.index, columns]
+    return pd.DataFrame({"total": same["weekly_flights"], "mix": same.all(axis=1)})
