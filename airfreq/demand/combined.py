@@ -24,6 +24,8 @@ WEIGHT_COLUMNS = ["model", "weight", "record_error", "forecasts_scored", "part"]
 #: Before any record, a market's own signs count for little. That a new market's first year was a
 #: part year is nearer to arithmetic, and is half believed.
 LEAD_PRIOR, NEW_MARKET_PRIOR = 0.05, 0.5
+#: Markets share airports, countries and airlines, so a year of very many is worth about fifty.
+MARKET_CORRELATION = 0.02
 
 
 @dataclass(frozen=True, eq=False)
@@ -110,8 +112,10 @@ def _lead_weights(trials: list[Trial], leads: list[Floats], names: list[str]) ->
         scale, size = error_growth(trial.horizon), trial.size
         rows.append(lead / scale)
         outcomes.append((trial.outcome - typical(trial.outcome, size)) / scale)
-        # Weighted by passengers, as WAPE is; the counts sum to Kish's effective sample size.
-        counts.append(trial.weight * size * size.sum() / (size @ size))
+        # Weighted by passengers, as WAPE is. The counts sum to Kish's effective sample size.
+        markets = size.sum() ** 2 / (size @ size)
+        independent = markets / (1 + MARKET_CORRELATION * (markets - 1))
+        counts.append(trial.weight * independent * size / size.sum())
     return combining_weights(
         np.vstack(rows), np.hstack(outcomes), np.hstack(counts), prior, sum_to_one=False
     )

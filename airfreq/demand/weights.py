@@ -7,6 +7,8 @@ from airfreq.arrays import Floats
 
 #: How far a weight is expected to lie from its prior.
 PRIOR_SPREAD = 0.25
+#: The mean error takes in one more of this size, so that a few lucky years are not proof.
+USUAL_ERROR = 0.05
 #: Errors under this, in log growth, are treated as equally small.
 SMALL_ERROR = 0.001
 ITERATIONS = 20
@@ -26,7 +28,8 @@ def combining_weights(
     weights = prior
     for _ in range(ITERATIONS):
         missed = np.maximum(np.abs(forecasts @ weights - outcome), SMALL_ERROR)
-        weighted = forecasts.T * (counts / missed / np.average(missed, weights=counts))
+        usual = (counts @ missed + USUAL_ERROR) / (counts.sum() + 1)
+        weighted = forecasts.T * (counts / missed / usual)
         # The normal equations' square root stands in for the rows, which may be very many.
         root = np.linalg.cholesky(weighted @ forecasts + np.eye(len(prior)) / PRIOR_SPREAD**2)
         target = np.linalg.solve(root, weighted @ outcome + prior / PRIOR_SPREAD**2)
