@@ -94,14 +94,14 @@ class Listing:
         return Columns(self.block, np.bincount(self.column, profit), flights)
 
 
-def lone_routes(mixes: Mixes, best: Floats, margin: Floats, count: int) -> Listing:
-    """List routes that are blocks by themselves. No other mix earns over `best` + `margin`."""
+def lone_routes(mixes: Mixes, block: Ints, best: Floats, margin: Floats, count: int) -> Listing:
+    """List routes that are blocks by themselves. Mixes not given earn `best` + `margin` at most."""
     rank = ranks(mixes.route)
     unlisted = best + margin
-    np.maximum.at(unlisted, mixes.route[rank == count], mixes.priced[rank == count])
+    np.maximum.at(unlisted, block[mixes.route[rank == count]], mixes.priced[rank == count])
     kept = mixes[rank < count]
     ceiling = np.maximum(best, unlisted)
-    return Listing(kept, np.arange(len(kept.route)), kept.route, ceiling, unlisted)
+    return Listing(kept, np.arange(len(kept.route)), block[kept.route], ceiling, unlisted)
 
 
 @dataclass(frozen=True, eq=False)

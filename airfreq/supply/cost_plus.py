@@ -1,17 +1,19 @@
 """The paper's programme (Eqs. 8–15): carry fixed flows at cost-plus fares."""
 
+from functools import partial
+
 import numpy as np
 from scipy.sparse import csr_array
 
-from airfreq.arrays import Floats, Ints
+from airfreq.arrays import Bools, Floats, Ints
 from airfreq.case.settings import SolverSettings
-from airfreq.supply.columns import Links, Listing, Programme, keeps_to
+from airfreq.supply.block_search import search_blocks
+from airfreq.supply.columns import Links, Programme, keeps_to
 from airfreq.supply.diagnosis import check_routes, most_seats, padded
 from airfreq.supply.master import solve
-from airfreq.supply.mixes import Reach
 from airfreq.supply.problem import CostPlusProblem, Solution
-from airfreq.supply.seat_bands import Routes, search_bands, seat_bands
-from airfreq.supply.shared_links import form_blocks, list_blocks
+from airfreq.supply.seat_bands import Routes, seat_bands
+from airfreq.supply.shared_links import form_blocks
 
 
 def solve_cost_plus(problem: CostPlusProblem, settings: SolverSettings) -> Solution:
@@ -45,7 +47,7 @@ def cost_plus_programme(problem: CostPlusProblem) -> Programme:
     blocks = form_blocks(links)
     link, route = links.on_link.nonzero()
 
-    def largest_need(counted: np.ndarray) -> Floats:
+    def largest_need(counted: Bools) -> Floats:
         need = np.zeros(len(options.routes))
         np.maximum.at(need, route[counted], padded(links.needed_seats)[link[counted]])
         return np.minimum(need, np.maximum(padded(most_seats(options)), own_need))
@@ -61,19 +63,13 @@ def cost_plus_programme(problem: CostPlusProblem) -> Programme:
         useful_seats=largest_need(~np.isin(link, blocks.open_links)),
         needed_seats=largest_need(np.ones(len(link), bool)),
     )
-    bands = seat_bands(routes)
-
-    def search(charge: Floats, reach: Reach) -> Listing:
-        mixes, margin = search_bands(routes, bands, blocks.lone, charge, reach)
-        return list_blocks(blocks, mixes, routes.seats_of(mixes), margin, reach)
-
     return Programme(
         options,
         blocks.block,
         links,
         links[blocks.open_links],
-        search,
-        lambda flights: cost_plus_profit(problem, flights),
+        partial(search_blocks, routes, seat_bands(routes), blocks),
+        partial(cost_plus_profit, problem),
     )
 
 

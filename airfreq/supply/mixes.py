@@ -4,7 +4,7 @@ Both programmes cut a route's mixes into cells. Inside a cell, a mix is worth at
 less a loss that is linear in its flights, so only mixes with a small loss need to be listed.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -61,11 +61,7 @@ class Mixes:
 
     def joined(self, other: "Mixes") -> "Mixes":
         """The mixes of both, once each, by route and then the best first."""
-        both = Mixes(
-            np.concatenate([self.route, other.route]),
-            np.concatenate([self.flights, other.flights]),
-            np.concatenate([self.priced, other.priced]),
-        )
+        both = stacked([self, other])
         marks = fingerprints(both.flights.shape[1] + 1)
         first = np.unique(both.flights @ marks[1:] + both.route * marks[0], return_index=True)[1]
         first.sort()
@@ -78,6 +74,15 @@ class Mixes:
         best[self.route[rank == 0]] = self.priced[rank == 0]
         beyond[self.route[rank == count]] = self.priced[rank == count]
         return best, best - beyond
+
+
+def stacked(parts: Sequence[Mixes]) -> Mixes:
+    """The mixes of all parts, one after another."""
+    return Mixes(
+        np.concatenate([part.route for part in parts]),
+        np.concatenate([part.flights for part in parts]),
+        np.concatenate([part.priced for part in parts]),
+    )
 
 
 def fingerprints(count: int) -> Ints:

@@ -9,8 +9,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from airfreq.arrays import Bools, Floats, Ints
-from airfreq.supply.mixes import Cells, Mixes, Reach, list_mixes, rounding, spans
+from airfreq.arrays import Floats, Ints
+from airfreq.supply.mixes import Cells, Mixes, list_mixes, rounding, spans
 from airfreq.supply.problem import Options
 
 
@@ -49,6 +49,9 @@ class Bands:
     low: Floats
     high: Floats
 
+    def __getitem__(self, which: Ints) -> "Bands":
+        return Bands(self.route[which], self.low[which], self.high[which])
+
 
 class Fronts:
     """For each route, the best known profit with at least so many seats."""
@@ -66,17 +69,26 @@ class Fronts:
     def _key(self, route: Ints, seats: Floats) -> Floats:
         return route * self._span + np.minimum(seats, self._useful[route])
 
-    def at(self, route: Ints, seats: Floats) -> Floats:
-        return self.priced[np.searchsorted(self._keys, self._key(route, seats))]
+    def _point(self, route: Ints, seats: Floats) -> Ints:
+        return np.searchsorted(self._keys, self._key(route, seats))
 
-    def steps(self, bands: Bands) -> tuple[Ints, Floats, Floats]:
-        """Where a front steps down inside a band: the band, the seats and the lower profit."""
-        step = np.flatnonzero(self.route[1:] == self.route[:-1])
-        starts = self._key(bands.route, bands.low)
-        band = np.searchsorted(starts, self._keys[step], side="right") - 1
-        step, band = step[band >= 0], band[band >= 0]
-        inside = (bands.route[band] == self.route[step]) & (self.seats[step] <= bands.high[band])
-        return band[inside], self.seats[step[inside]], self.priced[step[inside] + 1]
+    def at(self, route: Ints, seats: Floats) -> Floats:
+        return self.priced[self._point(route, seats)]
+
+    def over(self, bands: Bands) -> tuple[Ints, Ints]:
+        """Every pair of a band and a point whose step of the front reaches into it."""
+        first = self._point(bands.route, bands.low)
+        band, step = spans(self._point(bands.route, bands.high) - first + 1)
+        return band, first[band] + step
+
+    def lead(self, bands: Bands, height: Floats, slope: Floats) -> Floats:
+        """How far the line height − slope·S rises over the front, in each band."""
+        band, point = self.over(bands)
+        first, last = np.diff(band, prepend=-1) > 0, np.diff(band, append=len(height)) > 0
+        start = np.where(first, bands.low[band], self.seats[point - 1])
+        end = np.where(last, bands.high[band], self.seats[point])
+        over = height[band] - np.minimum(slope[band] * start, slope[band] * end)
+        return np.maximum.reduceat(over - self.priced[point], np.flatnonzero(first))
 
 
 def seat_bands(routes: Routes) -> Bands:
@@ -106,48 +118,45 @@ def seat_bands(routes: Routes) -> Bands:
     return Bands(flyable[owner], start, np.minimum(start + width[owner], high[owner]))
 
 
-def search_bands(
-    routes: Routes, bands: Bands, lone: Bools, charge: Floats, reach: Reach
-) -> tuple[Mixes, Floats]:
-    """The mixes near each route's front, and how far above the front any other can be.
+class BandSearch:
+    """The mixes found so far at some prices, and how good those not yet found can be."""
 
-    That margin is negative where the search was complete. Of a `lone` route, which is a block by
-    itself, no more mixes are wanted than `reach` counts.
-    """
-    options, cost = routes.options, routes.cost + charge
-    mixes = _plain_mixes(routes, cost)
-    fronts = Fronts(routes, mixes)
-    slack = np.full(len(lone), reach.slack)
-    above = np.full(len(bands.route), np.inf)
-    for width in reach.widths():
-        at = np.flatnonzero(above > -slack[bands.route])
+    def __init__(self, routes: Routes, bands: Bands, charge: Floats) -> None:
+        self.routes, self.bands, self._cost = routes, bands, routes.cost + charge
+        self.mixes = _plain_mixes(routes, self._cost)
+        self.fronts = Fronts(routes, self.mixes)
+        #: No mix of the band that is not in `mixes` is further than this above the front.
+        self.above = np.full(len(bands.route), np.inf)
+
+    def deepen(self, slack: Floats, width: int) -> None:
+        """Look for the mixes of each band that are at most its `slack` under the front."""
+        routes, options = self.routes, self.routes.options
+        at = np.flatnonzero(self.above > -slack)
+        known, self.above[at] = self.above.copy(), -slack[at]
+        bands = _shortened(routes, self._cost, self.bands[at], self.fronts, slack[at])
+        at, bands = at[bands.low <= bands.high], bands[np.flatnonzero(bands.low <= bands.high)]
         if not len(at):
-            break
-        part = Bands(bands.route[at], bands.low[at], bands.high[at])
-        part = _shortened(routes, cost, part, fronts, slack)
-        loss, lead = _losses(routes, cost, part, fronts)
-        budget = lead + slack[part.route]
-        above[at] = -np.inf
-        live = np.flatnonzero((budget >= 0) & (part.low <= part.high))
-        route = part.route[live]
+            return
+        height, slope, loss = _ceilings(routes, self._cost, bands)
+        budget = self.fronts.lead(bands, height, slope) + slack[at] + rounding(height)
+        route = bands.route
         fewest, most = np.maximum(options.min_flights[route], 1), options.max_flights[route]
-        low, high = part.low[live], part.high[live]
-        cells = Cells(options.seats[route], fewest, most, low, high, loss[live], budget[live])
-        source, found, least = list_mixes(cells, width)
-        above[at[live]] = lead[live] - least
-        new = _near(routes, routes.priced(cost, route[source], found), fronts, slack)
-        mixes = mixes.joined(new)
-        fronts = Fronts(routes, mixes)
-        slack = np.where(lone, np.minimum(mixes.spread(len(lone), reach.count)[1], slack), slack)
-        mixes = _near(routes, mixes, fronts, slack)
-    margin = -slack
-    np.maximum.at(margin, bands.route, above)
-    return mixes, margin
+        cells = Cells(options.seats[route], fewest, most, bands.low, bands.high, loss, budget)
+        source, flights, least = list_mixes(cells, width)
 
+        found = routes.priced(self._cost, route[source], flights)
+        front = self.fronts.at(found.route, routes.seats_of(found))
+        self.mixes = self.mixes.joined(found[found.priced >= front - slack[at[source]]])
+        self.fronts = Fronts(routes, self.mixes)
+        left_out = self.fronts.lead(bands, height, slope) - least
+        self.above[at] = np.minimum(np.maximum(self.above[at], left_out), known[at])
 
-def _near(routes: Routes, mixes: Mixes, fronts: Fronts, slack: Floats) -> Mixes:
-    front = fronts.at(mixes.route, routes.seats_of(mixes))
-    return mixes[mixes.priced >= front - slack[mixes.route]]
+    def forget(self, slack: Floats) -> None:
+        """Drop the mixes that are further under the front than their route's `slack`."""
+        mixes = self.mixes
+        front = self.fronts.at(mixes.route, self.routes.seats_of(mixes))
+        self.mixes = mixes[mixes.priced >= front - slack[mixes.route]]
+        self.above = np.maximum(self.above, -slack[self.bands.route])
 
 
 def _plain_mixes(routes: Routes, cost: Floats) -> Mixes:
@@ -166,7 +175,7 @@ def _plain_mixes(routes: Routes, cost: Floats) -> Mixes:
 def _shortened(routes: Routes, cost: Floats, bands: Bands, fronts: Fronts, slack: Floats) -> Bands:
     """End each band where every type's line has fallen too far under the front."""
     route = bands.route
-    floor = fronts.at(route, bands.high) - slack[route]
+    floor = fronts.at(route, bands.high) - slack
     per_seat = (cost / routes.options.seats)[route]
     height = routes.revenue[route] - (floor - rounding(floor))[:, None]
     end = np.divide(height, per_seat, out=np.full(height.shape, np.inf), where=per_seat > 0)
@@ -174,8 +183,8 @@ def _shortened(routes: Routes, cost: Floats, bands: Bands, fronts: Fronts, slack
     return Bands(route, bands.low, np.clip(end + 1e-6, bands.low / 2, bands.high))
 
 
-def _losses(routes: Routes, cost: Floats, bands: Bands, fronts: Fronts) -> tuple[Floats, Floats]:
-    """Each type's loss for a flight in each band, and how far the ceiling can be over the front."""
+def _ceilings(routes: Routes, cost: Floats, bands: Bands) -> tuple[Floats, Floats, Floats]:
+    """In each band, profit ≤ height − slope·S − Σ_q loss_q·N_q."""
     route, row = bands.route, np.arange(len(bands.route))
     seats, allowed = routes.options.seats[route], routes.options.allowed[route]
     revenue, per_seat = routes.revenue[route], cost[route] / seats
@@ -187,12 +196,4 @@ def _losses(routes: Routes, cost: Floats, bands: Bands, fronts: Fronts) -> tuple
     behind = np.where(allowed, behind + per_seat - slope[:, None], np.inf)
     # Where another type overtakes inside the band, the ceiling tilts up to cover it.
     ahead = -behind.min(axis=1)
-    slope = slope - ahead
-
-    lead = np.maximum(
-        height - slope * bands.low - fronts.at(route, bands.low),
-        height - slope * bands.high - fronts.at(route, bands.high),
-    )
-    band, step_seats, lower = fronts.steps(bands)
-    np.maximum.at(lead, band, height[band] - slope[band] * step_seats - lower)
-    return (behind + ahead[:, None]) * seats, lead
+    return height, slope - ahead, (behind + ahead[:, None]) * seats

@@ -11,7 +11,7 @@ import numpy as np
 
 from airfreq.arrays import Floats, Ints
 from airfreq.supply.columns import Listing, lone_routes
-from airfreq.supply.mixes import Cells, Mixes, Reach, list_mixes, ranks, rounding, spans
+from airfreq.supply.mixes import Cells, Mixes, Reach, list_mixes, ranks, rounding, spans, stacked
 from airfreq.supply.problem import ForesightProblem
 
 #: The elements in one call of the value function.
@@ -108,7 +108,7 @@ def search_seats(
         floor = best - np.minimum(spread, reach.slack)
         mixes = mixes[mixes.priced >= floor[mixes.route]]
     np.maximum.at(floor, route, left_out)
-    return lone_routes(mixes, best, floor - best, reach.count)
+    return lone_routes(mixes, np.arange(routes), best, floor - best, reach.count)
 
 
 def _narrow(
@@ -157,13 +157,8 @@ def _narrow(
 
     kept = fixed_top >= (best - slack - rounding(best))[fixed_route]
     fixed, seats = cells.fixed[kept], cells.fewest_seats[cells.fixed[kept]]
-    mixes = Mixes(
-        np.concatenate([part.route for part in tried]),
-        np.concatenate([part.flights for part in tried]),
-        np.concatenate([part.priced for part in tried]),
-    )
     return (
-        mixes.joined(mixes[:0]),
+        tried[0].joined(stacked(tried)),
         np.concatenate([fixed, cell]),
         np.concatenate([seats, low]),
         np.concatenate([seats, high]),

@@ -8,10 +8,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from airfreq.arrays import Floats, Ints
-from airfreq.supply.columns import Links, Listing, lone_routes
+from airfreq.arrays import Bools, Floats, Ints
+from airfreq.supply.columns import Links
 from airfreq.supply.diagnosis import padded
-from airfreq.supply.mixes import Mixes, Reach, rounding
+from airfreq.supply.mixes import rounding
 
 #: The columns of a larger block would differ too little from each other to fill the limits.
 MOST_ROUTES = 12
@@ -28,15 +28,19 @@ class Branch:
     children: tuple[int, ...]
 
 
+#: The links of a block, from its root outwards.
+Tree = tuple[Branch, ...]
+ByRoute = dict[int, Floats]
+
+
 @dataclass(frozen=True, eq=False)
 class Blocks:
     """The routes that are listed together."""
 
     #: (R,): the block of each route. Lone routes come first.
     block: Ints
-    lone: np.ndarray
-    #: The links of each block that is not lone, from its root outwards.
-    trees: tuple[tuple[Branch, ...], ...]
+    lone: Bools
+    trees: tuple[Tree, ...]
     #: The shared links that would close a loop or make a block too large.
     open_links: Ints
 
@@ -86,83 +90,75 @@ def form_blocks(links: Links) -> Blocks:
     return Blocks(block, lone, tuple(trees), np.array(open_links, np.int64))
 
 
-def list_blocks(
-    blocks: Blocks, mixes: Mixes, seats: Floats, margin: Floats, reach: Reach
-) -> Listing:
-    """The best columns of all blocks, from mixes whose rivals are under front + `margin`."""
-    starts = np.searchsorted(mixes.route, np.arange(len(margin) + 1))
-    singles = np.flatnonzero(blocks.lone[mixes.route])
-    # Each lone mix carries its own number through the listing, in place of its flights.
-    numbered = Mixes(blocks.block[mixes.route[singles]], singles, mixes.priced[singles])
-    best = mixes.priced[starts[:-1][blocks.lone]]
-    lone = lone_routes(numbered, best, margin[blocks.lone], reach.count)
-    picked, sizes = [lone.mixes.flights], [np.ones(len(lone.block), np.int64)]
-    block, ceiling, unlisted = [lone.block], lone.ceiling.tolist(), lone.unlisted.tolist()
-    for tree in blocks.trees:
-        members = [tree[0].parent, *(child for branch in tree for child in branch.children)]
-        own = {route: slice(starts[route], starts[route + 1]) for route in members}
-        picks, top, next_best = _best_columns(
-            tree,
-            {route: seats[part] for route, part in own.items()},
-            {route: mixes.priced[part] for route, part in own.items()},
-            reach,
-        )
-        picked.append((picks + starts[members]).ravel())
-        sizes.append(np.full(len(picks), len(members)))
-        block.append(np.full(len(picks), len(ceiling)))
-        ceiling.append(top + np.maximum(margin[members], 0).sum())
-        unlisted.append(max(next_best, ceiling[-1] + min(margin[members].max(), 0)))
-    size = np.concatenate(sizes)
-    return Listing(
-        mixes[np.concatenate(picked)],
-        np.repeat(np.arange(len(size)), size),
-        np.concatenate(block),
-        np.array(ceiling),
-        np.array(unlisted),
-    )
+def members(tree: Tree) -> list[int]:
+    """The routes of a block, from its root outwards."""
+    return [tree[0].parent, *(child for branch in tree for child in branch.children)]
 
 
-def _best_columns(
-    tree: tuple[Branch, ...], seats: dict[int, Floats], score: dict[int, Floats], reach: Reach
+def best_columns(
+    tree: Tree, seats: ByRoute, profit: ByRoute, slack: float, count: int
 ) -> tuple[Ints, float, float]:
     """The mixes of a block's best columns, the best profit, and the most that another earns."""
-    # Upwards, a mix's score gains the best that the routes beyond it can add. rests[b][j] is the
-    # front of branch b's children from j on.
-    rests: list[list[Front]] = []
-    for branch in reversed(tree):
-        rest = [Front(np.zeros(1), np.zeros(1))]
-        for child in reversed(branch.children):
-            front = _front(np.minimum(seats[child], branch.needed_seats), score[child])
-            rest.insert(0, _sum(front, rest[0], branch.needed_seats))
-        rests.insert(0, rest)
-        beyond = rest[0].at(branch.needed_seats - seats[branch.parent])
-        score[branch.parent] = score[branch.parent] + beyond
-
-    # Downwards, a partial column's total is that of its best completion.
+    score, rests = _upwards(tree, seats, profit)
     root = tree[0].parent
     top = float(score[root].max())
-    floor = top - reach.slack - float(rounding(np.abs(score[root][score[root].argmax()])))
-    first, next_best = _highest(score[root], floor, reach.count)
+    # The same sum is taken in several orders, and none may lose the best column to rounding.
+    floor = top - slack - float(rounding(sum(np.abs(profit[route]).max() for route in profit)))
+    first, next_best = _highest(score[root], floor, count)
+    # A partial column's total is that of its best completion.
     total, picks = score[root][first], {root: first}
     for branch, rest in zip(tree, rests, strict=True):
         need = branch.needed_seats - seats[branch.parent][picks[branch.parent]]
         for place, child in enumerate(branch.children):
-            base = total - rest[place].at(need)
-            floor = min(floor, float(total[0] - 100 * rounding(np.abs(base).max())))
-            step, parts = max(CHUNK // len(score[child]), 1), []
+            base, choices = total - rest[place].at(need), len(score[child])
+            step, places, parts = max(CHUNK // choices, 1), [], []
             for start in range(0, len(need), step):
                 after = rest[place + 1].at(need[start : start + step, None] - seats[child])
                 totals = (base[start : start + step, None] + score[child] + after).ravel()
-                kept, dropped = _highest(totals, floor, reach.count)
-                parts.append((kept + start * len(score[child]), totals[kept]))
+                kept, dropped = _highest(totals, floor, count)
+                places.append(kept + start * choices)
+                parts.append(totals[kept])
                 next_best = max(next_best, dropped)
-            totals = np.concatenate([part[1] for part in parts])
-            kept, dropped = _highest(totals, floor, reach.count)
+            totals = np.concatenate(parts)
+            kept, dropped = _highest(totals, floor, count)
             next_best, total = max(next_best, dropped), totals[kept]
-            row, mix = np.divmod(np.concatenate([p[0] for p in parts])[kept], len(score[child]))
+            row, mix = np.divmod(np.concatenate(places)[kept], choices)
             picks = {route: pick[row] for route, pick in picks.items()} | {child: mix}
             need = need[row] - seats[child][mix]
     return np.stack(list(picks.values()), axis=1), top, next_best
+
+
+def best_totals(tree: Tree, seats: ByRoute, profit: ByRoute) -> ByRoute:
+    """For every mix of every route, the profit of the best column that has it."""
+    score, rests = _upwards(tree, seats, profit)
+    total = {tree[0].parent: score[tree[0].parent]}
+    for branch, rest in zip(tree, rests, strict=True):
+        need, parent = branch.needed_seats, branch.parent
+        usable = np.isfinite(total[parent])
+        own = seats[parent][usable]
+        before = _front(np.minimum(own, need), total[parent][usable] - rest[0].at(need - own))
+        for place, child in enumerate(branch.children):
+            others = _sum(before, rest[place + 1], need)
+            total[child] = score[child] + others.at(need - seats[child])
+            if child != branch.children[-1]:
+                before = _sum(before, _front(seats[child], score[child]), need)
+    return total
+
+
+def _upwards(tree: Tree, seats: ByRoute, profit: ByRoute) -> tuple[ByRoute, list[list[Front]]]:
+    """Each mix's profit with the best of the routes beyond it, and each branch's fronts.
+
+    Front j of a branch is that of its children from j on.
+    """
+    score, rests = dict(profit), []
+    for branch in reversed(tree):
+        need, rest = branch.needed_seats, [Front(np.zeros(1), np.zeros(1))]
+        for child in reversed(branch.children):
+            front = _front(np.minimum(seats[child], need), score[child])
+            rest.insert(0, _sum(front, rest[0], need))
+        rests.append(rest)
+        score[branch.parent] = score[branch.parent] + rest[0].at(need - seats[branch.parent])
+    return score, rests[::-1]
 
 
 def _highest(totals: Floats, floor: float, count: int) -> tuple[Ints, float]:
