@@ -1,0 +1,103 @@
+"""The charts of a run and of a backfill: inline in reports, and as images for Prefect."""
+
+from io import BytesIO
+from typing import TYPE_CHECKING
+
+from airfreq.results.drawing import (
+    BLUE,
+    GREY,
+    PALE,
+    Bar,
+    BarChart,
+    Chart,
+    Line,
+    LineChart,
+    svg_of,
+)
+from airfreq.results.formats import PERCENT
+from airfreq.results.run import Run
+
+if TYPE_CHECKING:
+    from airfreq.backfilling import Backfill
+
+MEASURES = {
+    "market": "Passengers by market",
+    "flights": "Flights by airline and market",
+    "share": "Market shares",
+    "share given schedule": "Shares, given the real schedule",
+}
+COLOURS = {"plan": BLUE, "without interaction": PALE}
+
+
+def convergence_svg(run: Run) -> str:
+    """Flights, profit and the routes that moved, round by round. It needs no matplotlib."""
+    return svg_of(*convergence_charts(run))
+
+
+def backfill_svg(backfill: "Backfill") -> str:
+    """The error of the plan beside its baselines, over all years. It needs no matplotlib."""
+    return svg_of(*error_charts(backfill)[:3])
+
+
+def convergence_png(run: Run) -> bytes:
+    """`convergence_svg` as a PNG."""
+    return _png_of(*convergence_charts(run))
+
+
+def backfill_png(backfill: "Backfill") -> bytes:
+    """`backfill_svg` as a PNG."""
+    return _png_of(*error_charts(backfill)[:3])
+
+
+def convergence_charts(run: Run) -> list[Chart]:
+    """One chart for each measure of the loop."""
+    table = run.tables["convergence"].sort_values("round")
+
+    def chart(title: str, column: str, first: int = 0) -> Chart:
+        rows = table[table["round"] >= first]
+        line = Line(rows["round"].tolist(), rows[column].tolist())
+        return LineChart(f"{title}, by round", [line], from_zero=first > 0)
+
+    return [
+        chart(f"{run.airline}'s weekly flights", "flights_per_week"),
+        chart(f"{run.airline}'s weekly profit", "profit_per_week"),
+        chart("Routes that any airline changed", "routes_moved", first=1),
+    ]
+
+
+def error_charts(backfill: "Backfill") -> list[Chart]:
+    """One chart for each measure that was scored, or one empty chart that says none was."""
+    scores = backfill.scores
+    pooled = scores[scores["base_year"].isna() & (scores["scope"] == "all")]
+    charts: list[Chart] = []
+    for measure, title in MEASURES.items():
+        rows = pooled[pooled["measure"] == measure]
+        bars = [
+            Bar(predictor, error, PERCENT(error), COLOURS.get(predictor, GREY))
+            for predictor, error in zip(rows["predictor"], rows["wape"], strict=True)
+        ]
+        if bars:
+            charts.append(BarChart(f"{title}: error", bars))
+    return charts or [BarChart("No year could be scored", [])]
+
+
+def _png_of(*charts: Chart) -> bytes:
+    from matplotlib.figure import Figure  # slow to import, and no report needs it
+    from matplotlib.ticker import MaxNLocator
+
+    figure = Figure(figsize=(3.6 * len(charts), 2.3), layout="constrained")
+    for axes, chart in zip(figure.subplots(1, len(charts), squeeze=False)[0], charts, strict=True):
+        axes.set_title(chart.title, fontsize=10, parse_math=False)
+        axes.spines[["top", "right"]].set_visible(False)
+        if isinstance(chart, LineChart):
+            axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+            for line in chart.lines:
+                axes.plot(line.x, line.y, "o-", color=line.colour, markersize=3)
+        else:
+            axes.set_xticks([])
+            axes.invert_yaxis()
+            for bar in chart.bars:
+                axes.bar_label(axes.barh(bar.label, bar.value, color=bar.colour), [bar.text])
+    image = BytesIO()
+    figure.savefig(image, format="png", dpi=90)
+    return image.getvalue()

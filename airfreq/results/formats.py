@@ -1,0 +1,69 @@
+"""How a figure is written, the same way on the page and in the workbook."""
+
+from dataclasses import dataclass, replace
+from math import isfinite
+
+MISSING = "–"
+
+
+@dataclass(frozen=True)
+class Format:
+    """A way to write a number. Calling it gives the text, and `excel` is the cell format."""
+
+    decimals: int = 0
+    percent: bool = False
+    signed: bool = False
+    grouped: bool = True
+    #: Leave the decimals out of a column in which every number is whole.
+    trimmed: bool = False
+
+    def __call__(self, value: float) -> str:
+        if not isfinite(value):
+            return MISSING
+        shown = round(value * (100 if self.percent else 1), self.decimals)
+        decimals = 0 if self.trimmed and shown % 1 == 0 else self.decimals
+        sign = "−" if shown < 0 else "+" if self.signed and shown > 0 else ""
+        digits = f"{abs(shown):{',' if self.grouped else ''}.{decimals}f}"
+        return f"{sign}{digits}{'%' if self.percent else ''}"
+
+    @property
+    def excel(self) -> str:
+        """The number format of a cell."""
+        digits = "#,##0" if self.grouped else "0"
+        digits += f".{'0' * self.decimals}" if self.decimals else ""
+        digits += "%" if self.percent else ""
+        return f"+{digits};-{digits};{digits}" if self.signed else digits
+
+    @property
+    def change(self) -> "Format":
+        """The same, with a plus sign on a rise."""
+        return replace(self, signed=True)
+
+
+WHOLE = Format()
+YEAR = Format(grouped=False)
+FLIGHTS = Format(decimals=1, trimmed=True)
+DECIMAL = Format(decimals=2)
+PERCENT = Format(decimals=1, percent=True)
+GAP = Format(decimals=2, percent=True)
+
+
+def short(value: float, digits: int = 3) -> str:
+    """A large number in few characters, such as `2.07M`. One under 10,000 is written out."""
+    if not isfinite(value):
+        return MISSING
+    rounded = float(f"{value:.{digits}g}")
+    for size, suffix in ((1e12, "tn"), (1e9, "bn"), (1e6, "M"), (1e3, "k")):
+        if abs(rounded) >= max(size, 1e4):
+            return f"{rounded / size:,.{digits}g}{suffix}".replace("-", "−")
+    return WHOLE(value) if abs(value) >= 1000 else f"{rounded + 0.0:g}".replace("-", "−")
+
+
+def counted(count: float, thing: str) -> str:
+    """Such as `1 route` or `1,200 routes`."""
+    return f"{FLIGHTS(count)} {thing}{'' if count == 1 else 's'}"
+
+
+def joined(things: list[str]) -> str:
+    """Such as `fares, costs and the fleet`."""
+    return " and ".join(filter(None, [", ".join(things[:-1]), *things[-1:]]))
