@@ -154,8 +154,10 @@ def _outside(
     return low | (values >= max_value if strict_max else values > max_value)
 
 
-def _repeated(frame: pd.DataFrame, column_list: list[str]) -> pd.Series:
-    return frame.duplicated(column_list, keep=False) & frame[column_list].notna().all(axis=1)
+def _repeated(frame: pd.DataFrame, column_list: list[str], ignore_row_if: str = "") -> pd.Series:
+    given = frame[column_list].notna()
+    counted = given.all(axis=1) if ignore_row_if == "any_value_is_missing" else given.any(axis=1)
+    return frame.duplicated(column_list, keep=False) & counted
 
 
 _AS_TYPED = ("_unreadable", "_ambiguous")

@@ -5,17 +5,19 @@ import re
 import unicodedata
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
 
 from airfreq.case.places import country_code
 from airfreq.case.problems import Finding
-from airfreq.case.schema import NUMBERS, SCHEDULE, TRAFFIC, Schema
+from airfreq.case.schema import NUMBERS, SCHEDULE, TIERS, TRAFFIC, Schema
 from airfreq.errors import InputError
 from airfreq.notes import listed
 from airfreq.sources.numbers import CURRENCY_CODES
 from airfreq.sources.table import (
+    PROSE,
     TOTAL,
     Sheet,
     Table,
@@ -27,7 +29,9 @@ from airfreq.sources.table import (
 
 # `NA` is an airline and a country, and `NAN` an airport, so neither is here.
 _NO_TEXT = ("-", "--", "–", "—", "N/A", "#N/A", "<NA>", "NULL", "NONE", "\\N")
-_UNIT = re.compile(rf"_(in_)?({CURRENCY_CODES}|us|nt|iata|code|name|type|percent|pct|per_year)$")
+_UNIT = re.compile(rf"_(in_)?({CURRENCY_CODES}|us|nt|iata|code|name|type|per_year)$")
+_PERCENT = re.compile(r"_(in_)?(percent|pct)$")
+_FRACTIONS = ("load_factor", "margin", *TIERS)
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,14 +51,17 @@ class RawTable:
 
 def absent(schema: Schema) -> RawTable:
     """A table that the case lacks."""
-    nothing = Table("", pd.DataFrame(index=pd.Index([], dtype="int64", name="row")))
-    return RawTable("", _typed(nothing, schema))
+    columns = {
+        name: pd.array([], dtype="str") if kind not in NUMBERS else np.empty(0)
+        for name, kind in schema.columns.items()
+    }
+    return RawTable("", pd.DataFrame(columns, index=pd.Index([], dtype="int64", name="row")))
 
 
 def read_table(content: bytes, file: str, schema: Schema) -> RawTable:
     """Parse a file. One that holds no such table is refused."""
     sheet, findings = _sheet(read_sheets(content, file), schema)
-    table = find_table(sheet, schema.columns)
+    table = find_table(sheet, schema.columns, keep_totals_in="airline" if schema is TRAFFIC else "")
     findings += _header_findings(table, schema)
     table = _without_totals(table, schema)
     if table.cells.empty:
@@ -64,8 +71,17 @@ def read_table(content: bytes, file: str, schema: Schema) -> RawTable:
     if table.left_out:
         message = "left out as a note or a total"
         findings.append(Finding("warning", file, message, values=pd.Series(table.left_out)))
-    sized = replace(table, large=schema.of_kind("large"), small=schema.of_kind("small", "hours"))
-    return RawTable(file, _typed(sized, schema), tuple(table.cells), tuple(findings))
+    sized = replace(
+        table,
+        numeric=schema.of_kind(*NUMBERS),
+        large=schema.of_kind("large"),
+        small=schema.of_kind("small", "hours"),
+    )
+    frame = _typed(sized, schema)
+    for name in _percentages(sheet, frame, schema):
+        frame[name] /= np.where(table.cells[name].str.contains("%"), 1, 100)
+        findings.append(Finding("warning", file, f"{name} is read as a percentage"))
+    return RawTable(file, frame, tuple(table.cells), tuple(findings))
 
 
 def each_text(cells: pd.Series, change: Callable[[str], str]) -> pd.Series:
@@ -97,19 +113,19 @@ def _sheet(sheets: list[Sheet], schema: Schema) -> tuple[Sheet, list[Finding]]:
 
 def _renamed(sheet: Sheet, schema: Schema) -> Sheet:
     """Give columns the schema's names, and each row of a merged label its text."""
-    place, _ = find_header(sheet, [*schema.columns, *schema.aliases])
     if not sheet.rows:
         return sheet
-    rows = list(sheet.rows)
+    place, _ = find_header(sheet, [*schema.columns, *schema.aliases])
+    rows, texts = list(sheet.rows), list(sheet.rows[place])
     header = [normal_header(cell) for cell in rows[place]]
     for column, name in enumerate(header):
-        meant = _UNIT.sub("", name)
+        meant = _UNIT.sub("", _PERCENT.sub("", name))
         meant = schema.aliases.get(meant, meant)
         if name not in schema.columns and meant in schema.columns and meant not in header:
             header[column] = meant
-    if header != [normal_header(cell) for cell in rows[place]]:
-        old = rows[place]
-        rows = [header if row == old else row for row in rows]
+            texts[column] = f"{meant} %" if _PERCENT.search(name) else meant
+    if texts != sheet.rows[place]:
+        rows = [texts if row == sheet.rows[place] else row for row in rows]
     labels = schema.of_kind("year", "code", "stops", "word", "country")
     for top, bottom, column in sheet.merged:
         if place < top < len(rows) and column < len(header) and header[column] in labels:
@@ -125,7 +141,7 @@ def _header_findings(table: Table, schema: Schema) -> list[Finding]:
     meant = {}
     for name in unknown:
         within = [known for known in lacking if _is_part(known, name) or _is_part(name, known)]
-        if close := difflib.get_close_matches(name, lacking, 1, 0.75) or within:
+        if close := difflib.get_close_matches(name, lacking, 1, 0.7) or within:
             meant[close[0]] = name
     if missing := [name for name in schema.required if name in lacking]:
         hints = "".join(
@@ -141,15 +157,36 @@ def _header_findings(table: Table, schema: Schema) -> list[Finding]:
     ]
 
 
+def _percentages(sheet: Sheet, frame: pd.DataFrame, schema: Schema) -> list[str]:
+    """The columns of fractions that are written as 80 for 0.8, by their header or their size."""
+    names = [name for name in _FRACTIONS if name in schema.columns]
+    header = sheet.rows[find_header(sheet, schema.columns)[0]] if names else []
+    marked = [normal_header(text) for text in header if "%" in text]
+    return [
+        name
+        for name in names
+        if (name in marked and frame[name].abs().max() > 1)
+        or (name == "load_factor" and frame[name].min() >= 10)
+    ]
+
+
 def _is_part(part: str, whole: str) -> bool:
     return f"_{part}_" in f"_{whole}_"
 
 
 def _without_totals(table: Table, schema: Schema) -> Table:
-    """Drop subtotals labelled in a later column, and a last row of bare sums."""
+    """Drop what only the schema shows to be a total or a note, such as a row of bare sums."""
     cells, left_out = table.cells, dict(table.left_out)
     for column in {"origin", "destination", "route", "aircraft"}.intersection(schema.required):
         left_out |= cells.loc[cells[column].str.fullmatch(TOTAL), column].to_dict()
+    if schema is TRAFFIC and "airline" in cells:
+        airlines = cells.loc[(cells["origin"] == "") & (cells["destination"] == ""), "airline"]
+        left_out |= airlines[airlines.str.fullmatch(TOTAL)].to_dict()
+    if amounts := [n for n in schema.of_kind(*NUMBERS) if n in schema.required and n != "year"]:
+        first = cells.loc[(cells[amounts] == "").all(axis=1), schema.required[0]]
+        left_out |= first[
+            first.str.fullmatch(PROSE) & (first.index > _last_row(cells, amounts))
+        ].to_dict()
     labels = [name for name in schema.of_kind("code", "stops", "name", "word") if name in cells]
     if len(cells) > 1 and not any(cells.iloc[-1][labels]):
         for column in cells.columns.intersection(schema.of_kind(*NUMBERS)):
@@ -160,13 +197,17 @@ def _without_totals(table: Table, schema: Schema) -> Table:
     return replace(table, cells=kept, left_out=dict(sorted(left_out.items())))
 
 
+def _last_row(cells: pd.DataFrame, columns: list[str]) -> float:
+    return cells.index[(cells[columns] != "").any(axis=1)].max()
+
+
 def _typed(table: Table, schema: Schema) -> pd.DataFrame:
     blank = pd.Series("", index=table.cells.index, dtype="str")
     columns = {}
     for name, kind in schema.columns.items():
         cells = table.cells.get(name, blank)
         if kind not in NUMBERS:
-            columns[name] = each_text(cells.mask(cells.str.upper().isin(_NO_TEXT), ""), _TEXT[kind])
+            columns[name] = each_text(cells, partial(_text, kind)) if name in table.cells else blank
         elif name not in table.cells:
             columns[name] = pd.Series(np.nan, index=blank.index)
             columns[f"{name}_unreadable"] = columns[f"{name}_ambiguous"] = blank
@@ -202,12 +243,16 @@ def _hours(text: str) -> float:
     return int(found[1]) + int(found[2]) / 60 + int(found[3] or 0) / 3600 if found else np.nan
 
 
+def _text(kind: str, text: str) -> str:
+    return "" if text.upper() in _NO_TEXT else _TEXT[kind](text)
+
+
 def _name(text: str) -> str:
     return " ".join(text.split())
 
 
 def _code(text: str) -> str:
-    return _name(unicodedata.normalize("NFKC", text).removeprefix("'")).upper()
+    return _name(unicodedata.normalize("NFKC", text).removeprefix("'")).rstrip(".").upper()
 
 
 def _stops(text: str) -> str:
@@ -221,5 +266,5 @@ _TEXT: dict[str, Callable[[str], str]] = {
     "word": normal_header,
     "name": _name,
     "names": _name,
-    "country": country_code,
+    "country": lambda text: country_code(_code(text)),
 }

@@ -40,7 +40,7 @@ def great_circle_miles(
 
 def country_code(text: str) -> str:
     """The two-letter ISO code for a code or an English name; unknown text in upper case."""
-    name = " ".join(text.split()).upper()
+    name = " ".join(text.split()).upper().rstrip(".")
     return _countries().get(name, name)
 
 
@@ -55,7 +55,7 @@ def _countries() -> dict[str, str]:
 
     names = ("alpha_2", "alpha_3", "name", "common_name", "official_name")
     return _OTHER_COUNTRIES | {
-        getattr(country, name, country.alpha_2).upper(): country.alpha_2
+        getattr(country, name, country.alpha_2).upper().rstrip("."): country.alpha_2
         for country in pycountry.countries
         for name in names
     }

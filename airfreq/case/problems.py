@@ -1,6 +1,6 @@
 """What is wrong with a case, by cause, file and row, and how it is told."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
@@ -91,9 +91,9 @@ class Validation:
         return "\n".join(parts) or f"All {len(self.checks)} checks passed."
 
     def raise_errors(self) -> None:
-        """Raise one InputError that holds every error, if there is any."""
+        """If there is an error, raise the whole report: a warning may explain it."""
         if self.errors:
-            raise InputError("\n".join(_section("error", self.errors)))
+            raise InputError(self.text())
 
     def __str__(self) -> str:
         return self.text()
@@ -103,8 +103,4 @@ def _section(kind: str, findings: Sequence[Finding]) -> list[str]:
     if not findings:
         return []
     title = f"{len(findings)} {kind}{'s' if len(findings) > 1 else ''} in the input:"
-    return [title, *_by_file(findings)]
-
-
-def _by_file(findings: Iterable[Finding]) -> list[str]:
-    return [f"  {finding.text()}" for finding in sorted(findings, key=lambda found: found.file)]
+    return [title, *(f"  {found.text()}" for found in sorted(findings, key=lambda f: f.file))]

@@ -76,20 +76,17 @@ def read_case(
 def parse_table(content: bytes, file: str, schema: Schema) -> RawTable:
     """Parse one table, and bring what may be written several ways into one form."""
     table = read_table(content, file, schema)
-    frame, findings = table.frame, list(table.findings)
+    frame = table.frame
     if schema.name == "traffic":
         frame["airline"] = frame["airline"].mask(frame["airline"].str.fullmatch(TOTAL), "")
     if schema.name == "discounts":
         frame["purpose"] = frame["purpose"].replace("nonbusiness", "non_business")
-    if schema.name == "routes" and frame["load_factor"].min() >= 10:
-        frame["load_factor"] /= 100
-        findings.append(Finding("warning", file, "load_factor is read as a percentage"))
-    return replace(table, frame=frame, findings=tuple(findings))
+    return table
 
 
 def _toml_text(content: bytes, name: str) -> str:
     try:
-        return decode(content, name).replace("\r\n", "\n").replace("\r", "\n")
+        return decode(content, name).replace("\r\n", "\n").replace("\r", "\n").replace("\xa0", " ")
     except InputError:
         raise InputError(f"{name}: not a text file. Save it as UTF-8 text.") from None
 
@@ -149,6 +146,8 @@ def _with_fleet_spelling(tables: dict[str, RawTable]) -> dict[str, RawTable]:
     spelled = dict(tables)
     for name in ("traffic", "routes"):
         frame = tables[name].frame
+        if "aircraft" not in tables[name].given:
+            continue
         types = _spelled(frame["aircraft"], anyone)
         for airline, own in fleet.groupby("airline")["aircraft"]:
             names = {aircraft.casefold(): aircraft for aircraft in own}

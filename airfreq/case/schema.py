@@ -5,8 +5,8 @@ from typing import Literal
 
 import pandas as pd
 
-#: `large` and `small` are numbers that do and do not run to thousands, which tells what `1.234`
-#: means where nothing else does. `hours` are small too, and may be written `1:30`.
+#: `large` and `small` are numbers in which `1.234` means 1234 and 1.234, where nothing else
+#: tells. `hours` are small too, and may be written `1:30`.
 Kind = Literal[
     "code", "stops", "word", "name", "names", "country", "year", "number", "large", "small", "hours"
 ]
@@ -65,7 +65,7 @@ FLEET = Schema(
         "airline": "code",
         "aircraft": "name",
         "seats": "small",
-        "count": "small",
+        "count": "number",
         "block_hours_per_day": "hours",
         "range_miles": "large",
         "speed_mph": "small",
@@ -84,8 +84,8 @@ ROUTES = Schema(
         "margin": "small",
         "block_hours": "hours",
         "miles": "large",
-        "min_flights": "small",
-        "max_flights": "small",
+        "min_flights": "large",
+        "max_flights": "large",
         "aircraft": "names",
     },
     required=("airline", "route"),
@@ -106,7 +106,7 @@ AIRPORTS = Schema(
 )
 SLOTS = Schema(
     "slots",
-    {"airport": "code", "airline": "code", "departures_per_week": "number"},
+    {"airport": "code", "airline": "code", "departures_per_week": "large"},
     required=("airport", "departures_per_week"),
     aliases=_AIRLINE_ALIASES,
 )

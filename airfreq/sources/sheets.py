@@ -4,6 +4,7 @@ import csv
 import datetime
 import io
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Iterable
 from contextlib import suppress
@@ -70,7 +71,7 @@ def _delimited(text: str, name: str) -> Sheet:
     if re.match(r'\s*\[?\s*\{\s*"', text):
         raise InputError(f"{name}: not a table: it is JSON. Save it as CSV or xlsx.")
     if not text.isascii():
-        text = _INVISIBLE.sub("", text)
+        text = _visible(text)
     declared = re.match(r'"?sep=(.)"?[,;\t]*(?=[\r\n])', text, re.I)
     if declared:
         text = text[declared.end() :]
@@ -84,6 +85,10 @@ def _delimited(text: str, name: str) -> Sheet:
         # Exports write ="1E" to keep Excel from changing a code.
         rows = [[re.sub(r'^="(.*)"$', r"\1", cell) for cell in row] for row in rows]
     return Sheet(name, "", rows, separator)
+
+
+def _visible(text: str) -> str:
+    return unicodedata.normalize("NFC", _INVISIBLE.sub("", text))
 
 
 def _reader(text: str, separator: str, strict: bool = False) -> Iterable[list[str]]:
@@ -170,7 +175,7 @@ def _typed(cells: Iterable[Iterable[object]], name: str) -> Sheet:
 
     def text(value: object) -> str:
         if isinstance(value, str):
-            return value.strip() if value.isascii() else _INVISIBLE.sub("", value).strip()
+            return value.strip() if value.isascii() else _visible(value).strip()
         if isinstance(value, float | Decimal):
             number = float(value)
             if number.is_integer():

@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import zip_longest
 
 import numpy as np
@@ -13,7 +13,13 @@ import pandas as pd
 from airfreq.errors import InputError
 from airfreq.notes import listed
 from airfreq.sources.decoding import decode
-from airfreq.sources.numbers import Parsed, doubtful_marks, parse_numbers, proven_marks
+from airfreq.sources.numbers import (
+    CURRENCY_CODES,
+    Parsed,
+    doubtful_marks,
+    parse_numbers,
+    proven_marks,
+)
 from airfreq.sources.sheets import Sheet, read_sheets
 
 __all__ = ["Sheet", "Table", "decode", "find_header", "find_table", "normal_header", "read_sheets"]
@@ -22,15 +28,18 @@ __all__ = ["Sheet", "Table", "decode", "find_header", "find_table", "normal_head
 HEADER_ROWS = 200
 #: The label of a row that sums others.
 TOTAL = (
-    r"(?i)(.+ )?(sub-?)?totals?( .+)?:?|sum:?|summe|gesamt.*|totale|totaal|итого|"
+    r"(?i)(.+ )?(sub-?)?totals?( .+)?:?|(?-i:Sum):?|summe|gesamt.*|totale|totaal|итого|"
     r"[合總总小] *[計计]"
 )
 _NOTE = (
     r"(?i)(#|//|\*|†|©).*\pL.*|#+|"
     r"((data )?sources?|notes?|remarks?|quelle|資料來源|說明|備?註|注) *\d* *[:：].*"
 )
-_PROSE = r".*\pL.*[ :：].*|.* .*\pL.*|[^\x00-\x7f]{5,}.*"
-_RULE = r"[-=_:+ ]{3,}"
+#: Words, as against a code or a number.
+PROSE = r".*\pL.*[ :：].*|.* .*\pL.*|[^\x00-\x7f]{5,}.*"
+_RULE = r"[-=_:+ ]{3,}|```\w*"
+# Units that change no figure. A row that says `thousands` or `%` is not dropped.
+_UNIT = rf"[(\[]?(-|[a-z]{{0,2}}[$€£¥]|{CURRENCY_CODES}|miles|mph|h|hours|number|code)?[)\]]?"
 AMBIGUOUS = (
     "the mark may set off thousands or decimals, and no other cell tells which. Write the "
     "numbers without thousands separators, or save the table as xlsx"
@@ -47,6 +56,8 @@ class Table:
     exact: frozenset[str] = frozenset()
     #: The first cell of each note or total that was left out, by row.
     left_out: dict[int, str] = field(default_factory=dict)
+    #: The columns known to hold numbers, whose cells count first as evidence on the decimal mark.
+    numeric: tuple[str, ...] = ()
     #: Columns known to run to thousands, and columns known not to: evidence on `1.234`.
     large: tuple[str, ...] = ()
     small: tuple[str, ...] = ()
@@ -74,31 +85,49 @@ class Table:
             return parsed
         # A column pasted in from elsewhere may prove a mark of its own.
         own = proven_marks(self._marked(column))
-        return parse_numbers(self.cells[column], _only(own) or self.decimal, self.exact)
+        decimal = _only(own) or self.decimal or self._mark_by_neighbours(parsed)
+        return parse_numbers(self.cells[column], decimal, self.exact)
 
     @cached_property
     def decimal(self) -> str | None:
         """The table's decimal mark, by the strongest evidence; None where nothing tells."""
         marked = {column: self._marked(column) for column in self.cells}
-        proven = set().union(*map(proven_marks, marked.values()))
-        if len(proven) == 1:
-            return _only(proven)
-        doubtful = {column: doubtful_marks(texts) for column, texts in marked.items()}
-        by_size = {mark for column in self.small for mark in doubtful.get(column, ())}
+        proven = {column: proven_marks(texts) for column, texts in marked.items()}
+        if mark := _only(
+            {mark for name in self.numeric or proven for mark in proven.get(name, ())}
+        ):
+            return mark
+        doubtful = {name: doubtful_marks(marked.get(name, ())) for name in self.numeric or marked}
+        small = {mark for column in self.small for mark in doubtful.get(column, ())}
+        large = {mark for column in self.large for mark in doubtful.get(column, ())}
+        by_size = _only(small | {"," if mark == "." else "." for mark in large})
         if self.separator == ",":
-            return _only(by_size) or "."
-        for column in self.large:
-            by_size |= {"," if mark == "." else "." for mark in doubtful.get(column, ())}
+            return by_size if small and by_size else "."
         # A column that leaves 12345 ungrouped does not group 1.234 either.
         ungrouped = {
             mark
             for column, marks in doubtful.items()
-            if marks and self.cells[column].str.fullmatch(r"\d{4,}").any()
+            if marks and self.separator and self.cells[column].str.fullmatch(r"\d{4,}").any()
             for mark in marks
         }
         # Spreadsheets separate by semicolons where the comma is taken for decimals.
         by_separator = self.separator == ";" and set().union(*doubtful.values()) == {","}
-        return _only(by_size) or _only(ungrouped) or ("," if by_separator else None)
+        elsewhere = _only(set().union(*proven.values()))
+        return by_size or elsewhere or _only(ungrouped) or ("," if by_separator else None)
+
+    def _mark_by_neighbours(self, parsed: Parsed) -> str | None:
+        """In a workbook, the mark that puts doubtful text among the column's stored numbers."""
+        stored = parsed.values.dropna()
+        if self.separator or stored.empty:
+            return None
+        fitting = {
+            mark
+            for mark in ".,"
+            if parse_numbers(parsed.ambiguous, mark, self.exact)
+            .values.between(stored.min() / 2, stored.max() * 2)
+            .all()
+        }
+        return _only(fitting)
 
     def _marked(self, column: str) -> list[str]:
         cells = self.cells[column]
@@ -122,10 +151,11 @@ def find_header(sheet: Sheet, wanted: Iterable[str]) -> tuple[int, int]:
     return (counts.index(best) if best else 0), best
 
 
-def find_table(sheet: Sheet, wanted: Iterable[str]) -> Table:
+def find_table(sheet: Sheet, wanted: Iterable[str], keep_totals_in: str = "") -> Table:
     """The table under the row that names most of `wanted`; it need not name them all.
 
-    Empty rows and columns, repeated headers, notes and labelled totals are dropped.
+    Empty rows and columns, repeated headers, notes and labelled totals are dropped, except
+    for totals labelled in the column `keep_totals_in`.
     """
     names = [normal_header(name) for name in wanted]
     place, count = find_header(sheet, names)
@@ -142,7 +172,7 @@ def find_table(sheet: Sheet, wanted: Iterable[str]) -> Table:
         {i: pd.array(cells[1:], dtype="str") for i, cells in columns.items() if any(cells)},
         index=index,
     )
-    grid, left_out = _data_rows(grid, header)
+    grid, left_out = _data_rows(grid, header, keep_totals_in)
     beyond = (grid.loc[:, grid.columns >= len(header)] != "").any(axis=1)
     if sheet.separator and beyond.any():
         raise InputError(
@@ -158,11 +188,14 @@ def _only(marks: set[str]) -> str | None:
     return next(iter(marks)) if len(marks) == 1 else None
 
 
+@lru_cache(maxsize=4096)
 def _bare(text: str) -> str:
     return normal_header(text).replace("_", "")
 
 
-def _data_rows(grid: pd.DataFrame, header: list[str]) -> tuple[pd.DataFrame, dict[int, str]]:
+def _data_rows(
+    grid: pd.DataFrame, header: list[str], keep_totals_in: str
+) -> tuple[pd.DataFrame, dict[int, str]]:
     filled = (grid != "").to_numpy(dtype=bool)
     count = filled.sum(axis=1)
     first = grid.iloc[:, 0].copy()
@@ -180,8 +213,14 @@ def _data_rows(grid: pd.DataFrame, header: list[str]) -> tuple[pd.DataFrame, dic
     suspects = first.isin([label for label in labels if _bare(label) == names[0]])
     for row, *texts in grid[suspects].itertuples():
         again[row] = [_bare(text) for text in texts if text] == names
-    lone = (count == 1) & (len(names) > 1) & starts(_PROSE)
-    aside = (starts(TOTAL) | starts(_NOTE) | lone) & ~again
+    if len(grid) and all(re.fullmatch(_UNIT, text, re.I) for text in grid.iloc[0]):
+        again.iloc[0] = True
+    totals = starts(TOTAL)
+    for place, text in enumerate(header):
+        if keep_totals_in and _bare(text) == keep_totals_in:
+            totals &= first != grid[place]
+    lone = (count == 1) & (len(names) > 1) & starts(PROSE)
+    aside = (totals | starts(_NOTE) | lone) & ~again
     return grid[(count > 0) & ~again & ~aside], first[aside].to_dict()
 
 

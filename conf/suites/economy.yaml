@@ -9,7 +9,7 @@
 
 - check: each year, country and indicator appears once
   type: expect_compound_columns_to_be_unique
-  kwargs: {column_list: [year, country, indicator]}
+  kwargs: {column_list: [year, country, indicator], ignore_row_if: any_value_is_missing}
   severity: error
   message: the same year, country and indicator appears more than once. Keep one row
 

@@ -25,7 +25,7 @@
 
 - check: each year, market and airline appears once
   type: expect_compound_columns_to_be_unique
-  kwargs: {column_list: [year, origin, destination, airline, via]}
+  kwargs: {column_list: [year, origin, destination, airline, via], ignore_row_if: any_value_is_missing}
   severity: error
   message: >-
     the same year, market and airline appears more than once. Keep one row, with the year's sum;
