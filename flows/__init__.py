@@ -1,1 +1,3 @@
 """Prefect flows and the command line."""
+
+import airfreq.tasks  # noqa: F401  It turns telemetry off.

@@ -1,0 +1,121 @@
+"""Sweeps: one plan for each value of a setting."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import pandas as pd
+
+from airfreq.case.model import Case
+from airfreq.case.settings import parse_value
+from airfreq.equilibrium.question import Question, ask, with_settings
+from airfreq.errors import AirfreqError, InputError
+from airfreq.planning import answer
+
+MAX_VALUES = 1000
+TOTALS = ["flights_per_week", "passengers_per_week", "profit_per_week"]
+
+
+@dataclass(frozen=True, eq=False)
+class SweepValue:
+    """How the plan for one value went."""
+
+    #: The run's status, which is `failed` where there is no plan.
+    status: str
+    #: The run's headline, or why it failed.
+    message: str
+    #: The exit status that its failure stands for, or 0.
+    exit_status: int = 0
+    #: The planned airline's rows of the plan.
+    routes: pd.DataFrame | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Sweep:
+    """The plans for several values."""
+
+    case: Case
+    title: str
+    key: str
+    #: value, status, message, and the airline's weekly flights, passengers and profit.
+    values: pd.DataFrame
+    #: One row per value and route, and one with no route for a value that failed.
+    table: pd.DataFrame
+
+
+def parse_vary(text: str) -> tuple[str, list[str]]:
+    """The key and the values of `KEY=V1,V2,...`. A comma inside brackets or quotes splits none."""
+    key, equals, rest = text.partition("=")
+    parts = re.findall(r"""(?:\[[^\]]*\]|\{[^}]*\}|"[^"]*"|'[^']*'|[^,])+""", rest)
+    values = list(dict.fromkeys(part.strip() for part in parts if part.strip()))
+    if not (key.strip() and equals and values):
+        raise InputError(f"--vary {text}: expected KEY=V1,V2,..., such as what_if.demand=0.9,1,1.1")
+    if len(values) > MAX_VALUES:
+        raise InputError(f"--vary has {len(values):,} values, and the limit is {MAX_VALUES:,}.")
+    return key.strip(), values
+
+
+def sweep_questions(
+    case: Case,
+    key: str,
+    values: Sequence[str],
+    airline: str | None = None,
+    base_year: int | None = None,
+    year: int | None = None,
+) -> dict[str, Question]:
+    """The question of each value. All bad values are refused together."""
+    quick = with_settings(case, {"loop.low_and_high": False})
+    problems = []
+    for value in values:
+        try:
+            quick.settings.updated({key: parse_value(value)}, "--vary")
+        except InputError as error:
+            problems.append(str(error))
+    if problems:
+        raise InputError("\n".join(dict.fromkeys(problems)))
+    return {
+        value: ask(with_settings(quick, {key: parse_value(value)}), airline, base_year, year)
+        for value in values
+    }
+
+
+def sweep_folders(out: Path, key: str, values: Sequence[str]) -> dict[str, Path]:
+    """Each value's run folder, such as `out/what_if.demand=1.1`, on any file system."""
+    folders: dict[str, Path] = {}
+    for value in values:
+        name = re.sub(r"[^\w.=+-]+", "_", f"{key}={value}")[:100].rstrip(".")
+        while name.lower() in {folder.name.lower() for folder in folders.values()}:
+            name += "_"
+        folders[value] = out / name
+    return folders
+
+
+def sweep_value(
+    question: Question,
+    out: Path | None = None,
+    *,
+    overwrite: bool = False,
+    prefect_run_id: str | None = None,
+) -> SweepValue:
+    """Plan for one value. A failure is returned, not raised."""
+    try:
+        run = answer(question, out, overwrite=overwrite, prefect_run_id=prefect_run_id)
+    except AirfreqError as error:
+        return SweepValue("failed", str(error), error.exit_status)
+    return SweepValue(run.status, run.headline, routes=run.plan[run.plan["airline"] == run.airline])
+
+
+def gather(case: Case, title: str, key: str, outcomes: Mapping[str, SweepValue]) -> Sweep:
+    """Set the plans of a sweep side by side. At least one value must have a plan."""
+    values = pd.DataFrame(
+        [(value, outcome.status, outcome.message) for value, outcome in outcomes.items()],
+        columns=["value", "status", "message"],
+    )
+    plans = {value: done.routes for value, done in outcomes.items() if done.routes is not None}
+    routes = pd.concat(plans, names=["value", None]).reset_index("value")
+    totals = routes.groupby("value")[TOTALS].sum()
+    profit = totals["profit_per_week"].rename("airline_profit_per_week")
+    table = values.join(profit, on="value").merge(routes, how="left", on="value")
+    table.insert(0, "key", key)
+    return Sweep(case, title, key, values.join(totals, on="value"), table)

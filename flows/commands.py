@@ -1,0 +1,183 @@
+"""What each command does, once its arguments are parsed. Slow imports wait until they are used."""
+
+import gc
+import logging
+import os
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from airfreq.errors import InfeasibleError, InputError
+from airfreq.flows.connection import prefect_server
+from airfreq.flows.terminal import MOST_ROWS, Progress, say, show
+
+if TYPE_CHECKING:
+    from airfreq.case.model import Case
+    from airfreq.equilibrium.question import Question
+    from airfreq.results.run import Run
+
+#: What the flows that take a case import only when they get there.
+LATE_IMPORTS = ("great_expectations", "airfreq.results.reports")
+
+
+def plan(**asked: Any) -> None:
+    """Run the plan flow and print the plan."""
+    with _session(lambda: _question(asked), "airfreq.flows.plan", *LATE_IMPORTS):
+        from airfreq.flows.plan import plan_flow
+
+        _show_run(plan_flow(**asked))
+
+
+def evaluate(**asked: Any) -> None:
+    """Run the evaluate flow and print the result."""
+
+    def precheck() -> None:
+        from airfreq.case.load import read_schedule
+
+        _question(asked)
+        read_schedule(asked["schedule"])
+
+    with _session(precheck, "airfreq.flows.evaluate", *LATE_IMPORTS):
+        from airfreq.flows.evaluate import evaluate_flow
+
+        _show_run(evaluate_flow(**asked))
+
+
+def backfill(**asked: Any) -> None:
+    """Run the backfill flow and print its scores."""
+
+    def precheck() -> None:
+        from airfreq.backfilling import backfill_airline, parse_years
+
+        years = parse_years(asked["base_years"])
+        backfill_airline(_case(asked), years, asked["airline"])
+
+    with _session(precheck, "airfreq.flows.backfill", *LATE_IMPORTS):
+        from airfreq.flows.backfill import backfill_flow
+        from airfreq.tasks.batch_summary import backfill_blocks
+
+        scored, out = backfill_flow(**asked)
+        show(backfill_blocks(scored))
+        _show_files(out, "report.html", "scores.parquet")
+
+
+def sweep(**asked: Any) -> None:
+    """Run the sweep flow and print what the values change."""
+
+    def precheck() -> None:
+        from airfreq.sweeping import parse_vary, sweep_questions
+
+        key, values = parse_vary(asked["vary"])
+        years = (asked["base_year"], asked["year"])
+        sweep_questions(_case(asked), key, values, asked["airline"], *years)
+
+    with _session(precheck, "airfreq.flows.sweep", *LATE_IMPORTS):
+        from airfreq.flows.sweep import sweep_flow
+        from airfreq.tasks.batch_summary import sweep_blocks
+
+        swept, out = sweep_flow(**asked)
+        show(sweep_blocks(swept, MOST_ROWS))
+        _show_files(out, "report.html", "sweep.parquet")
+
+
+def import_files(**asked: Any) -> None:
+    """Run the import flow and print what it read."""
+
+    def precheck() -> None:
+        if missing := [path for path in asked["files"] if not path.expanduser().exists()]:
+            raise InputError("\n".join(f"{path}: no such file or folder." for path in missing))
+
+    with _session(precheck, "airfreq.flows.importing"):
+        from airfreq.flows.importing import import_flow
+
+        say("\n".join(import_flow(**asked).lines()))
+
+
+def compare(first: Path, second: Path) -> None:
+    """Print what differs between two runs. It needs no server."""
+    from airfreq.results.run import load_run
+    from airfreq.tasks.run_summary import comparison_blocks
+
+    runs = [load_run(folder.expanduser()) for folder in (first, second)]
+    show(list(comparison_blocks(runs[0], runs[1], MOST_ROWS)))
+
+
+def check(case: Path | None, settings: list[str] | None) -> None:
+    """Validate a case and fit its model, with no server and no files written."""
+    from airfreq.case.load import read_case
+    from airfreq.case.settings import parse_overrides
+    from airfreq.equilibrium.question import ask, year_ranges
+    from airfreq.equilibrium.study import prepare
+    from airfreq.tasks.blocks import Heading, Points
+    from airfreq.tasks.validate import validate_with_gx
+
+    known = validate_with_gx(read_case(case, parse_overrides(settings or [])))
+    question, checks = ask(known), known.checks
+    try:
+        notices = [notice.message for notice in prepare(question).notices]
+    except InfeasibleError as error:
+        notices = [*(notice.message for notice in known.notices), f"No plan is feasible: {error}"]
+    show(
+        [
+            Heading(
+                f"{known.name} is valid: {checks['passed'].sum()} of {len(checks)} checks passed."
+            ),
+            f"It has {len(known.traffic):,} rows of traffic, for {year_ranges(known.years)}. "
+            f"Unless told otherwise, `airfreq plan` plans {question.title}.",
+            *([Heading("Warnings"), Points(notices)] if notices else []),
+        ]
+    )
+
+
+def _case(asked: dict[str, Any]) -> "Case":
+    from airfreq.case.load import load_case
+    from airfreq.case.settings import parse_overrides
+    from airfreq.planning import all_overrides
+
+    overrides = parse_overrides(asked["settings"] or [])
+    return load_case(asked["case"], all_overrides(overrides, asked["method"]))
+
+
+def _question(asked: dict[str, Any]) -> "Question":
+    from airfreq.equilibrium.question import ask
+
+    return ask(_case(asked), asked["airline"], asked["base_year"], asked["year"])
+
+
+@contextmanager
+def _session(precheck: Callable[[], object], *modules: str) -> Iterator[None]:
+    """A server to run a flow on, with progress on the terminal in place of Prefect's logs."""
+    if "PREFECT_LOGGING_LEVEL" not in os.environ:
+        os.environ.setdefault("PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL", "CRITICAL")
+        os.environ.setdefault("PREFECT_LOGGING_HANDLERS_DEBUG_LEVEL", "CRITICAL")
+    progress, handler = logging.getLogger("airfreq.progress"), Progress()
+    progress.setLevel(logging.INFO)
+    progress.propagate = False
+    progress.addHandler(handler)
+    if sys.stderr.isatty():
+        say("Starting.", sys.stderr)
+    gc.disable()  # Imports make many objects and no garbage.
+    try:
+        with prefect_server(precheck, *modules):
+            gc.freeze()
+            gc.enable()
+            yield
+    finally:
+        gc.enable()
+        progress.removeHandler(handler)
+
+
+def _show_run(run: "Run") -> None:
+    from airfreq.tasks.run_summary import run_blocks
+
+    assert run.folder
+    show(run_blocks(run, MOST_ROWS))
+    _show_files(run.folder, "report.html", "plan.xlsx", "plan.parquet")
+
+
+def _show_files(folder: Path, *names: str) -> None:
+    if folder.is_relative_to(Path.cwd()):
+        folder = folder.relative_to(Path.cwd())
+    say("\n".join([f"The files are in {folder}", *(f"  {folder / name}" for name in names)]))

@@ -1,0 +1,59 @@
+"""The evaluate flow: shares, loads and profit for a schedule that the planner gives."""
+
+from dataclasses import replace
+from pathlib import Path
+
+from prefect import flow
+
+from airfreq.case.load import read_schedule
+from airfreq.case.settings import Method, parse_overrides
+from airfreq.equilibrium.question import Question, ask
+from airfreq.flows.folders import out_folder
+from airfreq.flows.plan import tags_of
+from airfreq.planning import all_overrides, answer
+from airfreq.results.run import Run
+from airfreq.tasks import artifacts
+from airfreq.tasks.ingest import checked
+from airfreq.tasks.tracking import explained, flow_ended, flow_run_id, label, stage, warn, whole
+
+
+@flow(name="evaluate", persist_result=False)
+@explained
+def evaluate_flow(
+    schedule: Path,
+    case: Path | None = None,
+    airline: str | None = None,
+    base_year: int | None = None,
+    year: int | None = None,
+    method: Method | None = None,
+    settings: list[str] | None = None,
+    out: Path | None = None,
+    overwrite: bool = False,
+) -> Run:
+    """Find the shares, loads and profit of a given schedule. No airline responds to it.
+
+    Args:
+        schedule: A table of origin, destination, airline, flights_per_week and seats_per_week.
+        case: The folder of the case. Empty: the bundled one.
+        airline: The airline to report on. Empty: the case's own choice, or its largest.
+        base_year: The last year that the model may know of. Empty: the case's last.
+        year: The year in which the schedule is flown. Empty: the base year and the horizon.
+        method: Empty: the case's own method.
+        settings: Changes to the case's settings, each as KEY=VALUE.
+        out: The folder of the run. Empty: one under runs/, named after the inputs.
+        overwrite: Replace a finished run in that folder.
+    """
+    overrides = all_overrides(parse_overrides(settings or []), method)
+    question = ask(checked(case, overrides), airline, base_year, year)
+    label(f"{question.title}: {schedule.name}", tags_of("evaluate", question))
+    question = replace(question, schedule=read_schedule(schedule))
+    run = _evaluate(whole(question), out_folder(out, question, "evaluate"), overwrite)
+    return flow_ended(run, run.headline)
+
+
+@stage("evaluate")
+def _evaluate(question: Question, out: Path, overwrite: bool) -> Run:
+    run = answer(question, out, overwrite=overwrite, prefect_run_id=flow_run_id())
+    warn(run.tables["notices"]["message"])
+    artifacts.show_run(run)
+    return run

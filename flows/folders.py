@@ -1,0 +1,58 @@
+"""Where results go: default folders, and the guards on a folder of several runs."""
+
+import hashlib
+import re
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from airfreq.equilibrium.question import Question
+from airfreq.errors import InputError
+from airfreq.files import PARTIAL_SUFFIX
+from airfreq.results.run import FINISHED, INFO_FILE, read_info
+from airfreq.results.store import locked
+
+RUNS = Path("runs")
+#: The file that marks the folder of each kind of result.
+MARKS = {"run": INFO_FILE, "backfill": "years.parquet", "sweep": "sweep.parquet"}
+
+
+def out_folder(out: Path | None, question: Question, kind: str = "", *asked: object) -> Path:
+    """`out`, or a folder under runs/ that only the same question leads to."""
+    if out is None:
+        case = question.case
+        digest = hashlib.sha256(repr([question.fingerprint, *asked]).encode()).hexdigest()
+        name = case.folder.resolve().name if case.folder else case.name
+        parts = [name[:40], kind, question.airline[:12], question.base_year, question.plan_year]
+        out = RUNS / re.sub(r"\W+", "-", " ".join(map(str, [*parts, digest[:8]]))).strip("-")
+    # Workers, and people who read the path in the UI, have other working directories.
+    return Path(out).expanduser().absolute()
+
+
+@contextmanager
+def batch_folder(path: Path, kind: str) -> Iterator[None]:
+    """Be the only writer of a backfill's or a sweep's folder, and replace nobody else's report."""
+    with locked(path):
+        for other, mark in MARKS.items():
+            if other != kind and (path / mark).exists():
+                raise InputError(f"{path} holds a {other}. Choose another --out for the {kind}.")
+        if (path / "report.html").exists() and not (path / MARKS[kind]).exists():
+            raise InputError(f"{path} holds a report.html of no {kind}. Choose another --out.")
+        for scratch in path.glob(f".*{PARTIAL_SUFFIX}"):
+            with suppress(OSError):
+                scratch.unlink()
+        yield
+
+
+def refuse_other_run(folder: Path, question: Callable[[], Question]) -> None:
+    """Refuse, before any work, to mix new runs with a finished one of other inputs."""
+    try:
+        info = read_info(folder)
+        same = info["status"] not in FINISHED or info["fingerprint"] == question().fingerprint
+    except (InputError, KeyError):
+        return  # There is no run yet, or its own turn will say what is wrong with it.
+    if not same:
+        raise InputError(
+            f"{folder} holds a finished run with other inputs or settings. Choose another --out, "
+            "or pass --overwrite to replace it."
+        )

@@ -1,0 +1,34 @@
+"""The looping subflow: airlines and passengers respond to each other until nothing moves."""
+
+from collections.abc import Callable
+
+from prefect import flow
+
+from airfreq.equilibrium.loop import Equilibrium, settle
+from airfreq.equilibrium.study import Study
+from airfreq.results.store import RunFolder
+from airfreq.tasks.rounds import round_steps
+from airfreq.tasks.tracking import explained, flow_ended, tell
+
+
+def interact(study: Study, folder: RunFolder) -> Equilibrium:
+    """Run the subflow. Prefect sends parameters to its server, so the study goes in a closure."""
+    return interaction_flow(study.question.title, lambda: (study, folder))
+
+
+@flow(
+    name="interaction",
+    flow_run_name="{title}: rounds",
+    validate_parameters=False,
+    persist_result=False,
+)
+@explained
+def interaction_flow(title: str, inputs: Callable[[], tuple[Study, RunFolder]]) -> Equilibrium:
+    """Play rounds of programme, share and record, going on from those that are in the folder."""
+    study, folder = inputs()
+    if played := folder.start(study):
+        tell(f"Resuming after round {played[-1].number}.")
+    found = settle(study, round_steps(folder), played)
+    status = found.ending.status
+    message = f"Stopped after round {found.last.move.number}: {status}."
+    return flow_ended(found, message, converged=status == "converged")

@@ -1,0 +1,64 @@
+"""The plan flow: the method of Hsu and Wen (2003), from a case to a published plan."""
+
+from pathlib import Path
+
+from prefect import flow, tags
+
+from airfreq.case.settings import Method, parse_overrides
+from airfreq.equilibrium.question import Question, ask
+from airfreq.flows.folders import out_folder
+from airfreq.flows.interaction import interact
+from airfreq.planning import all_overrides
+from airfreq.results.run import Run
+from airfreq.results.store import open_run
+from airfreq.tasks.forecast import forecast
+from airfreq.tasks.ingest import checked
+from airfreq.tasks.publish import certify, publish
+from airfreq.tasks.tracking import explained, flow_ended, flow_run_id, label, whole
+
+
+@flow(name="plan", persist_result=False)
+@explained
+def plan_flow(
+    case: Path | None = None,
+    airline: str | None = None,
+    base_year: int | None = None,
+    year: int | None = None,
+    method: Method | None = None,
+    interaction: bool | None = None,
+    settings: list[str] | None = None,
+    out: Path | None = None,
+    overwrite: bool = False,
+) -> Run:
+    """Plan an airline's weekly flights, aircraft and fares, with demand and rivals responding.
+
+    Args:
+        case: The folder of the case. Empty: the bundled one.
+        airline: The airline's code. Empty: the case's own choice, or its largest airline.
+        base_year: The last year that the plan may know of. Empty: the case's last.
+        year: The year to plan. Empty: the base year and the case's horizon.
+        method: Empty: the case's own method.
+        interaction: Whether demand and rivals respond. Empty: as the case says.
+        settings: Changes to the case's settings, each as KEY=VALUE, such as what_if.demand=1.2.
+        out: The folder of the run. Empty: one under runs/, named after the inputs.
+        overwrite: Replace a finished run in that folder.
+    """
+    overrides = all_overrides(parse_overrides(settings or []), method, interaction)
+    question = ask(checked(case, overrides), airline, base_year, year)
+    label(question.title, tags_of("plan", question))
+    out = out_folder(out, question)
+    with open_run(out, question, overwrite=overwrite, prefect_run_id=flow_run_id()) as folder:
+        run = folder.finished
+        if run is None:
+            study = forecast(whole(question))
+            with tags(*tags_of("rounds", question)):
+                found = interact(study, folder)
+            run = certify(whole(study), whole(found), whole(folder.info))
+        run = publish(folder, whole(run))
+    return flow_ended(run, run.headline, converged=run.converged)
+
+
+def tags_of(kind: str, question: Question) -> list[str]:
+    """The tags by which the UI filters runs."""
+    case = question.case
+    return ["airfreq", kind, question.airline, case.settings.method]

@@ -1,0 +1,88 @@
+"""The sweep flow: one plan for each value of a setting."""
+
+from functools import partial
+from pathlib import Path
+
+from prefect import flow
+
+from airfreq.case.settings import Method, parse_overrides
+from airfreq.flows.fan_out import Failure, batch_ended, fan_out
+from airfreq.flows.folders import batch_folder, out_folder, refuse_other_run
+from airfreq.flows.plan import tags_of
+from airfreq.planning import all_overrides
+from airfreq.results.reports import write_sweep_report
+from airfreq.results.store import write_table
+from airfreq.sweeping import (
+    Sweep,
+    SweepValue,
+    gather,
+    parse_vary,
+    sweep_folders,
+    sweep_questions,
+    sweep_value,
+)
+from airfreq.tasks import artifacts
+from airfreq.tasks.batch_summary import sweep_blocks, sweep_headline
+from airfreq.tasks.ingest import checked
+from airfreq.tasks.tracking import explained, flow_run_id, label, stage, whole
+
+
+@flow(name="sweep", persist_result=False)
+@explained
+def sweep_flow(
+    vary: str,
+    case: Path | None = None,
+    airline: str | None = None,
+    base_year: int | None = None,
+    year: int | None = None,
+    method: Method | None = None,
+    settings: list[str] | None = None,
+    out: Path | None = None,
+    overwrite: bool = False,
+    workers: int | None = None,
+    dask: str | None = None,
+) -> tuple[Sweep, Path]:
+    """Plan once for each value of a setting, and set the plans side by side.
+
+    Args:
+        vary: The setting and its values, such as what_if.demand=0.9,1,1.1.
+        case: The folder of the case. Empty: the bundled one.
+        airline: The airline's code. Empty: the case's own choice, or its largest airline.
+        base_year: The last year that the plans may know of. Empty: the case's last.
+        year: The year to plan. Empty: the base year and the case's horizon.
+        method: Empty: the case's own method.
+        settings: Changes to the case's settings for every value, each as KEY=VALUE.
+        out: The folder of the sweep. Empty: one under runs/, named after the inputs.
+        overwrite: Plan finished values again.
+        workers: The most values to plan at once. Empty: one for each core.
+        dask: The address of a Dask scheduler, to use in place of local processes.
+    """
+    key, values = parse_vary(vary)
+    known = checked(case, all_overrides(parse_overrides(settings or []), method))
+    questions = sweep_questions(known, key, values, airline, base_year, year)
+    first = questions[values[0]]
+    label(f"{first.title} by {key}", tags_of("sweep", first))
+    out = out_folder(out, first, "sweep", key, values)
+    folders = sweep_folders(out, key, values)
+    work = partial(sweep_value, overwrite=overwrite, prefect_run_id=flow_run_id())
+    jobs = {f"{key}={value}": partial(work, questions[value], folders[value]) for value in values}
+    with batch_folder(out, "sweep"):
+        for value in [] if overwrite else values:
+            refuse_other_run(folders[value], partial(questions.__getitem__, value))
+        outcomes = dict(zip(values, map(_value, fan_out(jobs, workers, dask)), strict=True))
+        sweep = _publish(whole(gather(known, first.title, key, outcomes)), out)
+    return batch_ended((sweep, out), sweep_headline(sweep), sweep.values["status"])
+
+
+def _value(outcome: SweepValue | Failure) -> SweepValue:
+    if isinstance(outcome, Failure):
+        return SweepValue("failed", outcome.message, outcome.exit_status)
+    return outcome
+
+
+@stage("publish")
+def _publish(sweep: Sweep, out: Path) -> Sweep:
+    write_table(out / "sweep.parquet", sweep.table)
+    write_sweep_report(sweep.table, sweep.key, out)
+    artifacts.show("sweep", sweep_headline(sweep), sweep_blocks(sweep, artifacts.MOST_ROWS))
+    return sweep

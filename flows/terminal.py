@@ -1,0 +1,100 @@
+"""Printing: results on stdout, progress and failures on stderr, on any console."""
+
+import logging
+import re
+import sys
+import textwrap
+import unicodedata
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, TextIO
+
+if TYPE_CHECKING:
+    from airfreq.tasks.blocks import Block, Table
+
+#: The rows of a table that fit a screen or two.
+MOST_ROWS = 40
+STAND_INS = {"→": "->", "–": "-", "—": "-", "−": "-", "…": "...", "×": "x", "’": "'"}
+
+
+def printable(text: str, stream: TextIO) -> str:
+    """The text without control codes, and with stand-ins for what the stream cannot encode."""
+    encoding = stream.encoding or "utf-8"
+
+    def stand_in(found: re.Match[str]) -> str:
+        letter = found[0]
+        if unicodedata.category(letter) == "Cc":
+            return " "
+        if letter.encode(encoding, "ignore"):
+            return letter
+        bare = unicodedata.normalize("NFKD", letter).encode("ascii", "ignore").decode()
+        return STAND_INS.get(letter) or bare or "?"
+
+    return re.sub(r"[^\n -~]", stand_in, text)
+
+
+def say(text: str, stream: TextIO | None = None) -> None:
+    """Print lines as they are: messages and paths, which people copy and search."""
+    stream = stream or sys.stdout
+    print(printable(text, stream), file=stream, flush=True)
+
+
+class Progress(logging.Handler):
+    """Prints the steps of a flow."""
+
+    def emit(self, record: logging.LogRecord) -> None:
+        try:
+            say(record.getMessage(), sys.stderr)
+        except OSError:
+            self.setLevel(logging.CRITICAL)  # Nobody listens, which is no reason to stop a run.
+
+
+def show(blocks: Iterable["Block"]) -> None:
+    """Print a summary, wrapped to the terminal."""
+    from rich.console import Console
+
+    from airfreq.tasks.blocks import Heading, Points, Table
+
+    console = Console(markup=False, highlight=False, emoji=False, soft_wrap=True)
+
+    def wrapped(text: str, first: str = "", rest: str = "") -> str:
+        return textwrap.fill(
+            " ".join(printable(text, sys.stdout).split()),
+            max(min(console.width, 100), 40),
+            initial_indent=first,
+            subsequent_indent=rest,
+            break_long_words=False,
+            break_on_hyphens=False,
+        )
+
+    if sys.stdout.isatty():
+        console.print()
+    for block in blocks:
+        if isinstance(block, Heading):
+            warns = block.text.startswith(("NOT CONVERGED", "FAILED"))
+            console.print(wrapped(block.text), style="bold red" if warns else "bold")
+        elif isinstance(block, Points):
+            console.print(*(wrapped(text, "- ", "  ") for text in block.texts), "", sep="\n")
+        else:
+            console.print(
+                _aligned(block) if isinstance(block, Table) else wrapped(block), end="\n\n"
+            )
+
+
+def _aligned(table: "Table") -> str:
+    """Columns as wide as their cells, so that no figure is ever cut."""
+    from rich.cells import cell_len
+
+    heads = [printable(head, sys.stdout).split("\n") for head in table.header]
+    depth = max(map(len, heads))
+    header = list(zip(*([""] * (depth - len(head)) + head for head in heads), strict=True))
+    body = [[" ".join(printable(cell, sys.stdout).split()) for cell in row] for row in table.rows]
+    widths = [max(map(cell_len, column)) for column in zip(*header, *body, strict=True)]
+
+    def line(cells: Iterable[str]) -> str:
+        gaps = (
+            (cell, " " * (most - cell_len(cell))) for cell, most in zip(cells, widths, strict=True)
+        )
+        padded = (c + gap if n < table.labels else gap + c for n, (c, gap) in enumerate(gaps))
+        return "  ".join(padded).rstrip()
+
+    return "\n".join(map(line, [*header, ["-" * width for width in widths], *body]))

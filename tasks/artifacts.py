@@ -1,0 +1,79 @@
+"""What a run shows on its Artifacts tab."""
+
+import base64
+import re
+from collections.abc import Iterable
+
+from prefect.artifacts import create_image_artifact, create_markdown_artifact
+
+from airfreq.case.problems import Validation
+from airfreq.results.run import Run
+from airfreq.tasks.blocks import Block, Heading, Points, Table, capped
+from airfreq.tasks.run_summary import run_blocks
+
+MOST_ROWS = 200
+MOST_CHARACTERS = 2000
+
+
+def show(key: str, description: str, blocks: Iterable[Block]) -> None:
+    """A Markdown artifact."""
+    create_markdown_artifact(markdown(blocks), key=key, description=escaped(description))
+
+
+def show_validation(name: str, validation: Validation) -> None:
+    """The checks by table, and every cause of an error or a warning."""
+    checks = validation.checks
+    verdict = "passed" if validation.passed else "FAILED"
+    blocks: list[Block] = [Heading(f"Validation of {name} {verdict}")]
+    for title, findings in (("Errors", validation.errors), ("Warnings", validation.warnings)):
+        if findings:
+            texts = [finding.text("; ") for finding in findings]
+            blocks += [Heading(title), capped(texts, MOST_ROWS)]
+    rows = [
+        [str(table), str(len(group)), str(group["passed"].sum())]
+        for table, group in checks.groupby("table", sort=False)
+    ]
+    blocks.append(Table(["Table", "Checks", "Passed"], rows))
+    show("validation", f"Great Expectations on the case: {verdict}", blocks)
+
+
+def show_run(run: Run) -> None:
+    """The plan, and how its rounds went."""
+    from airfreq.results.charts import convergence_png  # matplotlib is slow to import
+
+    blocks = [*run_blocks(run, MOST_ROWS), f"The files are in {run.folder}"]
+    show("plan", f"{run.title}: {run.headline}", blocks)
+    if run.info["interaction"]:
+        show_chart("convergence", f"{run.title}, round by round", convergence_png(run))
+
+
+def markdown(blocks: Iterable[Block]) -> str:
+    """Blocks as Markdown, in which every text stays plain text."""
+    return "\n\n".join(map(_block, blocks)) + "\n"
+
+
+def escaped(text: str) -> str:
+    """A text on one line, with no character that Markdown or HTML would act on."""
+    line = " ".join(text.split())
+    line = line if len(line) <= MOST_CHARACTERS else line[:MOST_CHARACTERS] + "…"
+    # An underscore inside a word, and a sign before a number, mean nothing to Markdown.
+    marks = r"[\\`*\[\]<>|&~#]|(?<![^\W_])_|_(?![^\W_])|^[-+](?!\d)|(?<=:)/(?=/)|(?<=www)\."
+    return re.sub(r"^(\d+)([.)] )", r"\1\\\2", re.sub(marks, r"\\\g<0>", line))
+
+
+def _block(block: Block) -> str:
+    if isinstance(block, Heading):
+        return f"### {escaped(block.text)}"
+    if isinstance(block, Points):
+        return "\n".join(f"- {escaped(text)}" for text in block.texts)
+    if isinstance(block, Table):
+        header, *rows = ([escaped(cell) for cell in row] for row in (block.header, *block.rows))
+        rule = [":--" if place < block.labels else "--:" for place in range(len(header))]
+        return "\n".join(f"| {' | '.join(row)} |" for row in (header, rule, *rows))
+    return escaped(block)
+
+
+def show_chart(key: str, description: str, png: bytes) -> None:
+    """An image artifact. The picture is inside it, so that the UI needs no file."""
+    address = f"data:image/png;base64,{base64.b64encode(png).decode()}"
+    create_image_artifact(address, key=key, description=escaped(description))

@@ -1,0 +1,73 @@
+"""The tasks of one round: programme, share and record."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from prefect import get_run_logger
+
+from airfreq.equilibrium.loop import Steps
+from airfreq.equilibrium.rounds import Memory, Move, Round, programme, share_out
+from airfreq.equilibrium.study import Study
+from airfreq.notes import listed
+from airfreq.results.store import RunFolder
+from airfreq.tasks.tracking import stage, tell, whole
+
+
+@stage("programme", "round {number}: programme")
+def programme_task(number: int, study: Study, last: Round, damped: bool, memory: Memory) -> Move:
+    """Every airline responds to the last round."""
+    move = programme(study, last, damped, memory)
+    get_run_logger().info("%s", _moves(study, last.move, move))
+    return move
+
+
+@stage("share", "round {number}: share")
+def share_task(number: int, study: Study, move: Move) -> Round:
+    """Market sizes, shares and flows for the new schedule."""
+    return share_out(study, move)
+
+
+@stage("record", "round {number}: record")
+def record_task(
+    number: int, folder: RunFolder, study: Study, before: Sequence[Round], played: Round
+) -> None:
+    """Write the round to Parquet, before the next begins."""
+    folder.record(study, [*before, played])
+    tell(f"Round {number}: {_standing(study, played, before[-1] if before else None)}")
+
+
+def round_steps(folder: RunFolder) -> Steps:
+    """The tasks, in the form that the loop takes."""
+    return Steps(
+        programme=lambda study, last, damped, memory: programme_task(
+            last.move.number + 1, whole(study), whole(last), damped, whole(memory)
+        ),
+        share=lambda study, move: share_task(move.number, whole(study), whole(move)),
+        record=lambda study, history: record_task(
+            history[-1].move.number, folder, whole(study), whole(history[:-1]), whole(history[-1])
+        ),
+    )
+
+
+def _moves(study: Study, before: Move, now: Move) -> str:
+    """The routes whose flights changed, the largest change first."""
+    table, old, new = study.network.table, before.schedule.flights, now.schedule.flights
+    rows = np.argsort(-np.abs(new - old), kind="stable")[: np.count_nonzero(new != old)]
+    names = (table["airline"] + " " + table["route"]).to_numpy()
+    changes = [f"{names[row]} {old[row]:g}→{new[row]:g}" for row in rows]
+    text = f"Weekly flights: {listed(changes, 12)}." if changes else "No weekly flights changed."
+    return text + " Airlines take turns and ignore small gains, to end a cycle." * now.damped
+
+
+def _standing(study: Study, played: Round, before: Round | None) -> str:
+    airline, flights = study.question.airline, played.move.schedule.flights
+    own = study.network.airline(airline).rows
+    if before is None:
+        moved = "the base year's schedule"
+    else:
+        routes = int(np.count_nonzero(flights != before.move.schedule.flights))
+        moved = f"{routes:,} route{'s' * (routes != 1)} moved"
+    return (
+        f"{moved}; {airline} flies {flights[own].sum():,.0f} a week, "
+        f"profit {played.outcome.profit[own].sum():,.0f}."
+    )

@@ -1,0 +1,104 @@
+"""How a run shows in Prefect: its name, tags, logs and final state."""
+
+import logging
+from collections.abc import Callable, Iterable
+from functools import wraps
+from typing import Any, ParamSpec, TypeVar, cast
+
+from prefect import get_client, get_run_logger, task
+from prefect.cache_policies import NO_CACHE
+from prefect.context import FlowRunContext
+from prefect.states import Completed, Failed
+from prefect.tasks import Task
+from prefect.utilities.annotations import opaque
+
+from airfreq.errors import AirfreqError
+
+P = ParamSpec("P")
+R = TypeVar("R")
+
+NOT_CONVERGED_STATE = "NotConverged"
+NOT_CONVERGED_TAG = "not-converged"
+#: The command line prints what is logged here.
+PROGRESS = logging.getLogger("airfreq.progress")
+
+
+def stage(name: str, run_name: str | None = None) -> Callable[[Callable[P, R]], Task[P, R]]:
+    """A task that Prefect neither caches nor stores: the run folder is the only record."""
+    return task(
+        name=name, task_run_name=run_name or name, cache_policy=NO_CACHE, persist_result=False
+    )
+
+
+def whole(value: object) -> Any:
+    """An argument that Prefect does not walk, and still links to the task that made it."""
+    return opaque(value)
+
+
+def tell(message: str) -> None:
+    """Log a step for the UI and for the terminal."""
+    get_run_logger().info("%s", message)
+    PROGRESS.info("%s", message)
+
+
+def warn(messages: Iterable[str]) -> None:
+    """Log notices for the UI. The terminal shows them with the result."""
+    for message in messages:
+        get_run_logger().warning("%s", message)
+
+
+def flow_run_id() -> str:
+    """The id of the flow run that is running."""
+    return str(_flow_run().id)
+
+
+def label(name: str | None = None, tags: Iterable[str] = ()) -> None:
+    """Name and tag the flow run, once the case has told what it is for."""
+    run = _flow_run()
+    run.name, run.tags = name or run.name, sorted({*run.tags, *tags})
+    with get_client(sync_client=True) as client:
+        client.update_flow_run(run.id, name=run.name, tags=run.tags)
+
+
+def ended(result: R, message: str, *, converged: bool = True, name: str = "Completed") -> R:
+    """What a flow or task returns, so that its state has a message. Its caller gets `result`."""
+    name = name if converged else NOT_CONVERGED_STATE
+    return cast(R, Completed(name=name, message=message, data=result))
+
+
+def flow_ended(result: R, message: str, *, converged: bool = True, name: str = "Completed") -> R:
+    """As `ended`, and tags a flow run that did not converge."""
+    if not converged:
+        label(tags=[NOT_CONVERGED_TAG])
+    return ended(result, message, converged=converged, name=name)
+
+
+def explained(function: Callable[P, R]) -> Callable[P, R]:
+    """Make the message of an AirfreqError that of the failed state. The caller gets the error."""
+
+    @wraps(function)
+    def run(*args: P.args, **kwargs: P.kwargs) -> R:
+        try:
+            return function(*args, **kwargs)
+        except AirfreqError as error:
+            get_run_logger().error("%s", error)
+            return cast(R, Failed(message=str(error), data=error))
+
+    return run
+
+
+def _flow_run() -> Any:
+    context = FlowRunContext.get()
+    assert context is not None, "only a flow has a flow run"
+    return context.flow_run
+
+
+def _without_traceback(record: logging.LogRecord) -> bool:
+    """A failure that the user can mend is logged as its message alone."""
+    error = record.exc_info[1] if record.exc_info else None
+    if isinstance(error, AirfreqError):
+        record.msg, record.args, record.exc_info = "%s", (str(error),), None
+    return True
+
+
+logging.getLogger("prefect.task_runs").addFilter(_without_traceback)
