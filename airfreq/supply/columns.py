@@ -6,6 +6,7 @@ A block is one route, or a few that share links. A column is one mix for each ro
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Literal
 
 import numpy as np
 from scipy.sparse import csr_array, vstack
@@ -13,6 +14,8 @@ from scipy.sparse import csr_array, vstack
 from airfreq.arrays import Bools, Floats, Ints
 from airfreq.supply.mixes import Mixes, Reach, fingerprints, ranks
 from airfreq.supply.problem import Options
+
+Solver = Literal["scip", "highs"]
 
 #: How far, relative to its size, a sum may pass its limit.
 TOLERANCE = 1e-6
@@ -76,6 +79,10 @@ class Listing:
     ceiling: Floats
     #: (B,): no column that is not listed has a higher priced profit.
     unlisted: Floats
+
+    def best_priced(self) -> float:
+        """The priced profit of each block's best column, summed."""
+        return float(self.mixes.priced[(ranks(self.block) == 0)[self.column]].sum())
 
     def best_plan(self, shape: tuple[int, ...]) -> Ints:
         """The flights of each block's best column."""

@@ -5,26 +5,26 @@ CVXPY is slow to import, so import this module only where a solver is needed.
 
 import warnings
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Any
 
 import cvxpy as cp
 import numpy as np
 from scipy.sparse import csr_array
 
 from airfreq.arrays import Floats, Ints
-from airfreq.supply.columns import Columns, Links, Programme, capacities
+from airfreq.supply.columns import Columns, Links, Programme, Solver, capacities
 from airfreq.supply.problem import Options
-
-Solver = Literal["scip", "highs"]
 
 SCIP_SETTINGS = {
     "numerics/feastol": 1e-7,
     # On a few knapsack rows over many small choices, these cost more than they save.
     "presolving/maxrounds": 0,
     "presolving/maxrestarts": 0,
-    "separating/maxroundsroot": 2,
+    "separating/maxroundsroot": 0,
     "separating/maxrounds": 0,
     "misc/usesymmetry": 0,
+    "conflict/enable": False,
+    "branching/pscost/priority": 1_000_000,
 }
 
 

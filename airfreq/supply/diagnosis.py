@@ -1,21 +1,20 @@
 """Prove that an airline has no feasible plan, and say what is short."""
 
 from collections.abc import Callable
-from typing import Literal
 
 import numpy as np
 
-from airfreq.arrays import Ints
+from airfreq.arrays import Floats, Ints
 from airfreq.errors import InfeasibleError, SolverError
 from airfreq.notes import listed
-from airfreq.supply.columns import Links, Programme, capacities, exceeds, keeps_to
+from airfreq.supply.columns import Links, Programme, Solver, capacities, exceeds, keeps_to
 from airfreq.supply.problem import Limit, Options
 
 MOST_CAUSES = 12
 NO_NODE_LIMIT = 2**31 - 1
 
 
-def most_seats(options: Options) -> np.ndarray:
+def most_seats(options: Options) -> Floats:
     """(R,): the seats of each route's largest type at its most flights."""
     return (options.seats * options.allowed).max(axis=1, initial=0.0) * options.max_flights
 
@@ -48,14 +47,12 @@ def check_routes(options: Options, links: Links) -> None:
         raise _infeasible(f"{options.airline} has no feasible plan:", causes)
 
 
-def padded(needed_seats: np.ndarray) -> np.ndarray:
+def padded(needed_seats: Floats) -> Floats:
     """Needs a hair lower, so that rounding cannot refuse seats that fit exactly."""
     return needed_seats * (1 - 1e-10) - 1e-7
 
 
-def any_plan(
-    programme: Programme, solver: Literal["scip", "highs"], seconds_left: Callable[[], float]
-) -> Ints:
+def any_plan(programme: Programme, solver: Solver, seconds_left: Callable[[], float]) -> Ints:
     """A plan within every limit, whatever it earns. Raises where there is none."""
     from airfreq.supply.constraints import Stop, least_excess
 

@@ -1,14 +1,13 @@
 """The calibrated programme: each route's value answers to its flights and its seats."""
 
 from functools import partial
-from typing import Literal
 
 import numpy as np
 from scipy.sparse import csr_array
 
 from airfreq.arrays import Floats, Ints
 from airfreq.case.settings import SolverSettings
-from airfreq.supply.columns import Links, Programme
+from airfreq.supply.columns import Links, Programme, Solver
 from airfreq.supply.diagnosis import check_routes
 from airfreq.supply.master import solve
 from airfreq.supply.problem import ForesightProblem, Solution
@@ -16,7 +15,7 @@ from airfreq.supply.seat_search import frequencies, search_seats
 
 
 def solve_foresight(
-    problem: ForesightProblem, settings: SolverSettings, solver: Literal["scip", "highs"] = "scip"
+    problem: ForesightProblem, settings: SolverSettings, solver: Solver = "scip"
 ) -> Solution:
     """The flights with the most value net of their cost, within the limits."""
     routes = len(problem.options.routes)

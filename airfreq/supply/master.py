@@ -4,7 +4,7 @@ At any prices, no plan earns more than the limits' worth plus each block's best 
 That bounds the full problem, and a column far behind its block's best is in no better plan.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from time import monotonic
 from typing import Literal
 
@@ -13,9 +13,10 @@ import numpy as np
 from airfreq.arrays import Floats, Ints
 from airfreq.case.settings import SolverSettings
 from airfreq.errors import SolverError
-from airfreq.supply.columns import Columns, Listing, Programme, exceeds, keeps_to
+from airfreq.supply.columns import Columns, Listing, Programme, Solver, keeps_to
 from airfreq.supply.diagnosis import any_plan, out_of_time
-from airfreq.supply.mixes import Reach, ranks
+from airfreq.supply.mixes import Reach
+from airfreq.supply.packing import CAUTIONS, packed, polished
 from airfreq.supply.problem import Solution
 from airfreq.supply.relaxation import first_penalty, relax
 
@@ -24,14 +25,48 @@ EXACT = 1e-9
 MOST_PRICINGS = 100
 #: Pricings that may end over a limit before the solver is asked whether any plan exists.
 PATIENCE = 5
-#: Each round of the integer search: columns in all, partial mixes in a cell, and solver nodes.
+FEW_COLUMNS = 30
+
+
+@dataclass(frozen=True)
+class Round:
+    """The work that one round of the search may do. Counts, unlike seconds, keep it repeatable."""
+
+    #: The partial mixes in a cell, while prices are sought and when columns are listed.
+    pricing_effort: int
+    effort: int
+    columns: int
+    nodes: int
+
+
 ROUNDS = (
-    (400, 512, 100),
-    (1_600, 4_096, 2_000),
-    (6_400, 4_096, 20_000),
-    (25_600, 32_768, 200_000),
-    (102_400, 262_144, 2_000_000),
+    Round(64, 4_096, 400, 100),
+    Round(4_096, 4_096, 1_600, 1_000),
+    Round(4_096, 32_768, 6_400, 10_000),
+    Round(32_768, 32_768, 25_600, 100_000),
+    Round(32_768, 262_144, 102_400, 1_000_000),
 )
+
+
+@dataclass(frozen=True, eq=False)
+class Pricing:
+    """The prices of the rows, and the relaxation that gave them."""
+
+    prices: Floats
+    columns: Columns
+    blend: Floats
+    penalty: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Shortlist:
+    """The columns that the solver sees."""
+
+    columns: Columns
+    #: The bound that their prices give.
+    ceiling: float
+    #: No plan with any other column earns more.
+    beyond: float
 
 
 @dataclass
@@ -54,6 +89,12 @@ class Progress:
             objective = float(self.programme.profit(flights).sum())
             if objective > self.objective:
                 self.flights, self.objective = flights, objective
+
+    def take(self, columns: Columns, found: Ints | None) -> None:
+        """Offer the plan of the columns that were found, once polished."""
+        if found is not None:
+            flights = columns.flights[polished(self.programme, columns, found)].sum(axis=0)
+            self.offer(flights.reshape(self.programme.options.seats.shape))
 
     def within(self, gap: float) -> bool:
         size = max(abs(self.objective), abs(self.bound), 1.0)
@@ -85,7 +126,7 @@ def solve(
     programme: Programme,
     flight_cost: Floats,
     settings: SolverSettings,
-    solver: Literal["scip", "highs"] = "scip",
+    solver: Solver = "scip",
 ) -> Solution:
     """The best plan. `flight_cost` only sets the scale of the first prices."""
     options = programme.options
@@ -94,15 +135,32 @@ def solve(
     if not limits and np.diff(programme.links.on_link.indptr).max(initial=0) <= 1:
         _enumerate(progress)
         return progress.solution("enumeration", np.zeros(0))
-    prices, columns = _price(progress, first_penalty(programme, flight_cost), solver)
-    _choose(progress, prices, columns, solver)
-    return progress.solution(solver, prices[:limits])
+
+    penalty = first_penalty(programme, flight_cost)
+    prices = np.zeros(len(penalty))
+    _, columns, _ = progress.search(prices, Reach(0.0, 1, ROUNDS[0].pricing_effort))
+    pricing, slack = Pricing(prices, columns, np.ones(len(columns)), penalty), _first_slack(columns)
+    shortlist = Shortlist(columns, progress.bound, np.inf)
+    for step in ROUNDS:
+        if progress.seconds_left() <= 0:
+            break
+        if not progress.within(0.0):
+            pricing = _price(progress, pricing, step.pricing_effort, solver)
+            shortlist = _shortlist(progress, pricing, slack, step)
+        _choose(progress, shortlist, step.nodes, solver)
+        if progress.within(settings.gap):
+            break
+        if progress.flights is None:
+            progress.offer(any_plan(programme, solver, progress.seconds_left))
+        slack = min(8 * slack, shortlist.ceiling - progress.objective)
+        pricing = replace(pricing, columns=pricing.columns.joined(shortlist.columns))
+    return progress.solution(solver, pricing.prices[:limits])
 
 
 def _enumerate(progress: Progress) -> None:
     """Give each route its best mix, where nothing ties it to another."""
     shape = progress.programme.options.seats.shape
-    for effort in sorted({effort for _, effort, _ in ROUNDS}):
+    for effort in sorted({step.effort for step in ROUNDS}):
         listing = progress.programme.search(np.zeros(shape), Reach(0.0, 1, effort))
         progress.bound = min(progress.bound, float(listing.ceiling.sum()))
         progress.offer(listing.best_plan(shape))
@@ -112,94 +170,73 @@ def _enumerate(progress: Progress) -> None:
             return
 
 
-def _price(
-    progress: Progress, penalty: Floats, solver: Literal["scip", "highs"]
-) -> tuple[Floats, Columns]:
-    """Column generation: the prices of the rows, and the columns that led to them."""
+def _price(progress: Progress, start: Pricing, effort: int, solver: Solver) -> Pricing:
+    """Column generation: add each block's best columns at the relaxation's prices, until no gain."""
     programme, settings = progress.programme, progress.settings
-    prices = np.zeros(len(penalty))
-    reach = Reach(0.0, 1, ROUNDS[0][1])
-    _, columns, _ = progress.search(prices, reach)
-    if progress.flights is not None:
-        return prices, columns
-    for pricing in range(MOST_PRICINGS):
+    pricing, columns, penalty = start, start.columns, start.penalty
+    reach = Reach(_first_slack(columns), 4, effort)
+    for turn in range(MOST_PRICINGS):
+        relaxed = relax(programme, columns, penalty)
+        pricing = Pricing(relaxed.prices, columns, relaxed.blend, penalty)
         # Half of the time is kept for finding whole flights at the prices reached by then.
         if progress.seconds_left() <= settings.time_limit_seconds / 2:
             break
-        relaxed = relax(programme, columns, penalty)
-        prices, known = relaxed.prices, len(columns)
-        precision = max(settings.gap / 50, EXACT) * max(abs(relaxed.objective), 1.0)
-        if not relaxed.bought.any() and progress.bound - relaxed.objective <= precision:
+        listing, found, _ = progress.search(relaxed.prices, reach)
+        columns = columns.joined(found)
+        best = listing.best_priced() + relaxed.prices @ programme.room
+        settled = best - relaxed.objective <= max(settings.gap / 50, EXACT) * max(abs(best), 1.0)
+        if settled and (not relaxed.bought.any() or turn >= 4 * PATIENCE):
             break
-        columns = columns.joined(progress.search(prices, reach)[1])
-        if not relaxed.bought.any():
-            if len(columns) == known:
-                break
-        elif pricing >= PATIENCE and progress.flights is None:
+        if relaxed.bought.any() and turn >= PATIENCE and progress.flights is None:
             plan = any_plan(programme, solver, progress.seconds_left)
             progress.offer(plan)
             columns = columns.joined(programme.columns_of(plan))
-        elif pricing >= 4 * PATIENCE and len(columns) == known:
-            break
         penalty = np.where(relaxed.bought, 4 * penalty, penalty)
-    return prices, columns
+    return pricing
 
 
-def _choose(
-    progress: Progress, prices: Floats, generated: Columns, solver: Literal["scip", "highs"]
-) -> None:
-    """Give the solver ever more of the columns that are nearly best, until the gap is met."""
+def _first_slack(columns: Columns) -> float:
+    """The more blocks there are, the less any one of them must bend to fill the limits."""
+    return 0.3 * max(float(np.abs(columns.profit).mean()), 1.0) / np.sqrt(columns.block.max() + 1)
+
+
+def _shortlist(progress: Progress, pricing: Pricing, slack: float, step: Round) -> Shortlist:
+    """List the columns that are nearly best, pack a plan from them, and keep what may beat it."""
+    programme, prices, blocks = progress.programme, pricing.prices, pricing.columns.block.max() + 1
+    reach = Reach(slack, max(8 * step.columns // blocks, 4), step.effort)
+    listing, listed, ceiling = progress.search(prices, reach)
+    columns = pricing.columns.joined(listed)
+    blend = np.pad(pricing.blend, (0, len(columns) - len(pricing.blend)))
+    loss = listing.ceiling[columns.block] - columns.profit
+    loss += columns.flights @ (prices @ programme.rows)
+
+    near = np.flatnonzero((loss <= min(slack, ceiling - progress.objective)) | (blend > 0))
+    for caution in CAUTIONS:
+        progress.take(columns[near], packed(programme, columns[near], prices, blend[near], caution))
+        if progress.within(progress.settings.gap) or progress.seconds_left() <= 0:
+            break
+    # With the gap met, the solver only tries to better the plan with the nearest columns.
+    most = FEW_COLUMNS if progress.within(progress.settings.gap) else step.columns
+    others = np.flatnonzero(blend <= 0)
+    others = others[np.argsort(loss[others], kind="stable")]
+    useful = np.count_nonzero(loss[others] <= ceiling - progress.objective)
+    kept, dropped = np.split(others, [min(blocks + most, useful)])
+    least = loss[dropped].min(initial=(listing.ceiling - listing.unlisted).min())
+    return Shortlist(columns[np.union1d(np.flatnonzero(blend > 0), kept)], ceiling, ceiling - least)
+
+
+def _choose(progress: Progress, shortlist: Shortlist, nodes: int, solver: Solver) -> None:
+    """Let the solver choose among the shortlist and the plan in hand."""
     from airfreq.supply.constraints import Stop, choose_columns
 
-    programme, gap = progress.programme, progress.settings.gap
-    shape, blocks = programme.options.seats.shape, int(programme.block.max()) + 1
-    charge = prices @ programme.rows
-    # The more blocks there are, the less any one must bend to fill the limits.
-    slack = 0.3 * max(float(np.abs(generated.profit).mean()), 1.0) / np.sqrt(blocks)
-    for most, effort, nodes in ROUNDS:
-        if progress.seconds_left() <= 0:
-            return
-        if progress.within(0.0):
-            columns, beyond = generated, np.inf
-        else:
-            reach = Reach(slack, max(8 * most // blocks, 4), effort)
-            listing, columns, ceiling = progress.search(prices, reach)
-            loss = listing.ceiling[columns.block] - columns.profit + columns.flights @ charge
-            order = np.argsort(np.where(ranks(columns.block) == 0, -1.0, loss), kind="stable")
-            kept, dropped = np.split(order, [blocks + most])
-            least = loss[dropped].min(initial=(listing.ceiling - listing.unlisted).min())
-            # No plan with a column that the solver does not see earns more than `beyond`.
-            columns, beyond = columns[np.sort(kept)], ceiling - least
-            behind = listing.ceiling[generated.block] - generated.profit
-            columns = columns.joined(generated[behind + generated.flights @ charge <= slack])
-        if progress.flights is not None:
-            columns = columns.joined(programme.columns_of(progress.flights))
-
-        allowed = max(gap, EXACT) * max(abs(progress.bound), 1.0)
-        stop = Stop(max(progress.seconds_left(), 1e-3), nodes, absolute_gap=allowed / 2)
-        outcome = choose_columns(programme, columns, solver, stop)
-        progress.bound = min(progress.bound, max(outcome.bound, beyond))
-        if outcome.found is not None:
-            chosen = _polished(programme, columns, outcome.found)
-            progress.offer(columns.flights[chosen].sum(axis=0).reshape(shape))
-        if progress.within(gap):
-            return
-        if progress.flights is None and most > ROUNDS[0][0]:
-            progress.offer(any_plan(programme, solver, progress.seconds_left))
-        if np.isfinite(beyond):
-            slack = min(8 * slack, ceiling - progress.objective)
-
-
-def _polished(programme: Programme, columns: Columns, found: Ints) -> Ints:
-    """Change one block's column at a time, the greatest gain first, while the rows allow."""
-    use = (columns.flights @ programme.rows.T).toarray()
-    chosen = found[np.argsort(columns.block[found])]
-    while True:
-        gain = columns.profit - columns.profit[chosen[columns.block]]
-        better = np.flatnonzero(gain > 0)
-        after = use[chosen].sum(axis=0) + use[better] - use[chosen[columns.block[better]]]
-        better = better[~exceeds(after, programme.room).any(axis=1)]
-        if not len(better):
-            return chosen
-        best = better[gain[better].argmax()]
-        chosen[columns.block[best]] = best
+    programme, gap, columns = progress.programme, progress.settings.gap, shortlist.columns
+    if progress.flights is not None:
+        columns = columns.joined(programme.columns_of(progress.flights))
+    stop = Stop(
+        seconds=max(progress.seconds_left(), 1e-3),
+        nodes=1 if progress.within(gap) else nodes,
+        absolute_gap=0.5 * max(gap, EXACT) * max(abs(progress.bound), 1.0),
+    )
+    outcome = choose_columns(programme, columns, solver, stop)
+    progress.bound = min(progress.bound, max(outcome.bound, shortlist.beyond))
+    progress.take(columns, outcome.found)

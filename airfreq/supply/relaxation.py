@@ -18,6 +18,8 @@ class Relaxed:
     objective: float
     prices: Floats
     bought: Bools
+    #: (C,): the weight of each column in its block.
+    blend: Floats
 
 
 def relax(programme: Programme, columns: Columns, penalty: Floats) -> Relaxed:
@@ -48,10 +50,14 @@ def relax(programme: Programme, columns: Columns, penalty: Floats) -> Relaxed:
     )
     if not result.success:
         raise SolverError(f"{programme.options.airline}: pricing failed: {result.message}")
+    blend = np.zeros(len(columns))
+    blend[other] = result.x[: len(other)]
+    blend[start] = 1 - np.bincount(block, blend[other], len(start))
     return Relaxed(
         columns.profit[start].sum() - result.fun,
         np.maximum(-result.ineqlin.marginals[:rows], 0.0),
         result.x[len(other) :] > 1e-7,
+        blend,
     )
 
 

@@ -186,10 +186,13 @@ def _sum(one: Front, other: Front, needed_seats: float) -> Front:
         profit = one.profit[start : start + step, None] + other.profit
         seats = np.minimum(np.append(total.seats, seats), needed_seats)
         profit = np.append(total.profit, profit)
-        # Sorting is slow, so first drop the sums that lose to one with a whole seat more.
+        # Sorting is slow, so first drop the sums that lose to the best with as many whole seats.
         whole = seats.astype(np.int64)
-        best = np.full(whole.max() + 2, -np.inf)
+        best, its_seats = np.full((2, whole.max() + 2), -np.inf)
         np.maximum.at(best, whole, profit)
-        kept = profit > np.maximum.accumulate(best[::-1])[::-1][whole + 1]
+        leads = profit == best[whole]
+        its_seats[whole[leads]] = seats[leads]
+        kept = np.flatnonzero(leads | (seats > its_seats[whole]))
+        kept = kept[profit[kept] > np.maximum.accumulate(best[::-1])[::-1][whole[kept] + 1]]
         total = _front(seats[kept], profit[kept])
     return total
