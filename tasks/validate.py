@@ -26,6 +26,7 @@ def gx_engine(frame: pd.DataFrame, rules: Sequence[Rule]) -> list[pd.Index]:
         ProgressBarsConfig,
     )
     from great_expectations.expectations.expectation_configuration import ExpectationConfiguration
+    from great_expectations.expectations.metadata_types import FailureSeverity
 
     config = DataContextConfig(
         store_backend_defaults=InMemoryStoreBackendDefaults(init_temp_docs_sites=False),
@@ -38,7 +39,7 @@ def gx_engine(frame: pd.DataFrame, rules: Sequence[Rule]) -> list[pd.Index]:
             type=rule.type,
             kwargs=dict(rule.kwargs),
             meta={"rule": number},
-            severity="critical" if rule.severity == "error" else "warning",
+            severity=FailureSeverity("critical" if rule.severity == "error" else "warning"),
         ).to_domain_obj()
         for number, rule in enumerate(rules)
     ]
@@ -52,7 +53,9 @@ def gx_engine(frame: pd.DataFrame, rules: Sequence[Rule]) -> list[pd.Index]:
     suite = gx.ExpectationSuite("table", expectations)
     outcome = batch.validate(suite, result_format="COMPLETE")
     # Results come back in another order.
-    results = {result.expectation_config.meta["rule"]: result for result in outcome.results}
+    results = {
+        r.expectation_config.meta["rule"]: r for r in outcome.results if r.expectation_config
+    }
     failing = []
     for number, rule in enumerate(rules):
         result = results[number]

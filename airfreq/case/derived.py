@@ -84,7 +84,8 @@ def _traffic(rows: pd.DataFrame, context: Context) -> Columns:
     size = summed(passengers, is_total).fillna(columns["airlines_passengers"])
     usual = ~rows["year"].isin(context.shock_years)
     regular = usual & (flights >= WEEKS_PER_YEAR)
-    load_factor = (passengers / seats).where(seats >= 0)
+    # An unserved market's estimate has passengers, and neither flights nor seats.
+    load_factor = (passengers / seats).where((seats >= 0) & ~(is_total & flights.eq(0)))
     total_given = in_market(is_total & (passengers.notna() | _unread(rows, "passengers")))
     by_year = flights.where(flights > 0).groupby(rows["year"])
     few = by_year.transform("median").lt(FEW_FLIGHTS_PER_YEAR)

@@ -14,6 +14,7 @@ from airfreq.sources.limits import MAX_TABLE_BYTES, check_archive, check_shape
 #: Cells merged down one column, as (first row, last row, column), counted from 0.
 Merged = tuple[tuple[int, int, int], ...]
 _FILLED_XLSX_CELL = re.compile(rb"""[<:]c (?:[^>]* )?r=["']([A-Z]+)(\d+)[^>]*(?<!/)>""")
+_XLSX_SHEET = re.compile(r"xl/worksheets/[^/]+\.xml")
 _DAMAGE = (CalamineError, zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError)
 
 
@@ -22,6 +23,7 @@ def worksheets(content: bytes, name: str) -> list[tuple[str, Sequence[Sequence[o
     try:
         if content.startswith(b"PK"):
             _check_zipped(content, name)
+            content = _errors_as_text(content)
         return list(_read(content, name))
     except InputError:
         raise
@@ -61,8 +63,21 @@ def _check_zipped(content: bytes, name: str) -> None:
             if member == "content.xml":
                 for table in archive.read(member).split(b"<table:table ")[1:]:
                     check_shape(*_ods_extent(table), name)
-            elif re.fullmatch(r"xl/worksheets/[^/]+\.xml", member):
+            elif _XLSX_SHEET.fullmatch(member):
                 check_shape(*_xlsx_extent(archive.read(member)), name)
+
+
+def _errors_as_text(content: bytes) -> bytes:
+    """Calamine reads `#DIV/0!` as an empty cell, so retype an xlsx's error cells as text."""
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        sheets = filter(_XLSX_SHEET.fullmatch, archive.namelist())
+        if not any(b' t="e"' in archive.read(member) for member in sheets):
+            return content
+        retyped = io.BytesIO()
+        with zipfile.ZipFile(retyped, "w") as copy:
+            for member in archive.namelist():
+                copy.writestr(member, archive.read(member).replace(b' t="e"', b' t="str"'))
+    return retyped.getvalue()
 
 
 def _xlsx_extent(sheet: bytes) -> tuple[int, int]:

@@ -1,10 +1,12 @@
 import gzip
+import io
 import random
 from contextlib import suppress
 from dataclasses import replace
 
 import pandas as pd
 import pytest
+import xlsxwriter
 
 from airfreq.errors import InputError
 from airfreq.sources.table import find_table, normal_header, read_sheets
@@ -33,6 +35,16 @@ def test_a_workbooks_rows_count_from_its_first_even_where_that_is_empty():
         "Data",
         [["", "", ""], ["", "code", ""], ["", "2024", "0.5"]],
     )
+
+
+def test_a_formulas_result_is_read_and_its_error_is_not_taken_for_a_blank():
+    content = io.BytesIO()
+    with xlsxwriter.Workbook(content) as book:
+        sheet = book.add_worksheet()
+        sheet.write_row("A1", ["pax", "fare"])
+        sheet.write_formula("A2", "=2*3", None, 6)
+        sheet.write_formula("B2", "=1/0", None, "#DIV/0!")
+    assert table(content.getvalue()).cells.loc[2].tolist() == ["6", "#DIV/0!"]
 
 
 def test_a_32_bit_parquet_fraction_keeps_its_digits():

@@ -29,7 +29,7 @@ FAULTS = {
         ("2024,TPE,AAO,,,73000,60000", "flights are given"),
         ("2024,TPE,AAP,CI,365,73000,", "passengers are given"),
         ("2024,TPE,AAQ,CI,0,,60000", "an airline with passengers has flights"),
-        ("2024,TPE,AAR,,0,,60000", ""),
+        ("2024,TPE,AAR,,0,0,60000", ""),
         ("2024,TPE,AAS,CI,365,73000,73001", "passengers fit the seats"),
         ("2024,TPE,HKG,,,,50000", "airlines' passengers fit the total"),
         ("2024,TPE,AAT,CI,365,73000,", ""),
