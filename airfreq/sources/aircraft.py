@@ -26,7 +26,7 @@ def regular_types(rows: pd.DataFrame) -> pd.DataFrame:
     """The types that matter on each `route`, the most flown first."""
     named = rows[rows["aircraft"] != ""]
     types = summed(named, ["route", "airline", "aircraft"], {"flights": named["flights"]})
-    types = types.take(np.lexsort([-types["flights"], types["route"]]))
+    types = types.take(np.lexsort([-types["flights"].to_numpy(), types["route"].to_numpy()]))
     ids = pd.factorize(types["route"])[0]
     regular = types["flights"].to_numpy() >= REGULAR_SHARE * np.bincount(ids, types["flights"])[ids]
     regular[firsts(ids)] = True

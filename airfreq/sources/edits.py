@@ -13,7 +13,7 @@ from airfreq.case.checks import check_tables
 from airfreq.case.columns import RawTable, absent
 from airfreq.case.derived import Context
 from airfreq.case.problems import Finding
-from airfreq.case.schema import TABLES, Schema
+from airfreq.case.schema import NUMBERS, TABLES, Schema
 from airfreq.notes import listed
 from airfreq.sources.frames import group_ids
 from airfreq.sources.yearly import AMOUNTS, alphabetical
@@ -120,7 +120,8 @@ def _three_way(
 
 def _errors(schema: Schema, table: pd.DataFrame) -> list[Finding]:
     frames = {name: absent(each).frame for name, each in TABLES.items()}
-    frame = _like(table.reset_index(drop=True), frames[schema.name])
+    unread = [f"{n}_{how}" for n in schema.of_kind(*NUMBERS) for how in ("unreadable", "ambiguous")]
+    frame = table[list(schema.columns)].reset_index(drop=True).assign(**dict.fromkeys(unread, ""))
     raw = RawTable(f"{schema.name}.csv", frame, given=tuple(schema.columns))
     return check_tables({schema.name: raw}, Context(frames)).errors
 

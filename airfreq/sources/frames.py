@@ -18,8 +18,12 @@ def constant(text: str, length: int) -> pd.Categorical:
 def recoded(column: pd.Series, change: Callable[[str], str]) -> pd.Categorical:
     """Apply `change` once to each distinct text of a column."""
     texts = column.astype("category").cat
-    new_codes, names = pd.factorize(pd.Index([change(t) for t in texts.categories], dtype="str"))
-    return pd.Categorical.from_codes(new_codes[texts.codes], names, validate=False)
+    old = texts.categories.tolist()
+    new = [change(text) for text in old]
+    if new == old:
+        return pd.Categorical(column)
+    codes, names = pd.factorize(pd.Index(new, dtype="str"))
+    return pd.Categorical.from_codes(codes[texts.codes], names, validate=False)
 
 
 def stacked(frames: Sequence[pd.DataFrame]) -> pd.DataFrame:

@@ -42,7 +42,7 @@ class _Changes:
     left_out: list[Year] = field(default_factory=list)
 
     def now(self, name: str) -> pd.DataFrame:
-        return self.target.table(name, self.ledger.choices)
+        return self.target.table(name)
 
     def last(self, name: str) -> pd.DataFrame:
         return edits.shaped(self.ledger.tables.get(f"written-{name}"), TABLES[name])
@@ -67,11 +67,11 @@ def import_files(
     """
     out = Path(out).expanduser()
     airport = (airport or "").strip().upper()
-    named = _read_all([Path(path).expanduser() for path in paths], open_target(out))
-    readings = [reading for _, reading in named]
     with locked(out):
-        ledger = read_ledger(out)
-        changes = _Changes(open_target(out), ledger, add(ledger, readings))
+        target, ledger = open_target(out), read_ledger(out)
+        named = _read_all([Path(path).expanduser() for path in paths], target)
+        readings = [reading for _, reading in named]
+        changes = _Changes(target, ledger, add(ledger, readings))
         _choose(changes, readings, airport, annualise)
         renamed = _name_aircraft(changes, readings)
         if ledger.changed - {"economy"} or renamed or annualise:

@@ -92,7 +92,9 @@ def _table(sheet: Sheet, settings: ImportSettings) -> Table | None:
     place, count = find_header(sheet, wanted)
     if not count:
         return None
-    table = find_table(sheet, wanted)
+    table = find_table(
+        sheet, wanted, keep_totals_in=mapped.get("airline", "airline").replace("_", "")
+    )
     cells = table.cells
     columns = {name: cells[alias] for alias, name in TRAFFIC.aliases.items() if alias in cells}
     columns |= {name: cells[name] for name in COLUMNS if name in cells}
@@ -111,7 +113,9 @@ def _table(sheet: Sheet, settings: ImportSettings) -> Table | None:
         header = normal_header("".join(sheet.rows[place][column : column + 1]))
         for name in [n for n, c in columns.items() if c.name == header and n not in NUMBERS]:
             cells.loc[top + 1 : bottom + 1, name] = sheet.rows[top][column]
-    table = replace(table, file=where, cells=cells, large=TRAFFIC.of_kind("large"))
+    table = replace(
+        table, file=where, cells=cells, numeric=tuple(NUMBERS), large=TRAFFIC.of_kind("large")
+    )
     if cells.empty and not _missing(table):
         raise InputError(f"{where}: row {place + 1} is a header with no rows under it.")
     return table

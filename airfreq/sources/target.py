@@ -9,13 +9,13 @@ from pathlib import Path
 
 import pandas as pd
 import pyarrow as pa
-import pyarrow.csv as arrow_csv
+import pyarrow.compute as pc
 import tomlkit
 from filelock import FileLock
 
 from airfreq.case.read import SETTINGS_FILE, RawCase, read_case
 from airfreq.case.schema import TABLES, Schema
-from airfreq.case.settings import Settings, default_settings
+from airfreq.case.settings import Settings
 from airfreq.errors import InputError, StorageError
 from airfreq.files import whole_file
 from airfreq.sources.edits import shaped
@@ -34,30 +34,28 @@ _ALWAYS = {
 
 @dataclass(frozen=True, eq=False)
 class Target:
-    """A case folder, which need not exist yet."""
+    """A case folder, which may be empty."""
 
     folder: Path
-    raw: RawCase | None
+    raw: RawCase
 
     @property
     def settings(self) -> Settings:
-        return self.raw.settings if self.raw else default_settings()
+        return self.raw.settings
 
     def file(self, name: str) -> str:
         """The name of the file that holds a table; blank if none does."""
-        return self.raw.tables[name].file if self.raw else ""
+        return self.raw.tables[name].file
 
     def holds(self, path: Path) -> bool:
         """Whether `path` is the case's own, and so no download."""
         path, folder = path.resolve(), self.folder.resolve()
-        own = self.raw is not None and path.parent == folder and path.name in self.raw.hashes
+        own = path.parent == folder and path.name in self.raw.hashes
         return own or path.is_relative_to(folder / FOLDER)
 
-    def table(self, name: str, choices: Choices) -> pd.DataFrame:
+    def table(self, name: str) -> pd.DataFrame:
         """A table with any columns that the user added. It must be readable in full."""
         schema = TABLES[name]
-        if self.raw is None:
-            return shaped(None, schema)
         _refuse_errors(self.raw, name)
         table = self.raw.tables[name]
         for column in table.frame.filter(regex="_(unreadable|ambiguous)$"):
@@ -67,26 +65,30 @@ class Target:
                     f"one clear number: {text!r}. Mend it before importing more."
                 )
         rows = shaped(table.frame, schema)
-        return rows.join(self._remarks(schema)) if self.is_edited(name, choices) else rows
+        remarks = [column for column in table.given if column not in schema.columns]
+        return (
+            rows.join(self._remarks(schema, remarks).reindex(rows.index, fill_value=""))
+            if remarks
+            else rows
+        )
 
     def is_edited(self, name: str, choices: Choices) -> bool:
         """Whether a table's file is other than the last import wrote it."""
         file = self.file(name)
-        return bool(self.raw and file and self.raw.hashes[file] != choices.hashes.get(file))
+        return bool(file and self.raw.hashes[file] != choices.hashes.get(file))
 
-    def _remarks(self, schema: Schema) -> pd.DataFrame:
+    def _remarks(self, schema: Schema, columns: Sequence[str]) -> pd.DataFrame:
         file = self.file(schema.name)
         sheets = read_sheets((self.folder / file).read_bytes(), file)
-        sheet = max(sheets, key=lambda sheet: find_header(sheet, schema.columns)[1])
-        if not find_header(sheet, schema.columns)[1]:
-            return pd.DataFrame()
-        cells = find_table(sheet, schema.columns).cells
-        return cells.drop(columns=[*schema.columns, *schema.aliases], errors="ignore")
+        sheet = max(sheets, key=lambda sheet: find_header(sheet, [*schema.columns, *columns])[1])
+        return find_table(sheet, [*schema.columns, *columns], "airline").cells.filter(columns)
 
 
 @contextmanager
 def locked(folder: Path) -> Iterator[None]:
     """Make a second import into a case wait, lest each lose the other's rows."""
+    if folder.exists() and not folder.is_dir():
+        raise InputError(f"--out {folder}: a case is a folder, and this is a file.")
     lock = folder / FOLDER / ".lock"
     made = [path for path in lock.parents if not path.exists()]
     with ExitStack() as stack:
@@ -109,11 +111,8 @@ def _remove_unused(lock: Path, made: Sequence[Path]) -> None:
 
 def open_target(folder: Path) -> Target:
     """Read what a case folder holds. Settings that cannot be read are refused."""
-    if folder.exists() and not folder.is_dir():
-        raise InputError(f"--out {folder}: a case is a folder, and this is a file.")
-    raw = read_case(folder) if folder.exists() else None
-    if raw:
-        _refuse_errors(raw, SETTINGS_FILE)
+    raw = read_case(folder)
+    _refuse_errors(raw, SETTINGS_FILE)
     return Target(folder, raw)
 
 
@@ -142,16 +141,22 @@ def table_writers(target: Target, name: str, rows: pd.DataFrame, choices: Choice
 
 
 def _csv(rows: pd.DataFrame, name: str) -> bytes:
-    texts = rows.select_dtypes("str")
-    filled = rows.notna().any() & (texts != "").any().reindex(rows.columns, fill_value=True)
-    columns = list(dict.fromkeys([*_ALWAYS.get(name, []), *rows.columns[filled]]))
-    quoted = any(texts[column].str.contains('[",\r\n]').any() for column in texts)
-    options = arrow_csv.WriteOptions(
-        include_header=False, quoting_style="needed" if quoted else "none"
-    )
-    body = pa.BufferOutputStream()
-    arrow_csv.write_csv(pa.Table.from_pandas(rows[columns], preserve_index=False), body, options)
-    return ",".join(columns).encode() + b"\n" + body.getvalue().to_pybytes()
+    # pandas' writer is far slower. Arrow's quotes every text, and writes garbage for a
+    # table whose first chunk is empty.
+    cells = {column: _cells(rows[column]) for column in rows}
+    filled = [column for column in rows if pc.any(pc.not_equal(cells[column], "")).as_py()]
+    columns = list(dict.fromkeys([*_ALWAYS.get(name, []), *filled]))
+    lines = pc.binary_join_element_wise(*(cells[column] for column in columns), ",")
+    return "\n".join([",".join(columns), *lines.to_pylist(), ""]).encode()
+
+
+def _cells(column: pd.Series) -> pa.Array:
+    texts = pa.array(column, from_pandas=True).cast(pa.string()).fill_null("")
+    special = pc.match_substring_regex(texts, '[",\r\n]')
+    if not pc.any(special).as_py():
+        return texts
+    quoted = pc.binary_join_element_wise('"', pc.replace_substring(texts, '"', '""'), '"', "")
+    return pc.if_else(special, quoted, texts)
 
 
 def label_writers(target: Target, labels: Mapping[str, str], choices: Choices) -> Writers:
@@ -165,7 +170,7 @@ def label_writers(target: Target, labels: Mapping[str, str], choices: Choices) -
     choices.labels |= labels
     if not changes:
         return {}
-    files = [name for name in (target.raw.hashes if target.raw else ()) if ".toml" in name.lower()]
+    files = [name for name in target.raw.hashes if ".toml" in name.lower()]
     path = target.folder / (files[0] if files else SETTINGS_FILE)
     text = decode(path.read_bytes(), path.name) if files else ""
     document = tomlkit.parse("\n".join([*text.splitlines(), ""]).lstrip("\n"))

@@ -3,7 +3,9 @@
 import csv
 import re
 from collections.abc import Callable, Iterator, Mapping
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -121,25 +123,31 @@ def _pieces(
     convert = arrow_csv.ConvertOptions(
         include_columns=list(types), column_types=types, null_values=[""]
     )
-    options = arrow_csv.ReadOptions(column_names=header)
-    with download.open() as stream:
+    options = arrow_csv.ReadOptions(column_names=header, block_size=4 * MIB)
+    buffer = memoryview(bytearray(min(download.size, PIECE_BYTES) + MIB))
+
+    def parse(stream: Any) -> pa.Table | None:
+        size = stream.readinto(buffer[:-MIB])
+        rest = stream.readline(MIB)
+        buffer[size : size + len(rest)] = rest
+        piece = pa.BufferReader(pa.py_buffer(buffer[: size + len(rest)]))
+        return arrow_csv.read_csv(piece, options, convert_options=convert) if size else None
+
+    count = 0
+    # The next piece is parsed while the caller works on this one.
+    with download.open() as stream, ThreadPoolExecutor(1) as ahead:
         stream.readline()
-        count = 0
-        buffer = bytearray(min(download.size, PIECE_BYTES) + MIB)
-        view = memoryview(buffer)
-        while size := stream.readinto(view[:-MIB]):  # type: ignore[attr-defined]
-            rest = stream.readline(MIB)
-            view[size : size + len(rest)] = rest
-            piece = pa.BufferReader(pa.py_buffer(view[: size + len(rest)]))
-            table = arrow_csv.read_csv(piece, read_options=options, convert_options=convert)
-            rows = table.rename_columns(list(columns)).to_pandas()
+        parsing = ahead.submit(parse, stream)
+        while (table := parsing.result()) is not None:
+            parsing = ahead.submit(parse, stream)
+            rows = table.rename_columns(list(columns)).to_pandas(split_blocks=True)
             rows.index += count + 2
             count += len(rows)
             if faults := _faults(rows, layout):
                 raise _NotCleanError(faults[0])
             yield _tidy(rows, layout)
-        if not count:
-            raise _NotCleanError("it has no rows")
+    if not count:
+        raise _NotCleanError("it has no rows")
 
 
 def _faults(rows: pd.DataFrame, layout: Layout) -> list[str]:

@@ -1,0 +1,57 @@
+import pandas as pd
+import pytest
+
+from airfreq.case.load import load_case
+from support.downloads import TICKET, segments
+
+TICKETS = [
+    TICKET | {"Passengers": 3, "MktFare": 100.0},
+    TICKET | {"Origin": "SFO", "Dest": "DEN", "MktFare": 300.0, "OpCarrier": "OO"},
+    TICKET | {"BulkFare": 1.0, "MktFare": 900.0},
+    TICKET | {"MktFare": 5.6, "Passengers": 40},
+    TICKET | {"Dest": "LAX"},
+]
+
+
+@pytest.mark.parametrize("fares_first", [True, False])
+def test_fares_are_weighted_by_passengers_without_bulk_and_token_fares(desk, fares_first):
+    files = [segments() + segments(unique_carrier="OO") + segments(unique_carrier="WN"), TICKETS]
+    said = [desk.imports(rows) for rows in (files[::-1] if fares_first else files)]
+    assert desk.table().set_index("airline")["fare"].dropna().to_dict() == {"OO": 300, "UA": 150}
+    assert "2 of 3 traffic rows have a fare" in said[1]
+    assert "2023 DEN-LAX UA" in said[1]
+    assert "DB1B" in load_case(desk.case).settings.labels["traffic.fare"]
+
+
+def test_quarters_add_up_and_a_repeated_one_counts_once(desk):
+    later = [TICKET | {"Quarter": 2, "Passengers": 4, "MktFare": 250.0}]
+    desk.imports(segments(), TICKETS, later, TICKETS)
+    assert desk.figures("fare") == [(200,)]
+
+
+def test_the_headers_of_a_custom_download_are_read(desk):
+    header = ["YEAR", "ORIGIN", "DEST", "PASSENGERS", "MARKET_FARE"]
+    desk.imports(segments(), [header, [2023, "SFO", "DEN", 1, "$80.44"]])
+    assert desk.figures("fare") == [(80.44,)]
+
+
+def test_a_handwritten_case_gets_fares_where_it_has_none(desk):
+    rows = ["2023,SFO,DEN,UA,100,9000,", "2023,DEN,LAX,UA,100,9000,77", "2023,DEN,SFO,,300,20000,"]
+    desk.put(
+        "traffic.csv", "\n".join(["year,origin,destination,airline,flights,passengers,fare", *rows])
+    )
+    for _ in range(2):
+        desk.imports(TICKETS)
+        assert sorted(desk.figures("passengers", "fare")) == [
+            (9000, 77),
+            (9000, 150),
+            (20_000, 150),
+        ]
+
+
+def test_the_real_sample_gives_its_weighted_mean(desk, real_data):
+    path = real_data / "official/bts/DB1BMarket_2025_2_sample.csv"
+    tickets = pd.read_csv(path).query("Dest == 'DEN'")
+    mean = (tickets["MktFare"] * tickets["Passengers"]).sum() / tickets["Passengers"].sum()
+    desk.imports(path, segments(year=2025, dest="XWA"))
+    assert desk.figures("fare") == [(round(mean, 2),)]

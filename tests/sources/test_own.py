@@ -1,0 +1,109 @@
+import pytest
+
+from airfreq.case.load import load_case
+from airfreq.errors import InputError
+from support.downloads import write_workbook
+
+MAPPING = """
+[import]
+columns = { date = "When", destination = "Port", flights = "Deps", passengers = "Pax carried" }
+constants = { origin = "TPE", airline = "CI" }
+airport_names = { "Hong Kong" = "HKG" }
+"""
+HEADER = ["year", "origin", "destination", "airline", "flights", "passengers"]
+MONTHS = ["Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec"]
+
+
+def report(dates):
+    rows = [[date, "Hong Kong", 10, "1,000"] for date in dates]
+    return [["Monthly report"], ["When", "Port", "Deps", "Pax carried"], *rows, ["Total", "", 1, 1]]
+
+
+@pytest.mark.parametrize(
+    "form",
+    [
+        "2023-{m:02}",
+        "2023{m:02}",
+        "2023M{m}",
+        "{name}-23",
+        "01/{m}/2023",
+        "{m}/28/2023",
+        "2023年{m}月",
+    ],
+)
+def test_a_mapped_table_is_summed_whatever_its_dates_look_like(desk, form):
+    desk.put("case.toml", MAPPING)
+    desk.imports(report(form.format(m=m, name=name) for m, name in enumerate(MONTHS, 1)))
+    assert desk.figures() == [("TPE", "HKG", "CI", 120, 12_000)]
+
+
+def test_quarters_that_count_both_directions_are_halved(desk):
+    desk.put("case.toml", MAPPING + "both_directions = true")
+    desk.imports(report(f"2023 Q{quarter}" for quarter in range(1, 5)))
+    assert desk.figures() == [("TPE", "HKG", "CI", 20, 2000)]
+
+
+@pytest.mark.parametrize(("date", "cause"), [("03/04/2023", "day or the month"), ("soon", "row 3")])
+def test_a_date_that_is_unclear_is_refused(desk, date, cause):
+    desk.put("case.toml", MAPPING)
+    with pytest.raises(InputError, match=cause):
+        desk.imports(report([date]))
+
+
+def test_a_mapping_that_misses_is_explained(desk):
+    desk.put("case.toml", MAPPING.replace("Deps", "Departures"))
+    with pytest.raises(InputError, match=r"lacks flights \(mapped to 'Departures'\)"):
+        desk.imports(report(["2023"]))
+    desk.put("case.toml", 'import.columns.Pax = "passengers"')
+    with pytest.raises(InputError, match=r"import\.columns has Pax"):
+        desk.imports(report(["2023"]))
+
+
+def test_the_cases_own_layouts_need_no_mapping(desk):
+    rows = [
+        [2023, "TPE", "NYC", "CI", 100, 9000, "TYO-ANC", 700],
+        [2023, "NYC", "TPE", "CI", 102, 9000, "ANC-TYO", 900],
+        [2023, "TPE", "NYC", "BR", 50, "", "", ""],
+        [2023, "TPE", "NYC", "", 200, 20_000, "", ""],
+    ]
+    economy = [["year", "country", "indicator", "value"], [2023, "TWN", "GDP pc", 3.5]]
+    desk.imports([[*HEADER, "via", "fare"], *rows], economy)
+    case = load_case(desk.case)
+    assert case.traffic[[*HEADER[1:], "via", "fare"]].fillna(-1).to_numpy().tolist() == [
+        ["TPE", "NYC", "", 200, 20_000, "", -1],
+        ["TPE", "NYC", "BR", 50, -1, "", -1],
+        ["TPE", "NYC", "CI", 101, 9000, "TYO-ANC", 800],
+    ]
+    assert case.economy.to_numpy().tolist() == [[2023, "TW", "gdp_pc", 3.5]]
+
+
+def test_months_and_their_year_to_date_in_one_workbook_count_once(desk):
+    route = [2023, "TPE", "HKG", "CI"]
+    months = [[*route, 10, 1000, name] for name in MONTHS[:6]]
+    sheets = {
+        "Months": [[*HEADER, "month"], *months, [*route, 60, 6000, "YTD"]],
+        "To date": [HEADER, [*route, 60, 6000]],
+    }
+    assert "lacks Jul-Dec" in desk.imports(write_workbook(desk.folder / "a.xlsx", sheets))
+    desk.imports([[*HEADER, "month"], *([*route, 10, 1000, m] for m in range(7, 13))])
+    assert desk.figures() == [("TPE", "HKG", "CI", 120, 12_000)]
+
+
+def test_faults_that_a_sum_would_hide_are_refused_together(desk):
+    rows = [HEADER, [2023, "", "HKG", "CI", 1, 1], [2023, "TPE", "HKG", "CI", -5, 1]]
+    with pytest.raises(InputError, match=r"(?s)no origin in row 2.*flights: row 3 \(-5\)"):
+        desk.imports(rows)
+    with pytest.raises(InputError, match="row 1 is a header with no rows"):
+        desk.imports([HEADER])
+
+
+@pytest.mark.parametrize("name", ["taipei", "us-international"])
+def test_a_real_case_imports_as_it_is(desk, real_data, name):
+    folder = real_data / "cases" / name
+    desk.imports(folder)
+    for table in ("traffic", "economy"):
+        given, imported = (getattr(load_case(case), table) for case in (folder, desk.case))
+        keys = list(given.columns[:4])
+        assert imported.sort_values(keys, ignore_index=True).equals(
+            given.sort_values(keys, ignore_index=True)
+        )
