@@ -3,9 +3,13 @@
 from io import BytesIO
 from typing import TYPE_CHECKING
 
+import pandas as pd
+
 from airfreq.results.drawing import (
     BLUE,
     GREY,
+    INK,
+    ORANGE,
     PALE,
     Bar,
     BarChart,
@@ -27,6 +31,7 @@ MEASURES = {
     "share given schedule": "Shares, given the real schedule",
 }
 COLOURS = {"plan": BLUE, "without interaction": PALE}
+YEARS_CHARTED = 15
 
 
 def convergence_svg(run: Run) -> str:
@@ -63,6 +68,27 @@ def convergence_charts(run: Run) -> list[Chart]:
         chart(f"{run.airline}'s weekly profit", "profit_per_week"),
         chart("Routes that any airline changed", "routes_moved", first=1),
     ]
+
+
+def forecast_charts(run: Run, forecasts: pd.DataFrame) -> list[Chart]:
+    """For each row of `forecasts`, the market's history, its forecast and its interval."""
+    base, plan = run.info["base_year"], run.info["plan_year"]
+    history = run.tables["history"].merge(forecasts[["origin", "destination", "market"]])
+    history = history[history["year"] > base - YEARS_CHARTED]
+    charts: list[Chart] = []
+    for row in forecasts.itertuples():
+        past = history[history["market"] == row.market].set_index("year")["passengers_per_year"]
+        past = past.reindex(range(min(past.index, default=base), base + 1))
+        start = row.base_passengers_per_year
+        lines = [
+            Line([base, plan], [start, row.forecast_passengers_per_year], dashed=True),
+            Line(past.index.tolist(), past.tolist(), INK),
+            Line([plan], [row.planned_passengers_per_year], ORANGE),
+        ]
+        ends = (row.low_passengers_per_year, row.high_passengers_per_year)
+        band = [(base, start), *((plan, end) for end in ends)]
+        charts.append(LineChart(row.market, lines, from_zero=True, band=band))
+    return charts
 
 
 def error_charts(backfill: "Backfill") -> list[Chart]:
