@@ -13,6 +13,7 @@ import numpy as np
 import pandas as pd
 
 from airfreq.arrays import Bools, Floats
+from airfreq.backfilling import parse_years
 from airfreq.case.load import load_case
 from airfreq.case.markets import MARKET
 from airfreq.case.model import Case
@@ -97,13 +98,12 @@ def main() -> None:
     parser.add_argument("case", type=Path)
     parser.add_argument("--base-years", required=True, help="such as 1998 or 1996..2016")
     parser.add_argument("--horizon", type=int, default=3)
-    parser.add_argument("--theta", action="store_true", help="add Theta, which takes minutes")
+    parser.add_argument("--theta", action="store_true", help="add Theta, which is slow")
     options = parser.parse_args()
-    first, _, last = options.base_years.partition("..")
     case = load_case(options.case)
     rows = pd.concat(
         backtest(case, year, options.horizon, options.theta)
-        for year in range(int(first), int(last or first) + 1)
+        for year in parse_years(options.base_years)
     )
     if rows["whole"].any():
         years = case.settings.forecast.history_years

@@ -158,9 +158,9 @@ def path_checks(fit: GreyFit, path: Floats) -> dict[str, Bools]:
     limit = growth_limit(path.shape[1])
     return {
         "unidentified": fit.identified,
-        "not positive": ~(path <= 0).any(axis=1),
-        "explosive": (path <= limit).all(axis=1),
-        "collapsing": (path >= 1 / limit).all(axis=1),
+        "not positive": ~(path.min(axis=1) <= 0),
+        "explosive": path.max(axis=1) <= limit,
+        "collapsing": path.min(axis=1) >= 1 / limit,
     }
 
 

@@ -129,26 +129,22 @@ def _of_both_ends(table: pd.DataFrame, ends: np.ndarray, years: Ints) -> Floats:
     """The mean of a country-by-year table over each market's two countries, (M, T).
 
     The mean is geometric, so that a richer country or a smaller currency unit weighs no more.
-    An indicator that is not always positive, such as a growth rate, takes the plain mean.
     """
     span = np.arange(min(int(table.columns.min()), years[0]), years[-1] + 1)
-    values = table.reindex(columns=span).to_numpy(dtype=float)
-    positive = not (values <= 0).any()
-    values = _carried_on(bridged(np.log(values) if positive else values), grow=positive)
+    values = _carried_on(bridged(np.log(table.reindex(columns=span).to_numpy(dtype=float))))
     by_country = pd.DataFrame(values[:, -len(years) :], index=table.index)
     one, other = (by_country.reindex(end).to_numpy() for end in ends)
     has_one, has_other = (np.isin(end, list(table.index))[:, None] for end in ends)
-    mean = (np.where(has_one, one, other) + np.where(has_other, other, one)) / 2
-    return np.exp(mean) if positive else mean
+    return np.exp((np.where(has_one, one, other) + np.where(has_other, other, one)) / 2)
 
 
-def _carried_on(values: Floats, grow: bool) -> Floats:
-    """Extend each row past its last value, along its recent slope or else level."""
+def _carried_on(values: Floats) -> Floats:
+    """Extend each row past its last value, along its recent slope."""
     known = np.isfinite(values)
     rows, steps = np.arange(len(values)), np.arange(values.shape[1])
     last = np.where(known, steps, 0).max(axis=1)
     start = np.maximum(known.argmax(axis=1), last - EXTENSION_YEARS)
-    slope = grow * (values[rows, last] - values[rows, start]) / np.maximum(last - start, 1)
+    slope = (values[rows, last] - values[rows, start]) / np.maximum(last - start, 1)
     ahead = steps - last[:, None]
     return np.where(ahead > 0, values[rows, last][:, None] + slope[:, None] * ahead, values)
 
@@ -165,9 +161,8 @@ def _shortfalls(indicator: str, table: pd.DataFrame, needed: set[str], base_year
     early = last[(last < base_year) & last.index.isin(needed)]
     if len(early):
         ends = listed((f"{country} ({year})" for country, year in early.items()), most=30)
-        how = "held at its last value" if (table <= 0).any(axis=None) else "at its recent growth"
         messages.append(
             f"{indicator} ends before {base_year} for {ends}. It is carried on to {base_year}"
-            f" instead, {how}."
+            " instead, at its recent growth."
         )
     return messages

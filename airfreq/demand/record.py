@@ -33,7 +33,7 @@ def past_trials(history: History, horizon: int, skipped: frozenset[int]) -> list
     So a short history lends its shorter horizons.
     """
     logs = log_of(history.passengers)
-    covered = np.isfinite(logs).any(axis=0)
+    covered = np.isfinite(logs).sum(axis=0) > 0
     trust = trust_in(history.years, skipped)
     spans = {}
     for start in np.flatnonzero(covered & (trust > 0))[-MEMORY_YEARS - 1 :]:

@@ -37,7 +37,7 @@ def yearly_steps(history: History, skipped: frozenset[int]) -> Steps:
     years = history.years[-MEMORY_YEARS - 1 :]
     shock = np.isin(years, list(skipped))
     logs = log_of(np.where(shock, np.nan, history.passengers[:, -len(years) :]))
-    covered = np.isfinite(logs).any(axis=0)
+    covered = np.isfinite(logs).sum(axis=0) > 0
     if (~covered & ~shock).any():
         logs = np.where(covered | shock, logs, bridged(logs))
     opened = np.zeros(logs.shape, bool)
@@ -45,15 +45,9 @@ def yearly_steps(history: History, skipped: frozenset[int]) -> Steps:
     growth = np.where(opened[:, :-1], np.nan, np.diff(logs, axis=1))
     size = np.where(np.isfinite(growth), np.exp(logs[:, :-1]), 0.0)
     trust = trust_in(years[:-1], skipped) * size.any(axis=0)
-    income = _indicator_growth(history.drivers[:, :, -len(years) :], shock)
+    by_indicator = np.diff(log_of(np.where(shock, np.nan, history.drivers[:, :, -len(years) :])))
+    income = mean_of_known(np.clip(by_indicator, -LARGEST_STEP, LARGEST_STEP))
     return Steps(growth, size, trust, typical(growth, size), income, opened[:, -1])
-
-
-def _indicator_growth(drivers: Floats, shock: Bools) -> Floats:
-    """Yearly log growth, as the mean over indicators. Rates and balances have none."""
-    drivers = np.where(shock, np.nan, drivers)
-    logs = np.log(drivers[:, ~(drivers <= 0).any(axis=(0, 2))])
-    return mean_of_known(np.clip(np.diff(logs, axis=2), -LARGEST_STEP, LARGEST_STEP))
 
 
 def trust_in(years: Ints, skipped: frozenset[int]) -> Floats:
