@@ -21,7 +21,8 @@ if TYPE_CHECKING:
 BASELINE = "no change"
 #: The measures that a verdict is given on, as a sentence names them.
 JUDGED = {"market": "passengers", "flights": "flights", "share": "shares"}
-VERDICTS = {"better": "better than", "level": "level with", "worse": "worse than"}
+#: An error within this share of no change's is only slightly better, or slightly worse.
+SLIGHT = 0.05
 LARGEST_MISSES = 10
 
 
@@ -32,6 +33,7 @@ def write_backfill_report(backfill: "Backfill", folder: Path) -> None:
     if backfill.hindsight:  # markets were given their actual size, so their error is no score
         judged = judged[judged["measure"] != "market"]
     pooled, yearly = (judged[judged["base_year"].isna() == side] for side in (True, False))
+    overall = scores[scores["base_year"].isna()]
     runs = [f"{row.base_year}-{row.plan_year}" for row in years.itertuples()]
     traffic = backfill.case.settings.labels.get("traffic", "")
     write_page(
@@ -44,8 +46,9 @@ def write_backfill_report(backfill: "Backfill", folder: Path) -> None:
         unscored=years.loc[~years["scored"] & (years["status"] != "failed"), "plan_year"].tolist(),
         illustrative=traffic.startswith("illustrative"),
         pooled=list(pooled.itertuples()),
-        better_years=yearly[yearly["verdict"] == "better"].groupby("measure").size().to_dict(),
-        scored_years=yearly.groupby("measure").size().to_dict(),
+        own=list(_against_no_change(overall[overall["scope"] == "airline"]).itertuples()),
+        won=yearly.groupby("measure")["won"].agg(list).to_dict(),
+        names=JUDGED,
         coverage=_coverage(backfill),
         error_charts=[] if pooled.empty else error_charts(backfill),
         year_charts=list(_year_charts(yearly)),
@@ -69,9 +72,17 @@ def _against_no_change(scores: pd.DataFrame) -> pd.DataFrame:
     rows = plan.merge(still[[*keys, "wape"]].rename(columns={"wape": "baseline"}), on=keys)
     # Errors that read the same on the page are level.
     lead = rows["baseline"].round(3) - rows["wape"].round(3)
+    clear = SLIGHT * rows["baseline"]
+    verdicts = {
+        "better": lead > clear,
+        "worse": lead < -clear,
+        "slightly better": lead > 0,
+        "slightly worse": lead < 0,
+    }
     return rows.assign(
         title=[MEASURES[measure] for measure in rows["measure"]],
-        verdict=np.select([lead > 0, lead < 0], ["better", "worse"], "level"),
+        won=lead > 0,
+        verdict=np.select(list(verdicts.values()), list(verdicts), "level"),
     )
 
 
@@ -79,11 +90,10 @@ def _lead(pooled: pd.DataFrame) -> str:
     if pooled.empty:
         return "Nothing could be scored, so this backfill says nothing about accuracy."
     parts = [
-        f"{words} no change on {joined([JUDGED[measure] for measure in measures])}"
-        for verdict, words in VERDICTS.items()
-        if len(measures := pooled.loc[pooled["verdict"] == verdict, "measure"])
+        f"{verdict} on {joined([JUDGED[measure] for measure in measures])}"
+        for verdict, measures in pooled.groupby("verdict", sort=False)["measure"]
     ]
-    return f"The plan was {', and '.join(parts)}."
+    return f"Against no change, the plan was {'; '.join(parts)}."
 
 
 def _alarms(years: pd.DataFrame) -> Iterator[str]:
@@ -107,14 +117,15 @@ def _coverage(backfill: "Backfill") -> float | None:
 
 
 def _year_charts(yearly: pd.DataFrame) -> Iterator[LineChart]:
-    for title, rows in yearly.groupby("title", sort=False):
+    for measure, rows in yearly.groupby("measure", sort=False):
         if len(rows) > 1:
             years = rows["base_year"].tolist()
             lines = [
                 Line(years, rows["baseline"].tolist(), GREY, BASELINE),
                 Line(years, rows["wape"].tolist(), BLUE, "plan"),
             ]
-            yield LineChart(f"{title}: error by base year", lines, from_zero=True, percent=True)
+            title = f"Error in {JUDGED[measure]}, by base year"
+            yield LineChart(title, lines, from_zero=True, percent=True)
 
 
 def _yearly_table(yearly: pd.DataFrame) -> Table:

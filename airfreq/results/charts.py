@@ -26,9 +26,9 @@ if TYPE_CHECKING:
 
 MEASURES = {
     "market": "Passengers by market",
-    "flights": "Flights by airline and market",
+    "flights": "Weekly flights",
     "share": "Market shares",
-    "share given schedule": "Shares, given the real schedule",
+    "share given schedule": "Shares for the real schedule",
 }
 COLOURS = {"plan": BLUE, "without interaction": PALE}
 YEARS_CHARTED = 15
@@ -102,7 +102,8 @@ def error_charts(backfill: "Backfill") -> list[Chart]:
             Bar(predictor, error, PERCENT(error), COLOURS.get(predictor, GREY))
             for predictor, error in zip(rows["predictor"], rows["wape"], strict=True)
         ]
-        if bars:
+        # With hindsight, markets were given their actual size, so their error is no score.
+        if bars and not (backfill.hindsight and measure == "market"):
             charts.append(BarChart(f"{title}: error", bars))
     return charts or [BarChart("No year could be scored", [])]
 

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from airfreq.notes import listed
-from airfreq.results.formats import FLIGHTS, PERCENT, WHOLE, counted, joined
+from airfreq.results.formats import DECIMAL, FLIGHTS, PERCENT, WHOLE, counted, joined
 from airfreq.results.run import Run
 from airfreq.results.tabular import Heading, Table
 from airfreq.supply.fleet import BASE_SIZE
@@ -131,6 +131,7 @@ def _route_headings(run: Run, routes: pd.DataFrame, flights: dict[str, Heading])
         "seats_per_week": ("Seats a week", WHOLE),
         "passengers_per_week": ("Passengers a week", WHOLE),
         "load_factor": ("Load factor", PERCENT),
+        "fare": ("Fare", DECIMAL),
         "base_profit_per_week": (f"Profit a week {before}", WHOLE),
         "profit_per_week": ("Profit a week", WHOLE),
         "profit_change": ("Change in profit", WHOLE.change),
@@ -192,6 +193,8 @@ def _totals(run: Run, own: pd.DataFrame, routes: pd.DataFrame) -> Table:
     }
     revenue, cost = (WHOLE(sums[f"{name}_per_week"]) for name in ("revenue", "cost"))
     note = f"Profit is revenue of {revenue} less costs of {cost}."
+    if run.info["plan_year"] > run.info["base_year"]:
+        note += " Its change comes from the markets and rivals as well as from the schedule."
     if implied := sums["implied_cost_per_week"]:
         amount = f"{'costs' if implied > 0 else 'benefits'} of {WHOLE(abs(implied))}"
         note += (
@@ -257,7 +260,7 @@ def _firmness(routes: pd.DataFrame) -> str:
         verdict = f"{len(firm):,} of the {len(judged):,} {thing}s {verb} in both: {listed(firm)}."
     sentence = f"Weekly flights would be {low} at low demand, and {high} at high demand. {verdict}"
     if unsettled := [end for end, status in ends.items() if status != "converged"]:
-        sentence += f" The plan did not converge for {joined(unsettled)} demand."
+        sentence += f" At {joined(unsettled)} demand, the plan did not converge."
     return sentence
 
 

@@ -12,7 +12,7 @@ from airfreq.errors import InputError
 from airfreq.notes import listed
 from airfreq.results.decision import profit_caution
 from airfreq.results.drawing import Line, LineChart
-from airfreq.results.formats import FLIGHTS, WHOLE, counted, short
+from airfreq.results.formats import FLIGHTS, WHOLE, short
 from airfreq.results.page import UNSETTLED, write_page
 from airfreq.results.run import Run, load_run
 from airfreq.results.tabular import Heading, Table
@@ -48,7 +48,7 @@ def write_sweep_report(table: pd.DataFrame, key: str, folder: Path) -> None:
         key=key,
         run=run,
         caution=profit_caution(run) if run else "",
-        alarms=list(_alarms(values)),
+        alarms=list(_alarms(values, key)),
         lead=_lead(planned),
         moved=int((by_route.rows["range"] > 0).sum()),
         total_charts=list(_charts(values)),
@@ -67,11 +67,11 @@ def _any_run(folders: list[Path]) -> Run | None:
     return None
 
 
-def _alarms(values: pd.DataFrame) -> Iterator[str]:
+def _alarms(values: pd.DataFrame, key: str) -> Iterator[str]:
     if len(failed := values.loc[values["status"] == "failed", "value"]):
-        yield f"FAILED: there is no plan for {listed(failed)}."
+        yield f"FAILED: there is no plan for {key} = {listed(failed)}."
     if len(moving := values.loc[values["status"].isin(list(UNSETTLED)), "value"]):
-        yield f"NOT CONVERGED for {listed(moving)}. The plan shown is the last round's."
+        yield f"NOT CONVERGED for {key} = {listed(moving)}. The plan shown is the last round's."
 
 
 def _lead(planned: pd.DataFrame) -> str:
@@ -83,8 +83,8 @@ def _lead(planned: pd.DataFrame) -> str:
         least, most = show(amounts.min()), show(amounts.max())
         ends = [planned["value"][end] for end in (amounts.idxmin(), amounts.idxmax())]
         span = f"from {least} (at {ends[0]}) to {most} (at {ends[1]})"
-        parts.append(f"{name} {least} at each" if least == most else f"{name} {span}")
-    return f"Over {counted(len(planned), 'value')}: weekly {parts[0]}, and {parts[1]}."
+        parts.append(f"{name}: {least} at every value" if least == most else f"{name}: {span}")
+    return f"Weekly {parts[0]}. Weekly {parts[1]}."
 
 
 def _charts(values: pd.DataFrame) -> Iterator[LineChart]:

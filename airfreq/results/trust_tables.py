@@ -167,9 +167,10 @@ def assumptions_table(run: Run) -> Table:
     """Every assumption, the least trusted first."""
     rows = run.tables["assumptions"]
     order = np.argsort(pd.Index(LABELS).get_indexer(rows["label"]), kind="stable")
-    headings = {"name": "Input or setting", "value": "Value", "label": "Label", "note": "Source"}
-    rows = rows.assign(meaning=rows["name"].map(_meanings()))
-    return Table("Assumptions", rows.iloc[order], headings | {"meaning": "Meaning"})
+    headings = {"name": "Input or setting", "value": "Value", "label": "Label", "note": "Note"}
+    meanings = _meanings()
+    notes = [f"{meanings.get(row.name, '')} {row.note}".strip() for row in rows.itertuples()]
+    return Table("Assumptions", rows.assign(note=notes).iloc[order], headings)
 
 
 def provenance_table(run: Run) -> Table:
