@@ -82,6 +82,8 @@ def by_airline(rows: pd.DataFrame) -> pd.DataFrame:
     weight = blank["seats"].where(sized, blank["flights"])
     part = weight / weight.groupby([blank[key] for key in keys]).transform("sum")
     shared["passengers"] = shared["passengers"].fillna(part * blank["spare"]).fillna(0.0)
+    for column in ("fare", "miles"):
+        shared[column] = shared[column].fillna(shared[keys].join(totals[column], on=keys)[column])
     return shared.drop(columns="spare").sort_values(["year", *ROUTE], ignore_index=True)
 
 

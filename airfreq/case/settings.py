@@ -23,15 +23,24 @@ MAX_HORIZON_YEARS = 30
 MAX_FLIGHTS_PER_WEEK = 2000
 PANDEMIC_YEARS = (2020, 2021, 2022)
 
-Method = Literal["paper", "calibrated"]
-PartMethod = Literal["preset", "paper", "calibrated"]
+AnyCase = BeforeValidator(lambda value: value.strip().lower() if isinstance(value, str) else value)
+Method = Annotated[Literal["paper", "calibrated"], AnyCase]
+PartMethod = Annotated[Literal["preset", "paper", "calibrated"], AnyCase]
 Positive = Annotated[float, Field(gt=0, le=1e9)]
 NotNegative = Annotated[float, Field(ge=0, le=1e9)]
 Factor = Annotated[float, Field(gt=0, le=100)]
 Fraction = Annotated[float, Field(ge=0, le=1)]
 LoadFactor = Annotated[float, Field(ge=0.01, le=1)]
 Code = Annotated[str, StringConstraints(strip_whitespace=True, to_upper=True)]
-OneOrMany = BeforeValidator(lambda value: value if isinstance(value, list | tuple) else [value])
+
+
+def _as_list(value: Any) -> Any:
+    if isinstance(value, str):
+        return [part.strip() for part in value.split(",") if part.strip()]
+    return value if isinstance(value, list | tuple) else [value]
+
+
+OneOrMany = BeforeValidator(_as_list)
 
 
 class Section(BaseModel):
@@ -120,6 +129,7 @@ class LoopSettings(Section):
     max_rounds: int = Field(ge=1, le=MAX_ROUNDS)
     flights_tolerance: Positive
     profit_tolerance: Positive
+    damp_after_rounds: int = Field(ge=1)
     inertia: Fraction
     low_and_high: bool
 
@@ -174,7 +184,8 @@ class Settings(Section):
         """A copy with `changes`, whose keys may be dotted. Errors name `source`."""
         values = self.model_dump()
         for key, value in changes.items():
-            for name in reversed(key.split(".")):
+            # The last part of a key may hold dots of its own: a label's column, an aircraft's name.
+            for name in reversed(key.split(".", 1 if key.startswith("labels.") else 3)):
                 value = {name: value}
             values = _merged(values, value)
         return _checked(values, source)

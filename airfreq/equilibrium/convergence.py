@@ -66,9 +66,11 @@ def ending_of(study: Study, history: Sequence[Round]) -> Ending | None:
     return Ending("max_rounds") if last.number >= loop.max_rounds else None
 
 
-def needs_damping(history: Sequence[Round]) -> bool:
-    """Whether a schedule has come back, now or before."""
-    return history[-1].move.damped or _period(history) > 0
+def needs_damping(study: Study, history: Sequence[Round]) -> bool:
+    """Whether a schedule has come back, now or before, or the loop has gone on too long."""
+    last, loop = history[-1].move, study.settings.loop
+    unsettled = last.damped or last.number >= loop.damp_after_rounds or _period(history) > 0
+    return unsettled and loop.inertia > 0
 
 
 def _settled(study: Study, history: Sequence[Round]) -> bool:

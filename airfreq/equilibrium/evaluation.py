@@ -22,7 +22,8 @@ from airfreq.supply.schedule import Schedule
 def evaluate_schedule(question: Question, schedule: pd.DataFrame) -> tuple[Study, Equilibrium]:
     """Replace the whole schedule of each market that `schedule` names. No airline responds."""
     given = _by_route(question, schedule)
-    study = prepare(replace(question, schedule=schedule), given[ROUTE])
+    notices = (*question.notices, *schedule.attrs.get("notices", ()))
+    study = prepare(replace(question, schedule=schedule, notices=notices), given[ROUTE])
     network, base = study.network, study.network.base
     rows = network.table[ROUTE].merge(given, on=ROUTE, how="left")
     named = market_total(rows["flights_per_week"].notna().to_numpy(float), base.market) > 0

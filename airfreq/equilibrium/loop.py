@@ -45,5 +45,5 @@ def settle(study: Study, steps: Steps | None = None, played: Sequence[Move] = ()
     if not history:
         play(opening_move(study))
     while (ending := ending_of(study, history)) is None:
-        play(steps.programme(study, history[-1], needs_damping(history), memory))
+        play(steps.programme(study, history[-1], needs_damping(study, history), memory))
     return Equilibrium(history, ending)

@@ -4,7 +4,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from airfreq.arrays import Floats, Ints
+from airfreq.arrays import Bools, Floats, Ints
+from airfreq.case.settings import SolverSettings
 from airfreq.demand.market_curve import Curve
 from airfreq.equilibrium.study import Study
 from airfreq.errors import InfeasibleError
@@ -18,7 +19,7 @@ from airfreq.supply.cost_plus import (
 from airfreq.supply.fleet import Airline
 from airfreq.supply.foresight import foresight_objective, solve_foresight
 from airfreq.supply.options import airline_links, airline_options, cost_plus_problem
-from airfreq.supply.problem import ForesightProblem, Options, Solution
+from airfreq.supply.problem import CostPlusProblem, ForesightProblem, Options, Solution
 from airfreq.supply.schedule import Schedule
 
 
@@ -33,6 +34,8 @@ class Response:
     standing: float
     feasible: bool
     standing_fare: Floats
+    #: Where that plan had to be mended to hold its flows, the mended one, which then stands for it.
+    mended: Ints | None = None
 
     @property
     def gain(self) -> float:
@@ -41,9 +44,15 @@ class Response:
 
 
 def respond(
-    study: Study, airline: Airline, schedule: Schedule, slots: dict[str, float], flow: Floats | None
+    study: Study,
+    airline: Airline,
+    schedule: Schedule,
+    slots: dict[str, float],
+    flow: Floats | None,
+    *,
+    mend: bool = False,
 ) -> Response:
-    """Solve an airline's programme: for a fixed `flow` by route, or else foreseeing its demand."""
+    """Solve an airline's programme, for a fixed `flow` by route or for what `schedule` brings."""
     options = airline_options(study.network, study.terms, airline, slots)
     if study.behaviour is not None:
         return _with_foresight(study, study.behaviour, airline, schedule, options, flow)
@@ -52,7 +61,9 @@ def respond(
     links = airline_links(study.network, airline)
     problem = cost_plus_problem(study.network, study.terms, options, links, flow)
     solution = solve_cost_plus(problem, study.settings.solver)
-    standing = _flown(schedule, airline)
+    standing, mended = _flown(schedule, airline), None
+    if mend and not carries_flows(problem, standing):
+        standing = mended = _mended(problem, standing, solution.flights, study.settings.solver)
     return Response(
         options=options,
         solution=solution,
@@ -60,7 +71,23 @@ def respond(
         standing=float(cost_plus_profit(problem, standing).sum()),
         feasible=carries_flows(problem, standing),
         standing_fare=cost_plus_fares(problem, standing),
+        mended=mended,
     )
+
+
+def _mended(problem: CostPlusProblem, flown: Ints, best: Ints, solver: SolverSettings) -> Ints:
+    """A plan near the one flown that holds the flows: only routes that lack seats change."""
+    options = problem.options
+    room = problem.link_load_factor * (problem.on_link @ (flown * options.seats).sum(axis=1))
+    short = (problem.on_link @ problem.flow > room) @ problem.on_link > 0
+    patched = np.where(short[:, None], best, flown)
+    if carries_flows(problem, patched):
+        return patched
+    try:
+        held = replace(problem, options=_holding(options, ~short, flown))
+        return solve_cost_plus(held, solver).flights
+    except InfeasibleError:
+        return best
 
 
 def standing_flow(study: Study, airline: Airline, schedule: Schedule) -> Floats:
@@ -140,7 +167,7 @@ def _flown(schedule: Schedule, airline: Airline) -> Ints:
     return np.rint(schedule.mix[airline.cells]).astype(np.int64)
 
 
-def _holding(options: Options, routes: np.ndarray, flights: Ints) -> Options:
+def _holding(options: Options, routes: Bools, flights: Ints) -> Options:
     held = np.clip(flights.sum(axis=1), options.min_flights, options.max_flights)
     return replace(
         options,

@@ -39,7 +39,7 @@ class Move:
     number: int
     schedule: Schedule
     solves: tuple[Solve, ...] = ()
-    #: A schedule had repeated, so airlines took turns and ignored small gains.
+    #: The loop was slow to settle, so airlines took turns and ignored small gains.
     damped: bool = False
 
 
@@ -125,7 +125,7 @@ def _remembered(
     inputs = repr(slots).encode() + b"".join(part.tobytes() for part in seen)
     known, response = memory.get(airline.code, (b"", None))
     if response is None or known != inputs:
-        response = respond(study, airline, schedule, slots, flow)
+        response = respond(study, airline, schedule, slots, flow, mend=flow is None)
         memory[airline.code] = inputs, response
     return response
 
@@ -134,7 +134,8 @@ def _adopt(airline: Airline, response: Response, schedule: Schedule, least: floa
     """Write an airline's best plan into `schedule`, unless it gains no more than `least`."""
     solution, standing = response.solution, schedule.mix[airline.cells].astype(np.int64)
     stays = response.feasible and response.gain <= least
-    mix, fare = (standing, response.standing_fare) if stays else (solution.flights, response.fare)
+    kept = standing if response.mended is None else response.mended
+    mix, fare = (kept, response.standing_fare) if stays else (solution.flights, response.fare)
     schedule.fly(airline, mix, response.options.seats, fare)
     return Solve(
         airline=airline.code,

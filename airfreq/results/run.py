@@ -82,7 +82,7 @@ class Run:
             return "A given schedule, evaluated: no airline responds to it."
         if not info["interaction"]:
             return "No interaction: one pass for the forecast markets and base-year shares."
-        damped = ", with damping to end a cycle" if info["damped"] else ""
+        damped = ", with damping" if info["damped"] else ""
         return f"Converged after {rounds}{damped}."
 
 

@@ -79,11 +79,6 @@ class RunFolder:
                 f"{path} holds a finished run with other inputs or settings. Choose another "
                 "--out, or pass --overwrite to replace it."
             )
-        if not earlier and (own := [p.name for p in path.iterdir() if not p.name.startswith(".")]):
-            raise InputError(
-                f"{path} is no run folder, and holds other files ({min(own)}). Choose a new or "
-                "an empty folder for --out."
-            )
         #: The run itself, if this very question has been answered here already.
         self.finished: Run | None = load_run(path) if finished and self._same else None
 
@@ -159,6 +154,12 @@ def open_run(
 ) -> Iterator[RunFolder]:
     """Lock the folder of a run. An error inside the block marks the run as failed."""
     path = Path(out).expanduser()
+    others = sorted(file.name for file in path.glob("[!.]*"))
+    if others and INFO_FILE not in others:
+        raise InputError(
+            f"{path} is no run folder, and holds other files ({others[0]}). Choose a new or an "
+            "empty folder for --out."
+        )
     with locked(path):
         folder = RunFolder(path, opening_info(question, prefect_run_id), overwrite)
         try:

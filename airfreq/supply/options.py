@@ -13,6 +13,9 @@ from airfreq.supply.problem import CostPlusProblem, Limit, Options
 from airfreq.supply.slots import departures
 from airfreq.supply.what_if import Terms
 
+#: A weekly flow that rounds to no passenger needs no flight. A share is never exactly 0.
+LEAST_FLOW = 0.5
+
 
 @dataclass(frozen=True, eq=False)
 class Links:
@@ -53,7 +56,8 @@ def airline_options(
 def airline_links(network: Network, airline: Airline) -> Links:
     """A link takes the load factor of its nonstop route, or else the mean of its routes'."""
     numbers: dict[frozenset[str], int] = {}
-    names, link, route = [], [], []
+    names: list[str] = []
+    link, route = [], []
     for row, name in enumerate(network.names[airline.rows]):
         for ends in pairwise(name.split("-")):
             if frozenset(ends) not in numbers:
@@ -85,7 +89,7 @@ def cost_plus_problem(
         flow = np.where(terms.pinned[rows], np.minimum(flow, room), flow)
     return CostPlusProblem(
         options=options,
-        flow=np.where(options.max_flights > 0, flow, 0.0),
+        flow=np.where((options.max_flights > 0) & (flow >= LEAST_FLOW), flow, 0.0),
         flight_cost=network.types.flight_cost[airline.cells] * terms.cost_factor[rows, None],
         cost_per_passenger=network.settings.supply.cost_per_passenger,
         margin=network.margin[rows],

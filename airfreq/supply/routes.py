@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from airfreq.case.markets import (
+    ALL,
     AMOUNTS,
     MARKET,
     ROUTE,
@@ -79,6 +80,8 @@ def route_table(
         .merge(flown[served].drop(columns="year"), on=ROUTE, how="left")
         .merge(rules, on=ROUTE, how="left", suffixes=("_flown", ""))
     )
+    estimates = flown[flown["airline"] == ALL].set_index(MARKET)
+    table["fare"] = table["fare"].fillna(table[MARKET].join(estimates, on=MARKET)["fare"])
     for column in ("miles", "block_hours"):
         table[column] = table[column].fillna(table.pop(f"{column}_flown"))
     aircraft = table["aircraft"].fillna("")

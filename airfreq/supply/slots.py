@@ -34,8 +34,9 @@ class Slots:
                 self.own[row.airline, row.airport] = total
                 continue
             use = self.use[row.airport]
-            needed = np.bincount(self.airline, use * min_flights)
-            wanted = np.bincount(self.airline, use * (network.base.flights - min_flights).clip(0))
+            needed = np.bincount(self.airline, use * min_flights).astype(float)
+            beyond = use * (network.base.flights - min_flights).clip(0)
+            wanted = np.bincount(self.airline, beyond).astype(float)
             spare = total - needed.sum()
             self.shared[row.airport] = total
             self.entitled[row.airport] = (
@@ -50,7 +51,7 @@ class Slots:
             if airport in self.shared and flights is None:
                 limit = min(limit, self.entitled[airport][self.airline[rows.start]])
             elif airport in self.shared and flights is not None:
-                others = use @ flights - use[rows] @ flights[rows]
+                others = float(use @ flights - use[rows] @ flights[rows])
                 limit = min(limit, max(self.shared[airport] - others, 0.0))
             if np.isfinite(limit) and use[rows].any():
                 limits[airport] = float(limit)
