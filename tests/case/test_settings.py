@@ -1,0 +1,44 @@
+from importlib.resources import files
+from itertools import pairwise
+
+import pytest
+
+from airfreq.case.settings import default_settings, parse_overrides, settings_from_toml
+from airfreq.errors import InputError
+
+
+def test_overrides_lie_over_the_case_and_the_case_over_the_defaults():
+    own = settings_from_toml('method = "paper"\n[loop]\nmax_rounds = 9\ninertia = 0')
+    pairs = ["loop.max_rounds=5", "choice.method=calibrated", "forecast.shock_years=2003"]
+    settings = own.updated(parse_overrides(pairs))
+    assert (settings.loop.max_rounds, settings.loop.inertia) == (5, 0)
+    assert (settings.method_of("choice"), settings.method_of("supply")) == ("calibrated", "paper")
+    assert settings.forecast.skipped_years == {2003, 2020, 2021, 2022}
+
+
+def test_all_bad_settings_come_in_one_message_with_a_hint():
+    with pytest.raises(InputError) as refusal:
+        settings_from_toml("demand = 2\n[loop]\nmax_rounds = 1000000\n[supply]\nmargin = nan")
+    for part in ("Did you mean what_if.demand", "loop.max_rounds = 1000000", "supply.margin = nan"):
+        assert part in str(refusal.value)
+
+
+def test_broken_toml_and_a_bare_key_are_refused_with_their_place():
+    with pytest.raises(InputError, match=r"case\.toml.*line 2"):
+        settings_from_toml("airline = 'CI'\nmethod = paper")
+    with pytest.raises(InputError, match="KEY=VALUE"):
+        parse_overrides(["what_if.demand"])
+
+
+def test_a_code_or_an_aircraft_name_is_taken_as_typed():
+    pairs = ["airline=9e", "what_if.fleet.CI.B737.8=3", "what_if.fixed_airlines=BR,CX"]
+    settings = default_settings().updated(parse_overrides(pairs))
+    assert settings.airline == "9E"
+    assert settings.what_if.fleet == {"CI": {"B737.8": 3}}
+    assert settings.what_if.fixed_airlines == ("BR", "CX")
+
+
+def test_every_default_is_explained():
+    lines = files("airfreq.conf").joinpath("defaults.toml").read_text("utf-8").splitlines()
+    bare = [b for a, b in pairwise(lines) if b[:1].isalpha() and not a.startswith("#")]
+    assert bare == []

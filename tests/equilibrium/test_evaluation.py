@@ -1,0 +1,45 @@
+import pandas as pd
+import pytest
+
+import airfreq
+from support.small_cases import by_route, flown, rivals, write_case
+
+COLUMNS = ["origin", "destination", "airline", "flights_per_week", "seats_per_week", "fare"]
+
+
+def evaluated(tmp_path, rows, traffic=None, **arguments):
+    pd.DataFrame(rows, columns=COLUMNS).to_csv(tmp_path / "schedule.csv", index=False)
+    case = write_case(tmp_path / "case", traffic or rivals())
+    return airfreq.evaluate(case, tmp_path / "schedule.csv", year=2019, **arguments)
+
+
+@pytest.mark.parametrize("method", ["paper", "calibrated"])
+def test_the_base_years_schedule_gives_the_base_year_back(tmp_path, method):
+    rows = [("NRT", "TPE", "AA", 14, 3500, None), ("TPE", "NRT", "BB", 10, 2000, None)]
+    plan = evaluated(tmp_path, rows, method=method).plan
+    for column in ("share", "passengers_per_week", "profit_per_week"):
+        assert plan[column].tolist() == pytest.approx(plan[f"base_{column}"].tolist())
+
+
+def test_a_schedule_replaces_its_whole_market_and_no_other(tmp_path):
+    rows = [("TPE", "HKG", "AA", 3.5, 700, 250), ("TPE", "HKG", "DD", 7, 1400, None)]
+    run = evaluated(tmp_path, rows, out=tmp_path / "run")
+    flights = by_route(airfreq.load_run(tmp_path / "run"))
+    assert flights.xs("TPE-HKG", level="route").to_dict() == {"AA": 3.5, "BB": 0, "CC": 0, "DD": 7}
+    assert flights["AA", "TPE-NRT"] == 14
+    assert by_route(run, "fare")["AA", "TPE-HKG"] == 250
+    assert by_route(run, "load_factor")["DD", "TPE-HKG"] == pytest.approx(0.95)
+    assert run.plan.groupby("destination")["share"].sum().tolist() == pytest.approx([1, 1, 1])
+
+
+def test_a_market_with_no_history_is_evaluated_under_a_stated_assumption(tmp_path):
+    run = evaluated(tmp_path, [("TPE", "PRG", "AA", 3, 900, None)])
+    assert by_route(run, "passengers_per_week")["AA", "TPE-PRG"] == pytest.approx(720)
+    assert run.tables["notices"]["message"].str.contains("TPE-PRG.*illustrative").any()
+
+
+def test_a_schedule_without_stops_keeps_those_of_the_case(tmp_path):
+    run = evaluated(
+        tmp_path, [("TPE", "JFK", "AA", 5, 1000, None)], [flown("AA", "TPE-NRT-JFK", 7)]
+    )
+    assert by_route(run).to_dict() == {("AA", "TPE-NRT-JFK"): 5}

@@ -1,0 +1,167 @@
+import itertools
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import airfreq
+from airfreq.equilibrium import rounds
+from airfreq.equilibrium.certificate import certify
+from airfreq.equilibrium.convergence import relative_change
+from airfreq.equilibrium.loop import Steps, settle
+from airfreq.equilibrium.outcome import outcome_of
+from airfreq.equilibrium.question import ask
+from airfreq.equilibrium.study import prepare
+from airfreq.results.conclusion import conclude, opening_info
+from airfreq.supply.schedule import schedule_of
+from support.small_cases import QUICK, aircraft, by_route, flown, planned, rivals, write_case
+
+GROWTH = {"what_if.demand": 1.25}
+METHODS = pytest.mark.parametrize("method", ["paper", "calibrated"])
+
+
+def study_of(tmp_path, traffic, overrides, **tables):
+    case = airfreq.load_case(write_case(tmp_path, traffic, **tables), QUICK | overrides)
+    return prepare(ask(case, "AA", 2019, 2019))
+
+
+def best_gain_by_brute_force(study, last, airline, most):
+    """Try every whole plan of one airline, with passengers choosing anew each time."""
+    network, schedule = study.network, last.move.schedule
+
+    def objective(mix):
+        outcome = outcome_of(study, schedule_of(network, mix, schedule.fare))
+        return (outcome.profit - outcome.implied_cost)[airline.rows].sum()
+
+    shape, best = schedule.mix[airline.cells].shape, -np.inf
+    capacity = np.nan_to_num(airline.count * airline.hours_per_aircraft, nan=np.inf)
+    for flights in itertools.product(range(most + 1), repeat=shape[0] * shape[1]):
+        mix = schedule.mix.copy()
+        mix[airline.cells] = np.reshape(flights, shape)
+        if (2 * (mix * network.types.block_hours)[airline.cells].sum(axis=0) <= capacity).all():
+            best = max(best, objective(mix))
+    return best - objective(schedule.mix)
+
+
+def small_game(tmp_path):
+    traffic = [flown("AA", "TPE-HKG", 3, 220), flown("AA", "TPE-NRT", 3, 180, 0.9)]
+    traffic += [flown("BB", "TPE-HKG", 4), flown("BB", "TPE-NRT", 2)]
+    fleet = [aircraft("AA", "S", 160, 0.35), aircraft("AA", "L", 280, 0.15)]
+    return study_of(tmp_path, traffic, {"what_if.demand": 1.4, "solver.gap": 0}, fleet=fleet)
+
+
+def test_no_airline_gains_alone_at_the_stop_by_brute_force(tmp_path):
+    study = small_game(tmp_path)
+    found = settle(study)
+    assert found.ending.status == "converged"
+    for airline, most in zip(study.network.airlines, (6, 12), strict=True):
+        assert best_gain_by_brute_force(study, found.last, airline, most) < 1e-6
+
+
+def test_the_certificate_finds_the_gain_that_brute_force_finds(tmp_path):
+    study = small_game(tmp_path)
+    start = settle(study).history[0]
+    expected = [best_gain_by_brute_force(study, start, a, 7) for a in study.network.airlines]
+    assert min(expected) > 0
+    assert certify(study, start)[0]["gain_per_week"].tolist() == pytest.approx(expected)
+
+
+def test_two_routes_in_one_market_are_planned_for_their_joint_profit(tmp_path):
+    traffic = [flown("AA", "TPE-SIN", 7), flown("AA", "TPE-HKG-SIN", 4), flown("BB", "TPE-SIN", 9)]
+    study = study_of(tmp_path, traffic, GROWTH)
+    found = settle(study)
+    assert found.last.move.schedule.flights.sum() > 21
+    assert best_gain_by_brute_force(study, found.last, study.network.airline("AA"), 14) < 1e-6
+
+
+@pytest.mark.parametrize("parts", list(itertools.product(["paper", "calibrated"], repeat=3)))
+def test_the_parts_combine_freely_and_the_figures_belong_to_the_schedule(tmp_path, parts):
+    keys = ["forecast.method", "choice.method", "supply.method"]
+    overrides = dict(zip(keys, parts, strict=True)) | GROWTH
+    run = planned(write_case(tmp_path, rivals()), overrides)
+    study, plan = study_of(tmp_path, rivals(), overrides), run.plan
+    mix = plan[["flights_per_week"]].to_numpy()
+    again = outcome_of(study, schedule_of(study.network, mix, plan["fare"].to_numpy()))
+    assert run.converged
+    assert 1.1 < plan["flights_per_week"].sum() / 73 < 1.4
+    assert plan["share"].tolist() == pytest.approx(again.share)
+    assert plan["profit_per_week"].tolist() == pytest.approx(again.profit)
+    assert plan.groupby("destination")["share"].sum().tolist() == pytest.approx([1, 1, 1])
+    last = run.rounds[run.rounds["round"] == run.info["rounds"]].drop(columns="round")
+    pd.testing.assert_frame_equal(last.reset_index(drop=True), plan)
+
+
+@METHODS
+def test_without_interaction_one_airline_plans_for_base_shares(tmp_path, method):
+    run = planned(
+        write_case(tmp_path, rivals()), {"what_if.demand": 2}, method=method, interaction=False
+    )
+    assert by_route(run).tolist() == [42, 28, 14, 14, 10, 7]
+    assert run.plan["share"].tolist() == run.plan["base_share"].tolist()
+    assert (run.info["rounds"], run.headline[:14]) == (1, "No interaction")
+
+
+def flipping(study, last, damped, memory):
+    """An airline that adds a flight in one round and takes it away in the next."""
+    schedule, number = last.move.schedule.copy(), last.move.number + 1
+    schedule.mix[0, 0] += 1 if number % 2 else -1
+    return rounds.Move(number, schedule, (rounds.Solve("AA", "", "", 0, 0, 0, True),), damped)
+
+
+@METHODS
+@pytest.mark.parametrize(("inertia", "stop"), [(0, 3), (0.004, 6)])
+def test_a_cycle_that_damping_does_not_end_is_named_with_its_range(tmp_path, method, inertia, stop):
+    study = study_of(tmp_path, rivals(), {"method": method, "loop.inertia": inertia})
+    run = conclude(study, settle(study, Steps(programme=flipping)), opening_info(study.question))
+    assert (run.status, run.info["cycle_period"], run.info["rounds"]) == ("cycle", 2, stop)
+    assert run.headline.startswith("NOT CONVERGED")
+    assert "AA TPE-HKG 21–22" in run.tables["notices"].loc[0, "message"]
+
+
+def test_the_round_limit_is_reported_and_the_certificate_shows_what_is_left(tmp_path):
+    run = planned(
+        write_case(tmp_path, rivals(scale=3)), {"what_if.demand": 2, "loop.max_rounds": 1}
+    )
+    assert (run.status, run.headline[:13]) == ("max_rounds", "NOT CONVERGED")
+    assert run.tables["certificate"]["gain_per_week"].max() > 0
+
+
+def test_an_airline_whose_inputs_stand_is_not_solved_again(tmp_path, monkeypatch):
+    solved, respond = [], rounds.respond
+
+    def counting(study, airline, *rest, **named):
+        solved.append(airline.code)
+        return respond(study, airline, *rest, **named)
+
+    monkeypatch.setattr(rounds, "respond", counting)
+    study = study_of(tmp_path, [*rivals(), flown("DD", "TPE-ICN", 9)], GROWTH)
+    found = settle(study)
+    assert found.last.move.number > 1
+    assert solved.count("DD") == 1
+    forgetful = Steps(programme=lambda s, last, damped, _: rounds.programme(s, last, damped, {}))
+    assert np.array_equal(
+        settle(study, forgetful).last.move.schedule.mix, found.last.move.schedule.mix
+    )
+
+
+def test_a_damped_paper_airline_changes_only_the_routes_that_lack_seats(tmp_path):
+    study = study_of(tmp_path, rivals(), {"method": "paper", "loop.inertia": 0.5})
+    study = study.with_markets(np.array([1.1, 0.8, 1.0]))
+    start = settle(replace(study)).history[0]
+    free, damped = (rounds.programme(study, start, d, {}).schedule.flights for d in (False, True))
+    assert (free[:3].tolist(), damped[:3].tolist()) == ([24, 12, 7], [24, 14, 7])
+
+
+def test_relative_change_is_eq_16_and_is_safe_at_zero_and_with_losses():
+    now, before = np.array([63.0, 0, -100, 50]), np.array([64.0, 0, -110, -50])
+    assert relative_change(now, before) == pytest.approx([0.0157, 0, 10 / 105, 2], abs=1e-4)
+
+
+def test_low_and_high_demand_bracket_the_plan(tmp_path):
+    case = write_case(tmp_path, rivals())
+    table = airfreq.plan(case, overrides={"what_if.demand": 2}).tables["scenarios"]
+    assert (table["low_flights_per_week"] < table["flights_per_week"]).all()
+    assert (table["flights_per_week"] < table["high_flights_per_week"]).all()
+    assert table["holds"].all()
+    assert not airfreq.plan(case).tables["scenarios"]["holds"].any()
