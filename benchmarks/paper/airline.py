@@ -23,8 +23,9 @@ from benchmarks.paper.inputs import (
 from benchmarks.paper.replay import matches, replay
 
 LARGE, SMALL = SEATS.index
-#: Table 5 flies this route six times a week whatever its flow, so it needs a floor.
-FLOORED = "TPE-TYO-NYC"
+#: Table 5 flies this route six times a week whatever its flow, so it needs a floor, and
+#: tells nothing of its load factor. That is taken to be about Amsterdam's.
+FLOORED, FLOORED_LOAD_FACTOR = "TPE-TYO-NYC", 0.4
 #: The routes that Table 5 flies with several mixes of the two types.
 MIXED = ("TPE-HKG", "TPE-BKK")
 
@@ -39,11 +40,10 @@ class Estimate:
 
     def within(self, case: Case) -> Case:
         """The case with these figures."""
-        text = {"aircraft": ""}
         return replace(
             case,
             fleet=self.fleet.reindex(columns=case.fleet.columns),
-            routes=self.routes.assign(**text).reindex(columns=case.routes.columns),
+            routes=self.routes.assign(aircraft="").reindex(columns=case.routes.columns),
             settings=case.settings.updated({"supply.cost_per_passenger": self.cost_per_passenger}),
         )
 
@@ -59,6 +59,7 @@ def estimate_airline(case: Case) -> Estimate:
     network = network.loc[table5().loc[0].index]
     least, most = _load_factor_bounds()
     chosen = least.max()
+    chosen[FLOORED] = FLOORED_LOAD_FACTOR
 
     def score(load_factors: pd.Series) -> tuple[int, ...]:
         try:
@@ -67,7 +68,7 @@ def estimate_airline(case: Case) -> Estimate:
             return 0, 0
 
     best = score(chosen)
-    for route in network.index:
+    for route in network.index.drop(FLOORED):
         for value in sorted({*least[route], most[route].min()} - {chosen[route]}):
             trial = chosen.mask(chosen.index == route, value)
             if ((found := score(trial)), value) > (best, chosen[route]):

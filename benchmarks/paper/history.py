@@ -70,9 +70,8 @@ def _past(
         size, elasticity = values[0, -1] / forecast, per_flight[0] * base_flights / forecast
         return np.r_[strays, 30 * (size - 1), 5 * (elasticity - market["elasticity"])]
 
-    starts = np.random.default_rng(0).normal(0, 0.02, (6, 2 * (FITTED_YEARS - 1)))
-    fits = [least_squares(misses, start, max_nfev=200) for start in starts]
-    return series(min(fits, key=lambda fit: fit.cost).x)
+    start = np.random.default_rng(0).normal(0, 0.02, 2 * (FITTED_YEARS - 1))
+    return series(least_squares(misses, start).x)
 
 
 def _year(

@@ -1,7 +1,5 @@
 """CI's programme alone, fed the flows of each round of Table 5."""
 
-from dataclasses import replace
-
 import pandas as pd
 
 from airfreq.case.model import Case
@@ -9,20 +7,28 @@ from airfreq.equilibrium.question import ask
 from airfreq.equilibrium.study import prepare
 from airfreq.supply.cost_plus import cost_plus_fares, solve_cost_plus
 from airfreq.supply.options import airline_links, airline_options, cost_plus_problem
-from benchmarks.paper.inputs import AIRLINE, LAST_ROUND, SEATS, table5
+from airfreq.supply.problem import CostPlusProblem
+from benchmarks.paper.inputs import AIRLINE, SEATS, table5
 
 
-def replay(case: Case) -> pd.DataFrame:
-    """Flights by type, their total, the fare and the round's profit, by round and route."""
+def round_problems(case: Case) -> dict[int, CostPlusProblem]:
+    """CI's programme in each round."""
     study = prepare(ask(case))
     network, airline = study.network, study.network.airline(AIRLINE)
     options = airline_options(network, study.terms, airline, {})
     links = airline_links(network, airline)
-    flows = table5()["flow"].unstack()[list(options.routes)]
-    first = cost_plus_problem(network, study.terms, options, links, flows.loc[1].to_numpy())
+    flows = table5()["flow"].unstack().loc[1:, list(options.routes)]
+    return {
+        number: cost_plus_problem(network, study.terms, options, links, flow.to_numpy())
+        for number, flow in flows.iterrows()
+    }
+
+
+def replay(case: Case) -> pd.DataFrame:
+    """Flights by type, their total, the fare and the round's profit, by round and route."""
     rounds = {}
-    for number in range(1, LAST_ROUND + 1):
-        problem = replace(first, flow=flows.loc[number].to_numpy())
+    for number, problem in round_problems(case).items():
+        options = problem.options
         solution = solve_cost_plus(problem, case.settings.solver)
         mix = pd.DataFrame(solution.flights, list(options.routes), list(options.aircraft))
         rounds[number] = mix.assign(

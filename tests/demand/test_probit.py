@@ -137,8 +137,9 @@ def test_a_market_depends_on_its_own_rows_alone():
         )
 
 
-def test_added_flights_raise_an_airlines_share():
+def test_added_flights_raise_the_share_of_an_airline_with_one_route():
     offers, observed = many_markets(100)
+    offers = replace(offers, airline=np.arange(offers.market.size))
     offsets = fit_offsets(offers, observed, choice())
     first = np.unique(offers.market, return_index=True)[1]
     ours = offers.airline == offers.airline[first][offers.market]
