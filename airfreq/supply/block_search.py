@@ -10,7 +10,7 @@ import numpy as np
 
 from airfreq.arrays import Floats, Ints
 from airfreq.supply.columns import Listing, lone_routes
-from airfreq.supply.mixes import Mixes, Reach, rounding, stacked
+from airfreq.supply.mixes import WIDTHS, Mixes, Reach, rounding, stacked
 from airfreq.supply.seat_bands import Bands, BandSearch, Routes
 from airfreq.supply.shared_links import Blocks, Tree, best_columns, best_totals, members
 
@@ -29,6 +29,8 @@ class Assessment:
     next_best: float
     #: No column at all earns more.
     ceiling: float
+    #: For each route, the least and the most seats of a column that may beat `next_best`.
+    seats: dict[int, tuple[float, float]]
 
 
 def search_blocks(
@@ -41,20 +43,25 @@ def search_blocks(
     slack = np.full(len(lone), reach.slack)
     # How far behind its block's best a column is that takes the front's mix in this band.
     behind = np.where(lone[bands.route], 0.0, reach.slack)
-    changed = np.arange(len(blocks.trees))
-    for width in reach.widths():
-        search.deepen(slack[bands.route] - behind, width)
-        best, spread = search.mixes.spread(len(lone), reach.count)
+    for width in WIDTHS:
+        lead, error = search.above - behind, rounding(behind)
+        if width == WIDTHS[0] or reach.lists(width, np.sum(lead > error - slack[bands.route])):
+            wanted = slack[bands.route]
+        elif reach.proves(width, np.sum(lead > error)):
+            wanted = np.zeros(len(lead))
+        else:
+            break
+        unfinished = lead > error - wanted
+        search.deepen(np.where(unfinished, wanted - behind, -np.inf), width)
+        best, spread = search.mixes.spread(reach.count[blocks.block])
         slack = np.where(lone, np.minimum(spread, slack), slack)
         search.forget(slack)
-        for number in changed:
-            tree = blocks.trees[number]
-            assessed[number] = found = _assess(tree, search, reach, behind)
-            slack[members(tree)] = min(reach.slack, found.best - found.next_best)
-        unfinished = search.above > behind - slack[bands.route] + rounding(behind)
-        if not unfinished.any():
-            break
-        changed = np.unique(blocks.block[bands.route[unfinished & ~lone[bands.route]]]) - lone_count
+        changed = set(blocks.block[bands.route[unfinished & ~lone[bands.route]]] - lone_count)
+        for number, tree in enumerate(blocks.trees):
+            if number in changed or number not in assessed:
+                count, before = reach.count[lone_count + number], assessed.get(number)
+                assessed[number] = found = _assess(tree, search, reach.slack, count, before, behind)
+                slack[members(tree)] = min(reach.slack, found.best - found.next_best)
 
     margin = -slack
     np.maximum.at(margin, bands.route, search.above - behind)
@@ -77,40 +84,52 @@ def search_blocks(
     )
 
 
-def _assess(tree: Tree, search: BandSearch, reach: Reach, behind: Floats) -> Assessment:
+def _assess(
+    tree: Tree,
+    search: BandSearch,
+    slack: float,
+    count: int,
+    before: Assessment | None,
+    behind: Floats,
+) -> Assessment:
     """List a block's columns, and set how far `behind` each of its bands is at least."""
     routes, mixes, fronts = members(tree), search.mixes, search.fronts
-    own = _parts(mixes.route, routes)
-    picks, best, next_best = best_columns(
-        tree,
-        {route: search.routes.seats_of(mixes[part]) for route, part in own.items()},
-        {route: mixes.priced[part] for route, part in own.items()},
-        reach.slack,
-        reach.count,
-    )
-    columns = mixes[(picks + [part.start for part in own.values()]).ravel()]
+    window = before.seats if before else dict.fromkeys(routes, (-np.inf, np.inf))
+    own, seats, points = {}, {}, {}
+    for route, (low, high) in window.items():
+        at = _of_route(mixes.route, route)
+        held = np.minimum(search.routes.seats_of(mixes[at]), search.routes.useful_seats[route])
+        at_front = _of_route(fronts.route, route)
+        first, last = np.searchsorted(fronts.seats[at_front], (low, high))
+        points[route] = at_front[first : last + 1]
+        inside = (held >= low) & (held <= max(high, fronts.seats[points[route][-1]]))
+        own[route], seats[route] = at[inside], held[inside]
+    profit = {route: mixes.priced[at] for route, at in own.items()}
+    picks, best, next_best = best_columns(tree, seats, profit, slack, count)
+    next_best = max(next_best, before.next_best) if before else next_best
+    columns = mixes[np.stack([own[route][picks[route]] for route in routes], axis=1).ravel()]
 
     # Lifted by what unfound mixes may add, the fronts give a bound for every band.
-    bands = np.concatenate(
-        [np.arange(part.start, part.stop) for part in _parts(search.bands.route, routes).values()]
-    )
+    bands = np.concatenate([_of_route(search.bands.route, route) for route in routes])
     band, point = fronts.over(search.bands[bands])
-    lift, totals = np.zeros((2, len(fronts.route)))
+    lift, totals = np.zeros(len(fronts.route)), np.full(len(fronts.route), -np.inf)
     np.maximum.at(lift, point, search.above[bands[band]])
-    points = _parts(fronts.route, routes)
     lifted = best_totals(
         tree,
-        {route: fronts.seats[part] for route, part in points.items()},
-        {route: fronts.priced[part] + lift[part] for route, part in points.items()},
+        {route: fronts.seats[at] for route, at in points.items()},
+        {route: fronts.priced[at] + lift[at] for route, at in points.items()},
     )
-    for route, part in points.items():
-        totals[part] = lifted[route]
+    narrower, error = {}, rounding(np.abs(columns.priced[: len(routes)])).sum()
+    for route, at in points.items():
+        totals[at] = lifted[route]
+        good = np.flatnonzero(lifted[route] >= min(next_best, lifted[route].max()) - error)
+        low = fronts.seats[at[good[0] - 1]] if good[0] else window[route][0]
+        narrower[route] = (low, fronts.seats[at[good[-1]]])
     most = np.full(len(bands), -np.inf)
     np.maximum.at(most, band, totals[point] - lift[point])
     behind[bands] = np.clip(best - most, 0.0, NEVER)
-    return Assessment(columns, best, next_best, max(best, float(lifted[routes[0]].max())))
+    return Assessment(columns, best, next_best, max(best, lifted[routes[0]].max()), narrower)
 
 
-def _parts(sorted_routes: Ints, routes: list[int]) -> dict[int, slice]:
-    starts, stops = (np.searchsorted(sorted_routes, routes, side) for side in ("left", "right"))
-    return {route: slice(a, b) for route, a, b in zip(routes, starts, stops, strict=True)}
+def _of_route(sorted_routes: Ints, route: int) -> Ints:
+    return np.arange(*np.searchsorted(sorted_routes, (route, route + 1)))

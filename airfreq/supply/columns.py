@@ -101,12 +101,12 @@ class Listing:
         return Columns(self.block, np.bincount(self.column, profit), flights)
 
 
-def lone_routes(mixes: Mixes, block: Ints, best: Floats, margin: Floats, count: int) -> Listing:
+def lone_routes(mixes: Mixes, block: Ints, best: Floats, margin: Floats, count: Ints) -> Listing:
     """List routes that are blocks by themselves. Mixes not given earn `best` + `margin` at most."""
-    rank = ranks(mixes.route)
+    room = count[block[mixes.route]] - ranks(mixes.route)
     unlisted = best + margin
-    np.maximum.at(unlisted, block[mixes.route[rank == count]], mixes.priced[rank == count])
-    kept = mixes[rank < count]
+    np.maximum.at(unlisted, block[mixes.route[room == 0]], mixes.priced[room == 0])
+    kept = mixes[room > 0]
     ceiling = np.maximum(best, unlisted)
     return Listing(kept, np.arange(len(kept.route)), block[kept.route], ceiling, unlisted)
 
@@ -136,6 +136,10 @@ class Programme:
     def room(self) -> Floats:
         """The right-hand side of `rows`."""
         return np.concatenate([capacities(self.options), -self.open_links.needed_seats])
+
+    def each(self, count: int) -> Ints:
+        """(B,): the same count for every block."""
+        return np.full(self.block.max() + 1, count)
 
     def columns_of(self, flights: Ints) -> Columns:
         """A plan as one column for each block."""

@@ -32,19 +32,20 @@ FEW_COLUMNS = 30
 class Round:
     """The work that one round of the search may do. Counts, unlike seconds, keep it repeatable."""
 
-    #: The partial mixes in a cell, while prices are sought and when columns are listed.
-    pricing_effort: int
-    effort: int
+    #: The partial mixes in one pass of a search: for its list, and for its bound.
+    listing_work: float
+    proof_work: float
+    #: The columns that the solver sees, beyond two for each block.
     columns: int
     nodes: int
 
 
 ROUNDS = (
-    Round(64, 4_096, 400, 100),
-    Round(4_096, 4_096, 1_600, 1_000),
-    Round(4_096, 32_768, 6_400, 10_000),
-    Round(32_768, 32_768, 25_600, 100_000),
-    Round(32_768, 262_144, 102_400, 1_000_000),
+    Round(1e5, 2e6, 400, 100),
+    Round(4e5, 8e6, 1_600, 1_000),
+    Round(2e6, 2e7, 6_400, 10_000),
+    Round(8e6, 2e7, 25_600, 100_000),
+    Round(2e7, 2e7, 102_400, 1_000_000),
 )
 
 
@@ -138,14 +139,16 @@ def solve(
 
     penalty = first_penalty(programme, flight_cost)
     prices = np.zeros(len(penalty))
-    _, columns, _ = progress.search(prices, Reach(0.0, 1, ROUNDS[0].pricing_effort))
+    _, columns, _ = progress.search(prices, Reach(0.0, programme.each(1)))
     pricing, slack = Pricing(prices, columns, np.ones(len(columns)), penalty), _first_slack(columns)
     shortlist = Shortlist(columns, progress.bound, np.inf)
     for step in ROUNDS:
         if progress.seconds_left() <= 0:
             break
         if not progress.within(0.0):
-            pricing = _price(progress, pricing, step.pricing_effort, solver)
+            pricing = _price(
+                progress, pricing, 0.0 if step is ROUNDS[0] else step.listing_work, solver
+            )
             shortlist = _shortlist(progress, pricing, slack, step)
         _choose(progress, shortlist, step.nodes, solver)
         if progress.within(settings.gap):
@@ -160,8 +163,10 @@ def solve(
 def _enumerate(progress: Progress) -> None:
     """Give each route its best mix, where nothing ties it to another."""
     shape = progress.programme.options.seats.shape
-    for effort in sorted({step.effort for step in ROUNDS}):
-        listing = progress.programme.search(np.zeros(shape), Reach(0.0, 1, effort))
+    for work in sorted({step.proof_work for step in ROUNDS}):
+        listing = progress.programme.search(
+            np.zeros(shape), Reach(0.0, progress.programme.each(1), proof_work=work)
+        )
         progress.bound = min(progress.bound, float(listing.ceiling.sum()))
         progress.offer(listing.best_plan(shape))
         if progress.flights is None:
@@ -170,11 +175,11 @@ def _enumerate(progress: Progress) -> None:
             return
 
 
-def _price(progress: Progress, start: Pricing, effort: int, solver: Solver) -> Pricing:
-    """Column generation: add each block's best columns at the relaxation's prices, until no gain."""
+def _price(progress: Progress, start: Pricing, proof_work: float, solver: Solver) -> Pricing:
+    """Column generation: add the best columns at the relaxation's prices, until none gains."""
     programme, settings = progress.programme, progress.settings
     pricing, columns, penalty = start, start.columns, start.penalty
-    reach = Reach(_first_slack(columns), 4, effort)
+    reach = Reach(_first_slack(columns), programme.each(4), proof_work=proof_work)
     for turn in range(MOST_PRICINGS):
         relaxed = relax(programme, columns, penalty)
         pricing = Pricing(relaxed.prices, columns, relaxed.blend, penalty)
@@ -203,7 +208,8 @@ def _first_slack(columns: Columns) -> float:
 def _shortlist(progress: Progress, pricing: Pricing, slack: float, step: Round) -> Shortlist:
     """List the columns that are nearly best, pack a plan from them, and keep what may beat it."""
     programme, prices, blocks = progress.programme, pricing.prices, pricing.columns.block.max() + 1
-    reach = Reach(slack, max(8 * step.columns // blocks, 4), step.effort)
+    count = programme.each(max(8 * step.columns // blocks, 4))
+    reach = Reach(slack, count, step.listing_work, step.proof_work)
     listing, listed, ceiling = progress.search(prices, reach)
     columns = pricing.columns.joined(listed)
     blend = np.pad(pricing.blend, (0, len(columns) - len(pricing.blend)))

@@ -4,35 +4,40 @@ Both programmes cut a route's mixes into cells. Inside a cell, a mix is worth at
 less a loss that is linear in its flights, so only mixes with a small loss need to be listed.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
 from airfreq.arrays import Bools, Floats, Ints
 
 #: The partial mixes that are held at once.
-CHUNK = 1_000_000
+CHUNK = 250_000
+#: The partial mixes of a cell, pass by pass. What a narrow pass finds prunes the next.
+WIDTHS = (8, 64, 512, 4_096, 32_768, 262_144)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Reach:
     """How far a search looks beyond the best mix."""
 
     #: List what is at most this much worse than the best ...
     slack: float
-    #: ... but no more than this many for each block of routes ...
-    count: int
-    #: ... and follow no more than this many partial mixes in each cell.
-    effort: int
+    #: ... but no more than so many for each block of routes (B,).
+    count: Ints
+    #: The partial mixes that one pass may follow to complete that list.
+    listing_work: float = 0.0
+    #: The partial mixes that one pass may follow to prove that nothing beats the best.
+    proof_work: float = 0.0
 
-    def widths(self) -> Iterator[int]:
-        """Growing efforts. What a narrow search finds prunes the next."""
-        width = 8
-        while width < self.effort:
-            yield width
-            width *= 8
-        yield self.effort
+    def lists(self, width: int, cells: int) -> bool:
+        """Whether so many unfinished cells can be listed at this width."""
+        return cells > 0 and (width <= WIDTHS[1] or width * cells <= self.listing_work)
+
+    def proves(self, width: int, cells: int) -> bool:
+        """Whether so many cells that may beat the best can be searched at this width."""
+        return 0 < width * cells <= self.proof_work
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,12 +72,13 @@ class Mixes:
         first.sort()
         return both[first[np.lexsort((-both.priced[first], both.route[first]))]]
 
-    def spread(self, routes: int, count: int) -> tuple[Floats, Floats]:
+    def spread(self, count: Ints) -> tuple[Floats, Floats]:
         """Each route's best, and how far its mix number `count` + 1 is behind. Needs `joined`."""
         rank = ranks(self.route)
-        best, beyond = np.full((2, routes), -np.inf)
+        best, beyond = np.full((2, len(count)), -np.inf)
         best[self.route[rank == 0]] = self.priced[rank == 0]
-        beyond[self.route[rank == count]] = self.priced[rank == count]
+        first_out = rank == count[self.route]
+        beyond[self.route[first_out]] = self.priced[first_out]
         return best, best - beyond
 
 
@@ -85,6 +91,7 @@ def stacked(parts: Sequence[Mixes]) -> Mixes:
     )
 
 
+@lru_cache(maxsize=64)
 def fingerprints(count: int) -> Ints:
     """Fixed numbers whose sums, wrapping round, tell one vector of flights from another."""
     return np.random.default_rng(0).integers(1, 2**63, count)
@@ -106,19 +113,18 @@ def rounding(values: Floats) -> Floats:
     return 1e-11 * np.abs(values) + 1e-9
 
 
-def list_mixes(cells: Cells, width: int) -> tuple[Ints, Ints, Floats]:
-    """The cell and the flights of each mix, and the least loss that each cell left out.
+def list_mixes(
+    cells: Cells, width: int, sift: Callable[[Ints, Ints], Mixes]
+) -> tuple[Mixes, Floats]:
+    """The mixes that `sift` keeps of cells and flights, and the least loss each cell left out.
 
-    A cell keeps its `width` partial mixes of least loss as each type is added. Where that left
-    nothing out, its least loss left out is infinite.
+    A cell keeps about `width` partial mixes, those of least loss, as each type is added. Where that
+    left nothing out, its least loss left out is infinite.
     """
-    count, types = cells.loss.shape
+    count, step = len(cells.budget), max(CHUNK // width, 1)
     left_out = np.full(count, np.inf)
-    step = max(CHUNK // width, 1)
-    parts = [(np.zeros(0, np.int64), np.zeros((0, types), np.int64))]
-    for start in range(0, count, step):
-        parts.append(_branch(cells, np.arange(start, min(start + step, count)), width, left_out))
-    return np.concatenate([p[0] for p in parts]), np.concatenate([p[1] for p in parts]), left_out
+    chunks = [np.arange(start, min(start + step, count)) for start in range(0, count, step)]
+    return stacked([sift(*_branch(cells, chunk, width, left_out)) for chunk in chunks]), left_out
 
 
 def _branch(cells: Cells, chunk: Ints, width: int, left_out: Floats) -> tuple[Ints, Ints]:

@@ -9,11 +9,14 @@ from scipy.sparse import csr_array
 
 from airfreq.arrays import Floats, Ints
 from airfreq.supply.columns import Columns, Programme, exceeds
+from airfreq.supply.mixes import fingerprints
 
 #: The parts of what later blocks can still bend that are kept free of each row, in order of trial.
 CAUTIONS = (0.3, 0.8, 0.0, 2.0)
 #: The partial plans that are kept.
 WIDTH = 256
+#: The side of a cell of the beam, as a part of what later blocks can bend.
+CELL = 0.3
 
 
 def packed(
@@ -27,7 +30,7 @@ def packed(
     priced = columns.profit - use @ prices
     by_block = np.split(np.argsort(columns.block), np.cumsum(np.bincount(columns.block))[:-1])
     loss = np.array([priced[own].max() for own in by_block])[columns.block] - priced
-    usual_loss = max(0.2 * float(np.median(loss)), 1e-9)
+    usual_loss = max(float(np.median(loss)), 1e-9)
     weight = np.exp(-loss / usual_loss)
     weight /= np.bincount(columns.block, weight)[columns.block]
     centre = csr_array((blend, (columns.block, np.arange(len(columns))))) @ use
@@ -43,6 +46,10 @@ def packed(
         move = moves[own].toarray()
         rows = np.flatnonzero(move.any(axis=0))
         later = np.maximum(later - bend[block], 0.0)
+        # Plans that differ by much less than later blocks can bend would only crowd the beam.
+        cell = CELL * np.sqrt(later) + 1e-6
+        kept = _one_per_cell(move / cell, loss[own])
+        own, move = own[kept], move[kept]
         # Later blocks make up a distance at a loss that grows with its square. Room can also be
         # left unused, at its price.
         after = left[:, None, rows] - move[:, rows]
@@ -51,9 +58,12 @@ def packed(
         np.minimum(new_risk, off * prices[rows], out=new_risk, where=off > 0)
         others = lost + risk.sum(axis=1) - risk[:, rows].sum(axis=1)
         score = (others[:, None] + loss[own] + new_risk.sum(axis=2)).ravel()
-        state, pick = np.divmod(
-            np.argpartition(score, min(WIDTH, len(score)) - 1)[:WIDTH], len(own)
-        )
+        best = np.argpartition(score, min(8 * WIDTH, len(score)) - 1)[: 8 * WIDTH]
+        state, pick = np.divmod(best, len(own))
+        reached = left[state]
+        reached[:, rows] = after[state, pick]
+        kept = _one_per_cell(reached / cell, score[best])[:WIDTH]
+        state, pick = state[kept], pick[kept]
         lost, left, risk = lost[state] + loss[own[pick]], left[state], risk[state]
         left[:, rows], risk[:, rows] = after[state, pick], new_risk[state, pick]
         trail.append((state, own[pick]))
@@ -66,6 +76,13 @@ def packed(
         chosen.append(picked[at])
         at = state[at]
     return np.array(chosen)
+
+
+def _one_per_cell(points: Floats, score: Floats) -> Ints:
+    """The point of least score in each unit cube, in order of score."""
+    order = np.argsort(score, kind="stable")
+    cube = np.floor(points[order]).astype(np.int64) @ fingerprints(points.shape[1])
+    return order[np.sort(np.unique(cube, return_index=True)[1])]
 
 
 def polished(programme: Programme, columns: Columns, found: Ints) -> Ints:

@@ -142,11 +142,14 @@ class BandSearch:
         route = bands.route
         fewest, most = np.maximum(options.min_flights[route], 1), options.max_flights[route]
         cells = Cells(options.seats[route], fewest, most, bands.low, bands.high, loss, budget)
-        source, flights, least = list_mixes(cells, width)
 
-        found = routes.priced(self._cost, route[source], flights)
-        front = self.fronts.at(found.route, routes.seats_of(found))
-        self.mixes = self.mixes.joined(found[found.priced >= front - slack[at[source]]])
+        def sift(cell: Ints, flights: Ints) -> Mixes:
+            mixes = routes.priced(self._cost, route[cell], flights)
+            front = self.fronts.at(mixes.route, routes.seats_of(mixes))
+            return mixes[mixes.priced >= front - slack[at[cell]]]
+
+        found, least = list_mixes(cells, width, sift)
+        self.mixes = self.mixes.joined(found)
         self.fronts = Fronts(routes, self.mixes)
         left_out = self.fronts.lead(bands, height, slope) - least
         self.above[at] = np.minimum(np.maximum(self.above[at], left_out), known[at])

@@ -6,12 +6,23 @@ grid closes in on the seats where it is high enough, and only mixes with such se
 """
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from airfreq.arrays import Floats, Ints
 from airfreq.supply.columns import Listing, lone_routes
-from airfreq.supply.mixes import Cells, Mixes, Reach, list_mixes, ranks, rounding, spans, stacked
+from airfreq.supply.mixes import (
+    WIDTHS,
+    Cells,
+    Mixes,
+    Reach,
+    list_mixes,
+    ranks,
+    rounding,
+    spans,
+    stacked,
+)
 from airfreq.supply.problem import ForesightProblem
 
 #: The elements in one call of the value function.
@@ -91,20 +102,28 @@ def search_seats(
     roof = top + (end_cost - slope[:, None] * ends).max(axis=1) - flights * intercept
 
     total = flights.astype(np.int64)
-    best = mixes.spread(routes, reach.count)[0]
+    best = mixes.spread(reach.count)[0]
     floor, left_out = best - reach.slack, top.copy()
-    for width in reach.widths():
-        at = np.flatnonzero(left_out >= (floor - rounding(floor))[route])
-        if not len(at):
+
+    def sift(at: Ints, cell: Ints, found: Ints) -> Mixes:
+        new = _priced(problem, cost, route[at[cell]], found)
+        return new[new.priced >= floor[new.route]]
+
+    for width in WIDTHS:
+        unsure = left_out - rounding(top)
+        if reach.lists(width, np.sum(unsure > floor[route])):
+            wanted = floor[route]
+        elif reach.proves(width, np.sum(unsure > best[route])):
+            wanted = best[route]
+        else:
             break
-        budget = roof[at] - floor[route[at]] + rounding(roof[at])
-        seats = options.seats[route[at]]
+        at = np.flatnonzero(unsure > wanted)
+        seats, budget = options.seats[route[at]], (roof - wanted + rounding(roof))[at]
         part = Cells(seats, total[at], total[at], low[at], high[at], loss[at], budget)
-        source, found, least = list_mixes(part, width)
-        left_out[at] = np.minimum(top[at], roof[at] - least)
-        new = _priced(problem, cost, route[at[source]], found)
-        mixes = mixes.joined(new[new.priced >= floor[new.route]])
-        best, spread = mixes.spread(routes, reach.count)
+        found, least = list_mixes(part, width, partial(sift, at))
+        left_out[at] = np.minimum(left_out[at], np.maximum(roof[at] - least, wanted[at]))
+        mixes = mixes.joined(found)
+        best, spread = mixes.spread(reach.count)
         floor = best - np.minimum(spread, reach.slack)
         mixes = mixes[mixes.priced >= floor[mixes.route]]
     np.maximum.at(floor, route, left_out)

@@ -97,7 +97,7 @@ def members(tree: Tree) -> list[int]:
 
 def best_columns(
     tree: Tree, seats: ByRoute, profit: ByRoute, slack: float, count: int
-) -> tuple[Ints, float, float]:
+) -> tuple[dict[int, Ints], float, float]:
     """The mixes of a block's best columns, the best profit, and the most that another earns."""
     score, rests = _upwards(tree, seats, profit)
     root = tree[0].parent
@@ -125,7 +125,7 @@ def best_columns(
             row, mix = np.divmod(np.concatenate(places)[kept], choices)
             picks = {route: pick[row] for route, pick in picks.items()} | {child: mix}
             need = need[row] - seats[child][mix]
-    return np.stack(list(picks.values()), axis=1), top, next_best
+    return picks, top, next_best
 
 
 def best_totals(tree: Tree, seats: ByRoute, profit: ByRoute) -> ByRoute:
