@@ -16,11 +16,11 @@ AMOUNTS = ["flights", "seats", "passengers"]
 
 def oriented(table: pd.DataFrame, like: pd.DataFrame) -> pd.DataFrame:
     """Turn rows around so that each market runs the way that `like` first gives it."""
-    known = pd.concat([like[MARKET], table[MARKET]]).drop_duplicates()
-    ways: dict[frozenset[str], tuple[str, str]] = {}
-    for way in zip(known["origin"], known["destination"], strict=True):
-        ways.setdefault(frozenset(way), way)
-    back = ~pd.MultiIndex.from_frame(table[MARKET]).isin(list(ways.values()))
+    known = pd.concat([like[MARKET], table[MARKET]])
+    ends = pd.factorize(pd.concat([known["origin"], known["destination"]]))[0].reshape(2, -1)
+    pair = ends.min(axis=0) * ends.size + ends.max(axis=0)
+    _, first, market = np.unique(pair, return_index=True, return_inverse=True)
+    back = (ends[0] != ends[0, first[market]])[len(like) :]
     turned = table.assign(
         origin=table["origin"].mask(back, table["destination"]),
         destination=table["destination"].mask(back, table["origin"]),
