@@ -12,11 +12,12 @@ import pandas as pd
 from airfreq.case.checks import check_tables
 from airfreq.case.columns import RawTable, absent
 from airfreq.case.derived import Context
+from airfreq.case.markets import AMOUNTS
 from airfreq.case.problems import Finding
 from airfreq.case.schema import NUMBERS, TABLES, Schema
 from airfreq.notes import listed
 from airfreq.sources.frames import group_ids
-from airfreq.sources.yearly import AMOUNTS, alphabetical
+from airfreq.sources.yearly import alphabetical
 
 KEYS = {
     "traffic": ["year", "origin", "destination", "airline", "via"],

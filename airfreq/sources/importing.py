@@ -48,13 +48,13 @@ class _Changes:
         return edits.shaped(self.ledger.tables.get(f"written-{name}"), TABLES[name])
 
     def merge(self, name: str, now: pd.DataFrame, new: pd.DataFrame, label: str) -> None:
-        result = edits.merged(TABLES[name], now, self.last(name), new)
+        last = self.last(name)
+        result = edits.merged(TABLES[name], now, last, new)
         self.ledger.put(f"written-{name}", result.imported)
         self.notes += result.notes
-        if len(result.table) and len(result.imported):
+        if len(result.table) and (len(result.imported) or len(last)):
             self.tables[name] = result.table
-            if label:
-                self.labels[name] = label + (", with your edits" if result.kept else "")
+            self.labels[name] = f"{label}, with your edits" if label and result.kept else label
 
 
 def import_files(

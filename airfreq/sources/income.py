@@ -16,7 +16,7 @@ from airfreq.case.settings import ImportSettings
 from airfreq.errors import InputError
 from airfreq.notes import listed
 from airfreq.sources.periods import read_dates
-from airfreq.sources.reading import ECONOMY, FIRST_YEAR, Reading, code_table
+from airfreq.sources.reading import ECONOMY, FIRST_YEAR, Reading, code_table, plain_code
 from airfreq.sources.table import Sheet, Table, find_header, find_table, normal_header
 
 #: A download of more series than this is a whole database, of which only income is wanted.
@@ -60,7 +60,7 @@ def read_weo(sheet: Sheet) -> Reading | None:
     # A release of April or October has no actual figure for its own year.
     release = re.search(r"Outlook\D*(\d{4})", " ".join(map(" ".join, sheet.rows[-5:])))
     latest = (int(release[1]) if release else datetime.date.today().year) - 1
-    stated = (scale if last is None else last).str.extract(r"(\d{4})")[0].astype(float)
+    stated = (scale if last is None else last).map(_last_actual_year).astype(float)
     about = pd.DataFrame({"series": series, "country": country, "last": stated.fillna(latest)})
     rows = _long(table).join(about)
     reading = _reading("IMF WEO", "weo", rows, rows["year"] > rows["last"])
@@ -69,6 +69,12 @@ def read_weo(sheet: Sheet) -> Reading | None:
             f"It does not say where estimates start; years after {latest} count as such."
         )
     return reading
+
+
+def _last_actual_year(text: str) -> float:
+    """The year in `2020`, `FY2020/21` or `2,020`; NaN in `0` and `n/a`."""
+    found = re.search(r"([12])[\s.,]?(\d{2,3})(?:[eE]\+?0?3)?", text)
+    return float(found[1] + found[2].ljust(3, "0")) if found else np.nan
 
 
 def read_maddison(sheet: Sheet) -> Reading | None:
@@ -84,13 +90,20 @@ def read_maddison(sheet: Sheet) -> Reading | None:
 def read_fred(sheet: Sheet, settings: ImportSettings) -> Reading | None:
     """A date and a column for each series. Quarters and months are averaged over whole years."""
     table = _table(sheet, ["observation_date"]) or _table(sheet, ["date"])
-    if not table or table.cells.columns[0] not in ("observation_date", "date"):
+    if not table:
         return None
-    date, *columns = table.cells.columns
-    ids = {column: column.upper() for column in columns}
+    date = "observation_date" if "observation_date" in table.cells else "date"
+    columns = [column for column in table.cells if column != date]
+    # FRED heads a series with its id in capitals. A column without numbers is a user's remarks.
+    capitals = {normal_header(cell) for row in sheet.rows[:20] for cell in row if cell.isupper()}
+    ids = {
+        column: column.upper()
+        for column in columns
+        if _fred_series(column.upper())
+        or (column in capitals and table.parse(column).values.notna().any())
+    }
     known = any(_fred_series(name) for name in ids.values())
-    lone_id = len(columns) == 1 and any(ids[columns[0]] in row for row in sheet.rows[:20])
-    if not columns or not (known or lone_id or date == "observation_date"):
+    if not ids or not (known or len(columns) == 1 or date == "observation_date"):
         return None
     dates = read_dates(table.cells[date], sheet.file)
     parts, notes, partial = [], [], 0
@@ -141,7 +154,7 @@ def _long(table: Table) -> pd.DataFrame:
 
 
 def _country(text: str) -> str:
-    return _IMF_CODES.get(text.upper()) or country_code(text)
+    return _IMF_CODES.get(plain_code(text)) or country_code(plain_code(text))
 
 
 def _countries(table: Table, column: str) -> pd.Series:
@@ -164,7 +177,8 @@ def _reading(
     kind: str, prefix: str, rows: pd.DataFrame, projected: pd.Series | bool = False
 ) -> Reading:
     reading = Reading(kind)
-    series = rows["series"].astype("str")
+    series = each_text(rows["series"], lambda name: " ".join(name.split()))
+    rows = rows.assign(series=series.array)
     placed = rows["country"].isin([code for code in set(rows["country"]) if is_country(code)])
     unwanted = ~series.str.contains(_INCOME) & (series.nunique() > FEW_SERIES)
     faults = {

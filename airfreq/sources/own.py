@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from airfreq.case.columns import each_text
+from airfreq.case.markets import AMOUNTS
 from airfreq.case.places import country_code
 from airfreq.case.schema import ECONOMY, TRAFFIC
 from airfreq.case.settings import ImportSettings
@@ -15,12 +16,12 @@ from airfreq.errors import InputError
 from airfreq.notes import listed
 from airfreq.sources.ledger import newest_traffic
 from airfreq.sources.periods import read_dates, with_year
-from airfreq.sources.reading import OWN, Reading, coverage, traffic_rows
+from airfreq.sources.reading import OWN, PERIOD, Reading, coverage, plain_code, traffic_rows
 from airfreq.sources.table import TOTAL, Sheet, Table, find_header, find_table, normal_header
+from airfreq.sources.yearly import ROUTE
 
 DATES = ["date", "period"]
 COLUMNS = [*TRAFFIC.columns, "quarter", "month", *DATES]
-AMOUNTS = ["flights", "seats", "passengers"]
 NUMBERS = [*AMOUNTS, "fare", "miles", "block_hours"]
 _SUM = rf"(?i:{TOTAL.removeprefix('(?i)')}|.*\b(?:ytd|year to date)\b.*)"
 
@@ -45,7 +46,15 @@ def read_traffic(sheets: Sequence[Sheet], settings: ImportSettings) -> Reading |
     dated = [(table, _periods(table)) for table in tables]
     monthly = {year for _, when in dated for year in when.loc[when["months"] < 12, "year"]}
     editions = [_rows(table, when, monthly, settings, reading) for table, when in dated]
-    reading.traffic, reading.notes = newest_traffic(editions)
+    reading.traffic, overlaps = newest_traffic(editions)
+    reading.notes += overlaps
+    places = {*reading.traffic["origin"].unique(), *reading.traffic["destination"].unique()}
+    if names := sorted(place for place in places if not re.fullmatch("[A-Z0-9]{3,4}", place)):
+        reading.notes.append(
+            f"These places are kept, but are no airport codes: {listed(names)}. Map them under "
+            "[import.airport_names] in case.toml before the first import, or give their "
+            "positions in an airports table."
+        )
     reading.coverage = coverage(OWN, [""], reading.traffic)
     return reading
 
@@ -169,6 +178,9 @@ def _rows(
         "flights back to the same airport": rows["origin"] == rows["destination"],
     }
     rows = rows[reading.sift(len(rows), faults)]
+    keys = rows.columns.intersection([*PERIOD, *ROUTE])
+    if len(several := rows.index[rows.duplicated(keys, keep=False)]):
+        reading.notes.append(f"Rows of the same route and period add up: {listed(several)}.")
     reading.passengers += rows["passengers"].sum()
     if settings.both_directions:
         rows = rows.assign(**{name: rows[name] / 2 for name in AMOUNTS if name in rows})
@@ -176,8 +188,8 @@ def _rows(
 
 
 def _codes(cells: pd.Series, names: Mapping[str, str]) -> pd.Series:
-    known = {name.casefold(): code for name, code in names.items()}
-    return each_text(cells, lambda text: known.get(text.casefold(), text.upper()))
+    known = {plain_code(name): code for name, code in names.items()}
+    return each_text(cells, lambda text: known.get(plain_code(text), plain_code(text)))
 
 
 def _refuse_faults(rows: pd.DataFrame, file: str) -> None:

@@ -1,6 +1,7 @@
 """Months, quarters and dates as people write them."""
 
 import calendar
+import datetime
 import re
 import unicodedata
 
@@ -12,6 +13,7 @@ from airfreq.sources.reading import FIRST_YEAR, LAST_YEAR, PERIOD
 
 _MONTHS = {name.lower(): number for number, name in enumerate(calendar.month_abbr) if name}
 _MONTHS |= {"mär": 3, "mrz": 3, "mai": 5, "okt": 10, "dez": 12}
+_SPREADSHEET_DAY_0 = datetime.date(1899, 12, 30)
 _DAY_OR_MONTH_FIRST = re.compile(r"(\d{1,2})[-/.](\d{1,2})[-/.](\d{4}|\d\d)")
 _FORMS = [
     r"(?:[fc]y ?)?(?P<year>\d{4})年?",
@@ -50,6 +52,8 @@ def with_year(year: str, within: str, *, quarter: bool = False) -> str:
 
 def _plain(text: str) -> str:
     text = unicodedata.normalize("NFKC", text).casefold().strip()
+    if re.fullmatch(r"[2-6]\d{4}(\.0+)?", text):
+        return str(_SPREADSHEET_DAY_0 + datetime.timedelta(int(text[:5])))
     return re.sub(r"[ t]\d\d?:\d\d.*$", "", text)
 
 

@@ -1,6 +1,7 @@
 """What the reader of any publisher's format returns, and the columns that it fills."""
 
 import csv
+import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
@@ -80,6 +81,11 @@ def coverage(source: str, parts: Iterable[str], periods: pd.DataFrame) -> pd.Dat
     distinct = periods[list(PERIOD)].drop_duplicates().astype(int)
     named = pd.DataFrame({"source": source, "part": sorted(set(parts))}, dtype="str")
     return named.merge(distinct, how="cross")
+
+
+def plain_code(text: str) -> str:
+    """An airport's or airline's code, however it was typed."""
+    return " ".join(unicodedata.normalize("NFKC", text).split()).upper().rstrip(".")
 
 
 def code_table(name: str) -> list[list[str]]:

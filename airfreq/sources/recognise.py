@@ -71,6 +71,8 @@ def read_download(download: Download, settings: ImportSettings) -> list[Reading]
             rest.append(sheet)
     if reading := own.read_traffic(rest, settings):
         readings.append(reading)
+    if readings and not any(reading.rows for reading in readings):
+        raise InputError(f"{download.name}: this {readings[0].kind} table has no figures in it.")
     return readings or [_companion(sheets, settings)]
 
 

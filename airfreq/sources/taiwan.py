@@ -15,6 +15,7 @@ import pandas as pd
 
 from airfreq.case.settings import ImportSettings
 from airfreq.errors import InputError
+from airfreq.notes import listed
 from airfreq.sources.frames import stacked
 from airfreq.sources.reading import TAIWAN, Reading, code_table, coverage, traffic_rows
 from airfreq.sources.table import Sheet, Table
@@ -72,6 +73,8 @@ def read_workbook(sheets: Sequence[Sheet], settings: ImportSettings) -> Reading 
     reading.traffic = stacked(list(kept.values()))
     reading.coverage = pd.concat(periods)
     reading.passengers = 2 * reading.traffic["passengers"].sum()
+    if not reading.rows:
+        raise InputError(f"{sheets[0].file}: its headers have no rows under them.")
     if len(kept) < len(headed):
         reading.notes.append("Sheets that sum the airports or the year to date are not counted.")
     return reading
@@ -125,6 +128,8 @@ def _airline_rows(sheet: Sheet, reading: Reading) -> pd.DataFrame:
     table = Table(where, frame, sheet.separator, sheet.exact, large=tuple(AMOUNTS))
     frame = frame.assign(**{name: table.numbers(name).fillna(0) for name in AMOUNTS})
     printed, frame = frame[frame["name"] == ""], frame[frame["name"] != ""]
+    if len(nowhere := frame.index[frame["place"].isin(["", *_TOTALS])]):
+        raise InputError(f"{where}, row {listed(nowhere)}: an airline with no place above it.")
     if len(printed) and printed["passengers"].iloc[0] != frame["passengers"].sum():
         reading.notes.append(
             f"The airlines of sheet {sheet.name} sum to {frame['passengers'].sum():,.0f} "

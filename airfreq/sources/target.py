@@ -160,12 +160,12 @@ def _cells(column: pd.Series) -> pa.Array:
 
 
 def label_writers(target: Target, labels: Mapping[str, str], choices: Choices) -> Writers:
-    """What to write to put `labels` in case.toml. Labels that the user wrote stay."""
+    """What to write to put `labels` in case.toml, or take blank ones out. The user's stay."""
     given = target.settings.labels
     changes = {
         name: label
         for name, label in labels.items()
-        if given.get(name) != label and given.get(name) in (None, choices.labels.get(name))
+        if given.get(name, "") != label and given.get(name) in (None, choices.labels.get(name))
     }
     choices.labels |= labels
     if not changes:
@@ -174,7 +174,12 @@ def label_writers(target: Target, labels: Mapping[str, str], choices: Choices) -
     path = target.folder / (files[0] if files else SETTINGS_FILE)
     text = decode(path.read_bytes(), path.name) if files else ""
     document = tomlkit.parse("\n".join([*text.splitlines(), ""]).lstrip("\n"))
-    document.setdefault("labels", tomlkit.table()).update(changes)
+    table = document.setdefault("labels", tomlkit.table())
+    for name, label in changes.items():
+        if label:
+            table[name] = label
+        else:
+            del table[name]
     return {path: partial(Path.write_text, data=tomlkit.dumps(document), encoding="utf-8")}
 
 

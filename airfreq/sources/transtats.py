@@ -17,7 +17,7 @@ from airfreq.notes import listed
 from airfreq.sources.downloads import Download
 from airfreq.sources.frames import recoded
 from airfreq.sources.limits import MAX_TABLE_BYTES, MIB
-from airfreq.sources.reading import FIRST_YEAR, LAST_YEAR, Reading
+from airfreq.sources.reading import FIRST_YEAR, LAST_YEAR, Reading, plain_code
 from airfreq.sources.table import Sheet, find_header, find_table, normal_header
 
 PIECE_BYTES = 32 * MIB
@@ -173,4 +173,4 @@ def _faults(rows: pd.DataFrame, layout: Layout) -> list[str]:
 
 def _tidy(rows: pd.DataFrame, layout: Layout) -> pd.DataFrame:
     texts = rows.columns.intersection(list(layout.texts))
-    return rows.assign(**{name: recoded(rows[name], lambda t: t.strip().upper()) for name in texts})
+    return rows.assign(**{name: recoded(rows[name], plain_code) for name in texts})

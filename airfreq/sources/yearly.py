@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from airfreq.case.markets import AMOUNTS
 from airfreq.notes import listed
 from airfreq.sources.frames import group_ids, recoded, stacked, summed
 from airfreq.sources.reading import PUBLISHERS, T100
@@ -14,7 +15,6 @@ from airfreq.sources.reading import PUBLISHERS, T100
 #: Figures of one series are for the same months.
 SERIES = ["part", "months", "year"]
 ROUTE = ["origin", "destination", "airline", "via"]
-AMOUNTS = ["flights", "seats", "passengers"]
 #: Each mean of the yearly table, as the names of its sum and its weight.
 MEANS = {
     "fare": ("revenue", "fare_passengers"),

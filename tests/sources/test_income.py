@@ -8,7 +8,7 @@ GNI = "wdi_gni_per_capita_current_usd"
 
 
 def wdi(years=(2020, 2021), values=(4000, 4400)):
-    series = ["GNI per capita (current US$)", "NY.GNP.PCAP.CD"]
+    series = ["GNI per\xa0capita (current US$)", "NY.GNP.PCAP.CD"]
     return [
         ["Data Source", "World Development Indicators", ""],
         [],
@@ -69,7 +69,7 @@ def test_weo_projections_are_left_out_and_a_total_is_named(desk, without, years)
     row = {"ISO": "TWN", "Subject Descriptor": "Gross domestic product, current prices"}
     row |= {"Units": "U.S. dollars", "Scale": "Billions", 2018: "n/a"}
     row |= {2019: "611.336", 2020: "1,669.250", 2021: "774.728", 2022: "828.659"}
-    path = desk.save([row | {"Estimates Start After": 2020}], without=without, delimiter="\t")
+    path = desk.save([row | {"Estimates Start After": "2,020"}], without=without, delimiter="\t")
     footer = "\nInternational Monetary Fund, World Economic Outlook Database, October 2022"
     path = path.with_suffix(".xls"), path.read_text() + footer
     path[0].write_bytes(path[1].encode("utf-16-le"))
@@ -109,6 +109,16 @@ def test_fred_quarters_are_averaged_over_whole_years(desk, date):
     rows = [[f"2020-{month:02}-01", month] for month in (1, 4, 7, 10)]
     desk.imports([[date, "A939RX0Q048SBEA"], *rows, ["2021-01-01", 50], ["2021-04-01", "."]])
     assert desk.figures("year", "country", "value", name="economy") == [(2020, "US", 5.5)]
+
+
+def test_a_fred_file_may_be_reordered_and_have_remarks(desk):
+    desk.imports([["PCAGDPJPA646NWDB", "DATE", "REMARKS"], [7, "2020-01-01", "checked"]])
+    assert economy(desk) == [(2020, "JP", "fred_gdp_per_capita_pcagdpjpa646nwdb", 7)]
+
+
+def test_a_header_without_figures_is_refused(desk):
+    with pytest.raises(InputError, match="no figures"):
+        desk.imports(segments(), wdi()[:3])
 
 
 def test_an_unknown_fred_series_needs_its_country(desk):

@@ -37,6 +37,17 @@ def test_a_mapped_table_is_summed_whatever_its_dates_look_like(desk, form):
     assert desk.figures() == [("TPE", "HKG", "CI", 120, 12_000)]
 
 
+def test_spreadsheet_day_numbers_and_loosely_typed_codes_are_read(desk):
+    rows = [
+        [45_000 + 30 * m - 60, "ＴＰＥ" if m else "tpe.", "HKG", "CI", 1, 90] for m in range(12)
+    ]
+    desk.imports([["date", *HEADER[1:]], *rows[:6]], annualise=True)
+    assert "traffic" in load_case(desk.case).settings.labels
+    desk.imports([["date", *HEADER[1:]], *rows])
+    assert desk.figures() == [("TPE", "HKG", "CI", 12, 1080)]
+    assert load_case(desk.case).settings.labels == {}
+
+
 def test_quarters_that_count_both_directions_are_halved(desk):
     desk.put("case.toml", MAPPING + "both_directions = true")
     desk.imports(report(f"2023 Q{quarter}" for quarter in range(1, 5)))
