@@ -137,10 +137,6 @@ class Programme:
         """The right-hand side of `rows`."""
         return np.concatenate([capacities(self.options), -self.open_links.needed_seats])
 
-    def each(self, count: int) -> Ints:
-        """(B,): the same count for every block."""
-        return np.full(self.block.max() + 1, count)
-
     def columns_of(self, flights: Ints) -> Columns:
         """A plan as one column for each block."""
         mixes = Mixes(np.arange(len(flights)), flights, self.profit(flights))

@@ -84,6 +84,16 @@ class Progress:
     def seconds_left(self) -> float:
         return self.deadline - monotonic()
 
+    def reach(
+        self, slack: float, count: int, listing_work: float = 0.0, proof_work: float = 0.0
+    ) -> Reach:
+        """A search's reach, with its work scaled from 200 blocks and 6 types a route."""
+        blocks = self.programme.block.max() + 1
+        types = self.programme.options.allowed.sum(axis=1).max()
+        scale = max(blocks / 200, 1.0) / max(types / 6, 1.0) ** 2
+        counts = np.full(blocks, count)
+        return Reach(slack, counts, scale * listing_work, scale * proof_work, self.seconds_left)
+
     def offer(self, flights: Ints) -> None:
         """Keep a plan if it meets every constraint and is the best so far."""
         if keeps_to(self.programme.options, self.programme.links, flights):
@@ -139,22 +149,27 @@ def solve(
 
     penalty = first_penalty(programme, flight_cost)
     prices = np.zeros(len(penalty))
-    _, columns, _ = progress.search(prices, Reach(0.0, programme.each(1)))
+    _, columns, _ = progress.search(prices, progress.reach(0.0, 1))
     pricing, slack = Pricing(prices, columns, np.ones(len(columns)), penalty), _first_slack(columns)
     shortlist = Shortlist(columns, progress.bound, np.inf)
     for step in ROUNDS:
         if progress.seconds_left() <= 0:
             break
+        gap_before = progress.bound - progress.objective
         if not progress.within(0.0):
-            pricing = _price(
-                progress, pricing, 0.0 if step is ROUNDS[0] else step.listing_work, solver
-            )
+            proof_work = 0.0 if step is ROUNDS[0] else step.listing_work
+            pricing = _price(progress, pricing, proof_work, solver)
             shortlist = _shortlist(progress, pricing, slack, step)
         _choose(progress, shortlist, step.nodes, solver)
         if progress.within(settings.gap):
             break
         if progress.flights is None:
             progress.offer(any_plan(programme, solver, progress.seconds_left))
+        # Where many columns barely moved a wide gap, more would only run into the time limit.
+        stalled = progress.bound - progress.objective > 0.75 * gap_before
+        wide = not progress.within(max(5 * settings.gap, 0.005))
+        if stalled and wide and len(shortlist.columns) > step.columns:
+            break
         slack = min(8 * slack, shortlist.ceiling - progress.objective)
         pricing = replace(pricing, columns=pricing.columns.joined(shortlist.columns))
     return progress.solution(solver, pricing.prices[:limits])
@@ -164,9 +179,7 @@ def _enumerate(progress: Progress) -> None:
     """Give each route its best mix, where nothing ties it to another."""
     shape = progress.programme.options.seats.shape
     for work in sorted({step.proof_work for step in ROUNDS}):
-        listing = progress.programme.search(
-            np.zeros(shape), Reach(0.0, progress.programme.each(1), proof_work=work)
-        )
+        listing = progress.programme.search(np.zeros(shape), progress.reach(0.0, 1, 0.0, work))
         progress.bound = min(progress.bound, float(listing.ceiling.sum()))
         progress.offer(listing.best_plan(shape))
         if progress.flights is None:
@@ -179,7 +192,7 @@ def _price(progress: Progress, start: Pricing, proof_work: float, solver: Solver
     """Column generation: add the best columns at the relaxation's prices, until none gains."""
     programme, settings = progress.programme, progress.settings
     pricing, columns, penalty = start, start.columns, start.penalty
-    reach = Reach(_first_slack(columns), programme.each(4), proof_work=proof_work)
+    reach = progress.reach(_first_slack(columns), 4, 0.0, proof_work)
     for turn in range(MOST_PRICINGS):
         relaxed = relax(programme, columns, penalty)
         pricing = Pricing(relaxed.prices, columns, relaxed.blend, penalty)
@@ -208,8 +221,8 @@ def _first_slack(columns: Columns) -> float:
 def _shortlist(progress: Progress, pricing: Pricing, slack: float, step: Round) -> Shortlist:
     """List the columns that are nearly best, pack a plan from them, and keep what may beat it."""
     programme, prices, blocks = progress.programme, pricing.prices, pricing.columns.block.max() + 1
-    count = programme.each(max(8 * step.columns // blocks, 4))
-    reach = Reach(slack, count, step.listing_work, step.proof_work)
+    count = max(8 * step.columns // blocks, 4)
+    reach = progress.reach(slack, count, step.listing_work, step.proof_work)
     listing, listed, ceiling = progress.search(prices, reach)
     columns = pricing.columns.joined(listed)
     blend = np.pad(pricing.blend, (0, len(columns) - len(pricing.blend)))
@@ -217,9 +230,12 @@ def _shortlist(progress: Progress, pricing: Pricing, slack: float, step: Round) 
     loss += columns.flights @ (prices @ programme.rows)
 
     near = np.flatnonzero((loss <= min(slack, ceiling - progress.objective)) | (blend > 0))
+    reachable = listing.best_priced() + prices @ programme.room
+    enough = reachable - 0.25 * progress.settings.gap * abs(reachable)
     for caution in CAUTIONS:
         progress.take(columns[near], packed(programme, columns[near], prices, blend[near], caution))
-        if progress.within(progress.settings.gap) or progress.seconds_left() <= 0:
+        met = progress.within(progress.settings.gap) or progress.objective >= enough
+        if met or progress.seconds_left() <= 0:
             break
     # With the gap met, the solver only tries to better the plan with the nearest columns.
     most = FEW_COLUMNS if progress.within(progress.settings.gap) else step.columns

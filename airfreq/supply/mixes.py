@@ -27,17 +27,19 @@ class Reach:
     #: ... but no more than so many for each block of routes (B,).
     count: Ints
     #: The partial mixes that one pass may follow to complete that list.
-    listing_work: float = 0.0
+    listing_work: float
     #: The partial mixes that one pass may follow to prove that nothing beats the best.
-    proof_work: float = 0.0
+    proof_work: float
+    seconds_left: Callable[[], float]
 
     def lists(self, width: int, cells: int) -> bool:
         """Whether so many unfinished cells can be listed at this width."""
-        return cells > 0 and (width <= WIDTHS[1] or width * cells <= self.listing_work)
+        affordable = width * cells <= self.listing_work and self.seconds_left() > 0
+        return cells > 0 and (width <= WIDTHS[1] or affordable)
 
     def proves(self, width: int, cells: int) -> bool:
         """Whether so many cells that may beat the best can be searched at this width."""
-        return 0 < width * cells <= self.proof_work
+        return 0 < width * cells <= self.proof_work and self.seconds_left() > 0
 
 
 @dataclass(frozen=True, eq=False)

@@ -30,6 +30,9 @@ def relax(programme: Programme, columns: Columns, penalty: Floats) -> Relaxed:
     first = np.diff(columns.block[order], prepend=-1) > 0
     start, other = order[first], order[~first]
     block, rows = columns.block[other], len(penalty)
+    if not rows:
+        blend = np.isin(np.arange(len(columns)), start) * 1.0
+        return Relaxed(columns.profit[start].sum(), np.zeros(0), np.zeros(0, bool), blend)
     choices, choice = np.unique(block, return_inverse=True)
     swaps = hstack([use[:, other] - use[:, start[block]], -eye_array(rows)], format="coo")
     matrix = csr_array(
@@ -42,10 +45,13 @@ def relax(programme: Programme, columns: Columns, penalty: Floats) -> Relaxed:
         ),
         (rows + len(choices), len(other) + rows),
     )
+    # With a hair more room, a limit that is met exactly is priced by one more unit, not one less.
+    left = programme.room - use[:, start].sum(axis=1) + 1e-5
     result = linprog(
         np.concatenate([columns.profit[start[block]] - columns.profit[other], penalty]),
         A_ub=matrix,
-        b_ub=np.concatenate([programme.room - use[:, start].sum(axis=1), np.ones(len(choices))]),
+        b_ub=np.concatenate([left, np.ones(len(choices))]),
+        method="highs-ds" if len(other) < 2_000 else "highs-ipm",
         options={"presolve": False},
     )
     if not result.success:

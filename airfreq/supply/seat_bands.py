@@ -6,6 +6,7 @@ A route that shares a link needs its best mix for every S, which is called its f
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -29,6 +30,12 @@ class Routes:
     useful_seats: Floats
     #: More seats than these help no link at all.
     needed_seats: Floats
+
+    @cached_property
+    def grain(self) -> Ints:
+        """(R,): what every total of seats is a multiple of, or 0 where seats are not whole."""
+        seats = self.options.seats * self.options.allowed
+        return np.gcd.reduce(seats.astype(np.int64), axis=1) * (seats % 1 == 0).all(axis=1)
 
     def priced(self, cost: Floats, route: Ints, flights: Ints) -> Mixes:
         """These mixes with their profit at `cost` a flight."""
@@ -57,7 +64,7 @@ class Fronts:
     """For each route, the best known profit with at least so many seats."""
 
     def __init__(self, routes: Routes, mixes: Mixes) -> None:
-        self._useful = routes.useful_seats
+        self._useful, self._grain = routes.useful_seats, routes.grain
         self._span = 2.0 ** np.ceil(np.log2(self._useful.max() + 2))
         seats = np.minimum(routes.seats_of(mixes), self._useful[mixes.route])
         keys = self._key(mixes.route, seats)
@@ -85,7 +92,9 @@ class Fronts:
         """How far the line height − slope·S rises over the front, in each band."""
         band, point = self.over(bands)
         first, last = np.diff(band, prepend=-1) > 0, np.diff(band, append=len(height)) > 0
-        start = np.where(first, bands.low[band], self.seats[point - 1])
+        start = np.where(first, bands.low[band] - 1e-8, self.seats[point - 1])
+        grain = self._grain[bands.route[band]]
+        start = np.where(grain > 0, (start // np.maximum(grain, 1) + 1) * grain, start)
         end = np.where(last, bands.high[band], self.seats[point])
         over = height[band] - np.minimum(slope[band] * start, slope[band] * end)
         return np.maximum.reduceat(over - self.priced[point], np.flatnonzero(first))

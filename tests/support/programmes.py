@@ -3,9 +3,11 @@
 import itertools
 
 import numpy as np
+import pytest
 from scipy.sparse import csr_array
 
 from airfreq.case.settings import SolverSettings
+from airfreq.errors import InfeasibleError
 from airfreq.supply.problem import CostPlusProblem, ForesightProblem, Limit, Options
 
 EXACT = SolverSettings(gap=0, time_limit_seconds=60)
@@ -154,3 +156,16 @@ def brute_force(problem):
         used = (used[:, None] + mixes @ use[:, route].T).reshape(len(profit), len(room))
     feasible = (used <= room + 1e-9).all(axis=1)
     return profit[feasible].max() if feasible.any() else None
+
+
+def assert_solves(problem, solve):
+    """The solver finds what brute force finds, or refuses where that finds nothing."""
+    best = brute_force(problem)
+    if best is None:
+        with pytest.raises(InfeasibleError, match="XX"):
+            solve(problem, EXACT)
+        return
+    solution = solve(problem, EXACT)
+    earned = sum(route_profit(problem, r, mix[None])[0] for r, mix in enumerate(solution.flights))
+    assert solution.status == "optimal"
+    assert [earned, solution.objective, solution.bound] == pytest.approx([best] * 3, abs=1e-4)
