@@ -97,12 +97,16 @@ def _started(
         with _cluster(dask) as runner:
             yield [submit(runner, name, job) for name, job in jobs.items()]
     elif count == 1:
-        yield [partial(item_task, name, job) for name, job in jobs.items()]
+        yield [partial(_here, name, job) for name, job in jobs.items()]
     else:
         # Prefect's own process pool fails every item once one process dies. So each task is a
         # thread here, and hands its work to a process that can be replaced.
         with ThreadPoolTaskRunner(max_workers=count) as threads, Workers(count) as processes:
             yield [submit(threads, name, partial(processes.run, job)) for name, job in jobs.items()]
+
+
+def _here(name: str, job: Callable[[], Any]) -> Any:
+    return item_task(name, job, return_state=True).result()
 
 
 @contextmanager

@@ -6,9 +6,10 @@ from prefect import flow
 
 from airfreq.equilibrium.loop import Equilibrium, settle
 from airfreq.equilibrium.study import Study
+from airfreq.results.run import INFO_FILE, read_info
 from airfreq.results.store import RunFolder
 from airfreq.tasks.rounds import round_steps
-from airfreq.tasks.tracking import explained, flow_ended, tell
+from airfreq.tasks.tracking import close_killed, explained, flow_ended, tell
 
 
 def interact(study: Study, folder: RunFolder) -> Equilibrium:
@@ -26,6 +27,9 @@ def interact(study: Study, folder: RunFolder) -> Equilibrium:
 def interaction_flow(title: str, inputs: Callable[[], tuple[Study, RunFolder]]) -> Equilibrium:
     """Play rounds of programme, share and record, going on from those that are in the folder."""
     study, folder = inputs()
+    if (folder.path / INFO_FILE).exists():
+        # The folder's lock is ours, so whoever wrote this has ended.
+        close_killed(read_info(folder.path).get("prefect_run_id"))
     if played := folder.start(study):
         tell(f"Resuming after round {played[-1].number}.")
     found = settle(study, round_steps(folder), played)

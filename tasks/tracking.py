@@ -4,11 +4,13 @@ import logging
 from collections.abc import Callable, Iterable
 from functools import wraps
 from typing import Any, ParamSpec, TypeVar, cast
+from uuid import UUID
 
 from prefect import get_client, get_run_logger, task
 from prefect.cache_policies import NO_CACHE
+from prefect.client.schemas.filters import FlowRunFilter
 from prefect.context import FlowRunContext
-from prefect.states import Completed, Failed
+from prefect.states import Completed, Crashed, Failed, State
 from prefect.tasks import Task
 from prefect.utilities.annotations import opaque
 
@@ -60,8 +62,22 @@ def label(name: str | None = None, tags: Iterable[str] = ()) -> None:
         client.update_flow_run(run.id, name=run.name, tags=run.tags)
 
 
+def close_killed(run_id: str | None) -> None:
+    """Mark a plan that was killed, and its subflow, as crashed. Prefect would show them running."""
+    if not run_id or run_id == flow_run_id():
+        return
+    ids = [UUID(run_id)]
+    filters = [FlowRunFilter(id={"any_": ids}), FlowRunFilter(parent_flow_run_id={"any_": ids})]
+    state: State[None] = Crashed(message=f"Killed, and taken over by flow run {flow_run_id()}.")
+    with get_client(sync_client=True) as client:
+        for found in filters:
+            for run in client.read_flow_runs(flow_run_filter=found):
+                if run.state and run.state.is_running() and {"plan", "rounds"} & set(run.tags):
+                    client.set_flow_run_state(run.id, state, force=True)
+
+
 def ended(result: R, message: str, *, converged: bool = True, name: str = "Completed") -> R:
-    """What a flow or task returns, so that its state has a message. Its caller gets `result`."""
+    """What a flow or task returns, so that its state has a message and holds `result`."""
     name = name if converged else NOT_CONVERGED_STATE
     return cast(R, Completed(name=name, message=message, data=result))
 
