@@ -103,7 +103,7 @@ def _routes(run: Run, own: pd.DataFrame) -> pd.DataFrame:
         action=np.select(list(cases.values()), list(cases), "not flown"),
         profit_change=own["profit_per_week"] - own["base_profit_per_week"],
     )
-    if "scenarios" in run.tables:
+    if len(run.tables.get("scenarios", ())):
         routes = routes.merge(run.tables["scenarios"].drop(columns="flights_per_week"), how="left")
         tried = routes[["low_flights_per_week", "high_flights_per_week"]].notna().all(axis=1)
         routes["firm"] = np.select([~tried, routes["holds"]], ["unknown", "yes"], "no")
@@ -221,8 +221,8 @@ def _totals(run: Run, own: pd.DataFrame, routes: pd.DataFrame) -> Table:
 
 
 def _lead(run: Run, routes: pd.DataFrame) -> str:
-    change, moves = routes["change"], []
-    given = is_evaluation(run)
+    change, given = routes["change"], is_evaluation(run)
+    moves: list[str] = []
     for verb, moved in (("add", change[change > 0]), ("cut", -change[change < 0])):
         if len(moved):
             amount = FLIGHTS(moved.sum()) if moves else counted(moved.sum(), "weekly flight")

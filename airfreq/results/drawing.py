@@ -108,7 +108,7 @@ def ticks(low: float, high: float, most: int = 4, least_step: float = 0.0) -> li
         low, high = low - margin, high + (margin or 1.0)
     rough = max((high - low) / most, least_step)
     size = 10.0 ** floor(log10(rough))
-    step = next(size * factor for factor in (1, 2, 5, 10) if size * factor >= rough * 0.999)
+    step = next(size * factor for factor in (1, 2, 5, 10) if size * factor >= rough * (1 - 1e-12))
     return [step * n for n in range(floor(low / step + 1e-9), ceil(high / step - 1e-9) + 1)]
 
 

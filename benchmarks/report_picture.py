@@ -1,0 +1,44 @@
+"""Make docs/report.png: the top of the bundled case's report, as Chromium shows it.
+
+Run it as `python benchmarks/report_picture.py`. It needs `chromium` on the path.
+"""
+
+import shutil
+from io import BytesIO
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from PIL import Image
+from playwright.sync_api import sync_playwright
+
+import airfreq
+
+PICTURE = Path(__file__).resolve().parents[1] / "docs" / "report.png"
+WIDTH = 1060
+OFFLINE = ("background-networking", "component-update", "sync", "quic")
+
+
+def screenshot(report: Path) -> bytes:
+    """The page from its top to the end of the route map."""
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(
+            executable_path=shutil.which("chromium"), args=[f"--disable-{name}" for name in OFFLINE]
+        )
+        page = browser.new_page(viewport={"width": WIDTH, "height": 800}, device_scale_factor=1.5)
+        page.goto(report.as_uri())
+        bottom = page.evaluate("document.getElementById('map').getBoundingClientRect().bottom")
+        page.set_viewport_size({"width": WIDTH, "height": round(bottom) + 20})
+        return page.screenshot()
+
+
+def main() -> None:
+    with TemporaryDirectory() as folder:
+        airfreq.plan(out=folder)
+        image = Image.open(BytesIO(screenshot(Path(folder) / "report.html")))
+    # A palette makes the file a third of the size, and a page has few colours.
+    image.convert("RGB").quantize(128, Image.Quantize.MAXCOVERAGE).save(PICTURE, optimize=True)
+    print(f"{PICTURE}: {PICTURE.stat().st_size // 1000} kB")
+
+
+if __name__ == "__main__":
+    main()
