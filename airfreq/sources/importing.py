@@ -11,7 +11,7 @@ from airfreq.errors import InputError
 from airfreq.notes import listed
 from airfreq.sources import aircraft, db1b, edits, own
 from airfreq.sources.downloads import downloads
-from airfreq.sources.ledger import FOLDER, Ledger, add, read_ledger
+from airfreq.sources.ledger import FOLDER, Ledger, Writers, add, read_ledger
 from airfreq.sources.reading import OWN, PUBLISHERS, Reading
 from airfreq.sources.rebuild import Rebuilt, check_airport, rebuild
 from airfreq.sources.recognise import UnrecognisedError, read_download
@@ -215,7 +215,8 @@ def _update_economy(changes: _Changes) -> None:
 def _write(changes: _Changes) -> dict[str, str]:
     """The record of what was written goes last, so that a killed import can be run again."""
     target, choices = changes.target, changes.ledger.choices
-    writers, written = {}, {}
+    writers: Writers = {}
+    written = {}
     for name, rows in changes.tables.items():
         if target.is_edited(name, choices):
             changes.notes.append(f"{target.file(name)} as you saved it is kept in {ORIGINALS}/.")
