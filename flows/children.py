@@ -1,9 +1,11 @@
 """Child processes that cannot outlive the command, however it ends."""
 
 import os
+import signal
 import subprocess
 import sys
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import IO, BinaryIO
 
 
@@ -23,6 +25,15 @@ def start_child(
         start_new_session=True,
         creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
     )
+
+
+def end_group(child: int) -> None:
+    """Kill a child of `start_child`, and whatever it started in its process group."""
+    with suppress(OSError):
+        if sys.platform == "win32":
+            subprocess.run(["taskkill", "/F", "/T", "/PID", str(child)], capture_output=True)
+        else:
+            os.killpg(child, signal.SIGKILL)
 
 
 def pipe_to_parent() -> BinaryIO:

@@ -3,7 +3,7 @@
 import os
 import re
 import tempfile
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from importlib import import_module
 
@@ -24,7 +24,7 @@ def prefect_server(precheck: Callable[[], object], *modules: str) -> Iterator[No
     """
     with ExitStack() as stack:
         if address := os.environ.get("PREFECT_API_URL"):
-            _require_answer(address)
+            require_answer(address)
             for module in modules:
                 import_module(module)
         else:
@@ -33,13 +33,13 @@ def prefect_server(precheck: Callable[[], object], *modules: str) -> Iterator[No
             for module in modules:
                 import_module(module)
             address = wait()
-            _require_answer(address)
+            require_answer(address)
         stack.enter_context(_current(address))
         yield
 
 
 @contextmanager
-def temporary_server() -> Iterator[Callable[[], str]]:
+def temporary_server(defaults: Mapping[str, str] = TEMPORARY) -> Iterator[Callable[[], str]]:
     """Start a server on the user's Prefect home. Gives a call that waits for its address."""
     for name in ("no_proxy", "NO_PROXY"):
         others = os.environ.get(name) or os.environ.get(name.swapcase())
@@ -48,7 +48,7 @@ def temporary_server() -> Iterator[Callable[[], str]]:
         )
     with (
         tempfile.TemporaryFile() as log,
-        start_child("airfreq.flows.temporary_server", TEMPORARY, log) as child,
+        start_child("airfreq.flows.temporary_server", defaults, log) as child,
     ):
 
         def wait() -> str:
@@ -81,8 +81,8 @@ def _current(address: str) -> Iterator[None]:
             yield
         except (httpx.TransportError, PrefectHTTPStatusError) as error:
             raise AirfreqError(
-                f"The Prefect server at {_shown(address)} failed during the run: {_cause(error)}. "
-                "Nothing was damaged, and the same command resumes."
+                f"The Prefect server at {without_password(address)} failed during the run: "
+                f"{_cause(error)}. Nothing was damaged, and the same command resumes."
             ) from None
         finally:
             # Task runs and logs are sent in the background, and the server may be about to stop.
@@ -90,7 +90,8 @@ def _current(address: str) -> Iterator[None]:
             APILogWorker.drain_all(timeout=ANSWER_SECONDS)
 
 
-def _require_answer(address: str) -> None:
+def require_answer(address: str, otherwise: str = "to use a temporary one") -> None:
+    """Refuse, within seconds, a server that does not answer."""
     from prefect import get_client
     from prefect.settings import PREFECT_API_URL, PREFECT_CLIENT_MAX_RETRIES, temporary_settings
 
@@ -102,15 +103,15 @@ def _require_answer(address: str) -> None:
             client.read_flows(limit=1)
     except Exception as error:
         raise AirfreqError(
-            f"No Prefect server answers at {_shown(address)}: {_cause(error)}. Start it, or unset "
-            "PREFECT_API_URL to use a temporary one."
+            f"No Prefect server answers at {without_password(address)}: {_cause(error)}. "
+            f"Start it, or unset PREFECT_API_URL {otherwise}."
         ) from None
 
 
 def _cause(error: Exception) -> str:
-    return _shown(str(error) or type(error).__name__).splitlines()[0].rstrip(".")
+    return without_password(str(error) or type(error).__name__).splitlines()[0].rstrip(".")
 
 
-def _shown(text: str) -> str:
+def without_password(text: str) -> str:
     """Without the password that an address may hold."""
     return re.sub(r"//[^/@\s]*@", "//", text)

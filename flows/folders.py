@@ -1,6 +1,7 @@
 """Where results go: default folders, and the guards on a folder of several runs."""
 
 import hashlib
+import os
 import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
@@ -12,9 +13,15 @@ from airfreq.files import PARTIAL_SUFFIX
 from airfreq.results.run import FINISHED, INFO_FILE, read_info
 from airfreq.results.store import locked
 
-RUNS = Path("runs")
+#: Names the folder that takes the place of runs/.
+RUNS_VARIABLE = "AIRFREQ_RUNS"
 #: The file that marks the folder of each kind of result.
 MARKS = {"run": INFO_FILE, "backfill": "years.parquet", "sweep": "sweep.parquet"}
+
+
+def runs_folder() -> Path:
+    """Where results go that are given no folder."""
+    return Path(os.environ.get(RUNS_VARIABLE) or "runs").expanduser().absolute()
 
 
 def out_folder(out: Path | None, question: Question, kind: str = "", *asked: object) -> Path:
@@ -24,7 +31,8 @@ def out_folder(out: Path | None, question: Question, kind: str = "", *asked: obj
         digest = hashlib.sha256(repr([question.fingerprint, *asked]).encode()).hexdigest()
         name = case.folder.resolve().name if case.folder else case.name
         parts = [name[:40], kind, question.airline[:12], question.base_year, question.plan_year]
-        out = RUNS / re.sub(r"\W+", "-", " ".join(map(str, [*parts, digest[:8]]))).strip("-")
+        slug = re.sub(r"\W+", "-", " ".join(map(str, [*parts, digest[:8]]))).strip("-")
+        out = runs_folder() / slug
     # Workers, and people who read the path in the UI, have other working directories.
     return Path(out).expanduser().absolute()
 

@@ -18,6 +18,8 @@ from airfreq.flows.children import pipe_to_parent
 
 #: The longest that a server takes to store what it was sent, once it is told to stop.
 STOP_SECONDS = 20
+#: With a port in this variable it is a whole server, with its UI and its scheduler.
+PORT_VARIABLE = "AIRFREQ_UI_PORT"
 
 
 def main() -> None:
@@ -43,7 +45,8 @@ def main() -> None:
     from filelock import FileLock
     from prefect.server.api.server import create_app
 
-    app = create_app(ephemeral=True, final=True)
+    port = int(os.environ.get(PORT_VARIABLE, 0))
+    app = create_app(ephemeral=not port, final=True)
     server = uvicorn.Server(uvicorn.Config(app, log_level="error", timeout_graceful_shutdown=2))
     gc.freeze()
     gc.enable()
@@ -66,7 +69,7 @@ def main() -> None:
         await serving
         os._exit(0)
 
-    with socket.create_server(("127.0.0.1", 0)) as listener:
+    with socket.create_server(("127.0.0.1", port)) as listener:
         listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         asyncio.run(serve(listener))
 

@@ -1,0 +1,163 @@
+"""`airfreq serve`: a Prefect server with its UI, and a runner for the deployments of one case."""
+
+import json
+import os
+import signal
+import socket
+import subprocess
+import sys
+import tempfile
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Any
+from zoneinfo import ZoneInfo
+
+from prefect.settings import get_current_settings
+
+from airfreq.case.load import load_case
+from airfreq.equilibrium.question import ask
+from airfreq.errors import AirfreqError, InputError
+from airfreq.flows.children import end_group, start_child
+from airfreq.flows.connection import require_answer, temporary_server, without_password
+from airfreq.flows.folders import RUNS_VARIABLE, runs_folder
+from airfreq.flows.schedule import cron_schedule, yearly_years
+from airfreq.flows.temporary_server import PORT_VARIABLE
+from airfreq.flows.terminal import say
+
+STOP_SIGNALS = [getattr(signal, n) for n in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, n)]
+#: Defaults for the runner and its runs, whose logs are in the UI.
+RUNNER = {"PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL": "ERROR", "PYTHONSAFEPATH": "1"}
+
+
+def serve(case: Path | None, port: int, out: Path | None) -> None:
+    """Serve a case until Ctrl-C or SIGTERM. Bad input is refused before anything starts."""
+    folder = case and case.expanduser().resolve()
+    known = load_case(folder)
+    ask(known)
+    settings, prefect = known.settings, get_current_settings()
+    cron_schedule(settings.schedule)
+    if joined := prefect.api.url:
+        require_answer(joined, "to let `airfreq serve` start one")
+        ui = without_password(prefect.ui_url or joined)
+    else:
+        _require_free(port)
+        ui = f"http://127.0.0.1:{port}"
+    runs = _writable(out.expanduser().absolute() if out else runs_folder())
+    os.environ[RUNS_VARIABLE] = str(runs)
+
+    with _stopped_by_signals() as stopping, ExitStack() as children:
+        say("Starting.", sys.stderr)
+        own = None if joined else children.enter_context(temporary_server(_with_ui(port)))
+        runner = children.enter_context(_runner())
+        try:
+            assert runner.stdin
+            asked = {"api": own() if own else joined, "case": folder and str(folder)}
+            with suppress(BrokenPipeError):  # The next line tells of it.
+                os.write(runner.stdin.fileno(), f"{json.dumps(asked)}\n".encode())
+            ready = _next_message(runner)
+            say(f"Serving {known.name}. Runs go to {runs}")
+            say("\n".join(f"  {name}" for name in ready["deployments"]))
+            zone = ZoneInfo(settings.schedule.timezone)
+            dates = [datetime.fromisoformat(date).astimezone(zone) for date in ready["dates"]]
+            say("\n".join(_calendar(dates, known.years, settings.horizon_years)))
+            say(f"The Prefect UI is at {ui}\nCtrl-C stops serving.")
+            _next_message(runner)
+        except KeyboardInterrupt:
+            with suppress(OSError):  # The terminal may have gone.
+                say("Stopping.", sys.stderr)
+        finally:
+            stopping()
+
+
+def _calendar(dates: list[datetime], years: list[int], horizon: int) -> Iterator[str]:
+    """What the yearly plan is about to do."""
+    now = datetime.now(UTC)
+    for date in dates:
+        when = f"{date:%Y-%m-%d %H:%M} {date.tzinfo}"
+        if date <= now:
+            yield f"The yearly plan of {when} was missed, and starts now."
+            continue
+        yield f"The next yearly plan is on {when}."
+        if years[0] < date.year and yearly_years(years, date.year, horizon).warning:
+            yield f"It should have traffic for {date.year - 1}, and the case ends in {years[-1]}."
+        return
+    yield "The yearly plan is turned off in the UI."
+
+
+def _with_ui(port: int) -> dict[str, str]:
+    """The defaults of our own server."""
+    return {
+        PORT_VARIABLE: str(port),
+        "PREFECT_SERVER_UI_API_URL": f"http://127.0.0.1:{port}/api",
+        "PREFECT_SERVER_UI_SHOW_PROMOTIONAL_CONTENT": "false",
+        # Prefect would unpack its UI where it is installed, which may be read-only.
+        "PREFECT_SERVER_UI_STATIC_DIRECTORY": str(Path(get_current_settings().home) / "ui"),
+        # Prefect would let any web page in the user's browser start runs.
+        "PREFECT_SERVER_CORS_ALLOWED_ORIGINS": f"http://127.0.0.1:{port},http://localhost:{port}",
+    }
+
+
+def _require_free(port: int) -> None:
+    try:
+        socket.create_server(("127.0.0.1", port)).close()
+    except OSError as error:
+        raise AirfreqError(
+            f"Cannot listen on port {port}: {os.strerror(error.errno or 0)}. Choose another "
+            f"--port. If a Prefect server is there, join it with "
+            f"PREFECT_API_URL=http://127.0.0.1:{port}/api"
+        ) from None
+
+
+def _writable(runs: Path) -> Path:
+    """Find out now, and not on the day of the yearly run."""
+    try:
+        runs.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=runs).close()
+    except OSError as error:
+        cause = "it is a file" if isinstance(error, FileExistsError) else error.strerror
+        raise InputError(f"Cannot write runs to {runs}: {cause}. Choose another --out.") from None
+    return runs
+
+
+@contextmanager
+def _runner() -> Iterator[subprocess.Popen[bytes]]:
+    """Leaving closes the runner's stdin, and waits for it."""
+    runner = start_child("airfreq.flows.runner", RUNNER)
+    try:
+        with runner:
+            yield runner
+    finally:
+        end_group(runner.pid)  # Its runs, if it was killed before it could end them.
+
+
+def _next_message(runner: subprocess.Popen[bytes]) -> dict[str, Any]:
+    assert runner.stdout
+    message = json.loads(runner.stdout.readline() or '{"error": "the runner was ended."}')
+    if "error" in message:
+        raise AirfreqError(f"Serving stopped: {without_password(message['error'])}")
+    return message
+
+
+@contextmanager
+def _stopped_by_signals() -> Iterator[Callable[[], None]]:
+    """Every stop signal is a Ctrl-C. Gives a call after which no signal cuts the stopping short."""
+
+    def stopping() -> None:
+        for number in STOP_SIGNALS:
+            signal.signal(number, signal.SIG_IGN)
+
+    def interrupt(*_: object) -> None:
+        stopping()
+        raise KeyboardInterrupt
+
+    before = {number: signal.getsignal(number) for number in STOP_SIGNALS}
+    for number, handler in before.items():
+        if handler != signal.SIG_IGN or number == signal.SIGINT:  # `nohup` ignores SIGHUP.
+            signal.signal(number, interrupt)
+    try:
+        yield stopping
+    finally:
+        for number, handler in before.items():
+            signal.signal(number, handler)

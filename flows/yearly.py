@@ -1,0 +1,71 @@
+"""The yearly flow: a plan that takes its years from the date that it is due."""
+
+from pathlib import Path
+from typing import Any
+
+import tomlkit
+from prefect import flow, runtime
+
+from airfreq.case.load import load_case
+from airfreq.case.settings import Method, parse_overrides
+from airfreq.equilibrium.question import ask, with_settings
+from airfreq.errors import InputError
+from airfreq.flows.folders import out_folder
+from airfreq.flows.plan import plan_flow
+from airfreq.flows.schedule import local_year, yearly_years
+from airfreq.planning import all_overrides
+from airfreq.results.run import Run
+from airfreq.tasks.ingest import checked
+from airfreq.tasks.tracking import explained, label, tell, warn
+
+OLD_DATA_TAG = "old-data"
+
+
+@flow(name="yearly-plan", persist_result=False)
+@explained
+def yearly_flow(
+    scheduled_year: int | None = None,
+    case: Path | None = None,
+    airline: str | None = None,
+    method: Method | None = None,
+    settings: list[str] | None = None,
+) -> Run:
+    """Plan from the case's latest data, as they are on the day of the run.
+
+    Args:
+        scheduled_year: Run as in this year, on the data before it. Empty: the year of the run's date.
+        case: The folder of the case. Empty: the bundled one.
+        airline: The airline's code. Empty: the case's own choice, or its largest airline.
+        method: Empty: the case's own method.
+        settings: Changes to the case's settings, each as KEY=VALUE, such as what_if.demand=1.2.
+    """  # noqa: E501  Prefect keeps the line breaks of a description.
+    settings = list(settings or [])
+    overrides = all_overrides(parse_overrides(settings), method)
+    try:
+        known = load_case(case, overrides)
+    except InputError:
+        known = checked(case, overrides)  # Fails again, with the validation as an artifact.
+    if scheduled_year is None:
+        scheduled_year = local_year(runtime.flow_run.scheduled_start_time, known.settings.schedule)
+    years = yearly_years(known.years, scheduled_year, known.settings.horizon_years)
+    label(tags=["yearly", *[OLD_DATA_TAG] * bool(years.warning)])
+    tell(f"The run of {scheduled_year} plans {years.plan_year} from {years.base_year}.")
+    if years.warning:
+        warn([years.warning])
+        # Every output repeats a case's note.
+        note = f"{years.warning} {known.settings.about.note}".strip()
+        known = with_settings(known, {"about.note": note})
+        settings.append(f"about.note={tomlkit.string(note).as_string()}")
+    question = ask(known, airline, years.base_year, years.plan_year)
+    # Called as a function, so that the plan's tasks and artifacts are this run's own.
+    state: Any = plan_flow.fn(
+        case=case,
+        airline=airline,
+        base_year=years.base_year,
+        year=years.plan_year,
+        method=method,
+        settings=settings,
+        out=out_folder(None, question, f"yearly-{scheduled_year}"),
+    )
+    state.message = f"{state.message} {years.warning}".strip()
+    return state
