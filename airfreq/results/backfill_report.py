@@ -29,9 +29,9 @@ LARGEST_MISSES = 10
 def write_backfill_report(backfill: "Backfill", folder: Path) -> None:
     """Write the report.html of a backfill, beside the folders of its runs."""
     scores, years = backfill.scores, backfill.years
-    judged = _against_no_change(scores[scores["scope"] == "all"])
     if backfill.hindsight:  # markets were given their actual size, so their error is no score
-        judged = judged[judged["measure"] != "market"]
+        scores = scores[scores["measure"] != "market"]
+    judged = _against_no_change(scores[scores["scope"] == "all"])
     pooled, yearly = (judged[judged["base_year"].isna() == side] for side in (True, False))
     overall = scores[scores["base_year"].isna()]
     runs = [f"{row.base_year}-{row.plan_year}" for row in years.itertuples()]
@@ -53,7 +53,7 @@ def write_backfill_report(backfill: "Backfill", folder: Path) -> None:
         error_charts=[] if pooled.empty else error_charts(backfill),
         year_charts=list(_year_charts(yearly)),
         yearly=_yearly_table(yearly),
-        scores=_scores_table(backfill),
+        scores=_scores_table(overall, backfill.airline),
         misses=list(_miss_tables(backfill)),
         years=_years_table(years),
         reports=[name for name in runs if (folder / name / "report.html").exists()],
@@ -143,9 +143,8 @@ def _yearly_table(yearly: pd.DataFrame) -> Table:
     return Table("Errors by year", yearly.iloc[order], headings)
 
 
-def _scores_table(backfill: "Backfill") -> Table:
-    rows = backfill.scores[backfill.scores["base_year"].isna()]
-    scopes = {"established": "established markets", "airline": f"{backfill.airline} only"}
+def _scores_table(rows: pd.DataFrame, airline: str) -> Table:
+    scopes = {"established": "established markets", "airline": f"{airline} only"}
     headings: dict[str, Heading] = {
         "measure": "Measure",
         "scope": "Scope",

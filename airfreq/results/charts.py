@@ -18,7 +18,7 @@ from airfreq.results.drawing import (
     LineChart,
     svg_of,
 )
-from airfreq.results.formats import PERCENT
+from airfreq.results.formats import PERCENT, short
 from airfreq.results.run import Run
 
 if TYPE_CHECKING:
@@ -118,6 +118,7 @@ def _png_of(*charts: Chart) -> bytes:
         axes.spines[["top", "right"]].set_visible(False)
         if isinstance(chart, LineChart):
             axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+            axes.yaxis.set_major_formatter(lambda value, _: short(value, 4))
             for line in chart.lines:
                 axes.plot(line.x, line.y, "o-", color=line.colour, markersize=3)
         else:

@@ -88,6 +88,8 @@ def certificate_table(run: Run) -> Table:
             f"By changing its plan alone, an airline could gain at most {GAP(gain.max())} of its "
             f"revenue ({rows['airline'][gain.idxmax()]})."
         )
+    if len(outside := rows.loc[~rows["within_limits"] & (gain < np.inf), "airline"]):
+        note += f" Against the final schedule, a limit is missed by {listed(outside)}."
     order = np.lexsort([-rows["revenue_per_week"], -gain.round(5), rows["airline"] != run.airline])
     return Table("Certificate", rows.iloc[order], headings, note)
 

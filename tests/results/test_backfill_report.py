@@ -76,5 +76,6 @@ def test_hindsight_takes_no_credit_for_market_sizes(case, tmp_path):
     page = page_of(backfill, tmp_path)
     assert "It had hindsight." in page.text
     assert "on passengers" not in page.text
+    assert "Passengers by market" not in page.text
     assert "only what was known" not in page.text
     assert "Passengers" not in "".join(ElementTree.fromstring(backfill_svg(backfill)).itertext())

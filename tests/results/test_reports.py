@@ -114,11 +114,13 @@ def test_the_worth_of_one_more_aircraft_stands_beside_its_type(run, tmp_path):
     assert shown == {"large": ("yes", "4,321"), "small": ("no", "0")}
 
 
-def test_an_airline_without_a_certificate_is_not_passed_over(run, tmp_path):
+def test_an_airline_without_a_sound_certificate_is_not_passed_over(run, tmp_path):
     certificate = run.tables["certificate"].copy()
     certificate.loc[certificate["airline"] == "BB", "most_gain_share"] = float("nan")
+    certificate["within_limits"] = certificate["airline"] == "AA"
     page = report_of(with_tables(run, certificate=certificate), tmp_path)
     assert "There is no certificate for BB" in page.text
+    assert "a limit is missed by CC." in page.text
 
 
 def test_a_run_that_did_not_converge_says_so_first_in_both_files(case, tmp_path):
