@@ -1,13 +1,8 @@
 """The bundled case against the paper. Its inputs were fitted to these tables: see docs/paper.md."""
 
-import sys
-from pathlib import Path
-
 import numpy as np
 import pandas as pd
 import pytest
-
-sys.path.append(str(Path(__file__).parents[1]))
 
 from airfreq import load_case, plan
 from airfreq.supply.cost_plus import cost_plus_fares

@@ -138,6 +138,8 @@ class WhatIf(Section):
     demand: Factor
     markets: dict[Code, Factor]
     growth_per_year: Annotated[float, Field(gt=-1, le=1)] | Literal["forecast"]
+    business_value_of_time: Positive | Literal["base"]
+    non_business_value_of_time: Positive | Literal["base"]
     costs: Factor
     airline_costs: dict[Code, Factor]
     fleet: dict[Code, dict[str, NotNegative]]

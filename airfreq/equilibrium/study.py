@@ -26,6 +26,7 @@ from airfreq.supply.what_if import Terms, pinned_routes, plan_year_terms
 SEARCH_FACTOR = 3
 #: ... and this many more.
 SEARCH_FLIGHTS = 10
+VALUES_OF_TIME = {"business_value_of_time", "non_business_value_of_time"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,7 +105,18 @@ def prepare(question: Question, added: pd.DataFrame | None = None) -> Study:
             through, observations["pass_through"] = estimate_pass_through(totals, pairs, through)
         behaviour = calibrate(network, base_demand, through)
 
-    study = Study(question, network, terms, outlook, base_demand, behaviour, observations)
+    asked = settings.what_if.model_dump(include=VALUES_OF_TIME)
+    if values := {name: value for name, value in asked.items() if value != "base"}:
+        choice = replace(base_demand.choice, settings=tastes.model_copy(update=values))
+        base_demand = _base_demand(network, outlook, choice)
+    return _in_plan_year(
+        Study(question, network, terms, outlook, base_demand, behaviour, observations)
+    )
+
+
+def _in_plan_year(study: Study) -> Study:
+    """Grow the base year's markets to their forecast, and by the what-if factors."""
+    network, outlook, base_demand = study.network, study.outlook, study.demand
     markets = outlook.markets
     growth = (markets["passengers"] / markets["base_passengers"]).fillna(1.0).to_numpy()
     if base_demand.linear:  # GM(1,N) forecasts at the base year's flights

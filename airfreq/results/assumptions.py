@@ -14,7 +14,6 @@ from airfreq.supply.fleet import BASE_SIZE
 TABLES = ("traffic", "economy", "fleet", "routes", "discounts", "airports", "slots")
 FROM_PAPER: tuple[Label, str] = ("published", "Hsu and Wen (2003)")
 FROM_FORM_41: tuple[Label, str] = ("estimated", "from United's Form 41 costs of 2015, in US$")
-FROM_TABLE_5: tuple[Label, str] = ("estimated", "fitted to Table 5 of Hsu and Wen (2003)")
 #: Where a default comes from. One that is not listed is illustrative.
 SOURCES = {
     "choice.business_value_of_time": FROM_PAPER,
@@ -24,8 +23,6 @@ SOURCES = {
     "choice.value_of_time_spread": FROM_PAPER,
     "choice.correlation": FROM_PAPER,
     "choice.delay_multiplier": FROM_PAPER,
-    "choice.operating_hours_per_week": FROM_TABLE_5,
-    "choice.taste_spread": FROM_TABLE_5,
     "supply.cost_per_block_hour": FROM_FORM_41,
     "supply.cost_per_seat_hour": FROM_FORM_41,
 }

@@ -18,6 +18,8 @@ PRIOR_MARKETS = 50
 PASS_THROUGH_RANGE = (0.6, 0.95)
 #: A market whose traffic or flights changed by a larger factor has opened or closed.
 LARGEST_CHANGE = 3.0
+#: A type that a route does not fly costs this much more, or types of one size would swap at random.
+TYPE_HABIT = 0.01
 STEP_FLIGHTS = 1e-4
 
 
@@ -80,9 +82,12 @@ def calibrate(network: Network, base_demand: Demand, pass_through: float) -> Beh
     exact = np.where(flown, marginal.clip(min=0) - types.flight_cost, 0.0)
     of_route = (network.base_mix * exact).sum(axis=1, keepdims=True)
     implied = np.where(network.base_mix > 1e-6, exact, np.maximum(exact, of_route))
+    flight_cost = (network.base_mix * marginal.clip(min=0)).sum(axis=1)
+    usual = (network.base_mix**2).sum(axis=1, keepdims=True)
+    habit = TYPE_HABIT * flight_cost[:, None] * (usual - network.base_mix)  # 0 over the base mix
     return Behaviour(
-        implied_cost=implied,
-        flight_cost=(network.base_mix * marginal.clip(min=0)).sum(axis=1),
+        implied_cost=implied + habit,
+        flight_cost=flight_cost,
         base_flights=base.flights,
         base_size=network.base_size,
         pass_through=pass_through,

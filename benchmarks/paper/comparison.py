@@ -95,6 +95,6 @@ def value_of_time_sweep(case: Case) -> pd.DataFrame:
     theirs = printed("table6_value_of_time")
     rows = []
     for value in theirs["business_value_of_time"]:
-        ours = last_round(planned(case, {"choice.business_value_of_time": value}))
+        ours = last_round(planned(case, {"what_if.business_value_of_time": value}))
         rows.append({**ours.loc["TPE-HKG"], "profit": ours["profit_per_week"].sum()})
     return theirs.join(pd.DataFrame(rows))

@@ -1,7 +1,7 @@
 import pytest
 
 import airfreq
-from support.small_cases import by_route, planned, rivals, write_case
+from support.small_cases import by_route, flown, planned, rivals, write_case
 
 METHODS = pytest.mark.parametrize("method", ["paper", "calibrated"])
 GROWTH = {"what_if.demand": 1.3}
@@ -85,3 +85,15 @@ def test_an_airlines_own_slots_tie_its_routes_together(tmp_path):
     run = planned(write_case(tmp_path, rivals(), slots=slots), GROWTH)
     assert by_route(run)["AA"].sum() == 40
     assert run.tables["limits"].loc[0, "one_more_per_week"] > 0
+
+
+@METHODS
+def test_dearer_time_in_the_plan_year_favours_the_faster_route(tmp_path, method):
+    case = write_case(tmp_path, [flown("AA", "TPE-SIN", 7), flown("BB", "TPE-HKG-SIN", 7)])
+    held = {"what_if.fixed_airlines": "AA,BB"}
+    usual = planned(case, held, method=method).plan
+    dearer = planned(case, held | {"what_if.business_value_of_time": 60}, method=method).plan
+    assert usual["share"].tolist() == pytest.approx([0.5, 0.5])
+    assert dearer.loc[0, "share"] > 0.505
+    sizes = [plan["market_passengers_per_year"].tolist() for plan in (usual, dearer)]
+    assert sizes[0] == pytest.approx(sizes[1])
