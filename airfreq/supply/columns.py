@@ -98,7 +98,7 @@ class Listing:
         mix, aircraft = np.nonzero(mixes.flights)
         places = (self.column[mix], mixes.route[mix] * charge.shape[1] + aircraft)
         flights = csr_array((mixes.flights[mix, aircraft], places), (len(self.block), charge.size))
-        return Columns(self.block, np.bincount(self.column, profit), flights)
+        return Columns(self.block, np.bincount(self.column, profit).astype(float), flights)
 
 
 def lone_routes(mixes: Mixes, block: Ints, best: Floats, margin: Floats, count: Ints) -> Listing:

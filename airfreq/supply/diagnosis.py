@@ -21,7 +21,7 @@ def most_seats(options: Options) -> Floats:
 
 def check_routes(options: Options, links: Links) -> None:
     """Refuse routes and links that no fleet, however large, could serve."""
-    flyable = options.allowed.any(axis=1)
+    flyable = options.allowed.sum(axis=1) > 0
     fewest, most = options.min_flights, options.max_flights
     causes = [
         f"route {options.routes[r]} needs at least {fewest[r]} flights a week, but "

@@ -129,7 +129,7 @@ class Progress:
             status = "optimal" if self.within(0.0) else "gap_limit"
         else:
             status = "time_limit" if self.seconds_left() <= 0 else "node_limit"
-        bound = self.objective if status == "optimal" else self.bound
+        bound = self.objective if status == "optimal" else float(self.bound)
         return Solution(self.flights, self.objective, bound, status, solver, prices)
 
 
@@ -201,7 +201,7 @@ def _price(progress: Progress, start: Pricing, proof_work: float, solver: Solver
             break
         listing, found, _ = progress.search(relaxed.prices, reach)
         columns = columns.joined(found)
-        best = listing.best_priced() + relaxed.prices @ programme.room
+        best = listing.best_priced() + float(relaxed.prices @ programme.room)
         settled = best - relaxed.objective <= max(settings.gap / 50, EXACT) * max(abs(best), 1.0)
         if settled and (not relaxed.bought.any() or turn >= 4 * PATIENCE):
             break

@@ -31,7 +31,7 @@ def relax(programme: Programme, columns: Columns, penalty: Floats) -> Relaxed:
     start, other = order[first], order[~first]
     block, rows = columns.block[other], len(penalty)
     if not rows:
-        blend = np.isin(np.arange(len(columns)), start) * 1.0
+        blend = np.isin(np.arange(len(columns)), start).astype(float)
         return Relaxed(columns.profit[start].sum(), np.zeros(0), np.zeros(0, bool), blend)
     choices, choice = np.unique(block, return_inverse=True)
     swaps = hstack([use[:, other] - use[:, start[block]], -eye_array(rows)], format="coo")

@@ -111,9 +111,9 @@ def search_seats(
 
     for width in WIDTHS:
         unsure = left_out - rounding(top)
-        if reach.lists(width, np.sum(unsure > floor[route])):
+        if reach.lists(width, int(np.sum(unsure > floor[route]))):
             wanted = floor[route]
-        elif reach.proves(width, np.sum(unsure > best[route])):
+        elif reach.proves(width, int(np.sum(unsure > best[route]))):
             wanted = best[route]
         else:
             break

@@ -76,7 +76,8 @@ def form_blocks(links: Links) -> Blocks:
 
     lone = np.ones(routes, bool)
     lone[list(links_of)] = False
-    block, trees = np.cumsum(lone) - 1, []
+    block = np.cumsum(lone) - 1
+    trees: list[Tree] = []
     for root in np.unique(group[~lone]).tolist():
         reached, tree = [root], []
         for route in reached:
@@ -103,7 +104,7 @@ def best_columns(
     root = tree[0].parent
     top = float(score[root].max())
     # The same sum is taken in several orders, and none may lose the best column to rounding.
-    floor = top - slack - float(rounding(sum(np.abs(profit[route]).max() for route in profit)))
+    floor = top - slack - sum(float(rounding(own).max()) for own in profit.values())
     first, next_best = _highest(score[root], floor, count)
     # A partial column's total is that of its best completion.
     total, picks = score[root][first], {root: first}

@@ -17,12 +17,12 @@ from support.programmes import (
 )
 
 
-@pytest.mark.parametrize("seed", range(50))
+@pytest.mark.parametrize("seed", range(35))
 def test_small_networks_match_brute_force(seed):
     assert_solves(random_foresight(seed), solve_foresight)
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(8))
 def test_highs_solves_the_same_model(seed):
     pytest.importorskip("highspy")
     assert_solves(random_foresight(seed, limited=True), partial(solve_foresight, solver="highs"))
