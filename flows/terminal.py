@@ -76,11 +76,12 @@ def show(blocks: Iterable["Block"]) -> None:
             console.print(*(wrapped(text, "- ", "  ") for text in block.texts), "", sep="\n")
         else:
             console.print(
-                _aligned(block) if isinstance(block, Table) else wrapped(block), end="\n\n"
+                _aligned(block, console.width) if isinstance(block, Table) else wrapped(block),
+                end="\n\n",
             )
 
 
-def _aligned(table: "Table") -> str:
+def _aligned(table: "Table", width: int) -> str:
     """Columns as wide as their cells, so that no figure is ever cut."""
     from rich.cells import cell_len
 
@@ -90,11 +91,13 @@ def _aligned(table: "Table") -> str:
     body = [[" ".join(printable(cell, sys.stdout).split()) for cell in row] for row in table.rows]
     widths = [max(map(cell_len, column)) for column in zip(*header, *body, strict=True)]
 
+    between = "  " if sum(widths) + 2 * (len(widths) - 1) <= width else " "
+
     def line(cells: Iterable[str]) -> str:
         gaps = (
             (cell, " " * (most - cell_len(cell))) for cell, most in zip(cells, widths, strict=True)
         )
         padded = (c + gap if n < table.labels else gap + c for n, (c, gap) in enumerate(gaps))
-        return "  ".join(padded).rstrip()
+        return between.join(padded).rstrip()
 
     return "\n".join(map(line, [*header, ["-" * width for width in widths], *body]))

@@ -16,9 +16,10 @@ from pandas.testing import assert_frame_equal
 import airfreq
 from airfreq.results.store import locked
 from support import ROOT
-from support.prefect_faults import assert_all_ended, files_of, trap
+from support.prefect_faults import files_of, trap
 from support.prefect_server import (
     PATIENCE_SECONDS,
+    assert_all_ended,
     environment,
     finish,
     free_port,

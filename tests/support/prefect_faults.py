@@ -8,7 +8,6 @@ from pathlib import Path
 import psutil
 
 from support import ROOT
-from support.prefect_server import eventually
 
 TRAP = """
 import os, signal, sys
@@ -41,18 +40,6 @@ def note_family(path):
     """In a trap: write down the command that started this process, and all its descendants."""
     command = psutil.Process().parent()
     Path(path).write_text(" ".join(str(p.pid) for p in command.children(recursive=True)))
-
-
-def assert_all_ended(pids):
-    """Wait for processes to end."""
-
-    def alive(pid):
-        try:
-            return psutil.Process(pid).status() != psutil.STATUS_ZOMBIE
-        except psutil.NoSuchProcess:
-            return False
-
-    eventually(lambda: not any(map(alive, pids)))
 
 
 def files_of(folder):

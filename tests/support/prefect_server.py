@@ -14,6 +14,8 @@ import time
 from contextlib import contextmanager
 from pathlib import Path
 
+import psutil
+
 HOME = Path(tempfile.mkdtemp(prefix="airfreq-prefect-"))
 atexit.register(shutil.rmtree, HOME, ignore_errors=True)
 for _name in ("PREFECT_API_URL", "PREFECT_API_KEY", "PREFECT_PROFILE", "PREFECT_PROFILES_PATH"):
@@ -73,6 +75,18 @@ def eventually(look):
         time.sleep(0.1)
     assert found, "it did not happen in time"
     return found
+
+
+def assert_all_ended(pids):
+    """Wait for processes to end."""
+
+    def alive(pid):
+        try:
+            return psutil.Process(pid).status() != psutil.STATUS_ZOMBIE
+        except psutil.NoSuchProcess:
+            return False
+
+    eventually(lambda: not any(map(alive, pids)))
 
 
 def query(api, things, **filters):
