@@ -20,7 +20,7 @@ from airfreq.case.settings import Method, parse_overrides
 from airfreq.equilibrium.question import Question
 from airfreq.flows.fan_out import Failure, batch_ended, fan_out
 from airfreq.flows.folders import batch_folder, out_folder, refuse_other_run
-from airfreq.flows.plan import tags_of
+from airfreq.flows.interaction import tags_of
 from airfreq.planning import all_overrides
 from airfreq.results.charts import backfill_png
 from airfreq.results.reports import write_backfill_report
@@ -71,8 +71,10 @@ def backfill_flow(
     title = names[0] + f" to {years[-1]}→{span.plan_year}" * (len(years) > 1)
     label(title, tags_of("backfill", span))
     out = out_folder(out, span, "backfill", years, ahead, actual_markets)
-    options = {"hindsight": actual_markets, "overwrite": overwrite, "prefect_run_id": flow_run_id()}
-    jobs = [partial(backfill_year, known, code, year, ahead, out, **options) for year in years]
+    work = partial(
+        backfill_year, hindsight=actual_markets, overwrite=overwrite, prefect_run_id=flow_run_id()
+    )
+    jobs = [partial(work, known, code, year, ahead, out) for year in years]
     with batch_folder(out, "backfill"):
         for year in [] if overwrite else years:
             question = partial(backfill_question, known, code, year, ahead, actual_markets)

@@ -126,9 +126,10 @@ def check(case: Path | None, settings: list[str] | None) -> None:
             ),
             f"It has {len(known.traffic):,} rows of traffic, for {year_ranges(known.years)}. "
             f"Unless told otherwise, `airfreq plan` plans {question.title}.",
-            *([Heading("Warnings"), Points(notices)] if notices else []),
         ]
     )
+    if notices:
+        show([Heading("Warnings"), Points(notices)])
 
 
 def _case(asked: dict[str, Any]) -> "Case":

@@ -9,7 +9,7 @@ from airfreq.case.load import read_schedule
 from airfreq.case.settings import Method, parse_overrides
 from airfreq.equilibrium.question import Question, ask
 from airfreq.flows.folders import out_folder
-from airfreq.flows.plan import tags_of
+from airfreq.flows.interaction import tags_of
 from airfreq.planning import all_overrides, answer
 from airfreq.results.run import Run
 from airfreq.tasks import artifacts

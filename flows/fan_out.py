@@ -101,7 +101,8 @@ def _started(
     else:
         # Prefect's own process pool fails every item once one process dies. So each task is a
         # thread here, and hands its work to a process that can be replaced.
-        with ThreadPoolTaskRunner(max_workers=count) as threads, Workers(count) as processes:
+        threads: TaskRunner[Any] = ThreadPoolTaskRunner(max_workers=count)
+        with threads, Workers(count) as processes:
             yield [submit(threads, name, partial(processes.run, job)) for name, job in jobs.items()]
 
 

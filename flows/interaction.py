@@ -5,11 +5,18 @@ from collections.abc import Callable
 from prefect import flow
 
 from airfreq.equilibrium.loop import Equilibrium, settle
+from airfreq.equilibrium.question import Question
 from airfreq.equilibrium.study import Study
 from airfreq.results.run import INFO_FILE, read_info
 from airfreq.results.store import RunFolder
 from airfreq.tasks.rounds import round_steps
-from airfreq.tasks.tracking import close_killed, explained, flow_ended, tell
+from airfreq.tasks.tracking import close_killed, explained, flow_ended, label, tell
+
+
+def tags_of(kind: str, question: Question) -> list[str]:
+    """The tags by which the UI filters runs."""
+    case = question.case
+    return ["airfreq", kind, question.airline, case.settings.method]
 
 
 def interact(study: Study, folder: RunFolder) -> Equilibrium:
@@ -27,6 +34,8 @@ def interact(study: Study, folder: RunFolder) -> Equilibrium:
 def interaction_flow(title: str, inputs: Callable[[], tuple[Study, RunFolder]]) -> Equilibrium:
     """Play rounds of programme, share and record, going on from those that are in the folder."""
     study, folder = inputs()
+    # Prefect's own `tags` would make every task ask the server for a slot.
+    label(tags=tags_of("rounds", study.question))
     if (folder.path / INFO_FILE).exists():
         # The folder's lock is ours, so whoever wrote this has ended.
         close_killed(read_info(folder.path).get("prefect_run_id"))

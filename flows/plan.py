@@ -2,12 +2,12 @@
 
 from pathlib import Path
 
-from prefect import flow, tags
+from prefect import flow
 
 from airfreq.case.settings import Method, parse_overrides
-from airfreq.equilibrium.question import Question, ask
+from airfreq.equilibrium.question import ask
 from airfreq.flows.folders import out_folder
-from airfreq.flows.interaction import interact
+from airfreq.flows.interaction import interact, tags_of
 from airfreq.planning import all_overrides
 from airfreq.results.run import Run
 from airfreq.results.store import open_run
@@ -51,14 +51,7 @@ def plan_flow(
         run = folder.finished
         if run is None:
             study = forecast(whole(question))
-            with tags(*tags_of("rounds", question)):
-                found = interact(study, folder)
+            found = interact(study, folder)
             run = certify(whole(study), whole(found), whole(folder.info))
         run = publish(folder, whole(run))
     return flow_ended(run, run.headline, converged=run.converged)
-
-
-def tags_of(kind: str, question: Question) -> list[str]:
-    """The tags by which the UI filters runs."""
-    case = question.case
-    return ["airfreq", kind, question.airline, case.settings.method]

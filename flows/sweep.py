@@ -8,7 +8,7 @@ from prefect import flow
 from airfreq.case.settings import Method, parse_overrides
 from airfreq.flows.fan_out import Failure, batch_ended, fan_out
 from airfreq.flows.folders import batch_folder, out_folder, refuse_other_run
-from airfreq.flows.plan import tags_of
+from airfreq.flows.interaction import tags_of
 from airfreq.planning import all_overrides
 from airfreq.results.reports import write_sweep_report
 from airfreq.results.store import write_table
