@@ -17,12 +17,12 @@ from pyscipopt import Model, quicksum
 from scipy.sparse import csr_array
 
 from airfreq.arrays import Bools, Floats, Ints
-from airfreq.case.settings import SolverSettings
+from airfreq.case.settings import default_settings
 from airfreq.supply.cost_plus import solve_cost_plus
 from airfreq.supply.foresight import solve_foresight
 from airfreq.supply.problem import CostPlusProblem, ForesightProblem, Limit, Options, Solution
 
-SETTINGS = SolverSettings(gap=0.001, time_limit_seconds=60)
+SETTINGS = default_settings().solver
 SEATS = np.array([150.0, 186, 236, 277, 313, 394])
 RANGE_MILES = np.array([3000.0, 3600, 5500, 7000, 8000, 9000])
 LOAD_FACTOR = 0.8

@@ -121,6 +121,7 @@ class SupplySettings(Section):
 
 class SolverSettings(Section):
     gap: float = Field(ge=0, lt=1)
+    effort: int = Field(ge=1, le=5)
     time_limit_seconds: Positive
 
 

@@ -50,7 +50,7 @@ def accounts(study: Study, schedule: Schedule, share: Floats, size: Floats) -> O
     """The accounts of a schedule, given each route's share and market size."""
     network, supply, flights = study.network, study.settings.supply, schedule.flights
     demand, implied = share * size, np.zeros_like(share)
-    if study.behaviour is None and study.question.schedule is None:
+    if study.behaviour is None:
         passengers, handled = _paper_passengers(study, schedule, demand)
     else:
         passengers = handled = np.minimum(demand, network.fullest * schedule.seats)

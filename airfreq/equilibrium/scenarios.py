@@ -1,16 +1,21 @@
 """Plans beside the main one: for low and high demand, and without interaction."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
 from airfreq.equilibrium.loop import settle
 from airfreq.equilibrium.outcome import outcome_without_interaction
+from airfreq.equilibrium.question import with_settings
 from airfreq.equilibrium.rounds import Round, without_interaction
 from airfreq.equilibrium.study import Study
 from airfreq.errors import InfeasibleError, SolverError
 from airfreq.notes import Notice
 
 NAMES = ["airline", "origin", "destination", "route"]
+#: The low and high plans need only show a direction, so their loops are damped this early.
+ROUGH_ROUNDS = 3
 
 
 def low_and_high(study: Study, plan: Round) -> tuple[pd.DataFrame, list[Notice]]:
@@ -18,6 +23,11 @@ def low_and_high(study: Study, plan: Round) -> tuple[pd.DataFrame, list[Notice]]
 
     A route's decision holds if both move its flights from the base year the way the plan does.
     """
+    rough: dict[str, int] = {"solver.effort": 1}
+    if study.behaviour is not None:  # its later rounds trade single flights; the paper's do not
+        rough["loop.damp_after_rounds"] = min(study.settings.loop.damp_after_rounds, ROUGH_ROUNDS)
+    case = with_settings(study.question.case, rough)
+    study = replace(study, question=replace(study.question, case=case))
     markets, flights = study.outlook.markets, plan.move.schedule.flights
     base = np.floor(study.network.base.flights + 0.5)
     table = study.network.table[NAMES].assign(flights_per_week=flights)

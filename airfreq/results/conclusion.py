@@ -115,7 +115,7 @@ def _loop_notices(tables: dict[str, pd.DataFrame]) -> Iterator[Notice]:
         yield Notice(
             "supply",
             f"The solver stopped at its limit for {listed(gaps)}. Those plans are feasible, and "
-            "not proven the best. Raise solver.time_limit_seconds.",
+            "not proven the best. Raise solver.effort or solver.time_limit_seconds.",
         )
     if (certificate := tables.get("certificate")) is not None:
         if len(gaining := certificate[certificate["most_gain_share"] > NOTABLE_GAIN]):

@@ -16,6 +16,7 @@ from airfreq.equilibrium.study import Study
 from airfreq.errors import InputError, StorageError
 from airfreq.files import PARTIAL_SUFFIX, whole_file
 from airfreq.results.conclusion import opening_info
+from airfreq.results.reports import write_reports
 from airfreq.results.round_tables import move_from_tables, round_tables
 from airfreq.results.run import (
     FINISHED,
@@ -107,8 +108,6 @@ class RunFolder:
 
     def publish(self, run: Run) -> Run:
         """Write the final tables and the reports, and only then call the run finished."""
-        from airfreq.results.reports import write_reports  # matplotlib is slow to import
-
         run = replace(run, folder=self.path)
         for name in run.info["tables"]:
             write_table(self.path / f"{name}.parquet", run.tables[name])

@@ -26,6 +26,9 @@ MOST_PRICINGS = 100
 #: Pricings that may end over a limit before the solver is asked whether any plan exists.
 PATIENCE = 5
 FEW_COLUMNS = 30
+#: Once `solver.effort` is spent, this many times the gap will do. A small, full fleet is a packing
+#: puzzle whose last tenths of a percent take minutes to prove, in every round of the loop.
+TIRED_GAP = 10
 
 
 @dataclass(frozen=True)
@@ -152,7 +155,7 @@ def solve(
     _, columns, _ = progress.search(prices, progress.reach(0.0, 1))
     pricing, slack = Pricing(prices, columns, np.ones(len(columns)), penalty), _first_slack(columns)
     shortlist = Shortlist(columns, progress.bound, np.inf)
-    for step in ROUNDS:
+    for effort, step in enumerate(ROUNDS, 1):
         if progress.seconds_left() <= 0:
             break
         gap_before = progress.bound - progress.objective
@@ -161,7 +164,7 @@ def solve(
             pricing = _price(progress, pricing, proof_work, solver)
             shortlist = _shortlist(progress, pricing, slack, step)
         _choose(progress, shortlist, step.nodes, solver)
-        if progress.within(settings.gap):
+        if progress.within(settings.gap * (TIRED_GAP if effort >= settings.effort else 1)):
             break
         if progress.flights is None:
             progress.offer(any_plan(programme, solver, progress.seconds_left))

@@ -10,8 +10,8 @@ from airfreq.case.settings import SolverSettings
 from airfreq.errors import InfeasibleError
 from airfreq.supply.problem import CostPlusProblem, ForesightProblem, Limit, Options
 
-EXACT = SolverSettings(gap=0, time_limit_seconds=60)
-USUAL = SolverSettings(gap=0.001, time_limit_seconds=60)
+EXACT = SolverSettings(gap=0, effort=5, time_limit_seconds=60)
+USUAL = SolverSettings(gap=0.001, effort=2, time_limit_seconds=60)
 
 # The links of each route: lone routes, a one-stop route over two others, a loop, a busy link.
 LAYOUTS = (
