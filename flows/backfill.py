@@ -103,7 +103,8 @@ def _score(
         write_table(out / f"{name}.parquet", getattr(backfill, name))
     write_backfill_report(backfill, out)
     headline = f"{title}: {backfill_headline(backfill)}"
-    artifacts.show("backfill-scores", headline, backfill_blocks(backfill))
+    blocks = [*backfill_blocks(backfill), f"The files are in {out}"]
+    artifacts.show("backfill-scores", headline, blocks)
     if len(backfill.scores):
         artifacts.show_chart(
             "backfill-chart", f"{title}, against no change", backfill_png(backfill)

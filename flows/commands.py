@@ -101,7 +101,7 @@ def compare(first: Path, second: Path) -> None:
     from airfreq.tasks.run_summary import comparison_blocks
 
     runs = [load_run(folder.expanduser()) for folder in (first, second)]
-    show(list(comparison_blocks(runs[0], runs[1], MOST_ROWS)))
+    show(comparison_blocks(runs[0], runs[1], MOST_ROWS))
 
 
 def check(case: Path | None, settings: list[str] | None) -> None:

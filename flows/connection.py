@@ -2,15 +2,21 @@
 
 import os
 import re
+import sys
 import tempfile
+import threading
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from importlib import import_module
 
 from airfreq.errors import AirfreqError
 from airfreq.flows.children import start_child
+from airfreq.flows.terminal import say
 
 ANSWER_SECONDS = 10
+#: A server is lost once it has refused this many connections in a row, this far apart.
+LOST_AFTER_CHECKS, CHECK_SECONDS = 5, 2
+RESUMES = "Nothing was damaged, and the same command resumes."
 #: Defaults for the temporary server. It needs no block types, and a later server registers them.
 TEMPORARY = {"PREFECT_API_BLOCKS_REGISTER_ON_START": "false", "PREFECT_UI_ENABLED": "false"}
 
@@ -76,22 +82,50 @@ def _current(address: str) -> Iterator[None]:
     from prefect.logging.handlers import APILogWorker
     from prefect.settings import PREFECT_API_URL, temporary_settings
 
+    done = threading.Event()
+    threading.Thread(target=_end_if_lost, args=(address, done), daemon=True).start()
     with temporary_settings({PREFECT_API_URL: address}):
         try:
             yield
         except (httpx.TransportError, PrefectHTTPStatusError) as error:
             raise AirfreqError(
                 f"The Prefect server at {without_password(address)} failed during the run: "
-                f"{_cause(error)}. Nothing was damaged, and the same command resumes."
+                f"{_cause(error)}. Its disk may be full (PREFECT_HOME, or ~/.prefect). {RESUMES}"
             ) from None
         finally:
+            done.set()
             # Task runs and logs are sent in the background, and the server may be about to stop.
             EventsWorker.drain_all(timeout=ANSWER_SECONDS)
             APILogWorker.drain_all(timeout=ANSWER_SECONDS)
 
 
+def _end_if_lost(address: str, done: threading.Event) -> None:
+    """End the command if its server goes. Prefect would try to report that to it for minutes.
+
+    A run survives a kill at any point, so ending abruptly loses nothing.
+    """
+    import httpx
+
+    refused = 0
+    while not done.wait(CHECK_SECONDS):
+        refused = refused + 1 if isinstance(_failure(address), httpx.ConnectError) else 0
+        if refused == LOST_AFTER_CHECKS and not done.is_set():
+            lost = f"The Prefect server at {without_password(address)} has stopped answering."
+            say(f"Error: {lost} {RESUMES}", sys.stderr)
+            os._exit(AirfreqError.exit_status)
+
+
 def require_answer(address: str, otherwise: str = "to use a temporary one") -> None:
     """Refuse, within seconds, a server that does not answer."""
+    if error := _failure(address):
+        raise AirfreqError(
+            f"No Prefect server answers at {without_password(address)}: {_cause(error)}. "
+            f"Start it, or unset PREFECT_API_URL {otherwise}."
+        )
+
+
+def _failure(address: str) -> Exception | None:
+    """What goes wrong with one small request."""
     from prefect import get_client
     from prefect.settings import PREFECT_API_URL, PREFECT_CLIENT_MAX_RETRIES, temporary_settings
 
@@ -102,14 +136,13 @@ def require_answer(address: str, otherwise: str = "to use a temporary one") -> N
         ):
             client.read_flows(limit=1)
     except Exception as error:
-        raise AirfreqError(
-            f"No Prefect server answers at {without_password(address)}: {_cause(error)}. "
-            f"Start it, or unset PREFECT_API_URL {otherwise}."
-        ) from None
+        return error
+    return None
 
 
 def _cause(error: Exception) -> str:
-    return without_password(str(error) or type(error).__name__).splitlines()[0].rstrip(".")
+    text = without_password(str(error) or type(error).__name__)
+    return text.splitlines()[0].partition(" for url ")[0].rstrip(".")
 
 
 def without_password(text: str) -> str:

@@ -84,5 +84,6 @@ def _value(outcome: SweepValue | Failure) -> SweepValue:
 def _publish(sweep: Sweep, out: Path) -> Sweep:
     write_table(out / "sweep.parquet", sweep.table)
     write_sweep_report(sweep.table, sweep.key, out)
-    artifacts.show("sweep", sweep_headline(sweep), sweep_blocks(sweep, artifacts.MOST_ROWS))
+    blocks = [*sweep_blocks(sweep, artifacts.MOST_ROWS), f"The files are in {out}"]
+    artifacts.show("sweep", sweep_headline(sweep), blocks)
     return sweep

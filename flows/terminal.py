@@ -6,6 +6,7 @@ import sys
 import textwrap
 import unicodedata
 from collections.abc import Iterable
+from itertools import pairwise
 from typing import TYPE_CHECKING, TextIO
 
 if TYPE_CHECKING:
@@ -68,8 +69,10 @@ def show(blocks: Iterable["Block"]) -> None:
 
     if sys.stdout.isatty():
         console.print()
-    for block in blocks:
+    for before, block in pairwise(["", *blocks]):
         if isinstance(block, Heading):
+            if isinstance(before, Heading):
+                console.print()
             warns = block.text.startswith(("NOT CONVERGED", "FAILED"))
             console.print(wrapped(block.text), style="bold red" if warns else "bold")
         elif isinstance(block, Points):

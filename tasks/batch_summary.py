@@ -27,7 +27,9 @@ def backfill_headline(backfill: Backfill) -> str:
         for measure in ("market", "flights")
         if (measure, "plan") in wape and (measure, "no change") in wape
     ]
-    text = f"Error (WAPE) of {' and '.join(parts)}." if parts else "No year could be scored."
+    text = (
+        f"Backfill error (WAPE) of {' and '.join(parts)}." if parts else "No year could be scored."
+    )
     return _troubles(years["status"], _spans(years)) + text
 
 

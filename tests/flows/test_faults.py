@@ -136,6 +136,17 @@ def test_an_unreachable_server_is_named_without_its_password(cli, case, monkeypa
     assert files_of(Path()) == {}
 
 
+def test_a_server_that_dies_during_a_run_ends_the_command_with_a_message(case, tmp_path):
+    action = "import psutil; [server] = psutil.Process().children(); server.kill()"
+    path = trap(tmp_path / "trap", "rounds/round-0001.parquet", action)
+    out = tmp_path / "run"
+    status, _, err = finish(start("plan", case, "--out", out, PYTHONPATH=path))
+    assert status == 1
+    assert "has stopped answering" in err.splitlines()[-1]
+    assert "Traceback" not in err
+    assert airfreq.load_run(out).rounds["round"].max() >= 1
+
+
 def test_the_server_of_a_prefect_profile_is_honoured(tmp_path, monkeypatch):
     from airfreq.flows.connection import temporary_server
 
