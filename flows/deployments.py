@@ -48,7 +48,7 @@ def case_deployments(case: Case, folder: Path | None) -> list[RunnerDeployment]:
 
     def deployment(flow: Flow[..., Any], parameters: dict[str, Any], **more: Any) -> Any:
         summary = (flow.description or "").partition("\n")[0]
-        return RunnerDeployment.from_flow(
+        made = RunnerDeployment.from_flow(
             flow,
             name=f"{flow.name}-{label}",
             parameters=parameters | ({"case": str(folder)} if folder else {}),
@@ -58,6 +58,11 @@ def case_deployments(case: Case, folder: Path | None) -> list[RunnerDeployment]:
             entrypoint_type=EntrypointType.MODULE_PATH,
             **more,
         )
+        fields = made._parameter_openapi_schema.properties
+        fields["case"]["description"] = "The folder of the case. Empty: the one that is served."
+        for field in fields.values():
+            _make_plain(field)
+        return made
 
     cron = cron_schedule(case.settings.schedule)
     yearly = DeploymentScheduleCreate(schedule=cron, slug="yearly")
@@ -112,6 +117,15 @@ async def show_upcoming(
         if run.name != name:
             await client.update_flow_run(run.id, name=name)
     return sorted(dates)
+
+
+def _make_plain(field: dict[str, Any]) -> None:
+    """Show an optional parameter as a box that may stay empty, not as tabs for `str` and `None`."""
+    field["title"] = field["title"].replace("_", " ").capitalize()
+    kinds = [kind for kind in field.get("anyOf", []) if kind.get("type") != "null"]
+    if len(kinds) == 1 and kinds[0].get("type") != "boolean":  # A switch cannot be empty.
+        del field["anyOf"], field["default"]
+        field.update(kinds[0])
 
 
 def _scored_backfill(case: Case) -> dict[str, Any]:

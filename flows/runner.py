@@ -31,11 +31,17 @@ POLL_SECONDS = 2
 SCHEDULE_SECONDS = 30
 #: How long runs may take to stop. One that is inside a solve hears no signal, and is killed.
 STOP_SECONDS = 15
+#: Prefect's words, and ours.
+CAUSES = {
+    "Service exceeded error threshold.": "the Prefect server has not answered for minutes. "
+    "Runs that are due will start when you serve again."
+}
 
 
 def main() -> None:
     """Serve the case that the parent names."""
     parent = pipe_to_parent()
+    sys.stdout = Path(os.devnull).open("w")  # noqa: SIM115  Prefect prints its failed polls there.
     try:
         if line := sys.stdin.buffer.readline():
             asked, stop = json.loads(line), threading.Event()
@@ -46,7 +52,7 @@ def main() -> None:
     except Exception as error:
         while isinstance(error, ExceptionGroup):
             error = error.exceptions[0]
-        _write(parent, error=str(error) or type(error).__name__)
+        _write(parent, error=CAUSES.get(str(error), str(error) or type(error).__name__))
     finally:
         end_group(os.getpid())
 

@@ -45,8 +45,10 @@ def main() -> None:
     from filelock import FileLock
     from prefect.server.api.server import create_app
 
+    from airfreq.flows.retrying import retrying
+
     port = int(os.environ.get(PORT_VARIABLE, 0))
-    app = create_app(ephemeral=not port, final=True)
+    app = retrying(create_app(ephemeral=not port, final=True))
     server = uvicorn.Server(uvicorn.Config(app, log_level="error", timeout_graceful_shutdown=2))
     gc.freeze()
     gc.enable()

@@ -33,12 +33,12 @@ def yearly_flow(
     """Plan from the case's latest data, as they are on the day of the run.
 
     Args:
-        scheduled_year: Run as in this year, on the data before it. Empty: the year of the run's date.
+        scheduled_year: Run as in this year, on the data before it. Empty: the run's own year.
         case: The folder of the case. Empty: the bundled one.
         airline: The airline's code. Empty: the case's own choice, or its largest airline.
         method: Empty: the case's own method.
         settings: Changes to the case's settings, each as KEY=VALUE, such as what_if.demand=1.2.
-    """  # noqa: E501  Prefect keeps the line breaks of a description.
+    """
     settings = list(settings or [])
     overrides = all_overrides(parse_overrides(settings), method)
     try:

@@ -4,7 +4,7 @@ import base64
 import re
 from collections.abc import Iterable
 
-from prefect.artifacts import create_image_artifact, create_markdown_artifact
+from prefect.artifacts import create_markdown_artifact
 
 from airfreq.case.problems import Validation
 from airfreq.results.run import Run
@@ -74,6 +74,6 @@ def _block(block: Block) -> str:
 
 
 def show_chart(key: str, description: str, png: bytes) -> None:
-    """An image artifact. The picture is inside it, so that the UI needs no file."""
+    """A picture inside a Markdown artifact. Under an image artifact, the UI prints its data too."""
     address = f"data:image/png;base64,{base64.b64encode(png).decode()}"
-    create_image_artifact(address, key=key, description=escaped(description))
+    create_markdown_artifact(f"![{key}]({address})", key=key, description=escaped(description))

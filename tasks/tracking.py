@@ -85,7 +85,8 @@ def ended(result: R, message: str, *, converged: bool = True, name: str = "Compl
 def flow_ended(result: R, message: str, *, converged: bool = True, name: str = "Completed") -> R:
     """As `ended`, and tags a flow run that did not converge."""
     if not converged:
-        label(tags=[NOT_CONVERGED_TAG])
+        # The UI colours every completed state green, and hides all but the first tags.
+        label(f"{_flow_run().name}, NOT CONVERGED", [NOT_CONVERGED_TAG])
     return ended(result, message, converged=converged, name=name)
 
 
@@ -117,4 +118,16 @@ def _without_traceback(record: logging.LogRecord) -> bool:
     return True
 
 
+def _says_something(record: logging.LogRecord) -> bool:
+    """Prefect's line after every task would be half of a run's log."""
+    return record.getMessage() != "Finished in state Completed()"
+
+
+def _not_yet_explained(record: logging.LogRecord) -> bool:
+    """A deployment's engine logs a flow's failure once more, as unexpected and with a traceback."""
+    return not (record.exc_info and isinstance(record.exc_info[1], AirfreqError))
+
+
 logging.getLogger("prefect.task_runs").addFilter(_without_traceback)
+logging.getLogger("prefect.task_runs").addFilter(_says_something)
+logging.getLogger("prefect.flow_runs").addFilter(_not_yet_explained)
