@@ -60,6 +60,7 @@ def by_airline(rows: pd.DataFrame) -> pd.DataFrame:
 
     Passengers that no airline claims go to the rows that leave them blank, by seats or else by
     flights. Flights that no airline claims go to `OTHER`, or to `ALL` where none is named.
+    `OTHER` also takes passengers that are left over when every airline has its own.
     """
     keys = ["year", *MARKET]
     named = rows[rows["airline"] != ""]
@@ -74,6 +75,11 @@ def by_airline(rows: pd.DataFrame) -> pd.DataFrame:
     rest["seats"] = rest["seats"].where((alone | seats_known) & (rest["seats"] > 0))
     spare = rest["passengers"].rename("spare")
     rest["passengers"] = rest["passengers"].where(alone)
+    # Passengers whom nobody can have flown need flights, at the named airlines' load a flight.
+    counted = groups["passengers"].sum(skipna=False).reindex(totals.index) > 0
+    unflown = counted & ~(rest["flights"] >= WEEKS_PER_YEAR / 2)
+    rest.loc[unflown, "flights"] = spare * claimed["flights"] / claimed["passengers"]
+    rest.loc[unflown, "seats"] = np.nan
     rest = rest[alone | (rest["flights"] >= WEEKS_PER_YEAR / 2)]
 
     shared = pd.concat([named, rest.reset_index()], ignore_index=True).join(spare, on=keys)

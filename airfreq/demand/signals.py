@@ -57,8 +57,9 @@ def market_signals(
         "load against its past": _load_lead(history, window) * calm,
         "load factor": log_of(history.passengers[:, -1]) - log_of(history.seats[:, -1]),
         "under daily flights": under_daily,
-        # A route that opens at a random date flies half of its first year.
-        NEW_MARKET: steps.opened * np.log(2),
+        # A route that opens at a random date flies half of its first year. With no flights, the
+        # figure is a planner's estimate for a whole one.
+        NEW_MARKET: steps.opened * (history.flights[:, -1] != 0) * np.log(2),
     }
     reach = np.log(growth_limit(horizon))
     return {

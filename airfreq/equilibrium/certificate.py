@@ -10,6 +10,7 @@ from airfreq.equilibrium.rounds import Round, moving_airlines, open_slots
 from airfreq.equilibrium.study import Study
 from airfreq.errors import InfeasibleError, SolverError
 from airfreq.supply.fleet import Airline
+from airfreq.supply.problem import Limit
 
 CERTIFICATE = [
     "airline",
@@ -64,22 +65,14 @@ def _limits(study: Study, airline: Airline, last: Round, response: Response) -> 
     options, mix = response.options, last.move.schedule.mix[airline.cells]
     rows: list[list[object]] = []
     used = options.use @ mix.ravel()
-    for limit, taken, price in zip(options.limits, used, response.solution.prices, strict=True):
+    uses = zip(used, options.use.toarray().max(axis=1), response.solution.prices, strict=True)
+    for limit, (taken, largest, price) in zip(options.limits, uses, strict=True):
         worth = np.nan
         if airline.code == study.question.airline:
-            if limit.kind == "fleet":
-                count = study.terms.count
-                more = count[airline.code] + (np.array(airline.aircraft) == limit.name)
-                terms = replace(study.terms, count=count | {airline.code: more})
-                eased = _again(replace(study, terms=terms), airline, last)
-            else:
-                eased = _again(study, airline, last, more_slots=limit.name)
-            worth = max(eased.solution.objective - response.solution.objective, 0.0)
-            # With hours to spare, a difference is the solver's gap and no gain.
-            worth = worth if price > 0 or _full(response, limit.name, taken) else 0.0
-        binding = (
-            price > 1e-9 or taken >= limit.capacity - 1e-6 if np.isnan(worth) else worth > 1e-6
-        )
+            # With room for the largest flight, a difference would be the solver's gap and no gain.
+            tight = price > 0 or taken + largest > limit.capacity
+            worth = _one_more(study, airline, last, limit, response) if tight else 0.0
+        binding = (price > 1e-9 or taken >= limit.capacity) if np.isnan(worth) else worth > 1e-6
         figures = [limit.capacity, taken, binding, price, worth]
         rows.append([airline.code, limit.kind, limit.name, *figures])
 
@@ -92,8 +85,14 @@ def _limits(study: Study, airline: Airline, last: Round, response: Response) -> 
     return rows
 
 
-def _full(response: Response, name: str, taken: float) -> bool:
-    """Whether the limit has no room for one more of its largest flights."""
-    options = response.options
-    number = [limit.name for limit in options.limits].index(name)
-    return bool(taken + options.use[[number]].max() > options.limits[number].capacity)
+def _one_more(study: Study, airline: Airline, last: Round, limit: Limit, now: Response) -> float:
+    """What one more aircraft or slot would add to the airline's objective, or NaN if unsolved."""
+    count = study.terms.count
+    added = (np.array(airline.aircraft) == limit.name) & (limit.kind == "fleet")
+    terms = replace(study.terms, count=count | {airline.code: count[airline.code] + added})
+    slot = limit.name if limit.kind == "slots" else ""
+    try:
+        eased = _again(replace(study, terms=terms), airline, last, slot)
+    except SolverError:
+        return np.nan
+    return max(eased.solution.objective - now.solution.objective, 0.0)

@@ -15,7 +15,7 @@ from airfreq.equilibrium.rounds import Move, Round
 from airfreq.equilibrium.study import Study, prepare
 from airfreq.notes import Notice, listed
 from airfreq.supply.base_mix import likely_mix
-from airfreq.supply.routes import flown_routes
+from airfreq.supply.routes import as_flown, flown_routes
 from airfreq.supply.schedule import Schedule
 
 
@@ -23,6 +23,10 @@ def evaluate_schedule(question: Question, schedule: pd.DataFrame) -> tuple[Study
     """Replace the whole schedule of each market that `schedule` names. No airline responds."""
     given = _by_route(question, schedule)
     notices = (*question.notices, *schedule.attrs.get("notices", ()))
+    what_if = question.case.settings.what_if
+    if what_if.flights or what_if.fixed_airlines:
+        unused = "what_if.flights and what_if.fixed_airlines do not apply to a given schedule."
+        notices = (*notices, Notice("supply", unused))
     study = prepare(replace(question, schedule=schedule, notices=notices), given[ROUTE])
     network, base = study.network, study.network.base
     rows = network.table[ROUTE].merge(given, on=ROUTE, how="left")
@@ -42,10 +46,8 @@ def _by_route(question: Question, schedule: pd.DataFrame) -> pd.DataFrame:
     """One row per route, as the case names it: the mean of the directions that are given."""
     given = schedule.assign(airline=schedule["airline"].replace("", ALL))
     given = oriented(given.assign(via=given.get("via", "")), question.case.traffic)
-    key = [*MARKET, "airline"]
-    only = flown_routes(question.case, question.base_year).drop_duplicates(key, keep=False)
     if not (given["via"] != "").any():
-        given["via"] = given[key].join(only.set_index(key)["via"], on=key)["via"].fillna("")
+        given = as_flown(given, question.case, question.base_year)
     figures = given.reindex(columns=[*ROUTE, "flights_per_week", "seats_per_week", "fare"])
     return figures.groupby(ROUTE, as_index=False).mean()
 

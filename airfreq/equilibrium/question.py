@@ -85,7 +85,7 @@ def ask(
     ranked = sizes.sort_values(ascending=False, kind="stable").index.tolist()
     ranked.sort(key=lambda code: code == OTHER)
     chosen = (airline or case.settings.airline).strip().upper()
-    if chosen and chosen not in ranked:
+    if chosen and chosen not in {*ranked, *case.routes["airline"]}:
         raise InputError(
             f"traffic has no scheduled flights of airline {chosen} in {base_year}. "
             f"Its airlines, largest first, are {listed(ranked, 30)}."

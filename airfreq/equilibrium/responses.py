@@ -9,6 +9,7 @@ from airfreq.case.settings import SolverSettings
 from airfreq.demand.market_curve import Curve
 from airfreq.equilibrium.study import Study
 from airfreq.errors import InfeasibleError
+from airfreq.notes import listed
 from airfreq.supply.calibration import Behaviour, airline_curve
 from airfreq.supply.cost_plus import (
     carries_flows,
@@ -60,7 +61,13 @@ def respond(
         flow = standing_flow(study, airline, schedule)
     links = airline_links(study.network, airline)
     problem = cost_plus_problem(study.network, study.terms, options, links, flow)
-    solution = solve_cost_plus(problem, study.settings.solver)
+    try:
+        solution = solve_cost_plus(problem, study.settings.solver)
+    except InfeasibleError as error:
+        if shared := [name for name in study.slots.shared if f"airport {name}" in str(error)]:
+            note = f"That is its share, by base-year use, of the slots at {listed(shared)}."
+            raise InfeasibleError(f"{error}\n{note}") from None
+        raise
     standing, mended = _flown(schedule, airline), None
     if mend and not carries_flows(problem, standing):
         standing = mended = _mended(problem, standing, solution.flights, study.settings.solver)
@@ -156,7 +163,7 @@ def _earnings(study: Study, airline: Airline, schedule: Schedule, flow: Floats |
     network = study.network
     if flow is None:
         offers = schedule.offers(network, network.rivals[airline.code])
-        return airline_curve(network, airline, study.demand, offers)
+        return airline_curve(network, airline, study.demand, offers, network.fullest)
     yields, load_factor = network.yields[airline.rows], network.load_factor[airline.rows]
     return lambda route, _, seats: (
         yields[route] * np.minimum(flow[route], load_factor[route] * seats)

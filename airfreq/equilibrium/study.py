@@ -16,11 +16,12 @@ from airfreq.demand.offers import group_probabilities, group_values_of_time, mar
 from airfreq.demand.probit import fit_offsets
 from airfreq.equilibrium.outlook import Outlook, market_outlook
 from airfreq.equilibrium.question import Question
+from airfreq.errors import InputError
 from airfreq.notes import Notice
 from airfreq.supply.calibration import Behaviour, calibrate, estimate_pass_through
 from airfreq.supply.network import Network, build_network
 from airfreq.supply.slots import Slots
-from airfreq.supply.what_if import Terms, pinned_routes, plan_year_terms
+from airfreq.supply.what_if import Terms, pinned_routes, plan_year_terms, refuse_token_fleets
 
 #: A route is searched up to this many times the flights that would keep its share ...
 SEARCH_FACTOR = 3
@@ -85,6 +86,8 @@ def prepare(question: Question, added: pd.DataFrame | None = None) -> Study:
     case, settings = question.case, question.case.settings
     pins = pinned_routes(case, question.base_year)
     network = build_network(case, question.base_year, pd.concat([pins[ROUTE], added]))
+    if question.airline not in network.rivals:
+        raise InputError(f"{question.airline} has no route in a market that has passengers.")
     terms = plan_year_terms(network, pins)
     outlook = market_outlook(question, network)
 
@@ -103,6 +106,8 @@ def prepare(question: Question, added: pd.DataFrame | None = None) -> Study:
         if settings.supply.estimate:
             totals = market_totals(past)
             through, observations["pass_through"] = estimate_pass_through(totals, pairs, through)
+        if question.schedule is None:
+            refuse_token_fleets(network, terms)
         behaviour = calibrate(network, base_demand, through)
 
     asked = settings.what_if.model_dump(include=VALUES_OF_TIME)

@@ -56,7 +56,8 @@ def links_table(plan: pd.DataFrame) -> pd.DataFrame:
     ]
     rows = plan[["airline", *amounts]].assign(link=legs).explode("link")
     links = rows.astype({"link": "str"}).groupby(["airline", "link"], as_index=False).sum()
-    return links.assign(load_factor=links["passengers_per_week"] / links["seats_per_week"])
+    load_factor = links["passengers_per_week"] / links["seats_per_week"]
+    return links.assign(load_factor=load_factor.fillna(0.0))
 
 
 def fleet_table(study: Study, last: Round) -> pd.DataFrame:

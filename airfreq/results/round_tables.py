@@ -36,7 +36,7 @@ def plan_table(study: Study, played: Round) -> pd.DataFrame:
         "revenue_per_week": outcome.revenue,
         "cost_per_week": outcome.cost,
         "implied_cost_per_week": outcome.implied_cost,
-        "load_factor": outcome.passengers / np.where(schedule.seats > 0, schedule.seats, np.nan),
+        "load_factor": outcome.passengers / np.where(schedule.seats > 0, schedule.seats, 1.0),
         "spill_per_week": outcome.demand - outcome.passengers,
         "base_flights_per_week": base.flights,
         "base_seats_per_week": table["seats"].fillna(table["flights"] * table["size"]),

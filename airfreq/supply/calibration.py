@@ -21,6 +21,7 @@ LARGEST_CHANGE = 3.0
 #: A type that a route does not fly costs this much more, or types of one size would swap at random.
 TYPE_HABIT = 0.01
 STEP_FLIGHTS = 1e-4
+NO_SPILL = 1e6
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,11 +51,13 @@ class Behaviour:
         return self.flight_cost[rows] * (of_flights + of_size)
 
 
-def airline_curve(network: Network, airline: Airline, demand: Demand, offers: Offers) -> Curve:
+def airline_curve(
+    network: Network, airline: Airline, demand: Demand, offers: Offers, fullest: Floats
+) -> Curve:
     """An airline's earnings by route against `offers`, the rows of its markets."""
     rows = network.rivals[airline.code]
     own = np.flatnonzero((rows >= airline.rows.start) & (rows < airline.rows.stop))
-    return earnings_curve(demand, offers, rows, own, network.yields[rows], network.fullest[rows])
+    return earnings_curve(demand, offers, rows, own, network.yields[rows], fullest[rows])
 
 
 def calibrate(network: Network, base_demand: Demand, pass_through: float) -> Behaviour:
@@ -66,9 +69,11 @@ def calibrate(network: Network, base_demand: Demand, pass_through: float) -> Beh
     """
     types, base = network.types, network.base
     marginal = np.zeros_like(types.seats)
+    # Spill is left out: a full route would be charged all that a flight earns, and never grow.
+    roomy = np.full(len(marginal), NO_SPILL)
     for airline in network.airlines:
         offers = base.take(network.rivals[airline.code])
-        curve = airline_curve(network, airline, base_demand, offers)
+        curve = airline_curve(network, airline, base_demand, offers, roomy)
         flights, seats = base.flights[airline.rows], base.seats[airline.rows]
         route, kind = np.nonzero(types.allowed[airline.cells] & (flights > 0)[:, None])
         size = types.seats[airline.cells][route, kind]

@@ -17,6 +17,7 @@ from airfreq.supply.fleet import Airline, Types, airlines_and_types
 from airfreq.supply.routes import base_sizes, route_table, with_distances
 
 LEAST_LOAD_FACTOR = 0.01
+HEADROOM = 0.02
 #: Where handling would cost more than the fare, a passenger still yields this part of it.
 LEAST_YIELD = 0.1
 
@@ -29,7 +30,7 @@ class Network:
     table: pd.DataFrame
     airlines: tuple[Airline, ...]
     types: Types
-    #: The base year as flown by `base_mix`. Its flights are fractional.
+    #: The base year, as flown by `base_mix` where it can. Its flights are fractional.
     base: Offers
     #: The share of each type in a route's flights, also on a route that has none yet.
     base_mix: Floats
@@ -64,9 +65,9 @@ class Network:
 
     @cached_property
     def fullest(self) -> Floats:
-        """The top load factor, or a route's own in the base year where that was higher."""
+        """The top load factor, or a little over a route's base-year one if that is higher."""
         seen = self.table["passengers"].to_numpy() / np.maximum(self.base.seats, 1e-9)
-        return np.clip(seen, self.settings.supply.top_load_factor, 1.0)
+        return np.clip(seen + HEADROOM, self.settings.supply.top_load_factor, 1.0)
 
     @cached_property
     def rivals(self) -> dict[str, Ints]:
@@ -112,7 +113,8 @@ def build_network(case: Case, base_year: int, added: pd.DataFrame | None = None)
         market=table["market"].to_numpy(),
         airline=table.groupby("airline").ngroup().to_numpy(),
         flights=flights,
-        seats=flights * flown_size,
+        # Aircraft that could not have held the passengers were not the ones that flew them.
+        seats=flights * np.where(table["passengers"] > flights * flown_size, size, flown_size),
         fare=fare,
         hours=(mix * types.block_hours).sum(axis=1) + stops,
         discounts=discounts,

@@ -7,6 +7,7 @@ from airfreq.case.markets import (
     ALL,
     AMOUNTS,
     MARKET,
+    OTHER,
     ROUTE,
     WEEKS_PER_YEAR,
     by_airline,
@@ -47,6 +48,14 @@ def flown_routes(case: Case, year: int) -> pd.DataFrame:
     return flown.assign(via=flown["via"].where(names_stops, via))
 
 
+def as_flown(rows: pd.DataFrame, case: Case, year: int) -> pd.DataFrame:
+    """Give each row that names no stop the stops of its airline's only route in its market."""
+    key = [*MARKET, "airline"]
+    only = flown_routes(case, year).drop_duplicates(key, keep=False).set_index(key)["via"]
+    usual = rows[key].join(only, on=key)["via"].fillna("")
+    return rows.assign(via=rows["via"].where(rows["via"] != "", usual))
+
+
 def route_table(
     case: Case, base_year: int, added: pd.DataFrame
 ) -> tuple[pd.DataFrame, list[Notice]]:
@@ -62,8 +71,7 @@ def route_table(
     thin = flown[~served & (flown["flights"] > 0)]
     notices = _naming(
         thin,
-        f"routes had under half a flight a week, or no passengers, in {base_year} and are not "
-        "planned",
+        f"Routes with under half a flight a week, or no passengers, in {base_year} are not planned",
     )
 
     known = case.until(base_year).traffic
@@ -71,7 +79,7 @@ def route_table(
     sized = pd.MultiIndex.from_frame(rules[MARKET]).isin(pd.MultiIndex.from_frame(measured))
     notices += _naming(
         rules[~sized],
-        f"candidate routes are not planned, as their markets have no passengers in {base_year} "
+        f"Candidate routes are not planned, as their markets have no passengers in {base_year} "
         "(add a traffic row with no airline, 0 flights and your estimate)",
     )
     keys = pd.concat([flown.loc[served, ROUTE], rules.loc[sized, ROUTE], added[ROUTE]])
@@ -90,6 +98,17 @@ def route_table(
     table["route"] = route_names(table)
     table = table.sort_values(["airline", *MARKET, "via"], ignore_index=True)
     table["market"] = table.groupby(MARKET).ngroup()
+    notices += _naming(
+        table[table["airline"] == OTHER],
+        "One carrier, OTHER, stands for what a market's total holds beyond its named airlines",
+    )
+    foresees = case.settings.method_of("supply") == "calibrated" and case.settings.loop.interaction
+    opens = "may open" if foresees else "open only by min_flights, with this method"
+    new = table[table["flights"] == 0].merge(rules[ROUTE])
+    notices += _naming(new, f"Candidates, not flown in {base_year}, {opens}")
+    if not (case.traffic["via"] != "").any():
+        stopping = table[(table["via"] != "") & (table["flights"] > 0)]
+        notices += _naming(stopping, "Routes of `traffic` take their stops from `routes`")
     return table, notices
 
 
@@ -136,4 +155,4 @@ def _naming(rows: pd.DataFrame, what: str) -> list[Notice]:
     if rows.empty:
         return []
     names = rows["airline"] + " " + route_names(rows)
-    return [Notice("data", f"{len(rows):,} {what}: {listed(names)}.")]
+    return [Notice("data", f"{what} ({len(rows):,}): {listed(names)}.")]

@@ -10,10 +10,13 @@ from airfreq.arrays import Bools, Floats, Ints
 from airfreq.case.markets import MARKET, ROUTE, oriented, route_names
 from airfreq.case.model import Case
 from airfreq.case.settings import MAX_FLIGHTS_PER_WEEK
-from airfreq.errors import InputError
+from airfreq.errors import InfeasibleError, InputError
 from airfreq.notes import listed
 from airfreq.supply.network import Network
-from airfreq.supply.routes import split_routes
+from airfreq.supply.routes import as_flown, split_routes
+
+#: A fleet with under this part of the hours that its airline flew is too small to plan for.
+LEAST_FLEET = 0.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,6 +42,9 @@ def pinned_routes(case: Case, base_year: int) -> pd.DataFrame:
     table = pd.DataFrame(pins, columns=["airline", "route", "pinned_flights"])
     traffic = case.until(base_year).traffic
     table = oriented(split_routes(table.astype({"airline": "str"})), traffic)
+    if table.empty:
+        return table
+    table = as_flown(table, case, base_year)
     base = oriented(traffic[traffic["year"] == base_year], traffic)
     asked = table["origin"] + "-" + table["destination"]
     refuse_unknown("what_if.flights", asked, set(route_names(base[MARKET].assign(via=""))))
@@ -74,6 +80,20 @@ def plan_year_terms(network: Network, pins: pd.DataFrame) -> Terms:
         cost_factor=what_if.costs * factor.to_numpy(),
         count=count,
     )
+
+
+def refuse_token_fleets(network: Network, terms: Terms) -> None:
+    """Spill makes any fleet feasible, but costs calibrated on the base year do not reach so far."""
+    flown = network.base_mix * network.base.flights[:, None] * network.types.block_hours
+    for airline in network.airlines:
+        needed = network.ways * flown[airline.cells].sum()
+        hours = (terms.count[airline.code] * airline.hours_per_aircraft).sum()
+        if hours < LEAST_FLEET * needed and terms.max_flights[airline.rows].any():
+            raise InfeasibleError(
+                f"{airline.code}'s fleet ({listed(airline.aircraft)}) is too small: its routes "
+                f"need {needed:,.1f} block hours a week against {hours:,.1f} available: "
+                f"{needed - hours:,.1f} short. Mend count and block_hours_per_day in `fleet`."
+            )
 
 
 def refuse_unknown(setting: str, asked: Iterable[str], known: Collection[str]) -> None:

@@ -2,7 +2,7 @@ import pandas as pd
 import pytest
 
 import airfreq
-from support.small_cases import by_route, flown, rivals, write_case
+from support.small_cases import aircraft, by_route, flown, rivals, write_case
 
 COLUMNS = ["origin", "destination", "airline", "flights_per_week", "seats_per_week", "fare"]
 
@@ -43,3 +43,9 @@ def test_a_schedule_without_stops_keeps_those_of_the_case(tmp_path):
         tmp_path, [("TPE", "JFK", "AA", 5, 1000, None)], [flown("AA", "TPE-NRT-JFK", 7)]
     )
     assert by_route(run).to_dict() == {("AA", "TPE-NRT-JFK"): 5}
+
+
+def test_a_route_beyond_the_fleets_range_is_named(tmp_path):
+    write_case(tmp_path / "case", rivals(), fleet=[aircraft("AA", "X", 300, 9, range_miles=3000)])
+    run = evaluated(tmp_path, [("TPE", "LAX", "AA", 3, 900, None)])
+    assert "range for AA TPE-LAX" in run.tables["notices"].loc[0, "message"]

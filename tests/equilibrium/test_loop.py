@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 import airfreq
-from airfreq.equilibrium import rounds
+from airfreq.equilibrium import responses, rounds
 from airfreq.equilibrium.certificate import certify
 from airfreq.equilibrium.convergence import relative_change
 from airfreq.equilibrium.loop import Steps, settle
@@ -165,3 +165,16 @@ def test_low_and_high_demand_bracket_the_plan(tmp_path):
     assert (table["flights_per_week"] < table["high_flights_per_week"]).all()
     assert table["holds"].all()
     assert not airfreq.plan(case).tables["scenarios"]["holds"].any()
+
+
+def test_a_solve_that_ran_out_of_time_is_stated_with_its_gap(tmp_path, monkeypatch):
+    solve = responses.solve_foresight
+
+    def cut_short(problem, settings):
+        found = solve(problem, settings)
+        return replace(found, status="time_limit", bound=found.objective / 0.98)
+
+    monkeypatch.setattr(responses, "solve_foresight", cut_short)
+    run = planned(write_case(tmp_path, rivals()))
+    assert set(run.tables["solves"]["status"]) == {"time_limit"}
+    assert "AA (gap 2.00%)" in run.tables["notices"].loc[0, "message"]

@@ -63,7 +63,7 @@ def test_a_candidate_opens_only_where_it_pays(tmp_path):
     flights = by_route(run)["AA"]
     assert flights["TPE-HKG"] > 0
     assert flights["TPE-NRT"] == 0
-    assert run.tables["notices"]["message"].str.contains("candidate.*AA TPE-ICN").any()
+    assert run.tables["notices"]["message"].str.contains("Candidate routes.*AA TPE-ICN").any()
 
 
 def test_an_unserved_market_opens_from_the_planners_estimate(tmp_path):
@@ -102,3 +102,30 @@ def test_a_fleet_too_small_for_the_flows_is_named_with_the_shortfall(tmp_path):
     write_case(tmp_path, traffic, routes=[{"airline": "AA", "route": "TPE-HKG", "min_flights": 20}])
     with pytest.raises(airfreq.InfeasibleError, match=r"(?s)A321.*100.*70"):
         planned(case)
+
+
+def test_a_token_fleet_has_no_plan(tmp_path):
+    traffic = [flown("AA", "TPE-HKG", 20, block_hours=2.5)]
+    case = write_case(tmp_path, traffic, fleet=[aircraft("AA", "A321", 200, 0.1)])
+    with pytest.raises(airfreq.InfeasibleError, match=r"A321.*93.0 short"):
+        planned(case)
+
+
+def test_a_full_route_grows_and_smaller_aircraft_fly_more_often(tmp_path):
+    traffic = [flown("AA", "TPE-HKG", 28, 300, 1.0), flown("BB", "TPE-HKG", 28, 300, 0.99)]
+    case = write_case(tmp_path, traffic)
+    assert by_route(planned(case)).tolist() == [28, 28]
+    assert by_route(planned(case, {"what_if.demand": 1.2}, year=2020)).min() >= 32
+    run = planned(write_case(tmp_path, traffic, fleet=[aircraft("AA", "S", 150, 99)]))
+    assert 45 <= by_route(run)["AA", "TPE-HKG"] <= 70
+    assert run.tables["notices"]["message"].str.contains("too small.*AA TPE-HKG").any()
+
+
+def test_an_estimate_is_not_taken_for_a_part_year_and_a_newcomer_may_be_planned(tmp_path):
+    estimate = flown("", "TPE-ICN", 0, fare=300) | {"passengers": 60_000, "seats": None}
+    traffic = [*rivals(2017), *rivals(2018), *rivals(), estimate]
+    case = write_case(tmp_path, traffic, routes=[{"airline": "ZZ", "route": "TPE-ICN"}])
+    run = planned(case, airline="ZZ", year=2022)
+    forecast = run.tables["forecasts"].set_index("destination")["forecast_passengers_per_year"]
+    assert forecast["ICN"] == pytest.approx(60_000, rel=0.15)
+    assert by_route(run)["ZZ", "TPE-ICN"] > 0

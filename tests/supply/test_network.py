@@ -85,3 +85,13 @@ def test_a_route_beyond_every_range_is_named_with_the_shortfall(tmp_path, method
         planned(case, method=method)
     write_case(tmp_path, traffic, routes=[{"airline": "AA", "route": "TPE-LAX", "max_flights": 0}])
     assert by_route(planned(case, method=method))["AA"].to_dict() == {"TPE-HKG": 7, "TPE-LAX": 0}
+
+
+@pytest.mark.parametrize("method", ["paper", "calibrated"])
+@pytest.mark.parametrize("total_flights", [None, 14 * 52])
+def test_passengers_beyond_the_only_named_airline_fly_with_others(tmp_path, method, total_flights):
+    total = flown("", "TPE-HKG", 70) | {"flights": total_flights, "seats": None}
+    run = planned(write_case(tmp_path, [total, flown("AA", "TPE-HKG", 14)]), method=method)
+    assert run.plan["share"].tolist() == pytest.approx([0.2, 0.8])
+    assert run.plan["flights_per_week"].tolist() == [14, 56]
+    assert "OTHER TPE-HKG" in run.tables["notices"].loc[0, "message"]

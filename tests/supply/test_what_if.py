@@ -97,3 +97,21 @@ def test_dearer_time_in_the_plan_year_favours_the_faster_route(tmp_path, method)
     assert dearer.loc[0, "share"] > 0.505
     sizes = [plan["market_passengers_per_year"].tolist() for plan in (usual, dearer)]
     assert sizes[0] == pytest.approx(sizes[1])
+
+
+def test_fixing_a_markets_flights_fixes_its_one_stop_route(tmp_path):
+    case = write_case(tmp_path, [flown("AA", "TPE-NRT-JFK", 7)])
+    run = planned(case, {"what_if.flights.AA.TPE-JFK": 10})
+    assert by_route(run).to_dict() == {("AA", "TPE-NRT-JFK"): 10}
+
+
+def test_fixed_flights_past_a_slot_limit_are_named(tmp_path):
+    slots = [{"airport": "HKG", "airline": "BB", "departures_per_week": 5}]
+    run = planned(write_case(tmp_path, rivals(), slots=slots), {"what_if.fixed_airlines": "BB"})
+    assert "HKG (BB: 14 against 5)" in run.tables["notices"].loc[0, "message"]
+
+
+def test_the_papers_airlines_are_told_that_a_shared_limit_was_shared_out(tmp_path):
+    slots = [{"airport": "HKG", "departures_per_week": 42}]
+    with pytest.raises(airfreq.InfeasibleError, match=r"its share.*HKG"):
+        planned(write_case(tmp_path, rivals(), slots=slots), GROWTH, method="paper")
