@@ -29,7 +29,7 @@ from airfreq.sources.importing import import_files
 T100 = "official/bts/T_T100I_SEGMENT_ALL_CARRIER_2024-01.csv"
 AIRFREQ = str(Path(sys.executable).with_name("airfreq"))
 EMPTY_FLOW = """
-import airfreq.flows.plan, airfreq.results.reports, cvxpy, great_expectations, pyscipopt
+import airfreq.flows.plan, cvxpy, great_expectations, pyscipopt
 from prefect import flow
 flow(lambda: None, name="empty")()
 """

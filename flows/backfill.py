@@ -22,7 +22,7 @@ from airfreq.flows.fan_out import Failure, batch_ended, fan_out
 from airfreq.flows.folders import batch_folder, out_folder, refuse_other_run
 from airfreq.flows.interaction import tags_of
 from airfreq.planning import all_overrides
-from airfreq.results.charts import backfill_png
+from airfreq.results.charts import backfill_svg
 from airfreq.results.reports import write_backfill_report
 from airfreq.results.scores import ERRORS
 from airfreq.results.store import write_table
@@ -107,6 +107,6 @@ def _score(
     artifacts.show("backfill-scores", headline, blocks)
     if len(backfill.scores):
         artifacts.show_chart(
-            "backfill-chart", f"{title}, against no change", backfill_png(backfill)
+            "backfill-chart", f"{title}, against no change", backfill_svg(backfill)
         )
     return backfill

@@ -1,6 +1,7 @@
 """The looping subflow: airlines and passengers respond to each other until nothing moves."""
 
 from collections.abc import Callable
+from typing import Any
 
 from prefect import flow
 
@@ -10,7 +11,7 @@ from airfreq.equilibrium.study import Study
 from airfreq.results.run import INFO_FILE, read_info
 from airfreq.results.store import RunFolder
 from airfreq.tasks.rounds import round_steps
-from airfreq.tasks.tracking import close_killed, explained, flow_ended, label, tell
+from airfreq.tasks.tracking import close_killed, explained, flow_ended, label, tell, whole
 
 
 def tags_of(kind: str, question: Question) -> list[str]:
@@ -21,7 +22,10 @@ def tags_of(kind: str, question: Question) -> list[str]:
 
 def interact(study: Study, folder: RunFolder) -> Equilibrium:
     """Run the subflow. Prefect sends parameters to its server, so the study goes in a closure."""
-    return interaction_flow(study.question.title, lambda: (study, folder))
+    title = study.question.title
+    # `wait_for` draws the edge from the forecast in the UI. Prefect's types leave it out.
+    edge: dict[str, Any] = {"wait_for": [whole(study)]}
+    return interaction_flow(title, lambda: (study, folder), **edge)
 
 
 @flow(

@@ -44,13 +44,14 @@ def plan_flow(
         overwrite: Replace a finished run in that folder.
     """
     overrides = all_overrides(parse_overrides(settings or []), method, interaction)
-    question = ask(checked(case, overrides), airline, base_year, year)
+    known = checked(case, overrides)
+    question = ask(known, airline, base_year, year)
     label(question.title, tags_of("plan", question))
     out = out_folder(out, question)
     with open_run(out, question, overwrite=overwrite, prefect_run_id=flow_run_id()) as folder:
         run = folder.finished
         if run is None:
-            study = forecast(whole(question))
+            study = forecast(whole(question), wait_for=[whole(known)])
             found = interact(study, folder)
             run = certify(whole(study), whole(found), whole(folder.info))
         run = publish(folder, whole(run))

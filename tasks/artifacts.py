@@ -7,6 +7,7 @@ from collections.abc import Iterable
 from prefect.artifacts import create_markdown_artifact
 
 from airfreq.case.problems import Validation
+from airfreq.results.charts import convergence_svg
 from airfreq.results.run import Run
 from airfreq.tasks.blocks import Block, Heading, Points, Table, capped
 from airfreq.tasks.run_summary import run_blocks
@@ -39,12 +40,10 @@ def show_validation(name: str, validation: Validation) -> None:
 
 def show_run(run: Run) -> None:
     """The plan, and how its rounds went."""
-    from airfreq.results.charts import convergence_png  # matplotlib is slow to import
-
     blocks = [*run_blocks(run, MOST_ROWS), f"The files are in {run.folder}"]
     show("plan", f"{run.title}: {run.headline}", blocks)
     if run.info["interaction"]:
-        show_chart("convergence", f"{run.title}, round by round", convergence_png(run))
+        show_chart("convergence", f"{run.title}, round by round", convergence_svg(run))
 
 
 def markdown(blocks: Iterable[Block]) -> str:
@@ -73,7 +72,7 @@ def _block(block: Block) -> str:
     return escaped(block)
 
 
-def show_chart(key: str, description: str, png: bytes) -> None:
+def show_chart(key: str, description: str, svg: str) -> None:
     """A picture inside a Markdown artifact. Under an image artifact, the UI prints its data too."""
-    address = f"data:image/png;base64,{base64.b64encode(png).decode()}"
+    address = f"data:image/svg+xml;base64,{base64.b64encode(svg.encode()).decode()}"
     create_markdown_artifact(f"![{key}]({address})", key=key, description=escaped(description))

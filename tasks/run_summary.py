@@ -34,14 +34,14 @@ def run_blocks(run: Run, most: int) -> Iterator[Block]:
         yield Heading("Notices")
         yield capped(notices["message"].tolist(), 12)
     assumptions = run.tables["assumptions"]
+    default = assumptions["note"].str.startswith("Default")
     doubtful = [
         f"{label.capitalize()}: {listed(names, 12)}."
         for label in ("illustrative", "estimated")
-        if len(names := assumptions.loc[assumptions["label"] == label, "name"])
+        if len(names := assumptions.loc[~default & (assumptions["label"] == label), "name"])
     ]
-    if doubtful:
-        yield Heading("Inputs that are not published figures")
-        yield Points(doubtful)
+    yield Heading("Inputs that are not published figures")
+    yield Points([*doubtful, f"The report also lists the {default.sum()} defaults that were used."])
 
 
 def _own(run: Run, name: str) -> pd.DataFrame:
@@ -51,7 +51,7 @@ def _own(run: Run, name: str) -> pd.DataFrame:
 
 def _routes(run: Run, plan: pd.DataFrame, most: int) -> Iterator[Block]:
     plan = plan.assign(change=plan["flights_per_week"] - plan["base_flights_per_week"])
-    shown = plan if len(plan) <= most else plan.loc[plan["change"].abs().nlargest(most).index]
+    shown = plan.loc[plan["change"].abs().sort_values(ascending=False, kind="stable").index[:most]]
     total = plan.sum(numeric_only=True)
     total["load_factor"] = total["passengers_per_week"] / (total["seats_per_week"] or float("nan"))
     total[["share", "fare"]] = float("nan")

@@ -5,6 +5,8 @@ from hypothesis import settings
 
 from support import SHARED
 
+# Test processes run side by side, and their arrays are small.
+os.environ.setdefault("OMP_NUM_THREADS", "1")
 os.environ["DO_NOT_TRACK"] = "1"
 os.environ["PREFECT_SERVER_ANALYTICS_ENABLED"] = "false"
 os.environ["PREFECT_CLOUD_ENABLE_ORCHESTRATION_TELEMETRY"] = "false"

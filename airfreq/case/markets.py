@@ -64,6 +64,8 @@ def by_airline(rows: pd.DataFrame) -> pd.DataFrame:
     """
     keys = ["year", *MARKET]
     named = rows[rows["airline"] != ""]
+    if len(named) == len(rows):
+        return rows.fillna({"passengers": 0.0})
     totals = rows[rows["airline"] == ""].drop_duplicates(keys).set_index(keys)
     totals[AMOUNTS] = market_totals(rows[rows["airline"] == ""]).set_index(keys)
     groups = named.groupby(keys)

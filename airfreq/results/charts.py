@@ -1,6 +1,5 @@
 """The charts of a run and of a backfill: inline in reports, and as images for Prefect."""
 
-from io import BytesIO
 from typing import TYPE_CHECKING
 
 import pandas as pd
@@ -18,7 +17,7 @@ from airfreq.results.drawing import (
     LineChart,
     svg_of,
 )
-from airfreq.results.formats import PERCENT, short
+from airfreq.results.formats import PERCENT
 from airfreq.results.run import Run
 
 if TYPE_CHECKING:
@@ -35,23 +34,13 @@ YEARS_CHARTED = 15
 
 
 def convergence_svg(run: Run) -> str:
-    """Flights, profit and the routes that moved, round by round. It needs no matplotlib."""
+    """Flights, profit and the routes that moved, round by round."""
     return svg_of(*convergence_charts(run))
 
 
 def backfill_svg(backfill: "Backfill") -> str:
-    """The error of the plan beside its baselines, over all years. It needs no matplotlib."""
+    """The error of the plan beside its baselines, over all years."""
     return svg_of(*error_charts(backfill)[:3])
-
-
-def convergence_png(run: Run) -> bytes:
-    """`convergence_svg` as a PNG."""
-    return _png_of(*convergence_charts(run))
-
-
-def backfill_png(backfill: "Backfill") -> bytes:
-    """`backfill_svg` as a PNG."""
-    return _png_of(*error_charts(backfill)[:3])
 
 
 def convergence_charts(run: Run) -> list[Chart]:
@@ -106,26 +95,3 @@ def error_charts(backfill: "Backfill") -> list[Chart]:
         if bars and not (backfill.hindsight and measure == "market"):
             charts.append(BarChart(f"{title}: error", bars))
     return charts or [BarChart("No year could be scored", [])]
-
-
-def _png_of(*charts: Chart) -> bytes:
-    from matplotlib.figure import Figure  # slow to import, and no report needs it
-    from matplotlib.ticker import MaxNLocator
-
-    figure = Figure(figsize=(3.6 * len(charts), 2.3), layout="constrained")
-    for axes, chart in zip(figure.subplots(1, len(charts), squeeze=False)[0], charts, strict=True):
-        axes.set_title(chart.title, fontsize=10, parse_math=False)
-        axes.spines[["top", "right"]].set_visible(False)
-        if isinstance(chart, LineChart):
-            axes.xaxis.set_major_locator(MaxNLocator(integer=True))
-            axes.yaxis.set_major_formatter(lambda value, _: short(value, 4))
-            for line in chart.lines:
-                axes.plot(line.x, line.y, "o-", color=line.colour, markersize=3)
-        else:
-            axes.set_xticks([])
-            axes.invert_yaxis()
-            for bar in chart.bars:
-                axes.bar_label(axes.barh(bar.label, bar.value, color=bar.colour), [bar.text])
-    image = BytesIO()
-    figure.savefig(image, format="png", dpi=90)
-    return image.getvalue()

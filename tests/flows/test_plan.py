@@ -38,7 +38,7 @@ def test_the_flow_gives_the_librarys_plan_and_shows_every_step(cli, case, librar
     shown = artifacts(prefect_api, run)
     assert set(shown) == {"validation", "plan", "convergence"}
     assert "| TPE-HKG | 21 |" in shown["plan"]["data"]
-    assert shown["convergence"]["data"].startswith("![convergence](data:image/png;base64,iVBOR")
+    assert shown["convergence"]["data"].startswith("![convergence](data:image/svg+xml;base64,PHN2Z")
 
 
 def test_each_round_is_stored_before_the_next_and_airlines_remember(cli, case, monkeypatch):

@@ -5,7 +5,7 @@ import pytest
 
 import airfreq
 from airfreq.backfilling import backfill_year, gather
-from airfreq.results.charts import backfill_png, backfill_svg
+from airfreq.results.charts import backfill_svg
 from airfreq.results.reports import write_backfill_report
 from support.pages import Page
 from support.small_cases import rivals, write_case
@@ -68,7 +68,6 @@ def test_with_nothing_scored_no_accuracy_is_claimed(case, years, tmp_path):
     backfill = gather(case, "AA", [years[2018]])
     assert "says nothing about accuracy" in page_of(backfill, tmp_path).text
     assert "No year could be scored" in backfill_svg(backfill)
-    assert backfill_png(backfill).startswith(b"\x89PNG")
 
 
 def test_hindsight_takes_no_credit_for_market_sizes(case, tmp_path):

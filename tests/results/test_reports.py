@@ -12,7 +12,7 @@ import pytest
 
 import airfreq
 from airfreq.errors import StorageError
-from airfreq.results.charts import convergence_png, convergence_svg
+from airfreq.results.charts import convergence_svg
 from airfreq.results.page import MOST_ROWS
 from airfreq.results.reports import write_reports
 from support.pages import Page, report_of
@@ -189,11 +189,6 @@ def test_names_stay_plain_text(tmp_path, name):
     )
 
 
-def test_a_name_that_is_broken_mathematics_can_be_drawn(run):
-    odd = replace(run, info=run.info | {"airline": r"$\X_$"})
-    assert convergence_png(odd).startswith(b"\x89PNG")
-
-
 def test_the_workbook_has_numbers_formats_and_frozen_headers(run):
     book = sheets(run.folder)
     assert book.sheetnames[:2] == ["Summary", "Decisions"]
@@ -232,11 +227,11 @@ def test_a_full_disk_is_a_storage_error_and_leaves_no_part(run, tmp_path, monkey
     assert {path.name for path in tmp_path.iterdir()} <= {"report.html"}
 
 
-def test_a_report_loads_neither_matplotlib_nor_the_solver(run, tmp_path):
+def test_a_report_loads_no_solver(run, tmp_path):
     script = (
         "import sys, pathlib, airfreq; from airfreq.results.reports import write_reports;"
         "write_reports(airfreq.load_run(sys.argv[1]), pathlib.Path(sys.argv[2]));"
-        "print({'matplotlib', 'cvxpy'} & set(sys.modules))"
+        "print({'pyscipopt', 'cvxpy'} & set(sys.modules))"
     )
     command = [sys.executable, "-c", script, run.folder, tmp_path]
     assert subprocess.check_output(command, text=True).strip() == "set()"
