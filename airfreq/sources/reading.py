@@ -24,7 +24,6 @@ PERIOD = {"year": np.int16, "month": np.int8, "months": np.int8}
 TEXTS = ["part", "origin", "destination", "airline", "via", "aircraft"]
 #: Hours are totals over the row's flights.
 FIGURES = ["flights", "seats", "passengers", "fare", "miles", "block_hours", "air_hours"]
-COVERAGE = ["source", "part", *PERIOD]
 TICKET = ["year", "quarter", "origin", "destination", "airline", "operator"]
 ECONOMY = ["year", "country", "indicator", "value"]
 

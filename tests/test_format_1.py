@@ -1,0 +1,54 @@
+"""What users stored in format version 1 opens, whole. The fixtures are never made again."""
+
+import shutil
+
+import pandas as pd
+
+import airfreq
+from airfreq.results.compare import compare_runs
+from airfreq.results.reports import write_reports
+from airfreq.sources.importing import import_files
+from support import ROOT
+from support.downloads import segments, write_rows
+
+STORED = ROOT / "tests" / "fixtures" / "format-1"
+CONTRACT = [
+    *("airline", "origin", "destination", "route", "flights_per_week", "seats_per_week", "fare"),
+    *("share", "passengers_per_week", "market_passengers_per_year", "profit_per_week"),
+]
+
+
+def test_the_stored_case_opens_whole():
+    case = airfreq.load_case(STORED / "case")
+    tables = ("traffic", "economy", "fleet", "routes", "discounts", "airports", "slots")
+    assert [len(getattr(case, name)) for name in tables] == [31, 5, 2, 2, 2, 1, 1]
+    assert (case.settings.airline, case.settings.forecast.skip_pandemic) == ("AA", False)
+
+
+def test_the_stored_run_opens_whole_and_can_be_reported(tmp_path):
+    run = airfreq.load_run(STORED / "run")
+    on_disk = {path.stem for path in (STORED / "run").iterdir()} - {"run", "report"}
+    assert (run.info["format_version"], run.status, run.title) == (1, "converged", "AA 2019→2022")
+    assert set(run.tables) == on_disk
+    pd.testing.assert_frame_equal(run.plan, pd.read_parquet(STORED / "run" / "plan.parquet"))
+    assert list(run.plan.columns[: len(CONTRACT)]) == CONTRACT
+    assert sorted(set(run.rounds["round"])) == list(range(run.info["rounds"] + 1))
+    write_reports(run, tmp_path)
+    assert run.headline in (tmp_path / "report.html").read_text("utf-8")
+
+
+def test_a_run_of_today_has_all_that_the_stored_one_has():
+    stored = airfreq.load_run(STORED / "run")
+    today = airfreq.plan(STORED / "case", overrides=stored.info["settings"])
+    assert set(stored.info) <= set(today.info)
+    for name, table in stored.tables.items():
+        assert set(table.columns) <= set(today.tables[name].columns), name
+    assert len(compare_runs(stored, today).summary)
+
+
+def test_a_stored_half_year_is_completed_by_a_later_import(tmp_path):
+    case = shutil.copytree(STORED / "imported-case", tmp_path / "case")
+    write_rows(tmp_path / "later.csv", segments(range(7, 13)))
+    import_files([tmp_path / "later.csv"], case)
+    traffic = airfreq.load_case(case).traffic
+    assert traffic[["flights", "passengers"]].to_numpy().tolist() == [[120, 18_000]]
