@@ -50,6 +50,10 @@ def _own(run: Run, name: str) -> pd.DataFrame:
 
 
 def _routes(run: Run, plan: pd.DataFrame, most: int) -> Iterator[Block]:
+    if (
+        run.info["kind"] == "plan"
+    ):  # As in the report: 6.96 flights against a plan of 7 is no change.
+        plan = plan.assign(base_flights_per_week=(plan["base_flights_per_week"] + 0.5) // 1)
     plan = plan.assign(change=plan["flights_per_week"] - plan["base_flights_per_week"])
     shown = plan.loc[plan["change"].abs().sort_values(ascending=False, kind="stable").index[:most]]
     total = plan.sum(numeric_only=True)
@@ -75,7 +79,7 @@ def _routes(run: Run, plan: pd.DataFrame, most: int) -> Iterator[Block]:
         more, fewer = (plan["change"] >= 0.5).sum(), (plan["change"] <= -0.5).sum()
         yield (
             f"These are the {most} largest changes, and the total is of all {len(plan):,} routes: "
-            f"{more:,} gain flights and {fewer:,} lose some. plan.xlsx has every route."
+            f"flights rise on {more:,} and fall on {fewer:,}. plan.xlsx has every route."
         )
 
 

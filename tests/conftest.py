@@ -1,4 +1,5 @@
 import os
+from pathlib import Path
 
 import pytest
 from hypothesis import settings
@@ -19,6 +20,7 @@ settings.load_profile("seeded")
 @pytest.fixture(scope="session")
 def real_data():
     """The folder of real statistics, which is no part of the repository."""
-    if not (SHARED / "data").is_dir():
-        pytest.skip("the real data (../shared/data) is not here")
-    return SHARED / "data"
+    folder = Path(os.environ.get("AIRFREQ_DATA") or SHARED / "data").absolute()
+    if not folder.is_dir():
+        pytest.skip(f"the real data is not in {folder}; AIRFREQ_DATA names its folder")
+    return folder

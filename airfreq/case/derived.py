@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from airfreq.case.markets import ALL, OTHER, WEEKS_PER_YEAR, route_names
-from airfreq.case.places import is_country
+from airfreq.case.places import is_country, locate
 
 Columns = dict[str, pd.Series]
 #: A market below this in both years may jump without remark: one route opening does that.
@@ -129,13 +129,16 @@ def _market_changes(year: pd.Series, market: pd.Series, size: pd.Series) -> Colu
     }
 
 
-def _economy(rows: pd.DataFrame, _: Context) -> Columns:
+def _economy(rows: pd.DataFrame, context: Context) -> Columns:
     series = rows.groupby(["country", "indicator"]).ngroup()
     before = _year_before(rows["value"], rows["year"], series)
+    # A publisher's file has every country since long ago, and most of it drives no market.
+    countries = set(locate(context.places, context.tables["airports"])["country"])
+    early = rows["year"] < context.tables["traffic"]["year"].min()
     return {
         "country_known": _country_known(rows["country"]),
         "year_before": before,
-        "jump": _fold(rows["value"], before),
+        "jump": _fold(rows["value"], before).where(rows["country"].isin(countries) & ~early),
     }
 
 

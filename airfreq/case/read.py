@@ -127,6 +127,11 @@ def _files(folder: Path) -> tuple[dict[str, Path], list[Finding]]:
             f"the case has no traffic table (traffic.csv, .xlsx or .parquet); {folder} holds "
             f"{held}. Add one, or make a case from official files with `airfreq import`"
         )
+        if (folder / "imported").is_dir():
+            message = (
+                f"the imports into {folder} hold no whole year of traffic yet. Import the missing "
+                "months, or import again with --annualise"
+            )
         findings.append(Finding("error", "traffic", message))
     return {name: paths[0] for name, paths in found.items() if len(paths) == 1}, findings
 

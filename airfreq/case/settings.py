@@ -254,20 +254,28 @@ def _checked(values: Mapping[str, Any], source: str) -> Settings:
     try:
         return Settings.model_validate(values)
     except ValidationError as error:
-        lines = [f"{source}: {_explained(problem)}" for problem in error.errors()]
+        # A setting that takes a number or a word fails once as each.
+        causes: dict[str, list[str]] = {}
+        for subject, cause in map(_explained, error.errors()):
+            causes.setdefault(subject, []).append(cause)
+        lines = [f"{source}: {subject}: {', or '.join(each)}" for subject, each in causes.items()]
         raise InputError("\n".join(lines)) from None
 
 
-def _explained(problem: Mapping[str, Any]) -> str:
-    key = ".".join(str(name) for name in problem["loc"])
+def _explained(problem: Mapping[str, Any]) -> tuple[str, str]:
+    """The setting that a problem is with, and its cause."""
+    names = map(str, problem["loc"])
+    key = ".".join(name for name in names if not name.startswith(("constrained-", "literal[")))
     value = problem["input"]
     if problem["type"] != "extra_forbidden":
         shown = "" if isinstance(value, Mapping) else f" = {value!r}"
-        return f"{key}{shown}: {problem['msg'].removeprefix('Value error, ')}"
+        return key + shown, problem["msg"].removeprefix("Value error, ").removeprefix("Input ")
     if isinstance(value, Mapping) and value:
         key = next(iter(flattened(value, f"{key}.")))
     known = list(flattened(_defaults()))
-    close = [name for name in known if key.rpartition(".")[2] in name.rpartition(".")[2]]
-    close = (close or difflib.get_close_matches(key, known))[:3]
+    leaf = key.rpartition(".")[2]
+    same = [name for name in known if name.rpartition(".")[2] == leaf]
+    similar = difflib.get_close_matches(key, known, cutoff=0.75)
+    close = (same or similar or [name for name in known if leaf in name])[:3]
     hint = f"Did you mean {' or '.join(close)}?" if close else "docs/settings.md lists them."
-    return f"unknown setting {key}. {hint}"
+    return key, f"unknown setting. {hint}"

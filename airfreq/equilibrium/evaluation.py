@@ -22,7 +22,8 @@ from airfreq.supply.schedule import Schedule
 def evaluate_schedule(question: Question, schedule: pd.DataFrame) -> tuple[Study, Equilibrium]:
     """Replace the whole schedule of each market that `schedule` names. No airline responds."""
     given = _by_route(question, schedule)
-    notices = (*question.notices, *schedule.attrs.get("notices", ()))
+    warnings = [Notice("data", text) for text in schedule.attrs.get("notices", ())]
+    notices = (*question.notices, *warnings)
     what_if = question.case.settings.what_if
     if what_if.flights or what_if.fixed_airlines:
         unused = "what_if.flights and what_if.fixed_airlines do not apply to a given schedule."

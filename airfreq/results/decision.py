@@ -194,7 +194,12 @@ def _totals(run: Run, own: pd.DataFrame, routes: pd.DataFrame) -> Table:
     revenue, cost = (WHOLE(sums[f"{name}_per_week"]) for name in ("revenue", "cost"))
     note = f"Profit is revenue of {revenue} less costs of {cost}."
     if run.info["plan_year"] > run.info["base_year"]:
-        note += " Its change comes from the markets and rivals as well as from the schedule."
+        note += (
+            " Its change also comes from the markets, from rivals, and from rounding the base"
+            " year's flights to whole ones."
+        )
+        if run.info["parts"]["choice"] == "calibrated":
+            note += " A lead in load factor over rivals is expected to fade in part."
     if implied := sums["implied_cost_per_week"]:
         amount = f"{'costs' if implied > 0 else 'benefits'} of {WHOLE(abs(implied))}"
         note += (

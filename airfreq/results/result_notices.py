@@ -16,7 +16,14 @@ NOTABLE_GAIN = 0.005
 def result_notices(study: Study, last: Round, tables: dict[str, pd.DataFrame]) -> list[Notice]:
     """The notices that a run's last round and its tables call for."""
     fleet = _fleet_notices(tables["fleet"], study.question)
-    return [*_loop_notices(tables), *fleet, *_limit_notices(study, last)]
+    notices = [*_loop_notices(tables), *fleet, *_limit_notices(study, last)]
+    if study.behaviour is None and (study.terms.cost_factor != 1).any():
+        message = (
+            "The paper's fares are cost plus a margin, and its markets ignore fares, so dearer "
+            "flying can raise profit. Ask about costs with --method calibrated."
+        )
+        notices.append(Notice("supply", message))
+    return notices
 
 
 def _loop_notices(tables: dict[str, pd.DataFrame]) -> Iterator[Notice]:

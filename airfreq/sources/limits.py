@@ -6,8 +6,6 @@ from pathlib import Path
 from airfreq.errors import InputError
 
 MIB = 2**20
-#: One file on disk. A year of T-100 segments with every column is under 200 MiB.
-MAX_FILE_BYTES = 2048 * MIB
 #: The contents of one zip archive.
 MAX_UNPACKED_BYTES = 4096 * MIB
 #: A table that is held in memory whole, as a case's tables and all workbooks are; unpacked.
@@ -18,7 +16,7 @@ MAX_COLUMNS = 16_384
 MAX_CELLS = 20_000_000
 
 
-def check_bytes(size: int, name: str, most: int = MAX_FILE_BYTES) -> None:
+def check_bytes(size: int, name: str, most: int) -> None:
     """Refuse a file of more than `most` bytes."""
     if size > most:
         raise InputError(
@@ -43,7 +41,7 @@ def check_shape(rows: int, columns: int, name: str) -> None:
             )
 
 
-def read_file(path: Path, most: int = MAX_FILE_BYTES) -> bytes:
+def read_file(path: Path, most: int) -> bytes:
     """The content of a file of at most `most` bytes."""
     try:
         if not path.is_file():

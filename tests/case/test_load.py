@@ -186,7 +186,7 @@ def test_unreadable_files_and_bad_settings_come_in_the_same_report(tmp_path):
     lone(tmp_path, "metod = 'paper'\nhorizon_years = -1", "case.toml")
     problems = check_case(tmp_path, {"loop.max_rounds": 10**6}).problems
     causes = {
-        "case.toml": "unknown setting metod",
+        "case.toml": "metod: unknown setting",
         "economy.csv": "not a table: it is a web page",
         "slots.csv": "not a table: the file is empty",
         "traffic.csv": "row 2 is a header with no rows",

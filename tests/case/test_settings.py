@@ -42,3 +42,11 @@ def test_every_default_is_explained():
     lines = files("airfreq.conf").joinpath("defaults.toml").read_text("utf-8").splitlines()
     bare = [b for a, b in pairwise(lines) if b[:1].isalpha() and not a.startswith("#")]
     assert bare == []
+
+
+def test_a_typo_and_a_percentage_each_get_one_plain_line():
+    with pytest.raises(InputError) as refusal:
+        default_settings().updated({"what_if.cost": 1.1, "what_if.growth_per_year": 3})
+    growth, cost = str(refusal.value).splitlines()
+    assert growth.endswith("= 3: should be less than or equal to 1, or should be 'forecast'")
+    assert "Did you mean what_if.costs" in cost

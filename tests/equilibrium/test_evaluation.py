@@ -49,3 +49,10 @@ def test_a_route_beyond_the_fleets_range_is_named(tmp_path):
     write_case(tmp_path / "case", rivals(), fleet=[aircraft("AA", "X", 300, 9, range_miles=3000)])
     run = evaluated(tmp_path, [("TPE", "LAX", "AA", 3, 900, None)])
     assert "range for AA TPE-LAX" in run.tables["notices"].loc[0, "message"]
+
+
+def test_a_warning_on_the_schedule_goes_with_the_run(tmp_path):
+    schedule = tmp_path / "schedule.csv"
+    schedule.write_text(",".join(COLUMNS) + "s\nTPE,HKG,AA,7,1400,200\nSource: our timetable\n")
+    run = airfreq.evaluate(write_case(tmp_path / "case", rivals()), schedule)
+    assert run.tables["notices"]["message"].str.contains("schedule.csv").any()

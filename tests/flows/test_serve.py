@@ -176,7 +176,7 @@ def refusal(tmp_path, monkeypatch, capsys):
         ('[schedule]\ncron = "0 6 30 2 *"', "schedule.cron"),
         ('[schedule]\ntimezone = "Taipei"', "schedule.timezone"),
         ('airline = "ZZ"', "airline ZZ"),
-        ("horizon = 3", "unknown setting horizon"),
+        ("horizon = 3", "horizon: unknown setting"),
     ],
 )
 def test_a_bad_case_is_refused_before_anything_starts(refusal, case, tmp_path, settings, cause):
