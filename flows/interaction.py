@@ -1,7 +1,6 @@
 """The looping subflow: airlines and passengers respond to each other until nothing moves."""
 
 from collections.abc import Callable
-from typing import Any
 
 from prefect import flow
 
@@ -24,8 +23,8 @@ def interact(study: Study, folder: RunFolder) -> Equilibrium:
     """Run the subflow. Prefect sends parameters to its server, so the study goes in a closure."""
     title = study.question.title
     # `wait_for` draws the edge from the forecast in the UI. Prefect's types leave it out.
-    edge: dict[str, Any] = {"wait_for": [whole(study)]}
-    return interaction_flow(title, lambda: (study, folder), **edge)
+    subflow: Callable[..., Equilibrium] = interaction_flow
+    return subflow(title, lambda: (study, folder), wait_for=[whole(study)])
 
 
 @flow(
