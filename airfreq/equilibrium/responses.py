@@ -11,6 +11,7 @@ from airfreq.equilibrium.study import Study
 from airfreq.errors import InfeasibleError
 from airfreq.notes import listed
 from airfreq.supply.calibration import Behaviour, airline_curve
+from airfreq.supply.columns import within_options
 from airfreq.supply.cost_plus import (
     carries_flows,
     cost_plus_fares,
@@ -155,7 +156,7 @@ def _with_foresight(
             best = standing + gained
             solution = replace(solution, objective=best, bound=best + proven)
     fare = network.base.fare[rows]
-    feasible = _within(options, _flown(schedule, airline))
+    feasible = within_options(options, _flown(schedule, airline))
     return Response(options, solution, fare, standing, feasible, fare)
 
 
@@ -180,14 +181,4 @@ def _holding(options: Options, routes: Bools, flights: Ints) -> Options:
         options,
         min_flights=np.where(routes, held, options.min_flights),
         max_flights=np.where(routes, held, options.max_flights),
-    )
-
-
-def _within(options: Options, flights: Ints) -> bool:
-    total = flights.sum(axis=1)
-    capacity = np.array([limit.capacity for limit in options.limits])
-    return bool(
-        (options.use @ flights.ravel() <= capacity + 1e-6).all()
-        and ((options.min_flights <= total) & (total <= options.max_flights)).all()
-        and not flights[~options.allowed].any()
     )

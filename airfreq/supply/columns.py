@@ -156,11 +156,16 @@ def exceeds(amount: Floats, limit: Floats) -> Bools:
 
 
 def keeps_to(options: Options, links: Links, flights: Ints) -> bool:
-    """Whether a plan meets Eqs. 13b–13f, the ranges, the slots and the bounds on flights."""
-    total, seats = flights.sum(axis=1), (flights * options.seats).sum(axis=1)
+    """Whether a plan is within its options, and its links hold their flows (Eq. 13b)."""
+    seats = links.on_link @ (flights * options.seats).sum(axis=1)
+    return within_options(options, flights) and not exceeds(-seats, -links.needed_seats).any()
+
+
+def within_options(options: Options, flights: Ints) -> bool:
+    """Whether a plan meets Eqs. 13d and 13f, the ranges, the slots and the bounds on flights."""
+    total = flights.sum(axis=1)
     return not (
         ((flights < 0) | (flights % 1 != 0) | ((flights > 0) & ~options.allowed)).any()
         or ((total < options.min_flights) | (total > options.max_flights)).any()
         or exceeds(options.use @ flights.ravel(), capacities(options)).any()
-        or exceeds(-(links.on_link @ seats), -links.needed_seats).any()
     )

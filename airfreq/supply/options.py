@@ -18,7 +18,7 @@ LEAST_FLOW = 0.5
 
 
 @dataclass(frozen=True, eq=False)
-class Links:
+class AirlineLinks:
     """The links of one airline."""
 
     names: tuple[str, ...]
@@ -53,7 +53,7 @@ def airline_options(
     )
 
 
-def airline_links(network: Network, airline: Airline) -> Links:
+def airline_links(network: Network, airline: Airline) -> AirlineLinks:
     """A link takes the load factor of its nonstop route, or else the mean of its routes'."""
     numbers: dict[frozenset[str], int] = {}
     names: list[str] = []
@@ -70,11 +70,11 @@ def airline_links(network: Network, airline: Airline) -> Links:
     nonstop = np.bincount(route) == 1
     own = on_link @ (load_factor * nonstop)
     mean = on_link @ load_factor / on_link.sum(axis=1)
-    return Links(tuple(names), on_link, np.where(own > 0, own, mean))
+    return AirlineLinks(tuple(names), on_link, np.where(own > 0, own, mean))
 
 
 def cost_plus_problem(
-    network: Network, terms: Terms, options: Options, links: Links, flow: Floats
+    network: Network, terms: Terms, options: Options, links: AirlineLinks, flow: Floats
 ) -> CostPlusProblem:
     """The paper's programme for the weekly `flow` on each of an airline's routes.
 
