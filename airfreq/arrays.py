@@ -1,4 +1,4 @@
-"""Names for the array types that the mathematics takes and returns."""
+"""The array types that the mathematics takes and returns, and indexing into ragged groups."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -6,3 +6,9 @@ from numpy.typing import NDArray
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Bools = NDArray[np.bool_]
+
+
+def spans(counts: Ints) -> tuple[Ints, Ints]:
+    """Each i repeated counts[i] times, and beside it 0, 1, ... counts[i] − 1."""
+    owner = np.repeat(np.arange(len(counts)), counts)
+    return owner, np.arange(len(owner)) - (np.cumsum(counts) - counts)[owner]

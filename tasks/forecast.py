@@ -2,6 +2,7 @@
 
 from airfreq.equilibrium.question import Question
 from airfreq.equilibrium.study import Study, prepare
+from airfreq.results.formats import counted
 from airfreq.tasks.tracking import stage, tell
 
 
@@ -12,7 +13,7 @@ def forecast(question: Question) -> Study:
     markets = study.outlook.markets
     growth = (markets["passengers"] * markets["factor"]).sum() / markets["base_passengers"].sum()
     tell(
-        f"Forecast {len(markets):,} market{'s' * (len(markets) != 1)}: {growth - 1:+.1%} "
+        f"Forecast {counted(len(markets), 'market')}: {growth - 1:+.1%} "
         f"passengers from {question.base_year} to {question.plan_year}."
     )
     return study

@@ -9,6 +9,7 @@ from airfreq.equilibrium.loop import Steps
 from airfreq.equilibrium.rounds import Memory, Move, Round, programme, share_out
 from airfreq.equilibrium.study import Study
 from airfreq.notes import listed
+from airfreq.results.formats import counted
 from airfreq.results.store import RunFolder
 from airfreq.tasks.tracking import stage, tell, whole
 
@@ -56,7 +57,7 @@ def _moves(study: Study, before: Move, now: Move) -> str:
     names = (table["airline"] + " " + table["route"]).to_numpy()
     changes = [f"{names[row]} {old[row]:g}→{new[row]:g}" for row in rows]
     text = f"Weekly flights: {listed(changes, 12)}." if changes else "No weekly flights changed."
-    return text + " Airlines take turns and ignore small gains, to end a cycle." * now.damped
+    return text + " Airlines take turns and ignore small gains, to settle." * now.damped
 
 
 def _standing(study: Study, played: Round, before: Round | None) -> str:
@@ -66,7 +67,7 @@ def _standing(study: Study, played: Round, before: Round | None) -> str:
         moved = "the base year's schedule"
     else:
         routes = int(np.count_nonzero(flights != before.move.schedule.flights))
-        moved = f"{routes:,} route{'s' * (routes != 1)} moved"
+        moved = f"{counted(routes, 'route')} moved"
     return (
         f"{moved}; {airline} flies {flights[own].sum():,.0f} a week, "
         f"profit {played.outcome.profit[own].sum():,.0f}."

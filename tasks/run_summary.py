@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
+from airfreq.case.markets import whole_flights
 from airfreq.notes import listed
 from airfreq.results.compare import compare_runs
 from airfreq.results.run import Run
@@ -50,10 +51,9 @@ def _own(run: Run, name: str) -> pd.DataFrame:
 
 
 def _routes(run: Run, plan: pd.DataFrame, most: int) -> Iterator[Block]:
-    if (
-        run.info["kind"] == "plan"
-    ):  # As in the report: 6.96 flights against a plan of 7 is no change.
-        plan = plan.assign(base_flights_per_week=(plan["base_flights_per_week"] + 0.5) // 1)
+    # As in the report: 6.96 flights against a plan of 7 is no change.
+    if run.info["kind"] == "plan":
+        plan = plan.assign(base_flights_per_week=whole_flights(plan["base_flights_per_week"]))
     plan = plan.assign(change=plan["flights_per_week"] - plan["base_flights_per_week"])
     shown = plan.loc[plan["change"].abs().sort_values(ascending=False, kind="stable").index[:most]]
     total = plan.sum(numeric_only=True)

@@ -10,7 +10,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from airfreq.case.markets import ALL, OTHER, WEEKS_PER_YEAR, route_names
+from airfreq.case.markets import ALL, OTHER, WEEKS_PER_YEAR, reversed_stops, route_names
 from airfreq.case.places import is_country, locate
 
 Columns = dict[str, pd.Series]
@@ -205,7 +205,7 @@ def _market_numbers(rows: pd.DataFrame) -> pd.Series:
 
 
 def _either_way(stops: pd.Series) -> pd.Series:
-    return stops.map({s: min(s, "-".join(s.split("-")[::-1])) for s in stops.unique()})
+    return stops.map({s: min(s, reversed_stops(s)) for s in stops.unique()})
 
 
 def _stops_differ(routes: pd.Series) -> pd.Series:

@@ -1,5 +1,7 @@
 """Traffic by market: the two directions folded into one, and airlines summed to totals."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
@@ -27,7 +29,7 @@ def oriented(table: pd.DataFrame, like: pd.DataFrame) -> pd.DataFrame:
     )
     if "via" in table:
         stops = back & table["via"].str.contains("-").to_numpy(dtype=bool)
-        reverse = ["-".join(via.split("-")[::-1]) for via in table.loc[stops, "via"]]
+        reverse = [reversed_stops(via) for via in table.loc[stops, "via"]]
         turned.loc[stops, "via"] = reverse
     return turned
 
@@ -104,3 +106,18 @@ def route_names(rows: pd.DataFrame) -> pd.Series:
 def regular(rows: pd.DataFrame) -> pd.Series:
     """Which yearly rows are a service: passengers, and flights that round to one a week."""
     return (rows["flights"] >= WEEKS_PER_YEAR / 2) & (rows["passengers"] > 0)
+
+
+def reversed_stops(stops: str) -> str:
+    """The stops of the way back."""
+    return "-".join(stops.split("-")[::-1])
+
+
+def market_names(rows: pd.DataFrame) -> pd.Series:
+    """`TPE-NYC` from origin and destination."""
+    return rows["origin"] + "-" + rows["destination"]
+
+
+def whole_flights(flights: Any) -> Any:
+    """A year's mean weekly flights as whole ones. A half rounds up, as `regular` takes it to."""
+    return np.floor(flights + 0.5)

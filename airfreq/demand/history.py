@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from airfreq.arrays import Bools, Floats, Ints
-from airfreq.case.markets import MARKET, market_totals, one_way
+from airfreq.case.markets import MARKET, market_names, market_totals, one_way
 from airfreq.case.model import Case
 from airfreq.case.places import locate
 from airfreq.errors import InputError
@@ -42,7 +42,7 @@ class History:
         """`TPE-HKG` for each chosen market, the largest first."""
         order = np.argsort(-self.passengers[chosen, -1], kind="stable")
         rows = self.markets[chosen].iloc[order]
-        return list(rows["origin"] + "-" + rows["destination"])
+        return list(market_names(rows))
 
     def until(self, year: int) -> "History":
         """The same markets without the years after `year`."""

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from airfreq.arrays import Floats, Ints
+from airfreq.arrays import Floats, Ints, spans
 from airfreq.demand.logit import Logit
 from airfreq.demand.market import Demand
 from airfreq.demand.offers import Offers, group_probabilities, market_total
@@ -85,9 +85,7 @@ def _by_copying_markets(
     def curve(route: Ints, flights: Floats, seats: Floats) -> Floats:
         if not len(route):
             return np.zeros(0)
-        count = members[route]
-        copy = np.repeat(np.arange(len(route)), count)
-        place = np.arange(len(copy)) - (np.cumsum(count) - count)[copy]
+        copy, place = spans(members[route])
         source = order[first[route][copy] + place]
         changed = source == own[route][copy]
         copies = replace(

@@ -13,7 +13,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import log_ndtr, logsumexp, ndtri
 
-from airfreq.arrays import Floats, Ints
+from airfreq.arrays import Floats, Ints, spans
 from airfreq.case.settings import ChoiceSettings
 from airfreq.demand.offers import (
     Offers,
@@ -143,9 +143,7 @@ def _contest(offers: Offers, settings: ChoiceSettings) -> _Contest:
 
 def _pairs(runs: _Runs) -> tuple[Ints, Ints]:
     """Every ordered pair of different rows in one group."""
-    sizes = np.bincount(runs.of_row)[runs.of_row]
-    row = np.repeat(np.arange(sizes.size), sizes)
-    place = np.arange(row.size) - np.repeat(np.cumsum(sizes) - sizes, sizes)
+    row, place = spans(np.bincount(runs.of_row)[runs.of_row])
     other = runs.starts[runs.of_row[row]] + place
     return row[row != other], other[row != other]
 

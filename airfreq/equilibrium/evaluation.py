@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from airfreq.case.markets import ALL, MARKET, ROUTE, oriented
+from airfreq.case.markets import ALL, MARKET, ROUTE, market_names, oriented
 from airfreq.demand.offers import market_total
 from airfreq.equilibrium.convergence import Ending
 from airfreq.equilibrium.loop import Equilibrium
@@ -67,7 +67,7 @@ def _with_new_markets(study: Study, flown: Schedule) -> Study:
         return study
     load_factor = study.settings.supply.load_factor
     size = np.where(new, market_total(flown.seats, market) * load_factor, demand.size)
-    names = network.table.loc[new, MARKET].drop_duplicates().agg("-".join, axis=1)
+    names = market_names(network.table[new]).unique()
     notice = Notice(
         "forecast",
         f"{listed(names)} had no service in the base year, so there is no forecast: their seats "

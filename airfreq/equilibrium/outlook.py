@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from airfreq.case.markets import MARKET, oriented
+from airfreq.case.markets import MARKET, market_names, oriented
 from airfreq.demand.forecast import Forecast, forecast_markets
 from airfreq.demand.history import History, market_history
 from airfreq.equilibrium.question import Question
@@ -59,8 +59,8 @@ def market_outlook(question: Question, network: Network) -> Outlook:
 
     asked = pd.DataFrame({"route": list(what_if.markets), "factor": what_if.markets.values()})
     asked = oriented(split_routes(asked), markets)
-    names = markets["origin"] + "-" + markets["destination"]
-    factors = dict(zip(asked["origin"] + "-" + asked["destination"], asked["factor"], strict=True))
+    names = market_names(markets)
+    factors = dict(zip(market_names(asked), asked["factor"], strict=True))
     refuse_unknown("what_if.markets", factors, set(names))
     markets["factor"] = what_if.demand * names.map(factors).astype(float).fillna(1.0)
     return Outlook(history, forecast, markets, tuple(notices))

@@ -102,7 +102,7 @@ def standing_flow(study: Study, airline: Airline, schedule: Schedule) -> Floats:
     """Eq. 7 on an airline's routes."""
     rows = study.network.rivals[airline.code]
     share, size = study.demand.of(schedule.offers(study.network, rows), rows)
-    return (share * size)[(rows >= airline.rows.start) & (rows < airline.rows.stop)]
+    return (share * size)[airline.owns(rows)]
 
 
 def _with_foresight(
@@ -124,23 +124,25 @@ def _with_foresight(
     cost = network.types.flight_cost[airline.cells] * study.terms.cost_factor[rows, None]
     cost = cost + behaviour.implied_cost[airline.cells]
 
-    def problem_at(current: Schedule, allowed: Options) -> ForesightProblem:
+    def problem_at(current: Schedule) -> ForesightProblem:
         earnings = _earnings(study, airline, current, flow)
 
         def value(route: Ints, flights: Floats, seats: Floats) -> Floats:
             change = behaviour.change_cost(route + rows.start, flights, seats)
             return earnings(route, flights, seats) - change
 
-        return ForesightProblem(allowed, cost, value)
+        return ForesightProblem(bounded, cost, value)
 
     market = network.base.market[rows]
     turn = np.arange(len(market)) - np.searchsorted(market, market)
     several = np.bincount(market)[market] > 1
-    standing = foresight_objective(problem_at(schedule, bounded), _flown(schedule, airline))
+    problem = problem_at(schedule)
+    standing = foresight_objective(problem, _flown(schedule, airline))
     current, gained, proven = schedule.copy() if several.any() else schedule, 0.0, 0.0
     for number in range(turn.max() + 1):
         flown = _flown(current, airline)
-        problem = problem_at(current, bounded)
+        if number:  # The last turn has changed what this one's routes compete with.
+            problem = problem_at(current)
         waiting = several & (turn != number)
         try:
             held = replace(problem, options=_holding(bounded, waiting, flown))

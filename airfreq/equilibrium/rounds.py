@@ -116,11 +116,10 @@ def _remembered(
     memory: Memory,
 ) -> Response:
     """Solve an airline only if something that it sees has changed since it last responded."""
-    rows, own = study.network.rivals[airline.code], airline.rows
-    market = study.network.base.market[own]
+    rows, market = study.network.rivals[airline.code], study.network.base.market[airline.rows]
     if study.behaviour is not None and (np.diff(market) > 0).all():
         # With one route in each market, its best plan does not depend on the one that it flies.
-        rows = rows[(rows < own.start) | (rows >= own.stop)]
+        rows = rows[~airline.owns(rows)]
     seen = (schedule.mix[rows], schedule.fare[rows]) if flow is None else (flow,)
     inputs = repr(slots).encode() + b"".join(part.tobytes() for part in seen)
     known, response = memory.get(airline.code, (b"", None))

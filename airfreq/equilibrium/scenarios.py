@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from airfreq.case.markets import whole_flights
 from airfreq.equilibrium.loop import settle
 from airfreq.equilibrium.outcome import outcome_without_interaction
 from airfreq.equilibrium.question import with_settings
@@ -29,7 +30,7 @@ def low_and_high(study: Study, plan: Round) -> tuple[pd.DataFrame, list[Notice]]
     case = with_settings(study.question.case, rough)
     study = replace(study, question=replace(study.question, case=case))
     markets, flights = study.outlook.markets, plan.move.schedule.flights
-    base = np.floor(study.network.base.flights + 0.5)
+    base = whole_flights(study.network.base.flights)
     table = study.network.table[NAMES].assign(flights_per_week=flights)
     holds, notices = np.ones(len(base), dtype=bool), []
     for end in ("low", "high"):

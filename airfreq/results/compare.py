@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from airfreq.case.markets import reversed_stops
 from airfreq.case.settings import flattened
 from airfreq.results.run import Run
 
@@ -82,7 +83,7 @@ def _text(value: Any) -> str:
 def _routes(a: Run, b: Run) -> pd.DataFrame:
     # Two cases may write one route in opposite directions.
     known = set(a.plan["route"])
-    turned = {"-".join(reversed(route.split("-"))): route for route in known}
+    turned = {reversed_stops(route): route for route in known}
     names = [route if route in known else turned.get(route, route) for route in b.plan["route"]]
     plans = (a.plan, b.plan.assign(route=names))
     first, second = (plan.set_index(["airline", "route"])[list(NOTICEABLE)] for plan in plans)

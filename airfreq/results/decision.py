@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from airfreq.case.markets import whole_flights
 from airfreq.notes import listed
 from airfreq.results.formats import DECIMAL, FLIGHTS, PERCENT, WHOLE, counted, joined
 from airfreq.results.run import Run
@@ -83,7 +84,7 @@ def year_names(run: Run) -> tuple[str, str]:
 def base_flights(run: Run, plan: pd.DataFrame) -> pd.Series:
     """A year's mean is rarely whole, and a plan of 7 flights against 6.96 is no change."""
     flights = plan["base_flights_per_week"]
-    return flights if is_evaluation(run) else np.floor(flights + 0.5)
+    return flights if is_evaluation(run) else whole_flights(flights)
 
 
 def _routes(run: Run, own: pd.DataFrame) -> pd.DataFrame:

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from airfreq.case.markets import MARKET
+from airfreq.case.markets import MARKET, market_names
 from airfreq.results.decision import base_flights, year_names
 from airfreq.results.formats import DECIMAL, FLIGHTS, PERCENT, WHOLE
 from airfreq.results.run import Run
@@ -12,7 +12,7 @@ from airfreq.results.tabular import Heading, Table
 
 def with_market(table: pd.DataFrame) -> pd.DataFrame:
     """The table with a `market` column, such as `TPE-HKG`."""
-    return table.assign(market=table["origin"] + "-" + table["destination"])
+    return table.assign(market=market_names(table))
 
 
 def forecasts_table(run: Run) -> Table:

@@ -8,6 +8,7 @@ from urllib.parse import quote
 import numpy as np
 import pandas as pd
 
+from airfreq.case.markets import whole_flights
 from airfreq.errors import InputError
 from airfreq.notes import listed
 from airfreq.results.decision import profit_caution
@@ -107,7 +108,7 @@ def _routes_table(routes: pd.DataFrame, values: list[str]) -> Table:
     wide = routes.pivot(index=keys, columns="value", values="flights_per_week")
     wide = wide.reindex(columns=values).fillna(0).set_axis(range(len(values)), axis=1)
     rows = wide.rename(columns=str).assign(range=wide.max(axis=1) - wide.min(axis=1))
-    rows["base"] = np.floor(routes.groupby(keys)["base_flights_per_week"].first() + 0.5)
+    rows["base"] = whole_flights(routes.groupby(keys)["base_flights_per_week"].first())
     rows = rows.reset_index().sort_values(["range", "base"], ascending=False)
     shown = np.linspace(0, len(values) - 1, min(len(values), MOST_VALUES)).round().astype(int)
     headings: dict[str, Heading] = {

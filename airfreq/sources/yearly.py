@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from airfreq.case.markets import AMOUNTS
+from airfreq.case.markets import AMOUNTS, reversed_stops
 from airfreq.notes import listed
 from airfreq.sources.frames import group_ids, recoded, stacked, summed
 from airfreq.sources.reading import PUBLISHERS, T100
@@ -117,11 +117,6 @@ def folded(flown: pd.DataFrame, source: str) -> tuple[pd.DataFrame, list[str]]:
                 "as in a filtered download. That direction stands for both."
             )
     return rows.assign(weight=np.where(halved, 0.5, 1.0)), notes
-
-
-def reversed_stops(via: str) -> str:
-    """The stops of the way back."""
-    return "-".join(via.split("-")[::-1])
 
 
 def scaled(rows: pd.DataFrame, years: Collection[Year]) -> pd.DataFrame:

@@ -56,7 +56,7 @@ def airline_curve(
 ) -> Curve:
     """An airline's earnings by route against `offers`, the rows of its markets."""
     rows = network.rivals[airline.code]
-    own = np.flatnonzero((rows >= airline.rows.start) & (rows < airline.rows.stop))
+    own = np.flatnonzero(airline.owns(rows))
     return earnings_curve(demand, offers, rows, own, network.yields[rows], fullest[rows])
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from airfreq.arrays import Bools, Floats
+from airfreq.arrays import Bools, Floats, Ints
 from airfreq.case.settings import SupplySettings
 from airfreq.errors import InfeasibleError
 
@@ -28,6 +28,10 @@ class Airline:
     def cells(self) -> tuple[slice, slice]:
         """Its part of an array by route and type."""
         return self.rows, slice(len(self.aircraft))
+
+    def owns(self, rows: Ints) -> Bools:
+        """Which of these rows of the network are its routes."""
+        return (rows >= self.rows.start) & (rows < self.rows.stop)
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,7 +10,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from airfreq.arrays import Bools, Floats, Ints
+from airfreq.arrays import Bools, Floats, Ints, spans
 
 #: The partial mixes that are held at once.
 CHUNK = 250_000
@@ -97,12 +97,6 @@ def stacked(parts: Sequence[Mixes]) -> Mixes:
 def fingerprints(count: int) -> Ints:
     """Fixed numbers whose sums, wrapping round, tell one vector of flights from another."""
     return np.random.default_rng(0).integers(1, 2**63, count)
-
-
-def spans(counts: Ints) -> tuple[Ints, Ints]:
-    """Each i repeated counts[i] times, and beside it 0, 1, ... counts[i] − 1."""
-    owner = np.repeat(np.arange(len(counts)), counts)
-    return owner, np.arange(len(owner)) - (np.cumsum(counts) - counts)[owner]
 
 
 def ranks(group: Ints) -> Ints:

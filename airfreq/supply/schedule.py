@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from airfreq.arrays import Floats, Ints
+from airfreq.case.markets import whole_flights
 from airfreq.demand.offers import Offers
 from airfreq.supply.base_mix import whole_mix
 from airfreq.supply.fleet import Airline
@@ -57,6 +58,6 @@ def base_schedule(network: Network) -> Schedule:
 
 def starting_schedule(network: Network, terms: Terms) -> Schedule:
     """Round 0: the base year in whole flights, with the flights that the user has fixed."""
-    flights = np.where(terms.pinned, terms.min_flights, np.floor(network.base.flights + 0.5))
+    flights = np.where(terms.pinned, terms.min_flights, whole_flights(network.base.flights))
     mix = whole_mix(network.base_mix, flights.astype(np.int64))
     return schedule_of(network, mix, network.base.fare)

@@ -10,8 +10,8 @@ from functools import cached_property
 
 import numpy as np
 
-from airfreq.arrays import Floats, Ints
-from airfreq.supply.mixes import Cells, Mixes, list_mixes, rounding, spans
+from airfreq.arrays import Floats, Ints, spans
+from airfreq.supply.mixes import Cells, Mixes, list_mixes, rounding
 from airfreq.supply.problem import Options
 
 

@@ -10,7 +10,7 @@ from functools import partial
 
 import numpy as np
 
-from airfreq.arrays import Floats, Ints
+from airfreq.arrays import Floats, Ints, spans
 from airfreq.supply.columns import Listing, lone_routes
 from airfreq.supply.mixes import (
     WIDTHS,
@@ -20,7 +20,6 @@ from airfreq.supply.mixes import (
     list_mixes,
     ranks,
     rounding,
-    spans,
     stacked,
 )
 from airfreq.supply.problem import ForesightProblem

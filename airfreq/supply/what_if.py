@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from airfreq.arrays import Bools, Floats, Ints
-from airfreq.case.markets import MARKET, ROUTE, oriented, route_names
+from airfreq.case.markets import ROUTE, market_names, oriented, whole_flights
 from airfreq.case.model import Case
 from airfreq.case.settings import MAX_FLIGHTS_PER_WEEK
 from airfreq.errors import InfeasibleError, InputError
@@ -46,8 +46,7 @@ def pinned_routes(case: Case, base_year: int) -> pd.DataFrame:
         return table
     table = as_flown(table, case, base_year)
     base = oriented(traffic[traffic["year"] == base_year], traffic)
-    asked = table["origin"] + "-" + table["destination"]
-    refuse_unknown("what_if.flights", asked, set(route_names(base[MARKET].assign(via=""))))
+    refuse_unknown("what_if.flights", market_names(table), set(market_names(base)))
     return table.drop_duplicates(ROUTE, keep="last")
 
 
@@ -58,7 +57,7 @@ def plan_year_terms(network: Network, pins: pd.DataFrame) -> Terms:
     for name in ("airline_costs", "fleet", "fixed_airlines"):
         refuse_unknown(f"what_if.{name}", getattr(what_if, name), codes)
 
-    held = np.floor(table["flights"] + 0.5).where(table["airline"].isin(what_if.fixed_airlines))
+    held = whole_flights(table["flights"]).where(table["airline"].isin(what_if.fixed_airlines))
     asked = table[ROUTE].merge(pins, on=ROUTE, how="left")["pinned_flights"].astype(float)
     pinned = asked.fillna(held)
     most = table["max_flights"].fillna(MAX_FLIGHTS_PER_WEEK).clip(upper=MAX_FLIGHTS_PER_WEEK)
