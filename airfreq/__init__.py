@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from airfreq.case.load import load_case
     from airfreq.case.model import Case
     from airfreq.planning import evaluate, plan
-    from airfreq.results.run import Run, load_run
+    from airfreq.runs.run import Run, load_run
 
 __all__ = [
     "AirfreqError",
@@ -29,10 +29,10 @@ __all__ = [
 
 _MODULES = {
     "Case": "case.model",
-    "Run": "results.run",
+    "Run": "runs.run",
     "evaluate": "planning",
     "load_case": "case.load",
-    "load_run": "results.run",
+    "load_run": "runs.run",
     "plan": "planning",
 }
 

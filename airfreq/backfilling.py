@@ -8,10 +8,11 @@ from pathlib import Path
 import pandas as pd
 
 from airfreq.case.model import Case
-from airfreq.equilibrium.question import Question, ask, with_settings
+from airfreq.case.question import Question, ask, with_settings
 from airfreq.errors import AirfreqError, InputError
 from airfreq.planning import answer
-from airfreq.results.scores import ERRORS, actual_markets, errors_of, scores_of
+from airfreq.runs.batches import Backfill
+from airfreq.runs.scores import ERRORS, actual_markets, errors_of, scores_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,19 +28,6 @@ class BackfillYear:
     errors: pd.DataFrame
     #: The exit status that its failure stands for, or 0.
     exit_status: int = 0
-
-
-@dataclass(frozen=True, eq=False)
-class Backfill:
-    """The scores of several base years."""
-
-    case: Case
-    airline: str
-    hindsight: bool
-    #: base_year, plan_year, status, scored, message.
-    years: pd.DataFrame
-    errors: pd.DataFrame
-    scores: pd.DataFrame
 
 
 def parse_years(text: str) -> list[int]:

@@ -7,13 +7,14 @@ from typing import Any
 
 from airfreq.case.load import load_case, read_schedule
 from airfreq.case.model import Case
+from airfreq.case.question import Question, ask, with_settings
 from airfreq.equilibrium.evaluation import evaluate_schedule
 from airfreq.equilibrium.loop import Steps, settle
-from airfreq.equilibrium.question import Question, ask, with_settings
 from airfreq.equilibrium.study import prepare
-from airfreq.results.conclusion import conclude, opening_info
-from airfreq.results.run import Run
-from airfreq.results.store import RunFolder, open_run
+from airfreq.reports.run_report import write_reports
+from airfreq.runs.conclusion import conclude, opening_info
+from airfreq.runs.run import Run
+from airfreq.runs.store import RunFolder, open_run
 
 
 def plan(
@@ -72,7 +73,7 @@ def answer(
     if out is None:
         return _worked_out(question, None)
     with open_run(out, question, overwrite=overwrite, prefect_run_id=prefect_run_id) as folder:
-        return folder.finished or folder.publish(_worked_out(question, folder))
+        return folder.finished or folder.publish(_worked_out(question, folder), write_reports)
 
 
 def _worked_out(question: Question, folder: RunFolder | None) -> Run:

@@ -8,8 +8,8 @@ from pathlib import Path
 import pandas as pd
 
 from airfreq.case.model import Case
+from airfreq.case.question import Question, ask, with_settings
 from airfreq.case.settings import parse_value
-from airfreq.equilibrium.question import Question, ask, with_settings
 from airfreq.errors import AirfreqError, InputError
 from airfreq.planning import answer
 
@@ -78,17 +78,6 @@ def sweep_questions(
         value: ask(with_settings(quick, {key: parse_value(value)}), airline, base_year, year)
         for value in values
     }
-
-
-def sweep_folders(out: Path, key: str, values: Sequence[str]) -> dict[str, Path]:
-    """Each value's run folder, such as `out/what_if.demand=1.1`, on any file system."""
-    folders: dict[str, Path] = {}
-    for value in values:
-        name = re.sub(r"[^\w.=+-]+", "_", f"{key}={value}")[:100].rstrip(".")
-        while name.lower() in {folder.name.lower() for folder in folders.values()}:
-            name += "_"
-        folders[value] = out / name
-    return folders
 
 
 def sweep_value(

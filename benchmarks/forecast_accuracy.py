@@ -17,9 +17,9 @@ from airfreq.backfilling import parse_years
 from airfreq.case.load import load_case
 from airfreq.case.markets import MARKET
 from airfreq.case.model import Case
-from airfreq.demand.forecast import forecast_markets
-from airfreq.demand.grey import grey_system
-from airfreq.demand.history import History, market_history
+from airfreq.forecast.grey import grey_system
+from airfreq.forecast.history import History, market_history
+from airfreq.forecast.methods import forecast_markets
 
 HEADER = ["forecast", "count", "WAPE", "median error", "bias", "not positive", "off by over 2×"]
 

@@ -11,7 +11,7 @@ import pandas as pd
 
 import airfreq
 from airfreq.backfilling import backfill_year, gather
-from airfreq.equilibrium.question import with_settings
+from airfreq.case.question import with_settings
 
 US_YEARS = range(1996, 2017)
 PREDICTORS = ["no change", "plan", "without interaction"]

@@ -18,9 +18,9 @@ from scipy.sparse import csr_array
 
 from airfreq.arrays import Bools, Floats, Ints
 from airfreq.case.settings import default_settings
-from airfreq.supply.cost_plus import solve_cost_plus
-from airfreq.supply.foresight import solve_foresight
-from airfreq.supply.problem import CostPlusProblem, ForesightProblem, Limit, Options, Solution
+from airfreq.solver.cost_plus import solve_cost_plus
+from airfreq.solver.problem import CostPlusProblem, ForesightProblem, Limit, Options, Solution
+from airfreq.solver.route_values import solve_foresight
 
 SETTINGS = default_settings().solver
 SEATS = np.array([150.0, 186, 236, 277, 313, 394])

@@ -24,7 +24,7 @@ import psutil
 
 import airfreq
 from airfreq.case.places import locate
-from airfreq.sources.importing import import_files
+from airfreq.importing.importer import import_files
 
 T100 = "official/bts/T_T100I_SEGMENT_ALL_CARRIER_2024-01.csv"
 AIRFREQ = str(Path(sys.executable).with_name("airfreq"))

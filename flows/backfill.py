@@ -16,16 +16,16 @@ from airfreq.backfilling import (
     parse_years,
 )
 from airfreq.case.model import Case
+from airfreq.case.question import Question
 from airfreq.case.settings import Method, parse_overrides
-from airfreq.equilibrium.question import Question
 from airfreq.flows.fan_out import Failure, batch_ended, fan_out
 from airfreq.flows.folders import batch_folder, out_folder, refuse_other_run
 from airfreq.flows.interaction import tags_of
 from airfreq.planning import all_overrides
-from airfreq.results.charts import backfill_svg
-from airfreq.results.reports import write_backfill_report
-from airfreq.results.scores import ERRORS
-from airfreq.results.store import write_table
+from airfreq.reports.backfill_report import write_backfill_report
+from airfreq.reports.charts import backfill_svg
+from airfreq.runs.scores import ERRORS
+from airfreq.runs.store import write_table
 from airfreq.tasks import artifacts
 from airfreq.tasks.batch_summary import backfill_blocks, backfill_headline
 from airfreq.tasks.ingest import checked

@@ -15,11 +15,11 @@ from airfreq.flows.terminal import MOST_ROWS, Progress, say, show
 
 if TYPE_CHECKING:
     from airfreq.case.model import Case
-    from airfreq.equilibrium.question import Question
-    from airfreq.results.run import Run
+    from airfreq.case.question import Question
+    from airfreq.runs.run import Run
 
 #: What the flows that take a case import only when they get there.
-LATE_IMPORTS = ("great_expectations", "airfreq.results.reports")
+LATE_IMPORTS = ("great_expectations", "airfreq.reports.run_report")
 
 
 def plan(**asked: Any) -> None:
@@ -97,7 +97,7 @@ def import_files(**asked: Any) -> None:
 
 def compare(first: Path, second: Path) -> None:
     """Print what differs between two runs. It needs no server."""
-    from airfreq.results.run import load_run
+    from airfreq.runs.run import load_run
     from airfreq.tasks.run_summary import comparison_blocks
 
     runs = [load_run(folder.expanduser()) for folder in (first, second)]
@@ -107,8 +107,8 @@ def compare(first: Path, second: Path) -> None:
 def check(case: Path | None, settings: list[str] | None) -> None:
     """Validate a case and fit its model, with no server and no files written."""
     from airfreq.case.load import read_case
+    from airfreq.case.question import ask, year_ranges
     from airfreq.case.settings import parse_overrides
-    from airfreq.equilibrium.question import ask, year_ranges
     from airfreq.equilibrium.study import prepare
     from airfreq.tasks.blocks import Heading, Points
     from airfreq.tasks.validate import validate_with_gx
@@ -142,7 +142,7 @@ def _case(asked: dict[str, Any]) -> "Case":
 
 
 def _question(asked: dict[str, Any]) -> "Question":
-    from airfreq.equilibrium.question import ask
+    from airfreq.case.question import ask
 
     return ask(_case(asked), asked["airline"], asked["base_year"], asked["year"])
 

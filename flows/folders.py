@@ -7,11 +7,11 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from airfreq.equilibrium.question import Question
+from airfreq.case.question import Question
 from airfreq.errors import InputError
 from airfreq.files import PARTIAL_SUFFIX
-from airfreq.results.run import FINISHED, INFO_FILE, read_info
-from airfreq.results.store import locked
+from airfreq.runs.run import FINISHED, INFO_FILE, read_info
+from airfreq.runs.store import locked
 
 #: Names the folder that takes the place of runs/.
 RUNS_VARIABLE = "AIRFREQ_RUNS"

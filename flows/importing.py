@@ -4,7 +4,7 @@ from pathlib import Path
 
 from prefect import flow, get_run_logger
 
-from airfreq.sources.importing import ImportSummary, import_files
+from airfreq.importing.importer import ImportSummary, import_files
 from airfreq.tasks import artifacts
 from airfreq.tasks.blocks import Block, Heading, Table, capped, figure
 from airfreq.tasks.tracking import explained, flow_ended, label, stage

@@ -4,11 +4,11 @@ from collections.abc import Callable
 
 from prefect import flow
 
+from airfreq.case.question import Question
 from airfreq.equilibrium.loop import Equilibrium, settle
-from airfreq.equilibrium.question import Question
 from airfreq.equilibrium.study import Study
-from airfreq.results.run import INFO_FILE, read_info
-from airfreq.results.store import RunFolder
+from airfreq.runs.run import INFO_FILE, read_info
+from airfreq.runs.store import RunFolder
 from airfreq.tasks.rounds import round_steps
 from airfreq.tasks.tracking import close_killed, explained, flow_ended, label, tell, whole
 

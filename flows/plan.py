@@ -4,13 +4,13 @@ from pathlib import Path
 
 from prefect import flow
 
+from airfreq.case.question import ask
 from airfreq.case.settings import Method, parse_overrides
-from airfreq.equilibrium.question import ask
 from airfreq.flows.folders import out_folder
 from airfreq.flows.interaction import interact, tags_of
 from airfreq.planning import all_overrides
-from airfreq.results.run import Run
-from airfreq.results.store import open_run
+from airfreq.runs.run import Run
+from airfreq.runs.store import open_run
 from airfreq.tasks.forecast import forecast
 from airfreq.tasks.ingest import checked
 from airfreq.tasks.publish import certify, publish

@@ -6,8 +6,8 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from prefect.client.schemas.schedules import CronSchedule
 
+from airfreq.case.question import year_ranges
 from airfreq.case.settings import MAX_HORIZON_YEARS, ScheduleSettings
-from airfreq.equilibrium.question import year_ranges
 from airfreq.errors import InputError
 
 #: Statistics are published a year or two late. Past that, the case is no longer kept up.

@@ -17,7 +17,7 @@ from zoneinfo import ZoneInfo
 from prefect.settings import get_current_settings
 
 from airfreq.case.load import load_case
-from airfreq.equilibrium.question import ask
+from airfreq.case.question import ask
 from airfreq.errors import AirfreqError, InputError
 from airfreq.flows.children import end_group, start_child
 from airfreq.flows.connection import require_answer, temporary_server, without_password

@@ -10,14 +10,14 @@ from airfreq.flows.fan_out import Failure, batch_ended, fan_out
 from airfreq.flows.folders import batch_folder, out_folder, refuse_other_run
 from airfreq.flows.interaction import tags_of
 from airfreq.planning import all_overrides
-from airfreq.results.reports import write_sweep_report
-from airfreq.results.store import write_table
+from airfreq.reports.sweep_report import write_sweep_report
+from airfreq.runs.batches import sweep_folders
+from airfreq.runs.store import write_table
 from airfreq.sweeping import (
     Sweep,
     SweepValue,
     gather,
     parse_vary,
-    sweep_folders,
     sweep_questions,
     sweep_value,
 )

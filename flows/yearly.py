@@ -7,14 +7,14 @@ import tomlkit
 from prefect import flow, runtime
 
 from airfreq.case.load import load_case
+from airfreq.case.question import ask, with_settings
 from airfreq.case.settings import Method, parse_overrides
-from airfreq.equilibrium.question import ask, with_settings
 from airfreq.errors import InputError
 from airfreq.flows.folders import out_folder
 from airfreq.flows.plan import plan_flow
 from airfreq.flows.schedule import local_year, yearly_years
 from airfreq.planning import all_overrides
-from airfreq.results.run import Run
+from airfreq.runs.run import Run
 from airfreq.tasks.ingest import checked
 from airfreq.tasks.tracking import explained, label, tell, warn
 

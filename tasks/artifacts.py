@@ -7,8 +7,8 @@ from collections.abc import Iterable
 from prefect.artifacts import create_markdown_artifact
 
 from airfreq.case.problems import Validation
-from airfreq.results.charts import convergence_svg
-from airfreq.results.run import Run
+from airfreq.reports.charts import convergence_svg
+from airfreq.runs.run import Run
 from airfreq.tasks.blocks import Block, Heading, Points, Table, capped
 from airfreq.tasks.run_summary import run_blocks
 

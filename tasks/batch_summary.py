@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from airfreq.backfilling import Backfill
 from airfreq.notes import listed
+from airfreq.runs.batches import Backfill
 from airfreq.sweeping import TOTALS, Sweep
 from airfreq.tasks.blocks import Block, Heading, Table, capped, figure, flights
 

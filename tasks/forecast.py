@@ -1,8 +1,8 @@
 """Step 1 of the paper: forecasts, and the model of the base year."""
 
-from airfreq.equilibrium.question import Question
+from airfreq.case.question import Question
 from airfreq.equilibrium.study import Study, prepare
-from airfreq.results.formats import counted
+from airfreq.reports.formats import counted
 from airfreq.tasks.tracking import stage, tell
 
 

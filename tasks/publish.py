@@ -4,9 +4,10 @@ from typing import Any
 
 from airfreq.equilibrium.loop import Equilibrium
 from airfreq.equilibrium.study import Study
-from airfreq.results.conclusion import conclude
-from airfreq.results.run import Run
-from airfreq.results.store import RunFolder
+from airfreq.reports.run_report import write_reports
+from airfreq.runs.conclusion import conclude
+from airfreq.runs.run import Run
+from airfreq.runs.store import RunFolder
 from airfreq.tasks import artifacts
 from airfreq.tasks.tracking import stage, tell, warn
 
@@ -27,6 +28,6 @@ def publish(folder: RunFolder, run: Run) -> Run:
         tell("This run is finished already, and is left as it is.")
     else:
         tell("Writing the report.")
-        run = folder.publish(run)
+        run = folder.publish(run, write_reports)
     artifacts.show_run(run)
     return run

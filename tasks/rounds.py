@@ -9,8 +9,8 @@ from airfreq.equilibrium.loop import Steps
 from airfreq.equilibrium.rounds import Memory, Move, Round, programme, share_out
 from airfreq.equilibrium.study import Study
 from airfreq.notes import listed
-from airfreq.results.formats import counted
-from airfreq.results.store import RunFolder
+from airfreq.reports.formats import counted
+from airfreq.runs.store import RunFolder
 from airfreq.tasks.tracking import stage, tell, whole
 
 

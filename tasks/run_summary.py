@@ -6,8 +6,8 @@ import pandas as pd
 
 from airfreq.case.markets import whole_flights
 from airfreq.notes import listed
-from airfreq.results.compare import compare_runs
-from airfreq.results.run import Run
+from airfreq.runs.compare import compare_runs
+from airfreq.runs.run import Run
 from airfreq.tasks.blocks import Block, Heading, Points, Table, capped, figure, flights, signed
 
 

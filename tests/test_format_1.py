@@ -5,9 +5,9 @@ import shutil
 import pandas as pd
 
 import airfreq
-from airfreq.results.compare import compare_runs
-from airfreq.results.reports import write_reports
-from airfreq.sources.importing import import_files
+from airfreq.importing.importer import import_files
+from airfreq.reports.run_report import write_reports
+from airfreq.runs.compare import compare_runs
 from support import ROOT
 from support.downloads import segments, write_rows
 

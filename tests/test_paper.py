@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from airfreq import load_case, plan
-from airfreq.supply.cost_plus import cost_plus_fares
+from airfreq.solver.cost_plus import cost_plus_fares
 from benchmarks.paper import comparison, history
 from benchmarks.paper.inputs import printed, table5
 from benchmarks.paper.page import PAGE, page

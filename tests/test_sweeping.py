@@ -3,7 +3,8 @@ from pathlib import Path
 import pytest
 
 from airfreq.errors import InputError
-from airfreq.sweeping import parse_vary, sweep_folders
+from airfreq.runs.batches import sweep_folders
+from airfreq.sweeping import parse_vary
 
 
 @pytest.mark.parametrize(

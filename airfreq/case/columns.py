@@ -15,8 +15,8 @@ from airfreq.case.problems import Finding
 from airfreq.case.schema import NUMBERS, SCHEDULE, TIERS, TRAFFIC, Schema
 from airfreq.errors import InputError
 from airfreq.notes import listed
-from airfreq.sources.numbers import CURRENCY_CODES
-from airfreq.sources.table import (
+from airfreq.tables.numbers import CURRENCY_CODES
+from airfreq.tables.table import (
     PROSE,
     TOTAL,
     Sheet,

@@ -12,7 +12,7 @@ from airfreq.case.model import Case
 from airfreq.case.problems import Validation
 from airfreq.case.read import RawCase, bundled_case, parse_table, read_case
 from airfreq.case.schema import SCHEDULE, TABLES, TIERS
-from airfreq.sources.limits import MAX_TABLE_BYTES, read_file
+from airfreq.tables.limits import MAX_TABLE_BYTES, read_file
 
 __all__ = [
     "RawCase",

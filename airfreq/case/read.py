@@ -17,8 +17,8 @@ from airfreq.case.schema import TABLES, Schema
 from airfreq.case.settings import Settings, default_settings, settings_from_toml
 from airfreq.errors import InputError
 from airfreq.notes import listed
-from airfreq.sources.limits import MAX_TABLE_BYTES, MIB, read_file
-from airfreq.sources.table import TOTAL, decode
+from airfreq.tables.limits import MAX_TABLE_BYTES, MIB, read_file
+from airfreq.tables.table import TOTAL, decode
 
 SUFFIXES = ("csv", "tsv", "tab", "txt", "xlsx", "xlsm", "xlsb", "xls", "ods", "parquet", "pq")
 SETTINGS_FILE = "case.toml"

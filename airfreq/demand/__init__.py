@@ -1,1 +1,1 @@
-"""How many passengers a market has, and whom they fly with."""
+"""Whom passengers fly with, and who finds a seat."""

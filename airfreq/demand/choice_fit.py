@@ -8,7 +8,7 @@ from airfreq.arrays import Floats
 from airfreq.case.markets import MARKET, ROUTE, regular
 from airfreq.case.settings import ChoiceSettings
 from airfreq.demand.logit import airline_leads, load_leads
-from airfreq.demand.offers import market_total
+from airfreq.network.offers import market_total
 
 #: For each parameter: how far it may be from its setting (a standard deviation), and its range.
 PRIORS = {

@@ -11,7 +11,7 @@ import numpy as np
 
 from airfreq.arrays import Floats, Ints
 from airfreq.case.settings import ChoiceSettings
-from airfreq.demand.offers import Offers, generalized_cost, group_probabilities, market_total
+from airfreq.network.offers import Offers, generalized_cost, group_probabilities, market_total
 
 MAX_FITTING_STEPS = 200
 #: An airline's mean lead is drawn towards none, as if it had this many more average routes.

@@ -7,8 +7,8 @@ import numpy as np
 from airfreq.arrays import Floats, Ints
 from airfreq.case.settings import ChoiceSettings
 from airfreq.demand.logit import Logit
-from airfreq.demand.offers import Offers, market_total
 from airfreq.demand.probit import probit_shares
+from airfreq.network.offers import Offers, market_total
 
 
 @dataclass(frozen=True, eq=False)

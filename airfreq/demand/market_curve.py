@@ -8,7 +8,7 @@ import numpy as np
 from airfreq.arrays import Floats, Ints, spans
 from airfreq.demand.logit import Logit
 from airfreq.demand.market import Demand
-from airfreq.demand.offers import Offers, group_probabilities, market_total
+from airfreq.network.offers import Offers, group_probabilities, market_total
 
 #: Takes flat arrays of the airline's route numbers, flights and seats.
 Curve = Callable[[Ints, Floats, Floats], Floats]

@@ -15,7 +15,7 @@ from scipy.special import log_ndtr, logsumexp, ndtri
 
 from airfreq.arrays import Floats, Ints, spans
 from airfreq.case.settings import ChoiceSettings
-from airfreq.demand.offers import (
+from airfreq.network.offers import (
     Offers,
     generalized_cost,
     group_probabilities,

@@ -9,8 +9,8 @@ from airfreq.equilibrium.responses import Response, respond
 from airfreq.equilibrium.rounds import Round, moving_airlines, open_slots
 from airfreq.equilibrium.study import Study
 from airfreq.errors import InfeasibleError, SolverError
-from airfreq.supply.fleet import Airline
-from airfreq.supply.problem import Limit
+from airfreq.network.fleet import Airline
+from airfreq.solver.problem import Limit
 
 CERTIFICATE = [
     "airline",

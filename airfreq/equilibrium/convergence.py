@@ -7,9 +7,9 @@ from typing import Literal
 import numpy as np
 
 from airfreq.arrays import Floats
-from airfreq.demand.offers import market_total
 from airfreq.equilibrium.rounds import Round
 from airfreq.equilibrium.study import Study
+from airfreq.network.offers import market_total
 
 
 @dataclass(frozen=True)

@@ -6,17 +6,17 @@ import numpy as np
 import pandas as pd
 
 from airfreq.case.markets import ALL, MARKET, ROUTE, market_names, oriented
-from airfreq.demand.offers import market_total
+from airfreq.case.question import Question
 from airfreq.equilibrium.convergence import Ending
 from airfreq.equilibrium.loop import Equilibrium
 from airfreq.equilibrium.outcome import outcome_of
-from airfreq.equilibrium.question import Question
 from airfreq.equilibrium.rounds import Move, Round
 from airfreq.equilibrium.study import Study, prepare
+from airfreq.network.base_mix import likely_mix
+from airfreq.network.offers import market_total
+from airfreq.network.plan import Schedule
+from airfreq.network.routes import as_flown, flown_routes
 from airfreq.notes import Notice, listed
-from airfreq.supply.base_mix import likely_mix
-from airfreq.supply.routes import as_flown, flown_routes
-from airfreq.supply.schedule import Schedule
 
 
 def evaluate_schedule(question: Question, schedule: pd.DataFrame) -> tuple[Study, Equilibrium]:

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from airfreq.airlines.options import airline_links
 from airfreq.arrays import Floats
 from airfreq.equilibrium.study import Study
-from airfreq.supply.options import airline_links
-from airfreq.supply.schedule import Schedule
+from airfreq.network.plan import Schedule
 
 
 @dataclass(frozen=True, eq=False)

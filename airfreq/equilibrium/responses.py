@@ -4,25 +4,25 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from airfreq.airlines.calibration import Behaviour, airline_curve
+from airfreq.airlines.options import airline_links, airline_options, cost_plus_problem
 from airfreq.arrays import Bools, Floats, Ints
 from airfreq.case.settings import SolverSettings
 from airfreq.demand.market_curve import Curve
 from airfreq.equilibrium.study import Study
 from airfreq.errors import InfeasibleError
+from airfreq.network.fleet import Airline
+from airfreq.network.plan import Schedule
 from airfreq.notes import listed
-from airfreq.supply.calibration import Behaviour, airline_curve
-from airfreq.supply.columns import within_options
-from airfreq.supply.cost_plus import (
+from airfreq.solver.columns import within_options
+from airfreq.solver.cost_plus import (
     carries_flows,
     cost_plus_fares,
     cost_plus_profit,
     solve_cost_plus,
 )
-from airfreq.supply.fleet import Airline
-from airfreq.supply.foresight import foresight_objective, solve_foresight
-from airfreq.supply.options import airline_links, airline_options, cost_plus_problem
-from airfreq.supply.problem import CostPlusProblem, ForesightProblem, Options, Solution
-from airfreq.supply.schedule import Schedule
+from airfreq.solver.problem import CostPlusProblem, ForesightProblem, Options, Solution
+from airfreq.solver.route_values import foresight_objective, solve_foresight
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,8 +9,8 @@ from airfreq.arrays import Floats
 from airfreq.equilibrium.outcome import Outcome, outcome_of, outcome_without_interaction
 from airfreq.equilibrium.responses import Response, respond
 from airfreq.equilibrium.study import Study
-from airfreq.supply.fleet import Airline
-from airfreq.supply.schedule import Schedule, starting_schedule
+from airfreq.network.fleet import Airline
+from airfreq.network.plan import Schedule, starting_schedule
 
 #: A gain under this share of an airline's revenue is rounding, and no reason to move.
 TIE = 1e-9

@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from airfreq.case.markets import whole_flights
+from airfreq.case.question import with_settings
 from airfreq.equilibrium.loop import settle
 from airfreq.equilibrium.outcome import outcome_without_interaction
-from airfreq.equilibrium.question import with_settings
 from airfreq.equilibrium.rounds import Round, without_interaction
 from airfreq.equilibrium.study import Study
 from airfreq.errors import InfeasibleError, SolverError

@@ -6,22 +6,22 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from airfreq.airlines.calibration import Behaviour, calibrate, estimate_pass_through
 from airfreq.arrays import Floats, Ints
 from airfreq.case.markets import MARKET, ROUTE, WEEKS_PER_YEAR, market_totals, one_way
+from airfreq.case.question import Question
 from airfreq.case.settings import ChoiceSettings, Settings
 from airfreq.demand.choice_fit import estimate_choice, year_pairs
 from airfreq.demand.logit import Logit, fit_logit
 from airfreq.demand.market import Demand, Probit
-from airfreq.demand.offers import group_probabilities, group_values_of_time, market_total
 from airfreq.demand.probit import fit_offsets
-from airfreq.equilibrium.outlook import Outlook, market_outlook
-from airfreq.equilibrium.question import Question
 from airfreq.errors import InputError
+from airfreq.forecast.market_forecast import Outlook, market_outlook
+from airfreq.network.network import Network, build_network
+from airfreq.network.offers import group_probabilities, group_values_of_time, market_total
+from airfreq.network.slots import Slots
+from airfreq.network.what_if import Terms, pinned_routes, plan_year_terms, refuse_token_fleets
 from airfreq.notes import Notice
-from airfreq.supply.calibration import Behaviour, calibrate, estimate_pass_through
-from airfreq.supply.network import Network, build_network
-from airfreq.supply.slots import Slots
-from airfreq.supply.what_if import Terms, pinned_routes, plan_year_terms, refuse_token_fleets
 
 #: A route is searched up to this many times the flights that would keep its share ...
 SEARCH_FACTOR = 3

@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 
 from airfreq import Case, InfeasibleError, Run, plan
-from airfreq.demand.offers import market_total
+from airfreq.case.question import with_settings
 from airfreq.demand.probit import probit_shares
-from airfreq.equilibrium.question import with_settings
-from airfreq.supply.network import build_network
+from airfreq.network.network import build_network
+from airfreq.network.offers import market_total
 from benchmarks.paper.inputs import AIRLINE, BASE_YEAR, LAST_ROUND, SEATS, printed, table5
 
 #: Each departure from the printed equations, turned off.

@@ -6,7 +6,7 @@ from scipy.optimize import least_squares
 
 from airfreq.arrays import Floats
 from airfreq.case.markets import WEEKS_PER_YEAR
-from airfreq.demand.grey import grey_system
+from airfreq.forecast.grey import grey_system
 from benchmarks.paper.inputs import AIRLINE, BASE_YEAR, HUB, PLAN_YEAR, assumed, printed
 
 #: The grey models see seven years, from the base year and from 1998 alike.

@@ -2,12 +2,12 @@
 
 import pandas as pd
 
+from airfreq.airlines.options import airline_links, airline_options, cost_plus_problem
 from airfreq.case.model import Case
-from airfreq.equilibrium.question import ask
+from airfreq.case.question import ask
 from airfreq.equilibrium.study import prepare
-from airfreq.supply.cost_plus import cost_plus_fares, solve_cost_plus
-from airfreq.supply.options import airline_links, airline_options, cost_plus_problem
-from airfreq.supply.problem import CostPlusProblem
+from airfreq.solver.cost_plus import cost_plus_fares, solve_cost_plus
+from airfreq.solver.problem import CostPlusProblem
 from benchmarks.paper.inputs import AIRLINE, SEATS, table5
 
 

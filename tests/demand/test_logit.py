@@ -11,7 +11,7 @@ from airfreq.demand.choice_fit import estimate_choice, year_pairs
 from airfreq.demand.logit import Logit, airline_leads, fit_logit, load_leads
 from airfreq.demand.market import Demand
 from airfreq.demand.market_curve import earnings_curve
-from airfreq.demand.offers import Offers, market_total
+from airfreq.network.offers import Offers, market_total
 
 TASTES = default_settings().choice
 SEEDS = st.integers(0, 10_000)

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from airfreq.case.settings import default_settings
-from airfreq.demand.offers import Offers
 from airfreq.demand.probit import fit_offsets, probit_shares
+from airfreq.network.offers import Offers
 
 CI = np.array([0, 0.0816, 0.1394, 0.1767, 0, 0.0555, 0.0760, 0.0909])
 UA = np.array([0, 0.1382, 0.1960, 0.2333, 0, 0.1122, 0.1327, 0.1476])

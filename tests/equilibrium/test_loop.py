@@ -6,15 +6,15 @@ import pandas as pd
 import pytest
 
 import airfreq
+from airfreq.case.question import ask
 from airfreq.equilibrium import responses, rounds
 from airfreq.equilibrium.certificate import certify
 from airfreq.equilibrium.convergence import relative_change
 from airfreq.equilibrium.loop import Steps, settle
 from airfreq.equilibrium.outcome import outcome_of
-from airfreq.equilibrium.question import ask
 from airfreq.equilibrium.study import prepare
-from airfreq.results.conclusion import conclude, opening_info
-from airfreq.supply.schedule import schedule_of
+from airfreq.network.plan import schedule_of
+from airfreq.runs.conclusion import conclude, opening_info
 from support.small_cases import QUICK, aircraft, by_route, flown, planned, rivals, write_case
 
 GROWTH = {"what_if.demand": 1.25}

@@ -14,7 +14,7 @@ import pytest
 from pandas.testing import assert_frame_equal
 
 import airfreq
-from airfreq.results.store import locked
+from airfreq.runs.store import locked
 from support import ROOT
 from support.prefect_faults import files_of, trap
 from support.prefect_server import (

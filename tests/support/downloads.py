@@ -8,7 +8,7 @@ from xml.sax.saxutils import escape
 import pandas as pd
 import xlsxwriter
 
-from airfreq.sources.importing import import_files
+from airfreq.importing.importer import import_files
 
 SEGMENT = {
     "DEPARTURES_PERFORMED": 10,

@@ -2,7 +2,7 @@
 
 from html.parser import HTMLParser
 
-from airfreq.results.reports import write_reports
+from airfreq.reports.run_report import write_reports
 
 
 class Page(HTMLParser):

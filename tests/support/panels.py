@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from airfreq.demand.history import History
+from airfreq.forecast.history import History
 
 
 def history_of(passengers, flights=None, drivers=None, last_year=2010, seats=None):

@@ -53,7 +53,7 @@ def _kill_plans(case, out, *endings):
     import great_expectations  # noqa: F401
 
     import airfreq.flows.plan
-    import airfreq.results.reports  # noqa: F401
+    import airfreq.reports.run_report  # noqa: F401
     from airfreq.flows.cli import main
 
     for number, ending in enumerate(endings):

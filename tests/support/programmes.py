@@ -8,7 +8,7 @@ from scipy.sparse import csr_array
 
 from airfreq.case.settings import SolverSettings
 from airfreq.errors import InfeasibleError
-from airfreq.supply.problem import CostPlusProblem, ForesightProblem, Limit, Options
+from airfreq.solver.problem import CostPlusProblem, ForesightProblem, Limit, Options
 
 EXACT = SolverSettings(gap=0, effort=5, time_limit_seconds=60)
 USUAL = SolverSettings(gap=0.001, effort=2, time_limit_seconds=60)

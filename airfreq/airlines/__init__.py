@@ -1,0 +1,1 @@
+"""How airlines respond: one module for each strategy."""

@@ -1,0 +1,1 @@
+"""Each market's passengers in the plan year: grey models, their combination and intervals."""

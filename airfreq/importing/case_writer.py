@@ -1,0 +1,199 @@
+"""The case that an import adds to: reading what is there, and replacing it all or not at all."""
+
+import hashlib
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+import tomlkit
+from filelock import FileLock
+
+from airfreq.case.read import SETTINGS_FILE, RawCase, read_case
+from airfreq.case.schema import TABLES, Schema
+from airfreq.case.settings import Settings
+from airfreq.errors import InputError, StorageError
+from airfreq.files import whole_file
+from airfreq.importing.edits import shaped
+from airfreq.importing.ledger import FOLDER, Choices, Writers
+from airfreq.tables.table import decode, find_header, find_table, read_sheets
+
+#: Where a table goes, as its user saved it, before an import writes it anew.
+ORIGINALS = f"{FOLDER}/originals"
+_COLUMN_ORDER = ["year", "origin", "destination", "airline", "flights", "seats", "passengers"]
+#: Columns that are written even if they are blank, for the user to fill in.
+_ALWAYS = {
+    "traffic": _COLUMN_ORDER,
+    "fleet": ["airline", "aircraft", "seats", "count", "block_hours_per_day"],
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Target:
+    """A case folder, which may be empty."""
+
+    folder: Path
+    raw: RawCase
+
+    @property
+    def settings(self) -> Settings:
+        return self.raw.settings
+
+    def file(self, name: str) -> str:
+        """The name of the file that holds a table; blank if none does."""
+        return self.raw.tables[name].file
+
+    def holds(self, path: Path) -> bool:
+        """Whether `path` is the case's own, and so no download."""
+        path, folder = path.resolve(), self.folder.resolve()
+        own = path.parent == folder and path.name in self.raw.hashes
+        return own or path.is_relative_to(folder / FOLDER)
+
+    def table(self, name: str) -> pd.DataFrame:
+        """A table with any columns that the user added. It must be readable in full."""
+        schema = TABLES[name]
+        _refuse_errors(self.raw, name)
+        table = self.raw.tables[name]
+        for column in table.frame.filter(regex="_(unreadable|ambiguous)$"):
+            for row, text in table.frame.loc[table.frame[column] != "", column].items():
+                raise InputError(
+                    f"{self.folder / table.file}, row {row}: {column.rpartition('_')[0]} is not "
+                    f"one clear number: {text!r}. Mend it before importing more."
+                )
+        rows = shaped(table.frame, schema)
+        remarks = [column for column in table.given if column not in schema.columns]
+        return (
+            rows.join(self._remarks(schema, remarks).reindex(rows.index, fill_value=""))
+            if remarks
+            else rows
+        )
+
+    def is_edited(self, name: str, choices: Choices) -> bool:
+        """Whether a table's file is other than the last import wrote it."""
+        file = self.file(name)
+        return bool(file and self.raw.hashes[file] != choices.hashes.get(file))
+
+    def _remarks(self, schema: Schema, columns: Sequence[str]) -> pd.DataFrame:
+        file = self.file(schema.name)
+        sheets = read_sheets((self.folder / file).read_bytes(), file)
+        sheet = max(sheets, key=lambda sheet: find_header(sheet, [*schema.columns, *columns])[1])
+        return find_table(sheet, [*schema.columns, *columns], "airline").cells.filter(columns)
+
+
+@contextmanager
+def locked(folder: Path) -> Iterator[None]:
+    """Make a second import into a case wait, lest each lose the other's rows."""
+    if folder.exists() and not folder.is_dir():
+        raise InputError(f"--out {folder}: a case is a folder, and this is a file.")
+    lock = folder / FOLDER / ".lock"
+    made = [path for path in lock.parents if not path.exists()]
+    with ExitStack() as stack:
+        stack.callback(_remove_unused, lock, made)
+        try:
+            stack.enter_context(FileLock(lock))
+        except OSError as error:
+            raise StorageError(f"Cannot write to {folder}: {error.strerror}.") from error
+        yield
+
+
+def _remove_unused(lock: Path, made: Sequence[Path]) -> None:
+    """A refused import leaves no folder behind."""
+    with suppress(OSError):
+        if made and set(lock.parent.iterdir()) <= {lock}:
+            lock.unlink(missing_ok=True)
+            for folder in made:
+                folder.rmdir()
+
+
+def open_target(folder: Path) -> Target:
+    """Read what a case folder holds. Settings that cannot be read are refused."""
+    raw = read_case(folder)
+    _refuse_errors(raw, SETTINGS_FILE)
+    return Target(folder, raw)
+
+
+def _refuse_errors(raw: RawCase, name: str) -> None:
+    errors = [
+        f"{raw.folder}/{finding.text()}"
+        for finding in raw.findings
+        if finding.severity == "error"
+        and "." in finding.file
+        and finding.file.casefold().startswith(name)
+    ]
+    if errors:
+        raise InputError("\n".join([*errors, "Mend that before importing more."]))
+
+
+def table_writers(target: Target, name: str, rows: pd.DataFrame, choices: Choices) -> Writers:
+    """What to write for a table: its CSV file, and a copy of the user's own version."""
+    writers: Writers = {}
+    if target.is_edited(name, choices):
+        original = (target.folder / target.file(name)).read_bytes()
+        copy = f"{hashlib.sha256(original).hexdigest()[:8]}-{target.file(name)}"
+        writers[target.folder / ORIGINALS / copy] = partial(Path.write_bytes, data=original)
+    content = _csv(rows, name)
+    choices.hashes[f"{name}.csv"] = hashlib.sha256(content).hexdigest()
+    return writers | {target.folder / f"{name}.csv": partial(Path.write_bytes, data=content)}
+
+
+def _csv(rows: pd.DataFrame, name: str) -> bytes:
+    # pandas' writer is far slower. Arrow's quotes every text, and writes garbage for a
+    # table whose first chunk is empty.
+    cells = {column: _cells(rows[column]) for column in rows}
+    filled = [column for column in rows if pc.any(pc.not_equal(cells[column], "")).as_py()]
+    columns = list(dict.fromkeys([*_ALWAYS.get(name, []), *filled]))
+    lines = pc.binary_join_element_wise(*(cells[column] for column in columns), ",")
+    return "\n".join([",".join(columns), *lines.to_pylist(), ""]).encode()
+
+
+def _cells(column: pd.Series) -> pa.Array:
+    texts = pa.array(column, from_pandas=True).cast(pa.string()).fill_null("")
+    special = pc.match_substring_regex(texts, '[",\r\n]')
+    if not pc.any(special).as_py():
+        return texts
+    quoted = pc.binary_join_element_wise('"', pc.replace_substring(texts, '"', '""'), '"', "")
+    return pc.if_else(special, quoted, texts)
+
+
+def label_writers(target: Target, labels: Mapping[str, str], choices: Choices) -> Writers:
+    """What to write to put `labels` in case.toml, or take blank ones out. The user's stay."""
+    given = target.settings.labels
+    changes = {
+        name: label
+        for name, label in labels.items()
+        if given.get(name, "") != label and given.get(name) in (None, choices.labels.get(name))
+    }
+    choices.labels |= labels
+    if not changes:
+        return {}
+    files = [name for name in target.raw.hashes if ".toml" in name.lower()]
+    path = target.folder / (files[0] if files else SETTINGS_FILE)
+    text = decode(path.read_bytes(), path.name) if files else ""
+    document = tomlkit.parse("\n".join([*text.splitlines(), ""]).lstrip("\n"))
+    table = document.setdefault("labels", tomlkit.table())
+    for name, label in changes.items():
+        if label:
+            table[name] = label
+        else:
+            del table[name]
+    return {path: partial(Path.write_text, data=tomlkit.dumps(document), encoding="utf-8")}
+
+
+def write_all(target: Target, writers: Writers) -> None:
+    """Write every file in full before any replaces its old self, which they do in order."""
+    with ExitStack() as stack:
+        for path, write in reversed(writers.items()):
+            write(stack.enter_context(whole_file(path)))
+    for name in TABLES:
+        old, new = target.folder / target.file(name), target.folder / f"{name}.csv"
+        try:
+            if target.file(name) and new in writers and not old.samefile(new):
+                old.unlink()
+        except OSError as error:
+            raise StorageError(
+                f"Cannot remove {old}: {error.strerror}. Its rows are in {new.name}; delete it."
+            ) from error

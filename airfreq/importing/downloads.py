@@ -1,0 +1,125 @@
+"""The files behind the paths that a user names: folders walked and zips opened, at any depth."""
+
+import io
+import zipfile
+import zlib
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path, PurePosixPath
+from typing import IO
+
+from airfreq.errors import InputError
+from airfreq.tables.limits import (
+    MAX_TABLE_BYTES,
+    MAX_UNPACKED_BYTES,
+    check_archive,
+    check_bytes,
+)
+
+MAX_NESTING = 4
+MAX_FILES = 10_000
+#: Every xlsx or ods workbook is a zip with one of these in it.
+_WORKBOOK_PARTS = {"[Content_Types].xml", "mimetype", "content.xml"}
+_DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, UnicodeDecodeError)
+
+
+@dataclass(frozen=True)
+class Download:
+    """One file, on disk or in a zip."""
+
+    name: str
+    size: int
+    opener: Callable[[], IO[bytes]]
+
+    @contextmanager
+    def open(self) -> Iterator[IO[bytes]]:
+        try:
+            with self.opener() as stream:
+                yield stream
+        except _DAMAGE:
+            raise InputError(
+                f"{self.name}: not a table: the zip is damaged or cut short. Download it again."
+            ) from None
+        except OSError as error:
+            raise InputError(f"{self.name}: cannot be read: {error.strerror or error}.") from None
+
+    def start(self, size: int = 65_536) -> bytes:
+        with self.open() as stream:
+            return stream.read(size)
+
+    def content(self) -> bytes:
+        check_bytes(self.size, self.name, MAX_TABLE_BYTES)
+        return self.start(self.size)
+
+    @property
+    def is_system_file(self) -> bool:
+        """Whether macOS, Windows or an office program left it there."""
+        path = PurePosixPath(self.name)
+        return (
+            "__MACOSX" in path.parts
+            or path.name.startswith((".", "~$"))
+            or path.name.casefold() in ("thumbs.db", "desktop.ini")
+        )
+
+
+def downloads(path: Path, skip: Callable[[Path], bool]) -> Iterator[Download]:
+    """Each file of `path`, in the order of their names. Of a folder, those not to `skip`."""
+    if not path.is_dir():
+        if not path.is_file():
+            raise InputError(f"{path}: {'not a file' if path.exists() else 'no such file'}.")
+        yield from _unpacked(_on_disk(path, path.name))
+        return
+    found = []
+    for file in path.rglob("*"):
+        hidden = any(part.startswith(".") for part in file.relative_to(path).parts[:-1])
+        if file.is_file() and not hidden and not skip(file):
+            found.append(file)
+            _check_count(len(found), str(path))
+    for file in sorted(found):
+        name = PurePosixPath(path.resolve().name, file.relative_to(path).as_posix())
+        yield from _unpacked(_on_disk(file, str(name)))
+
+
+def _on_disk(path: Path, name: str) -> Download:
+    return Download(name, path.stat().st_size, lambda: path.open("rb"))
+
+
+def _check_count(count: int, name: str) -> None:
+    if count > MAX_FILES:
+        raise InputError(f"{name}: over the limit of {MAX_FILES:,} files. Name those to import.")
+
+
+def _unpacked(outer: Download) -> Iterator[Download]:
+    """The limits hold for a zip together with the zips in it."""
+    total = 0
+    for count, download in enumerate(_members(outer, 0), 1):
+        total += download.size
+        check_bytes(total, outer.name, MAX_UNPACKED_BYTES)
+        _check_count(count, outer.name)
+        yield download
+
+
+def _members(download: Download, depth: int) -> Iterator[Download]:
+    if download.is_system_file or download.start(4) != b"PK\x03\x04":
+        yield download
+        return
+    if depth >= MAX_NESTING:
+        raise InputError(f"{download.name}: zips are nested over {MAX_NESTING} deep. Unpack it.")
+    # Seeking in a compressed stream starts it over, so an inner zip is read into memory.
+    with (
+        download.open() as stream,
+        zipfile.ZipFile(io.BytesIO(download.content()) if depth else stream) as archive,
+    ):
+        if _WORKBOOK_PARTS.intersection(archive.namelist()):
+            yield download
+            return
+        check_archive(archive, download.name)
+        for member in sorted(archive.infolist(), key=lambda member: member.filename):
+            if member.flag_bits & 1:
+                raise InputError(f"{download.name}: the zip has a password. Unpack it first.")
+            if not member.is_dir():
+                name = f"{download.name}/{member.filename}"
+                inner = Download(name, member.file_size, partial(archive.open, member))
+                yield from _members(inner, depth + 1)

@@ -1,0 +1,161 @@
+"""Taiwan's Civil Aviation Administration: load factors by airport, place and airline.
+
+A monthly workbook has a sheet for each airport, one for their sum, and the same again for the
+year to date. A sheet lists each place, then its airlines, and repeats its titles on every page.
+"""
+
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cache
+
+import pandas as pd
+
+from airfreq.case.settings import ImportSettings
+from airfreq.errors import InputError
+from airfreq.importing.frames import stacked
+from airfreq.importing.reading import TAIWAN, Reading, code_table, coverage, traffic_rows
+from airfreq.notes import listed
+from airfreq.tables.table import Sheet, Table
+
+#: Year 1 of the Republic of China is 1912.
+YEAR_OFFSET = 1911
+#: The first columns under these headers count arrivals and departures together.
+AMOUNTS = {"flights": "飛行架次", "seats": "座位總數", "passengers": "載客人數"}
+PLACE_HEADERS = ("航線", "航點")
+AIRLINE_HEADER = "航空公司"
+_TOTALS = ("總計", "合計", "小計")
+_TOP_ROWS = 20
+
+
+@dataclass(frozen=True)
+class _Heading:
+    #: The airport's name as the title has it; blank for the sum of all airports.
+    airport: str
+    year: int
+    month: int
+    to_date: bool
+
+
+def read_workbook(sheets: Sequence[Sheet], settings: ImportSettings) -> Reading | None:
+    """The monthly sheets of single airports. None if no sheet is the CAA's."""
+    headed = [(sheet, heading) for sheet in sheets if (heading := _heading(sheet))]
+    if not headed:
+        return None
+    reading = Reading("Taiwan CAA", source=TAIWAN)
+    homes = _names("home") | {_plain(k): v for k, v in settings.airport_names.items()}
+    monthly = [(sheet, heading) for sheet, heading in headed if not heading.to_date]
+    if not any(heading.airport for _, heading in monthly):
+        raise InputError(
+            f"{sheets[0].file}: it has only sums over airports or months. Import the whole "
+            "workbook, whose sheets 36-1, 36-2 and so on give each airport's month."
+        )
+    kept, periods = {}, []
+    for sheet, heading in monthly:
+        period = {"year": heading.year, "month": heading.month, "months": 1}
+        if not heading.airport:
+            # A whole workbook has no sheet for an airport in a month without flights.
+            periods.append(coverage(TAIWAN, _names("home").values(), pd.DataFrame([period])))
+            continue
+        rows = _airline_rows(sheet, reading)
+        home = homes.get(heading.airport) or next(
+            (code for name, code in _names("home").items() if name in heading.airport), ""
+        )
+        rows = _coded(rows.assign(origin=home, home=heading.airport), settings, reading)
+        one_way = {name: rows[name] / 2 for name in AMOUNTS}
+        names = {name: rows[name].astype("str") for name in ["destination", "airline"]}
+        kept[home, *period.values()] = traffic_rows(
+            len(rows), **period, part=home, origin=home, **names, **one_way
+        )
+        periods.append(coverage(TAIWAN, [home], pd.DataFrame([period])))
+    reading.traffic = stacked(list(kept.values()))
+    reading.coverage = pd.concat(periods)
+    reading.passengers = 2 * reading.traffic["passengers"].sum()
+    if not reading.rows:
+        raise InputError(f"{sheets[0].file}: its headers have no rows under them.")
+    if len(kept) < len(headed):
+        reading.notes.append("Sheets that sum the airports or the year to date are not counted.")
+    return reading
+
+
+@cache
+def _plain(text: str) -> str:
+    return "".join(unicodedata.normalize("NFKC", text).split())
+
+
+@cache
+def _names(kind: str) -> dict[str, str]:
+    return {name: code for of, name, code in code_table("taiwan-names.csv") if of == kind}
+
+
+def _heading(sheet: Sheet) -> _Heading | None:
+    cells = [_plain(cell) for row in sheet.rows[:_TOP_ROWS] for cell in row if cell]
+    text = "\n".join(cells)
+    if AIRLINE_HEADER not in cells or not all(header in text for header in AMOUNTS.values()):
+        return None
+    title = re.search(r"^(?:表[\d-]+)?(.*?)國際及兩岸|^(?:表[\d-]+)?(.*?)國際定期", text, re.M)
+    period = re.search(r"(\d{2,3})年(\d{1,2})月(份?[至~-])?", text)
+    if not title or not period or not 1 <= int(period[2]) <= 12:
+        return None
+    airport = title[1] or title[2] or ""
+    year = int(period[1]) + YEAR_OFFSET
+    return _Heading("" if "各機場" in airport else airport, year, int(period[2]), bool(period[3]))
+
+
+def _airline_rows(sheet: Sheet, reading: Reading) -> pd.DataFrame:
+    """Place, airline and amounts, checked against the sheet's printed total."""
+    where = f"{sheet.file}, sheet {sheet.name}" if sheet.name else sheet.file
+    columns: dict[str, int] = {}
+    for row in sheet.rows[:_TOP_ROWS]:
+        for column, cell in enumerate(map(_plain, row)):
+            headers = [name for name, header in AMOUNTS.items() if cell.startswith(header)]
+            headers += ["place"] * (cell in PLACE_HEADERS) + ["name"] * (cell == AIRLINE_HEADER)
+            columns = dict.fromkeys(headers, column) | columns
+    if len(columns) < len(AMOUNTS) + 2:
+        raise InputError(f"{where}: expected the columns {PLACE_HEADERS[1]} and {AIRLINE_HEADER}.")
+    rows, place = {}, ""
+    for number, row in enumerate(sheet.rows, 1):
+        cells = {name: row[at] if at < len(row) else "" for name, at in columns.items()}
+        name = _plain(cells["name"])
+        if name == AIRLINE_HEADER:
+            continue
+        place = _plain(cells["place"]) or place
+        if (name and name not in _TOTALS) or (cells["place"] and place == _TOTALS[0]):
+            rows[number] = cells | {"place": place, "name": name}
+    frame = pd.DataFrame(rows.values(), index=list(rows), columns=list(columns), dtype="str")
+    table = Table(where, frame, sheet.separator, sheet.exact, large=tuple(AMOUNTS))
+    frame = frame.assign(**{name: table.numbers(name).fillna(0) for name in AMOUNTS})
+    printed, frame = frame[frame["name"] == ""], frame[frame["name"] != ""]
+    if len(nowhere := frame.index[frame["place"].isin(["", *_TOTALS])]):
+        raise InputError(f"{where}, row {listed(nowhere)}: an airline with no place above it.")
+    if len(printed) and printed["passengers"].iloc[0] != frame["passengers"].sum():
+        reading.notes.append(
+            f"The airlines of sheet {sheet.name} sum to {frame['passengers'].sum():,.0f} "
+            f"passengers, but its total says {printed['passengers'].iloc[0]:,.0f}."
+        )
+    return frame
+
+
+def _coded(rows: pd.DataFrame, settings: ImportSettings, reading: Reading) -> pd.DataFrame:
+    def codes(column: str, kind: str, own: dict[str, str]) -> list[str]:
+        known = _names(kind) | {_plain(name): code for name, code in own.items()}
+        return [
+            known.get(name) or known.get(name.removesuffix("航空"), "") for name in rows[column]
+        ]
+
+    rows = rows.assign(
+        destination=codes("place", "airport", settings.airport_names),
+        airline=codes("name", "airline", settings.airline_names),
+    )
+    unknown = rows[["origin", "destination", "airline"]] == ""
+    for code, name, setting in [
+        ("origin", "home", "airport_names"),
+        ("destination", "place", "airport_names"),
+        ("airline", "name", "airline_names"),
+    ]:
+        for text, passengers in rows.loc[unknown[code], [name, "passengers"]].to_numpy():
+            reading.unknown_names.update(Counter({(setting, text): int(passengers)}))
+    faults = {"no departures": rows["flights"] == 0, "unknown names": unknown.any(axis=1)}
+    return rows[reading.sift(len(rows), faults)]

@@ -1,0 +1,138 @@
+"""The evidence on demand: forecasts, their models, shares and rivals."""
+
+import numpy as np
+import pandas as pd
+
+from airfreq.case.markets import MARKET, market_names
+from airfreq.reports.decision import base_flights, year_names
+from airfreq.reports.formats import DECIMAL, FLIGHTS, PERCENT, WHOLE
+from airfreq.reports.tabular import Heading, Table
+from airfreq.runs.run import Run
+
+
+def with_market(table: pd.DataFrame) -> pd.DataFrame:
+    """The table with a `market` column, such as `TPE-HKG`."""
+    return table.assign(market=market_names(table))
+
+
+def forecasts_table(run: Run) -> Table:
+    """Every market's forecast. The planned airline's come first, by its passengers in them."""
+    own = run.plan[run.plan["airline"] == run.airline].groupby(MARKET)["passengers_per_week"].sum()
+    rows = with_market(run.tables["forecasts"]).join(own.rename("ours"), on=MARKET)
+    rows = rows.sort_values(["ours", "planned_passengers_per_year"], ascending=False)
+    base = rows["base_passengers_per_year"]
+    rows["growth"] = rows["forecast_passengers_per_year"] / base.where(base > 0) - 1
+    headings: dict[str, Heading] = {
+        "market": "Market",
+        "base_passengers_per_year": (f"Passengers {run.info['base_year']}", WHOLE),
+        "forecast_passengers_per_year": (f"Forecast {run.info['plan_year']}", WHOLE),
+        "growth": ("Growth", PERCENT.change),
+        "low_passengers_per_year": ("Low", WHOLE),
+        "high_passengers_per_year": ("High", WHOLE),
+        "planned_passengers_per_year": ("With these flights", WHOLE),
+        "elasticity": ("Elasticity to flights", DECIMAL),
+        "model": "Model",
+    }
+    if (rows["what_if_factor"] != 1).any():
+        headings["what_if_factor"] = ("What-if factor", DECIMAL)
+    if (rows["fallback"] != "").any():
+        headings["fallback"] = "Why a fallback"
+    return Table("Forecasts", rows, headings)
+
+
+def history_table(run: Run, forecasts: Table) -> Table:
+    """Passengers by market and year, in the order of the forecasts."""
+    past = with_market(run.tables["history"])
+    wide = past.pivot(index="market", columns="year", values="passengers_per_year")
+    wide = wide.rename(columns=str).reindex(forecasts.rows["market"])
+    years: dict[str, Heading] = {year: (year, WHOLE) for year in wide.columns}
+    return Table("Passenger history", wide.reset_index(), {"market": "Market", **years})
+
+
+def models_table(forecasts: Table) -> Table:
+    """How many markets each model forecast, and why where it was a fallback."""
+    groups = forecasts.rows.groupby(["model", "fallback"])["market"]
+    rows = groups.agg(markets="size", first="first").reset_index()
+    headings: dict[str, Heading] = {"model": "Model", "markets": ("Markets", WHOLE)}
+    if (rows["fallback"] != "").any():
+        headings |= {"fallback": "Why a fallback", "first": "Such as"}
+    return Table("Models", rows.sort_values("markets", ascending=False, kind="stable"), headings)
+
+
+def weights_table(run: Run) -> Table:
+    """The parts of the combined forecast."""
+    rows = run.tables["forecast_weights"]
+    parts = {"network": "the network's growth", "market": "a market's lead on it"}
+    headings: dict[str, Heading] = {
+        "model": "Model",
+        "part": "Forecasts",
+        "weight": ("Weight", DECIMAL),
+        "record_error": ("Past error", PERCENT),
+        "forecasts_scored": ("Forecasts scored", WHOLE),
+    }
+    return Table("Forecast weights", rows.assign(part=rows["part"].replace(parts)), headings)
+
+
+def offers_of(run: Run) -> pd.DataFrame:
+    """Each airline's totals in each market, the largest share first."""
+    plan = with_market(run.plan).assign(base=base_flights(run, run.plan))
+    amounts = ["share", "base_share", "base", "flights_per_week", "passengers_per_week"]
+    offers = plan.groupby(["market", "airline"], as_index=False)[amounts].sum()
+    offers["rival"] = offers["airline"] != run.airline
+    return offers.sort_values("share", ascending=False, kind="stable")
+
+
+def shares_table(run: Run, offers: pd.DataFrame) -> Table:
+    """The planned airline's share where it has a rival, its largest markets first."""
+    ours = ~offers["rival"]
+    rivals = offers[~ours].groupby("market")
+    rows = offers[ours].join(
+        rivals.agg(
+            largest=("airline", "first"),
+            rival_share=("share", "first"),
+            rivals_base=("base", "sum"),
+            rivals_flights=("flights_per_week", "sum"),
+        ),
+        on="market",
+        how="inner",
+    )
+    rows["points"] = 100 * (rows["share"] - rows["base_share"])
+    before, after = year_names(run)
+    headings: dict[str, Heading] = {
+        "market": "Market",
+        "base_share": (f"Share {before}", PERCENT),
+        "share": (f"Share {after}", PERCENT),
+        "points": ("Change, points", FLIGHTS.change),
+        "rivals_base": (f"Rivals' flights {before}", FLIGHTS),
+        "rivals_flights": (f"Rivals' flights {after}", FLIGHTS),
+        "largest": "Largest rival",
+        "rival_share": ("Its share", PERCENT),
+    }
+    return Table("Shares", rows.sort_values("passengers_per_week", ascending=False), headings)
+
+
+def all_routes_table(run: Run) -> Table:
+    """The whole plan, rivals included, with the base year unrounded."""
+    plan, (before, after) = run.plan, year_names(run)
+    headings: dict[str, Heading] = {"airline": "Airline", "route": "Route"}
+    for column, name, style in (
+        ("flights_per_week", "Flights a week", FLIGHTS),
+        ("seats_per_week", "Seats a week", WHOLE),
+        ("fare", "Fare", DECIMAL),
+        ("share", "Share", PERCENT),
+        ("passengers_per_week", "Passengers a week", WHOLE),
+        ("profit_per_week", "Profit a week", WHOLE),
+    ):
+        headings[f"base_{column}"] = (f"{name} {before}", style)
+        headings[column] = (f"{name} {after}", style)
+    headings |= {
+        "revenue_per_week": ("Revenue a week", WHOLE),
+        "cost_per_week": ("Cost a week", WHOLE),
+        "implied_cost_per_week": ("Implied cost a week, not in profit", WHOLE),
+        "load_factor": ("Load factor", PERCENT),
+        "spill_per_week": ("Turned away a week", WHOLE),
+        "market_passengers_per_year": ("Market passengers a year", WHOLE),
+        "miles": ("Miles", WHOLE),
+    }
+    order = np.argsort(plan["airline"] != run.airline, kind="stable")
+    return Table("All airlines", plan.iloc[order], headings)

@@ -1,0 +1,206 @@
+"""The evidence on the plan itself: rounds, certificate, limits, warnings and assumptions."""
+
+import re
+from importlib.resources import files
+
+import numpy as np
+import pandas as pd
+
+from airfreq.notes import listed
+from airfreq.reports.decision import year_names
+from airfreq.reports.formats import DECIMAL, FLIGHTS, GAP, PERCENT, WHOLE
+from airfreq.reports.tabular import Heading, Table
+from airfreq.runs.run import Run
+
+SOLVER_ENDINGS = {
+    "optimal": "proven best",
+    "gap_limit": "within the gap",
+    "time_limit": "stopped at the time limit",
+    "node_limit": "stopped at the node limit",
+}
+LIMIT_KINDS = {
+    "slots": "Slots at",
+    "min_flights": "Fewest flights on",
+    "max_flights": "Most flights on",
+}
+#: From the least trusted to the most.
+LABELS = ("illustrative", "estimated", "given", "published")
+
+
+def rounds_table(run: Run) -> Table:
+    """The measures of the loop."""
+    rows = run.tables["convergence"].sort_values("round")
+    headings: dict[str, Heading] = {
+        "round": ("Round", WHOLE),
+        "flights_per_week": (f"Flights of {run.airline}", FLIGHTS),
+        "profit_per_week": (f"Profit of {run.airline}", WHOLE),
+        "all_flights_per_week": ("Flights of all airlines", FLIGHTS),
+        "airlines_moved": ("Airlines that moved", WHOLE),
+        "routes_moved": ("Routes that moved", WHOLE),
+        "flights_change": ("Largest change in flights", PERCENT),
+        "profit_change": ("Change in profit", PERCENT),
+        "elasticity": ("Largest elasticity", DECIMAL),
+    }
+    return Table("Rounds", rows, headings | ({"damped": "Damped"} if rows["damped"].any() else {}))
+
+
+def unsettled_table(run: Run) -> Table:
+    """The routes that were still moving when the loop stopped."""
+    rows = run.tables["cycle"]
+    span = rows["max_flights_per_week"] - rows["min_flights_per_week"]
+    headings: dict[str, Heading] = {
+        "airline": "Airline",
+        "route": "Route",
+        "min_flights_per_week": ("Fewest flights", FLIGHTS),
+        "max_flights_per_week": ("Most flights", FLIGHTS),
+    }
+    note = "Where the two are equal, only the aircraft change." if (span == 0).any() else ""
+    order = np.lexsort([-span, rows["airline"] != run.airline])
+    return Table("Unsettled routes", rows.iloc[order], headings, note)
+
+
+def certificate_table(run: Run) -> Table:
+    """What each airline could gain alone, with the gap of its last solve in the loop."""
+    if (rows := run.tables.get("certificate")) is None or rows.empty:
+        return Table("Certificate", pd.DataFrame(), {})
+    last = run.tables["solves"].sort_values("round").drop_duplicates("airline", keep="last")
+    rows = rows.drop(columns=["solver", "status"]).merge(last, on="airline", how="left")
+    rows["status"] = rows["status"].replace(SOLVER_ENDINGS)
+    gain = rows["most_gain_share"].fillna(np.inf)
+    headings: dict[str, Heading] = {
+        "airline": "Airline",
+        "revenue_per_week": ("Revenue a week", WHOLE),
+        "gain_per_week": ("Gain found", WHOLE),
+        "most_gain_per_week": ("Gain at most", WHOLE),
+        "most_gain_share": ("Of revenue", GAP),
+        "within_limits": "Within its limits",
+        "solver": "Solver",
+        "status": "Last solve",
+        "gap": ("Gap", GAP),
+    }
+    if gain.max() == np.inf:
+        unsolved = listed(rows.loc[gain == np.inf, "airline"])
+        note = f"There is no certificate for {unsolved}: the last check found no plan."
+    elif gain.max() * 100 < 0.005:
+        note = "No airline can gain as much as 0.01% of its revenue by changing its plan alone."
+    else:
+        note = (
+            f"By changing its plan alone, an airline could gain at most {GAP(gain.max())} of its "
+            f"revenue ({rows['airline'][gain.idxmax()]})."
+        )
+    if len(outside := rows.loc[~rows["within_limits"] & (gain < np.inf), "airline"]):
+        note += f" Against the final schedule, a limit is missed by {listed(outside)}."
+    order = np.lexsort([-rows["revenue_per_week"], -gain.round(5), rows["airline"] != run.airline])
+    return Table("Certificate", rows.iloc[order], headings, note)
+
+
+def fleet_table(run: Run) -> Table:
+    """The planned airline's use of each aircraft type that has a limit on its hours."""
+    fleet, (before, after) = run.tables["fleet"], year_names(run)
+    rows = fleet[(fleet["airline"] == run.airline) & np.isfinite(fleet["available_hours_per_week"])]
+    available = rows["available_hours_per_week"]
+    rows = rows.assign(use=rows["hours_per_week"] / available.where(available > 0))
+    headings: dict[str, Heading] = {
+        "aircraft": "Aircraft",
+        "count": ("Number", FLIGHTS),
+        "available_hours_per_week": ("Block hours available", WHOLE),
+        "base_hours_per_week": (f"Hours {before}, estimated", WHOLE),
+        "hours_per_week": (f"Hours {after}", WHOLE),
+        "use": ("Use", PERCENT),
+    }
+    limits = _own_limits(run)
+    if len(hours := limits[limits["kind"] == "fleet"]):
+        rows = rows.join(hours.set_index("name")[["binding", "one_more_per_week"]], on="aircraft")
+        rows["binding"] = rows["binding"].eq(True)
+        headings |= {"binding": "Binds", "one_more_per_week": ("Worth of one more, a week", WHOLE)}
+    return Table("Fleet", rows, headings)
+
+
+def limits_table(run: Run) -> Table:
+    """The planned airline's slots, and the bounds on routes that it has reached."""
+    limits = _own_limits(run)
+    rows = limits[limits["kind"] != "fleet"].sort_values("binding", ascending=False, kind="stable")
+    names = [f"{LIMIT_KINDS.get(row.kind, row.kind)} {row.name}" for row in rows.itertuples()]
+    headings: dict[str, Heading] = {
+        "limit": "Limit",
+        "capacity": ("Set at", FLIGHTS),
+        "used": ("Used", FLIGHTS),
+        "binding": "Binds",
+    }
+    if rows["one_more_per_week"].notna().any():
+        headings["one_more_per_week"] = ("Worth of one more, a week", WHOLE)
+    return Table("Other limits", rows.assign(limit=names), headings)
+
+
+def links_table(run: Run) -> Table:
+    """The planned airline's loads by link. Without a one-stop route they are those by route."""
+    links, plan = run.tables["links"], run.plan
+    stops = plan.loc[plan["airline"] == run.airline, "route"].str.count("-").max() > 1
+    headings: dict[str, Heading] = {
+        "link": "Link",
+        "flights_per_week": ("Flights a week", FLIGHTS),
+        "seats_per_week": ("Seats a week", WHOLE),
+        "passengers_per_week": ("Passengers a week", WHOLE),
+        "load_factor": ("Load factor", PERCENT),
+    }
+    return Table("Links", links[(links["airline"] == run.airline) & stops], headings)
+
+
+def warnings_table(run: Run) -> Table:
+    """Every notice of the run."""
+    return Table("Warnings", run.tables["notices"], {"topic": "About", "message": "Warning"})
+
+
+def checks_table(run: Run) -> Table:
+    """The rules of validation, any that failed first."""
+    if (rows := run.tables["checks"]).empty:
+        return Table("Checks", rows, {})
+    headings: dict[str, Heading] = {
+        "table": "Table",
+        "check": "Check",
+        "severity": "Severity",
+        "passed": "Passed",
+        "failing_rows": ("Failing rows", WHOLE),
+    }
+    return Table("Checks", rows.sort_values("passed", kind="stable"), headings)
+
+
+def assumptions_table(run: Run) -> Table:
+    """Every assumption, the least trusted first."""
+    rows = run.tables["assumptions"]
+    order = np.argsort(pd.Index(LABELS).get_indexer(rows["label"]), kind="stable")
+    headings = {"name": "Input or setting", "value": "Value", "label": "Label", "note": "Note"}
+    meanings = _meanings()
+    notes = [f"{meanings.get(row.name, '')} {row.note}".strip() for row in rows.itertuples()]
+    return Table("Assumptions", rows.assign(note=notes).iloc[order], headings)
+
+
+def provenance_table(run: Run) -> Table:
+    """What it takes to find the run again, or to repeat it."""
+    info = run.info
+    facts = {
+        "Case": info["case"],
+        "Method": ", ".join(f"{part}: {method}" for part, method in info["parts"].items()),
+        "Finished": info["finished_at"],
+        "Prefect run": info["prefect_run_id"],
+        "Versions": ", ".join(f"{name} {number}" for name, number in info["versions"].items()),
+    } | {f"SHA-256 of {name}": digest for name, digest in info["input_hashes"].items()}
+    rows = pd.DataFrame([fact for fact in facts.items() if fact[1]], columns=["fact", "detail"])
+    return Table("About this run", rows, {"fact": "Item", "detail": "Value"})
+
+
+def _meanings() -> dict[str, str]:
+    """The first sentence of the comment above each setting in conf/defaults.toml."""
+    defaults = files("airfreq.conf").joinpath("defaults.toml").read_text("utf-8")
+    meanings, section = {}, ""
+    for comment, table, key in re.findall(r"((?:^#.*\n)*)^(?:\[(\w+)\]|(\w+) =)", defaults, re.M):
+        section = table or section
+        words = " ".join(comment.replace("#", "").replace("`", "").split())
+        meanings[f"{section}.{key}"] = re.split(r"(?<=\.) (?=[A-Z])", words)[0]
+    return meanings
+
+
+def _own_limits(run: Run) -> pd.DataFrame:
+    columns = ["airline", "kind", "name", "capacity", "used", "binding", "one_more_per_week"]
+    limits = run.tables.get("limits", pd.DataFrame(columns=columns))
+    return limits[limits["airline"] == run.airline]

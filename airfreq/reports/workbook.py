@@ -1,0 +1,111 @@
+"""Tables as an Excel workbook, with the status on its first sheet."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import cache
+from io import BytesIO
+from math import ceil, isfinite
+from typing import Any
+
+from xlsxwriter import Workbook
+from xlsxwriter.worksheet import Worksheet
+
+from airfreq.reports.formats import Format
+from airfreq.reports.tabular import Column, Table
+
+HEADER = {"bold": True, "text_wrap": True, "bg_color": "#E8EDF3", "bottom": 1, "valign": "top"}
+WRAPPED = {"text_wrap": True, "valign": "top"}
+ALARM = {"bold": True, "font_color": "#FFFFFF", "bg_color": "#B3261E"}
+#: Widths are in characters, and heights in points.
+WIDEST, LINE_HEIGHT = 70, 15
+
+
+def workbook_bytes(
+    status: str, alarm: bool, lines: Sequence[str], summary: Table, tables: Sequence[Table]
+) -> bytes:
+    """A first sheet with the status, `lines` and `summary`, then each table that has rows.
+
+    Text is always written as text, so `=1+1` never becomes a formula.
+    """
+    content = BytesIO()
+    # In memory: a full disk then fails one plain write, and leaves no temporary files.
+    with Workbook(content, {"in_memory": True}) as book:
+        styles = _Styles(book)
+        first = book.add_worksheet("Summary")
+        width, last = _fill(first, styles, summary, len(lines) + 2), len(summary.headings) - 1
+        for row, line in enumerate([status, *lines]):
+            look = {} if row else {"bold": True} | (ALARM if alarm else {})
+            style = styles.of(**WRAPPED, **look)
+            first.merge_range(row, 0, row, last, "", style)
+            first.write_string(row, 0, _plain(line), style)
+            # Excel does not fit the height of merged cells.
+            first.set_row(row, LINE_HEIGHT * ceil(len(line) / width) + 4)
+        for table in tables:
+            if len(table):
+                sheet = book.add_worksheet(table.title)
+                _fill(sheet, styles, table, 0)
+                sheet.freeze_panes(1, _key_columns(table))
+                sheet.autofilter(0, 0, len(table), len(table.headings) - 1)
+                sheet.repeat_rows(0)
+                sheet.set_landscape()
+                if alarm:
+                    sheet.set_tab_color(ALARM["bg_color"])
+    return content.getvalue()
+
+
+class _Styles:
+    """The cell formats of one workbook, each made once."""
+
+    def __init__(self, book: Workbook) -> None:
+        self.of = cache(lambda **look: book.add_format(look))
+
+    def number(self, style: Format) -> Any:
+        return self.of(num_format=style.excel, valign="top")
+
+
+def _fill(sheet: Worksheet, styles: _Styles, table: Table, top: int) -> int:
+    """Write a table with its header in row `top`, and give its width."""
+    total, header_lines = 0, 1
+    for place, column in enumerate(table.columns()):
+        width = _width(column)
+        total += width
+        header_lines = max(header_lines, ceil(len(column.header) / (width - 4)))
+        sheet.set_column(place, place, width)
+        sheet.write_string(top, place, _plain(column.header), styles.of(**HEADER))
+        if column.formats is None:
+            style = styles.of(**WRAPPED)
+            for row, text in enumerate(column.values, top + 1):
+                if text:
+                    sheet.write_string(row, place, _plain(text), style)
+            continue
+        previous = None
+        for row, (value, own) in enumerate(zip(column.values, column.formats, strict=True)):
+            if own is not previous or own.trimmed:
+                whole = own.trimmed and value % 1 == 0
+                previous, style = own, styles.number(replace(own, decimals=0) if whole else own)
+            if isfinite(value):
+                sheet.write_number(top + 1 + row, place, value, style)
+    sheet.set_row(top, LINE_HEIGHT * min(header_lines, 4) + 3)
+    sheet.fit_to_pages(1, 0)
+    return total
+
+
+def _width(column: Column) -> int:
+    if column.formats is None:
+        longest = max(map(len, column.values), default=0)
+    else:
+        largest = max(filter(isfinite, map(abs, column.values)), default=0.0)
+        longest = len(column.formats[0](-largest)) if column.formats else 0
+    # A header wraps between words, and its filter button takes room too.
+    header = max([*map(len, column.header.split()), len(column.header) // 3]) + 4
+    return min(max(longest + 2, header, 9), WIDEST)
+
+
+def _key_columns(table: Table) -> int:
+    """How many columns on the left name a row, and so stay in view."""
+    return sum(name in ("airline", "route", "market") for name in list(table.headings)[:2])
+
+
+def _plain(text: str) -> str:
+    # XlsxWriter takes a string between these tags for its own markup, and does not escape it.
+    return f"{text} " if text.startswith("<r>") and text.endswith("</r>") else text

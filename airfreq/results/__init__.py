@@ -1,1 +1,0 @@
-"""Run folders, backtest scores and reports."""

@@ -1,0 +1,1 @@
+"""The run store, its tables and the scores of backtests."""

@@ -1,0 +1,154 @@
+"""Every input and default that a run rests on, each with its label."""
+
+from collections.abc import Iterator
+from typing import cast
+
+import pandas as pd
+
+from airfreq.case.settings import default_settings, flattened
+from airfreq.demand.choice_fit import PRIORS
+from airfreq.equilibrium.study import Study
+from airfreq.network.fleet import BASE_SIZE
+from airfreq.notes import Assumption, Label, listed
+
+TABLES = ("traffic", "economy", "fleet", "routes", "discounts", "airports", "slots")
+FROM_PAPER: tuple[Label, str] = ("published", "Hsu and Wen (2003)")
+FROM_FORM_41: tuple[Label, str] = ("estimated", "from United's Form 41 costs of 2015, in US$")
+#: Where a default comes from. One that is not listed is illustrative.
+SOURCES = {
+    "choice.business_value_of_time": FROM_PAPER,
+    "choice.non_business_value_of_time": FROM_PAPER,
+    "choice.business_share": FROM_PAPER,
+    "choice.tier_shares": FROM_PAPER,
+    "choice.value_of_time_spread": FROM_PAPER,
+    "choice.correlation": FROM_PAPER,
+    "choice.delay_multiplier": FROM_PAPER,
+    "supply.cost_per_block_hour": FROM_FORM_41,
+    "supply.cost_per_seat_hour": FROM_FORM_41,
+}
+PAPER_CHOICE = ("value_of_time_spread", "correlation", "delay_multiplier")
+PAPER_DEPARTURES = ("operating_hours_per_week", "fit_offsets", "normalise", "taste_spread")
+GROUPS = ("business_value_of_time", "non_business_value_of_time", "business_share", "tier_shares")
+
+
+def assumptions_of(study: Study) -> list[Assumption]:
+    """The case's tables, what was filled in for them, and the settings that mattered."""
+    return [*_tables(study), *_filled_in(study), *_settings(study)]
+
+
+def _split(text: str) -> tuple[Label, str]:
+    label = next(
+        name for name in ("published", "estimated", "illustrative") if text.startswith(name)
+    )
+    return cast(Label, label), text.removeprefix(label).strip(" :,;.")
+
+
+def _tables(study: Study) -> Iterator[Assumption]:
+    case, labels = study.question.case, study.settings.labels
+    for name in TABLES:
+        if rows := len(getattr(case, name)):
+            label, note = _split(labels[name]) if name in labels else ("given", "")
+            yield Assumption(name, f"{rows:,} rows", label, note)
+            for key in sorted(key for key in labels if key.startswith(f"{name}.")):
+                yield Assumption(key, "column", *_split(labels[key]))
+
+
+def _filled_in(study: Study) -> Iterator[Assumption]:
+    table, case = study.network.table, study.question.case
+
+    def routes(name: str, lacking: pd.Series, label: Label, note: str) -> Iterator[Assumption]:
+        if lacking.any():
+            yield Assumption(name, f"{lacking.sum():,} of {len(table):,} routes", label, note)
+
+    priced = table["fare"].notna() | table["margin"].notna()
+    in_market = priced.groupby(table["market"]).transform("any")
+    yield from routes(
+        "fares",
+        ~in_market,
+        "illustrative",
+        "No fare is given: the market's mean cost plus supply.margin. Their revenue and profit "
+        "show a direction, and are no forecast.",
+    )
+    yield from routes("fares", ~priced & in_market, "estimated", "The mean of rivals' fares.")
+    yield from routes(
+        "aircraft size",
+        table["seats"].isna() & (table["flights"] > 0),
+        "estimated",
+        "No seats are given: passengers over the load factor.",
+    )
+    yield from routes(
+        "block hours",
+        table["block_hours"].isna(),
+        "estimated",
+        "From distance, speed and supply.hours_per_departure.",
+    )
+    codes = [airline.code for airline in study.network.airlines]
+    if fleetless := [a.code for a in study.network.airlines if a.aircraft == (BASE_SIZE,)]:
+        note = f"Base-year aircraft size on each route, no limit on hours: {listed(fleetless)}."
+        yield Assumption(
+            "no fleet", f"{len(fleetless)} of {len(codes)} airlines", "estimated", note
+        )
+    if len(fleetless) < len(codes):
+        note = "The types nearest to each route's seats a flight, within fleet hours."
+        yield Assumption("base-year aircraft", "by route", "estimated", note)
+    if plain := sorted(set(codes) - set(case.discounts["airline"])):
+        value = f"{len(plain)} of {len(codes)} airlines"
+        yield Assumption("no frequent-flyer discounts", value, "illustrative", listed(plain))
+    if study.behaviour is not None:
+        note = "Solved so that the base year is each airline's best response. No part of profit."
+        yield Assumption("implied costs", "by route", "estimated", note)
+
+
+def _used_settings(study: Study) -> list[str]:
+    settings, table, fleet = study.settings, study.network.table, study.question.case.fleet
+    keys = ["forecast.history_years", "forecast.skip_pandemic", "forecast.interval"]
+    if settings.method_of("forecast") == "calibrated":
+        keys.append("forecast.market_elasticity")
+    paper = settings.method_of("choice") == "paper"
+    tastes = (*PAPER_CHOICE, *PAPER_DEPARTURES) if paper else tuple(PRIORS)
+    keys += [f"choice.{name}" for name in (*GROUPS, *tastes)]
+    priced = fleet[["cost_per_departure", "cost_per_mile"]].notna().any(axis=1)
+    unpriced = not (priced.all() and table["airline"].isin(fleet["airline"]).all())
+    calibrated = study.behaviour is not None
+    supply = {
+        "cost_per_passenger": True,
+        "cost_per_block_hour": unpriced,
+        "cost_per_seat_hour": unpriced,
+        "margin": (table["fare"].isna() & table["margin"].isna()).any(),
+        "load_factor": (table["seats"].isna() & table["load_factor"].isna()).any(),
+        "speed_mph": table["block_hours"].isna().any(),
+        "hours_per_departure": table["block_hours"].isna().any(),
+        "hours_per_stop": (table["legs"] > 1).any(),
+        "round_trip": fleet["count"].notna().any(),
+        "top_load_factor": calibrated,
+        "pass_through": calibrated,
+        "size_change_cost": calibrated and not fleet.empty,
+    }
+    return keys + [f"supply.{name}" for name, used in supply.items() if used]
+
+
+def _settings(study: Study) -> Iterator[Assumption]:
+    values = flattened(study.settings.model_dump(mode="json"))
+    defaults = flattened(default_settings().model_dump(mode="json"))
+    estimates: dict[str, tuple[float, int]] = {}
+    if count := study.observations["choice"]:
+        fitted = study.demand.choice.settings
+        estimates |= {f"choice.{name}": (getattr(fitted, name), count) for name in PRIORS}
+    if study.behaviour and (count := study.observations["pass_through"]):
+        estimates["supply.pass_through"] = study.behaviour.pass_through, count
+    model = ("forecast.", "choice.", "supply.", "solver.", "loop.", "what_if.")
+    changed = [key for key in values if key.startswith(model) and values[key] != defaults.get(key)]
+    for key in dict.fromkeys([*_used_settings(study), *changed]):
+        value = values[key]
+        text = str(value).lower() if isinstance(value, bool) else str(value)
+        if key in estimates:
+            estimate, count = estimates[key]
+            note = f"From {count:,} changes up to the base year, starting from {text}."
+            yield Assumption(key, f"{estimate:.3g}", "estimated", note)
+        elif key in study.settings.labels:
+            yield Assumption(key, text, *_split(study.settings.labels[key]))
+        elif key in changed:
+            yield Assumption(key, text, "given", "Set for this case or run.")
+        else:
+            label, source = SOURCES.get(key, ("illustrative", ""))
+            yield Assumption(key, text, label, f"Default: {source}." if source else "Default.")

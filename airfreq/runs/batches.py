@@ -1,0 +1,34 @@
+"""Several runs that belong together: the years of a backfill, and the folders of a sweep."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import pandas as pd
+
+from airfreq.case.model import Case
+
+
+@dataclass(frozen=True, eq=False)
+class Backfill:
+    """The scores of several base years."""
+
+    case: Case
+    airline: str
+    hindsight: bool
+    #: base_year, plan_year, status, scored, message.
+    years: pd.DataFrame
+    errors: pd.DataFrame
+    scores: pd.DataFrame
+
+
+def sweep_folders(out: Path, key: str, values: Sequence[str]) -> dict[str, Path]:
+    """Each value's run folder, such as `out/what_if.demand=1.1`, on any file system."""
+    folders: dict[str, Path] = {}
+    for value in values:
+        name = re.sub(r"[^\w.=+-]+", "_", f"{key}={value}")[:100].rstrip(".")
+        while name.lower() in {folder.name.lower() for folder in folders.values()}:
+            name += "_"
+        folders[value] = out / name
+    return folders

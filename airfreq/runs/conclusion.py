@@ -1,0 +1,103 @@
+"""From the last round to a finished run."""
+
+from dataclasses import asdict
+from datetime import UTC, datetime
+from importlib.metadata import version
+from platform import python_version
+from typing import Any
+
+import pandas as pd
+
+from airfreq.case.question import Question
+from airfreq.equilibrium.certificate import certify
+from airfreq.equilibrium.loop import Equilibrium
+from airfreq.equilibrium.scenarios import baseline, low_and_high
+from airfreq.equilibrium.study import Study
+from airfreq.errors import InfeasibleError, SolverError
+from airfreq.notes import Notice
+from airfreq.runs import final_tables
+from airfreq.runs.assumptions import assumptions_of
+from airfreq.runs.result_notices import result_notices
+from airfreq.runs.round_tables import plan_table, round_tables
+from airfreq.runs.run import FORMAT_VERSION, ROUND_TABLES, Run
+
+PACKAGES = ("airfreq", "numpy", "scipy", "pandas", "pyarrow", "cvxpy", "pyscipopt", "prefect")
+
+
+def opening_info(question: Question, prefect_run_id: str | None = None) -> dict[str, Any]:
+    """The run.json of a run that has just started."""
+    case, settings = question.case, question.case.settings
+    return {
+        "format_version": FORMAT_VERSION,
+        "kind": "plan" if question.schedule is None else "evaluation",
+        "status": "running",
+        "rounds": 0,
+        "airline": question.airline,
+        "base_year": question.base_year,
+        "plan_year": question.plan_year,
+        "method": settings.method,
+        "parts": {part: settings.method_of(part) for part in ("forecast", "choice", "supply")},
+        "interaction": settings.loop.interaction and question.schedule is None,
+        "damped": False,
+        "cycle_period": 0,
+        "error": "",
+        "case": case.name,
+        "note": settings.about.note,
+        "started_at": _now(),
+        "finished_at": None,
+        "prefect_run_id": prefect_run_id,
+        "fingerprint": question.fingerprint,
+        "input_hashes": case.hashes,
+        "versions": {"python": python_version()} | {name: version(name) for name in PACKAGES},
+        "settings": settings.model_dump(mode="json"),
+        "tables": [],
+    }
+
+
+def conclude(study: Study, found: Equilibrium, info: dict[str, Any]) -> Run:
+    """Certify the plan, try low and high demand, and draw up every table."""
+    question, last, history = study.question, found.last, found.history
+    plan = plan_table(study, last)
+    tables = {
+        "plan": plan,
+        "links": final_tables.links_table(plan),
+        "fleet": final_tables.fleet_table(study, last),
+        "changes": final_tables.changes_table(study, history),
+        "cycle": final_tables.cycle_table(study, found),
+        "airports": final_tables.airports_table(study),
+        "checks": question.case.checks,
+        **final_tables.forecast_tables(study, last),
+    }
+    notices = list(study.notices)
+    if question.schedule is None:
+        tables["certificate"], tables["limits"] = certify(study, last)
+        if study.settings.loop.low_and_high and question.plan_year > question.base_year:
+            tables["scenarios"], more = low_and_high(study, last)
+            notices += more
+    if question.baseline:
+        try:
+            tables["without_interaction"] = plan_table(study, baseline(study))
+        except (InfeasibleError, SolverError) as error:
+            notices.append(Notice("supply", f"There is no plan without interaction. {error}"))
+
+    rounds = [round_tables(study, history[: count + 1]) for count in range(len(history))]
+    for name in ROUND_TABLES:
+        tables[name] = pd.concat([parts[name] for parts in rounds], ignore_index=True)
+    notices = [*result_notices(study, last, tables), *notices]
+    tables["notices"] = pd.DataFrame(
+        map(asdict, notices), columns=["topic", "message"], dtype="str"
+    )
+    tables["assumptions"] = pd.DataFrame(map(asdict, assumptions_of(study)))
+    ending = {
+        "status": found.ending.status,
+        "rounds": last.move.number,
+        "damped": last.move.damped,
+        "cycle_period": found.ending.period,
+        "finished_at": _now(),
+        "tables": [name for name in tables if name not in ROUND_TABLES],
+    }
+    return Run(info | ending, tables)
+
+
+def _now() -> str:
+    return datetime.now(UTC).isoformat(timespec="seconds")

@@ -1,0 +1,111 @@
+"""The tables that are drawn up once the loop has stopped."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+
+import numpy as np
+import pandas as pd
+
+from airfreq.case.markets import MARKET, WEEKS_PER_YEAR
+from airfreq.case.places import locate
+from airfreq.equilibrium.convergence import change_between
+from airfreq.equilibrium.loop import Equilibrium
+from airfreq.equilibrium.rounds import Round
+from airfreq.equilibrium.scenarios import NAMES
+from airfreq.equilibrium.study import Study
+from airfreq.network.plan import base_schedule
+
+
+def forecast_tables(study: Study, last: Round) -> dict[str, pd.DataFrame]:
+    """Each market's forecast, its history, and the fits behind it."""
+    outlook, network = study.outlook, study.network
+    markets, history = outlook.markets, outlook.history
+    planned = pd.Series(last.outcome.market_size).groupby(network.base.market).first()
+    forecasts = markets[MARKET].assign(
+        base_passengers_per_year=markets["base_passengers"],
+        forecast_passengers_per_year=markets["passengers"] * markets["factor"],
+        low_passengers_per_year=markets["low"] * markets["factor"],
+        high_passengers_per_year=markets["high"] * markets["factor"],
+        planned_passengers_per_year=planned * WEEKS_PER_YEAR,
+        elasticity=markets["elasticity"],
+        what_if_factor=markets["factor"],
+        model=markets["model"],
+        fallback=markets["fallback"],
+    )
+    market, year = np.nonzero(np.isfinite(history.passengers))
+    past = history.markets.iloc[market].assign(
+        year=history.years[year],
+        passengers_per_year=history.passengers[market, year],
+        flights_per_year=history.flights[market, year],
+    )
+    return {
+        "forecasts": forecasts,
+        "history": past.merge(markets[MARKET]),
+        "forecast_fits": outlook.forecast.fits.merge(markets[MARKET]),
+        "forecast_weights": outlook.forecast.weights,
+    }
+
+
+def links_table(plan: pd.DataFrame) -> pd.DataFrame:
+    """Eqs. 8 and 9: each airline's flights, seats and passengers on each link."""
+    amounts = ["flights_per_week", "seats_per_week", "passengers_per_week"]
+    ways: dict[frozenset[str], str] = {}
+    legs = [
+        [ways.setdefault(frozenset(ends), "-".join(ends)) for ends in pairwise(route.split("-"))]
+        for route in plan["route"]
+    ]
+    rows = plan[["airline", *amounts]].assign(link=legs).explode("link")
+    links = rows.astype({"link": "str"}).groupby(["airline", "link"], as_index=False).sum()
+    load_factor = links["passengers_per_week"] / links["seats_per_week"]
+    return links.assign(load_factor=load_factor.fillna(0.0))
+
+
+def fleet_table(study: Study, last: Round) -> pd.DataFrame:
+    """Each aircraft type's flights and block hours, in the base year and in the plan."""
+    network, mix = study.network, last.move.schedule.mix
+    base, hours = base_schedule(network).mix, network.ways * network.types.block_hours
+    rows = []
+    for airline in network.airlines:
+        count, cells = study.terms.count[airline.code], airline.cells
+        sums = [part[cells].sum(axis=0) for part in (base, mix)]
+        sums += [(part[cells] * hours[cells]).sum(axis=0) for part in (base, mix)]
+        columns = (airline.aircraft, count, count * airline.hours_per_aircraft, *sums)
+        rows += [(airline.code, *row) for row in zip(*columns, strict=True)]
+    names = ["airline", "aircraft", "count", "available_hours_per_week"]
+    names += ["base_flights_per_week", "flights_per_week", "base_hours_per_week", "hours_per_week"]
+    return pd.DataFrame(rows, columns=names)
+
+
+def changes_table(study: Study, history: Sequence[Round]) -> pd.DataFrame:
+    """Eqs. 16 and 17 wherever an airline changed its flights in a market."""
+    names = study.network.table[["airline", *MARKET]]
+    first = ~names.duplicated().to_numpy()
+    parts = []
+    for before, now in pairwise([history[0], *history]):
+        change = change_between(study, before, now)
+        part = names.assign(
+            round=now.move.number,
+            flights_change=change.flights,
+            passengers_change=change.passengers,
+            elasticity=change.elasticity,
+        )
+        parts.append(part[first & (change.flights > 0)])
+    return pd.concat(parts, ignore_index=True)
+
+
+def cycle_table(study: Study, found: Equilibrium) -> pd.DataFrame:
+    """The range of each route that moves in the cycle, or in the last round of an unsettled run."""
+    span = {"converged": 1, "cycle": found.ending.period, "max_rounds": 2}[found.ending.status]
+    schedules = [played.move.schedule for played in found.history[-span:]]
+    flights = np.array([schedule.flights for schedule in schedules])
+    moves = np.ptp([schedule.mix for schedule in schedules], axis=0).any(axis=1)
+    table = study.network.table[NAMES].assign(
+        min_flights_per_week=flights.min(axis=0), max_flights_per_week=flights.max(axis=0)
+    )
+    return table[moves].reset_index(drop=True)
+
+
+def airports_table(study: Study) -> pd.DataFrame:
+    """Where each airport of the plan is, so that a run can draw its own map."""
+    codes = sorted({code for route in study.network.names for code in route.split("-")})
+    return locate(codes, study.question.case.airports).rename_axis("code").reset_index()

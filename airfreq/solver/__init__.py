@@ -1,0 +1,1 @@
+"""Whole flights by route and type under shared limits: columns, master problem and searches."""

@@ -1,0 +1,165 @@
+"""The integer programmes in CVXPY, one function for each family of constraints.
+
+CVXPY is slow to import, so import this module only where a solver is needed.
+"""
+
+import warnings
+from dataclasses import dataclass
+from typing import Any
+
+import cvxpy as cp
+import numpy as np
+from scipy.sparse import csr_array
+
+from airfreq.arrays import Floats, Ints
+from airfreq.solver.columns import Columns, Links, Programme, Solver, capacities
+from airfreq.solver.problem import Options
+
+SCIP_SETTINGS = {
+    "numerics/feastol": 1e-7,
+    # On a few knapsack rows over many small choices, these cost more than they save.
+    "presolving/maxrounds": 0,
+    "presolving/maxrestarts": 0,
+    "separating/maxroundsroot": 0,
+    "separating/maxrounds": 0,
+    "misc/usesymmetry": 0,
+    "conflict/enable": False,
+    "branching/pscost/priority": 1_000_000,
+}
+
+
+@dataclass(frozen=True)
+class Stop:
+    """When a solver may stop."""
+
+    seconds: float
+    nodes: int
+    absolute_gap: float = 0.0
+    relative_gap: float = 0.0
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """What a solver found, and what it proved."""
+
+    found: Ints | None
+    bound: float
+
+
+def one_column_per_block(chosen: cp.Variable, block: Ints) -> list[cp.Constraint]:
+    """Σ_{c of block b} chosen_c = 1 for every block b."""
+    return [csr_array((np.ones(len(block)), (block, np.arange(len(block))))) @ chosen == 1]
+
+
+def within_limits(
+    options: Options, flights: csr_array, amount: cp.Variable, excess: cp.Variable | float = 0.0
+) -> list[cp.Constraint]:
+    """Eq. 13d and slots: Σ_rq use·N ≤ capacity + excess, where N = flights · amount."""
+    if not options.limits:
+        return []
+    return [(options.use @ flights) @ amount - excess <= capacities(options)]
+
+
+def links_hold_flows(
+    options: Options, links: Links, flights: csr_array, amount: cp.Variable
+) -> list[cp.Constraint]:
+    """Eqs. 13b–13c: Σ_{r on a} Σ_q seats·N ≥ flow_a / load factor_a, where N = flights · amount."""
+    if not links.names:
+        return []
+    return [(links.seats_by_flight(options.seats) @ flights) @ amount >= links.needed_seats]
+
+
+def flights_within_bounds(options: Options, route: Ints, flown: cp.Variable) -> list[cp.Constraint]:
+    """min_flights ≤ Σ_q N ≤ max_flights on every route, and N ≥ 0 (Eq. 13f)."""
+    places = (route, np.arange(len(route)))
+    total = csr_array((np.ones(len(route)), places), (len(options.routes), len(route))) @ flown
+    return [flown >= 0, total >= options.min_flights, total <= options.max_flights]
+
+
+def choose_columns(programme: Programme, columns: Columns, solver: Solver, stop: Stop) -> Outcome:
+    """The numbers of the most profitable columns, and a bound on any choice among `columns`."""
+    # Profit is counted down from each block's richest column, which keeps the numbers small.
+    richest = np.full(columns.block.max() + 1, -np.inf)
+    np.maximum.at(richest, columns.block, columns.profit)
+    chosen = cp.Variable(len(columns), boolean=True)
+    flights = columns.flights.T.tocsr()
+    model = cp.Problem(
+        cp.Minimize((richest[columns.block] - columns.profit) @ chosen),
+        one_column_per_block(chosen, columns.block)
+        + within_limits(programme.options, flights, chosen)
+        + links_hold_flows(programme.options, programme.open_links, flights, chosen),
+    )
+    outcome = _minimise(model, chosen, solver, stop)
+    found = None if outcome.found is None else np.flatnonzero(outcome.found)
+    return Outcome(found, richest.sum() - outcome.bound)
+
+
+def least_excess(programme: Programme, solver: Solver, stop: Stop) -> Outcome:
+    """The flights that pass the limits by least, and a bound under their excess, in percent."""
+    options = programme.options
+    places = np.flatnonzero(options.allowed)
+    flown = cp.Variable(len(places), integer=True)
+    excess = cp.Variable(len(options.limits), nonneg=True)
+    flights = csr_array(
+        (np.ones(len(places)), (places, np.arange(len(places)))), (options.seats.size, len(places))
+    )
+    model = cp.Problem(
+        cp.Minimize((100 / np.maximum(capacities(options), 1.0)) @ excess),
+        flights_within_bounds(options, places // len(options.aircraft), flown)
+        + within_limits(options, flights, flown, excess)
+        + links_hold_flows(options, programme.links, flights, flown),
+    )
+    outcome = _minimise(model, flown, solver, stop)
+    if outcome.found is None:
+        return outcome
+    plan = (flights @ outcome.found).astype(np.int64).reshape(options.seats.shape)
+    return Outcome(plan, outcome.bound)
+
+
+def _minimise(model: cp.Problem, whole: cp.Variable, solver: Solver, stop: Stop) -> Outcome:
+    """Solve a model whose objective has no constant.
+
+    The solver's own record is read, since CVXPY reports no bound and drops the plan at some limits.
+    """
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        data, chain, _ = model.get_problem_data(solver.upper())
+        record = chain.solve_via_data(model, data, solver_opts=_settings(solver, stop))
+    values, bound = _read_scip(record) if solver == "scip" else _read_highs(record)
+    if values is None:
+        return Outcome(None, bound)
+    start = data["param_prob"].var_id_to_col[whole.id]
+    return Outcome(np.rint(values[start : start + whole.size]).astype(np.int64), bound)
+
+
+def _settings(solver: Solver, stop: Stop) -> dict[str, Any]:
+    if solver == "highs":
+        return {
+            "time_limit": stop.seconds,
+            "mip_max_nodes": stop.nodes,
+            "mip_abs_gap": stop.absolute_gap,
+            "mip_rel_gap": stop.relative_gap,
+            "mip_feasibility_tolerance": 1e-7,
+        }
+    return SCIP_SETTINGS | {
+        "limits/time": stop.seconds,
+        "limits/totalnodes": stop.nodes,
+        "limits/absgap": stop.absolute_gap,
+        "limits/gap": stop.relative_gap,
+    }
+
+
+def _read_scip(record: dict[str, Any]) -> tuple[Floats | None, float]:
+    if record["scip_status"] == "userinterrupt":
+        raise KeyboardInterrupt
+    if record["scip_status"] == "infeasible":
+        return None, np.inf
+    return record.get("primal"), record["model"].getDualbound()
+
+
+def _read_highs(record: dict[str, Any]) -> tuple[Floats | None, float]:
+    if record["model_status"] == "kInfeasible":
+        return None, np.inf
+    solution = record["solution"]
+    values = np.array(solution.col_value) if solution.value_valid else None
+    return values, record["info"].mip_dual_bound

@@ -1,1 +1,0 @@
-"""Readers of official statistics, on one tolerant table reader."""

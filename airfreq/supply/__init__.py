@@ -1,1 +1,0 @@
-"""What airlines can fly, what it costs, and the frequency programmes."""

@@ -1,0 +1,1 @@
+"""The tolerant table reader: encodings, sheets, numbers and dates."""

@@ -1,0 +1,96 @@
+"""Months, quarters and dates as people write them."""
+
+import calendar
+import datetime
+import re
+import unicodedata
+
+import numpy as np
+import pandas as pd
+
+from airfreq.errors import InputError
+from airfreq.notes import listed
+
+FIRST_YEAR, LAST_YEAR = 1950, 2100
+#: `month` is the first month of a period, and `months` its length: 1, 3 or 12.
+PERIOD = {"year": np.int16, "month": np.int8, "months": np.int8}
+_MONTHS = {name.lower(): number for number, name in enumerate(calendar.month_abbr) if name}
+_MONTHS |= {"mär": 3, "mrz": 3, "mai": 5, "okt": 10, "dez": 12}
+_SPREADSHEET_DAY_0 = datetime.date(1899, 12, 30)
+_DAY_OR_MONTH_FIRST = re.compile(r"(\d{1,2})[-/.](\d{1,2})[-/.](\d{4}|\d\d)")
+_FORMS = [
+    r"(?:[fc]y ?)?(?P<year>\d{4})年?",
+    r"(?P<year>\d{4})[-/ ]?q(?P<quarter>[1-4])",
+    r"q(?P<quarter>[1-4])[-/ ]?(?P<year>\d{4})",
+    r"(?P<year>\d{4})(?:[-/. 年]|-?m)(?P<month>\d\d?)月?(?:[-/.]?\d\d?日?)?",
+    r"(?P<year>\d{4})(?P<month>\d\d)(?:\d\d)?",
+    r"(?P<month>\d\d?)[-/. ](?P<year>\d{4})",
+    r"(?:\d\d?\.?[-/ ]?)?(?P<name>[^\W\d]{3,})\.?[-/ ]*(?:\d\d?,? )?'?(?P<year>\d{4}|\d\d)",
+    r"(?P<year>\d{4})[-/ ](?P<name>[^\W\d]{3,})",
+]
+
+
+def read_dates(cells: pd.Series, file: str) -> pd.DataFrame:
+    """The year, first month and length in months of each cell. Any other cell is refused."""
+    texts = {text: _plain(text) for text in cells.unique()}
+    month_at = _place_of_month(list(texts.values()), f"{file}, column {cells.name}")
+    periods = {text: _period(plain, month_at) for text, plain in texts.items()}
+    if unread := [text for text, period in periods.items() if period is None]:
+        rows = (f"row {row} ({text[:40]!r})" for row, text in cells[cells.isin(unread)].items())
+        raise InputError(
+            f"{file}, column {cells.name}: not a year, quarter, month or date such as 2024, "
+            f"2024-Q1, 2024-01 or 2024-01-31: {listed(rows)}."
+        )
+    return pd.DataFrame([periods[t] for t in cells], index=cells.index, columns=list(PERIOD))
+
+
+def with_year(year: str, within: str, *, quarter: bool = False) -> str:
+    """One text for `read_dates` from a year and its month or quarter, which may be blank."""
+    year = re.sub(r"^(\d)[., ](\d{3})$|[.,]0+$|-(01-01|12-31)$", r"\1\2", year)
+    within = re.sub(r"[.,]0+$", "", _plain(within))
+    if re.search(r"\d{4}|\D{3}.\d\d$", within):
+        return within
+    return f"{year}-{'q' * quarter}{within.lstrip('q')}" if within else year
+
+
+def _plain(text: str) -> str:
+    text = unicodedata.normalize("NFKC", text).casefold().strip()
+    if re.fullmatch(r"[2-6]\d{4}(\.0+)?", text):
+        return str(_SPREADSHEET_DAY_0 + datetime.timedelta(int(text[:5])))
+    return re.sub(r"[ t]\d\d?:\d\d.*$", "", text)
+
+
+def _place_of_month(texts: list[str], where: str) -> int:
+    """Whether the month is the first or the second number of dates such as 01/02/2024."""
+    dates = [found for text in texts if (found := _DAY_OR_MONTH_FIRST.fullmatch(text))]
+    first, second = ({int(date[place]) for date in dates} for place in (1, 2))
+    if all(int(date[1]) == int(date[2]) for date in dates) or max(second) > 12:
+        return 1
+    # A monthly table is dated the first of each month.
+    if max(first) > 12 or (first == {1} and len(second) > 1):
+        return 2
+    if second == {1} and len(first) > 1:
+        return 1
+    raise InputError(
+        f"{where}: {dates[0][0]} may have the day or the month first, and no other date tells "
+        "which. Write dates as 2024-01-31."
+    )
+
+
+def _period(text: str, month_at: int) -> tuple[int, int, int] | None:
+    if date := _DAY_OR_MONTH_FIRST.fullmatch(text):
+        parts = {"year": date[3], "month": date[month_at]}
+    elif found := next(filter(None, (re.fullmatch(form, text) for form in _FORMS)), None):
+        parts = found.groupdict()
+    else:
+        return None
+    year = int(parts["year"])
+    if len(parts["year"]) == 2:
+        year += 1900 if year >= FIRST_YEAR % 100 else 2000
+    if "quarter" in parts:
+        month, months = 3 * int(parts["quarter"]) - 2, 3
+    elif "name" in parts:
+        month, months = _MONTHS.get(parts["name"][:3], 0), 1
+    else:
+        month, months = int(parts.get("month", 1)), 1 if "month" in parts else 12
+    return (year, month, months) if 1 <= month <= 12 and 1800 <= year <= LAST_YEAR else None

@@ -1,0 +1,61 @@
+import re
+from xml.etree import ElementTree
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from airfreq.reports.route_map import MOST_ROUTES, WIDTH, great_circle, route_maps
+
+PLACES = {
+    "TPE": (121.2, 25.1),
+    "LAX": (-118.4, 33.9),
+    "LHR": (-0.5, 51.5),
+    "JFK": (-73.8, 40.6),
+    "NAN": (177.4, -17.8),
+    "APW": (-172.0, -13.8),
+    "ZZZ": (np.nan, np.nan),
+}
+AIRPORTS = pd.DataFrame(PLACES, index=["longitude", "latitude"]).T.reset_index(names="code")
+
+
+def maps_of(*routes):
+    rows = {"route": routes, "base": 7, "flights": 8, "change": 1, "miles": 5000}
+    return route_maps(pd.DataFrame(rows), AIRPORTS)
+
+
+def strokes(svg):
+    """For each route, its unbroken lines as arrays of points."""
+    paths = [path for path in ElementTree.fromstring(svg).findall(".//{*}path") if len(path)]
+    return [
+        [np.array(re.split("[L ]", part), float).reshape(-1, 2) for part in d.split("M")[1:]]
+        for d in (path.get("d") for path in paths)
+    ]
+
+
+def test_a_great_circle_has_the_midpoint_of_spherical_geometry():
+    # Between two points at 45° north and 90° apart, tan(latitude) = 1 / cos(45°) half-way.
+    points = great_circle(np.array([135.0, 45.0]), np.array([-135.0, 45.0]))
+    longitude, latitude = points[len(points) // 2]
+    assert (abs(longitude), latitude) == pytest.approx((180, np.degrees(np.arctan(2**0.5))))
+    assert points[[0, -1]] == pytest.approx(np.array([[135, 45], [-135, 45]]))
+
+
+@pytest.mark.parametrize("route", ["TPE-LAX", "NAN-APW", "JFK-LHR"])
+def test_an_eastward_route_is_one_line_from_left_to_right(route):
+    [[line]] = strokes(maps_of(route).whole)
+    assert (np.diff(line[:, 0]) > 0).all()
+    assert 0 < line[0, 0] < line[-1, 0] < WIDTH
+
+
+def test_a_network_round_the_world_has_no_line_across_the_map():
+    routes = strokes(maps_of("TPE-LAX", "LAX-JFK", "JFK-LHR", "LHR-TPE").whole)
+    assert sorted(map(len, routes)) == [1, 1, 1, 2]
+    steps = np.concatenate([np.diff(line[:, 0]) for route in routes for line in route])
+    assert np.abs(steps).max() < WIDTH / 10
+
+
+def test_routes_that_are_not_drawn_are_owned_up_to():
+    maps = maps_of("TPE-ZZZ", *["TPE-LAX"] * (MOST_ROUTES + 3))
+    assert (maps.unplaced, maps.left_out) == (["ZZZ"], 3)
+    assert maps_of("TPE-ZZZ").whole == ""

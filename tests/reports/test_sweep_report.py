@@ -1,0 +1,33 @@
+from dataclasses import replace
+
+import airfreq
+from airfreq.reports.sweep_report import write_sweep_report
+from airfreq.runs.batches import sweep_folders
+from airfreq.sweeping import SweepValue, gather, sweep_questions, sweep_value
+from support.pages import Page
+from support.small_cases import rivals, write_case
+
+KEY = "what_if.markets.TPE-NRT"
+
+
+def test_a_sweep_shows_each_value_and_owns_up_to_those_without_a_settled_plan(tmp_path):
+    case = airfreq.load_case(write_case(tmp_path / "case", rivals()), {"about.note": "Made up."})
+    folders = sweep_folders(tmp_path, KEY, ["1", "1.5"])
+    questions = sweep_questions(case, KEY, list(folders), "AA", 2019, 2019)
+    outcomes = {value: sweep_value(questions[value], folders[value]) for value in folders}
+    outcomes["1.5"] = replace(outcomes["1.5"], status="max_rounds")
+    outcomes["<b>x</b>"] = SweepValue("failed", "Too few aircraft.", 3)
+    write_sweep_report(gather(case, "AA", KEY, outcomes).table, KEY, tmp_path)
+
+    page = Page(tmp_path)
+    assert page.text.startswith(
+        f"FAILED: there is no plan for {KEY} = <b>x</b>. NOT CONVERGED for {KEY} = 1.5."
+    )
+    assert "Made up." in page.text and "illustrative fares" in page.text
+    most = outcomes["1.5"].routes["flights_per_week"].sum()
+    assert f"from 42 (at 1) to {most} (at 1.5)" in page.text
+    assert [row["Flights a week"] for row in page.tables["Plans"]] == ["42", str(most), "–"]
+    first = page.tables["Flights by route"][0]
+    assert (first["Route"], first["At 1"], first["Range"]) == ("TPE-NRT", "14", str(most - 42))
+    links = [attributes["href"] for tag, attributes in page.tags if tag == "a"]
+    assert links == [f"{KEY}%3D{value}/report.html" for value in folders]

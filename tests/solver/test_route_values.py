@@ -1,0 +1,72 @@
+from functools import partial
+
+import numpy as np
+import pytest
+
+from airfreq.errors import InfeasibleError
+from airfreq.solver.problem import ForesightProblem
+from airfreq.solver.route_values import foresight_objective, solve_foresight
+from support.programmes import (
+    EXACT,
+    USUAL,
+    assert_solves,
+    every_mix,
+    options_of,
+    random_foresight,
+    route_profit,
+)
+
+
+@pytest.mark.parametrize("seed", range(35))
+def test_small_networks_match_brute_force(seed):
+    assert_solves(random_foresight(seed), solve_foresight)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_highs_solves_the_same_model(seed):
+    pytest.importorskip("highspy")
+    assert_solves(random_foresight(seed, limited=True), partial(solve_foresight, solver="highs"))
+
+
+@pytest.mark.parametrize(
+    ("seed", "types", "most"), [(1, 5, 11), (2, 4, 20), (3, 3, 60), (4, 2, 300)]
+)
+def test_independent_routes_get_their_best_mix_even_at_the_usual_gap(seed, types, most):
+    problem = random_foresight(seed, types=types, most=most, limited=False)
+    best = sum(route_profit(problem, r, every_mix(problem.options, r)).max() for r in range(3))
+    solution = solve_foresight(problem, USUAL)
+    assert (solution.solver, solution.status) == ("enumeration", "optimal")
+    assert foresight_objective(problem, solution.flights) == pytest.approx(best)
+
+
+def test_no_route_of_a_plan_within_the_gap_can_gain_alone():
+    problem = random_foresight(5, routes=25, types=3, most=12, limited=True)
+    options, solution = problem.options, solve_foresight(problem, USUAL)
+    use = options.use.toarray().reshape(len(options.limits), *options.seats.shape)
+    left = [limit.capacity for limit in options.limits] - options.use @ solution.flights.ravel()
+    assert solution.prices.any()
+    for route, own in enumerate(solution.flights):
+        mixes = every_mix(options, route)
+        fitting = mixes[((mixes - own) @ use[:, route].T <= left).all(axis=1)]
+        earned = route_profit(problem, route, own[None])[0]
+        assert route_profit(problem, route, fitting).max() <= earned + 1e-6
+
+
+@pytest.mark.parametrize(("hours", "price"), [(0, 350), (25, 350), (50, 100), (70, 100), (500, 0)])
+def test_the_price_of_a_fleet_is_what_one_more_hour_earns(hours, price):
+    options = options_of([[100], [100]], 10, hours=[[5], [10]], fleet=[hours])
+    worth = np.array([2750.0, 2000.0])
+    problem = ForesightProblem(options, np.full((2, 1), 1000.0), lambda r, n, _: worth[r] * n)
+    assert solve_foresight(problem, EXACT).prices == pytest.approx([price])
+
+
+def test_a_route_that_must_be_flown_but_has_no_type_is_named():
+    options = options_of([[100], [100]], 5, fewest=[0, 3], allowed=False)
+    with pytest.raises(InfeasibleError, match=r"R1 needs at least 3 flights .* no aircraft type"):
+        solve_foresight(ForesightProblem(options, np.ones((2, 1)), lambda r, n, s: s), EXACT)
+
+
+def test_a_minimum_over_the_maximum_is_named():
+    options = options_of([[100]], 2, fewest=3)
+    with pytest.raises(InfeasibleError, match=r"R0 needs at least 3 flights .* at most 2"):
+        solve_foresight(ForesightProblem(options, np.ones((1, 1)), lambda r, n, s: s), EXACT)
