@@ -237,6 +237,7 @@ def _fold(now: pd.Series, before: pd.Series) -> pd.Series:
 
 _DERIVED: dict[str, Callable[[pd.DataFrame, Context], Columns]] = {
     "traffic": _traffic,
+    "demand": _airline,
     "economy": _economy,
     "fleet": _fleet,
     "routes": _routes,

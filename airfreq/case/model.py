@@ -27,6 +27,7 @@ class Case:
     discounts: pd.DataFrame
     airports: pd.DataFrame
     slots: pd.DataFrame
+    demand: pd.DataFrame
     folder: Path | None = None
     #: SHA-256 of each file that was read, by file name.
     hashes: dict[str, str] = field(default_factory=dict)
@@ -45,5 +46,6 @@ class Case:
         return replace(
             self,
             traffic=self.traffic[self.traffic["year"] <= year],
+            demand=self.demand[self.demand["year"] <= year],
             economy=self.economy[self.economy["year"] <= year],
         )

@@ -11,6 +11,7 @@ import pandas as pd
 
 from airfreq.case.markets import OTHER, by_airline, one_way, regular
 from airfreq.case.model import Case
+from airfreq.case.schema import TABLES
 from airfreq.case.settings import MAX_HORIZON_YEARS
 from airfreq.errors import InputError
 from airfreq.notes import Notice, listed
@@ -44,8 +45,8 @@ class Question:
         settings = case.settings.model_dump(mode="json", exclude={"schedule", "importing"})
         asked = [version("airfreq"), self.title, self.baseline, settings]
         digest = hashlib.sha256(json.dumps(asked, sort_keys=True).encode())
-        tables = (case.traffic, case.economy, case.fleet, case.routes, case.discounts)
-        for table in (*tables, case.airports, case.slots, self.actual_markets, self.schedule):
+        tables = [getattr(case, name) for name in TABLES]
+        for table in (*tables, self.actual_markets, self.schedule):
             digest.update(b"|")
             if table is not None:
                 digest.update(pd.util.hash_pandas_object(table, index=False).to_numpy().tobytes())

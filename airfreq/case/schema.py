@@ -54,6 +54,19 @@ TRAFFIC = Schema(
     required=("year", "origin", "destination", "flights", "passengers"),
     aliases=_MARKET_ALIASES | _AIRLINE_ALIASES | {"pax": "passengers"},
 )
+DEMAND = Schema(
+    "demand",
+    {
+        "year": "year",
+        "origin": "code",
+        "destination": "code",
+        "passengers": "large",
+        "fare": "number",
+        "airline": "code",
+    },
+    required=("year", "origin", "destination", "passengers"),
+    aliases=_MARKET_ALIASES | _AIRLINE_ALIASES | {"pax": "passengers"},
+)
 ECONOMY = Schema(
     "economy",
     {"year": "year", "country": "country", "indicator": "word", "value": "number"},
@@ -100,7 +113,13 @@ DISCOUNTS = Schema(
 )
 AIRPORTS = Schema(
     "airports",
-    {"code": "code", "latitude": "small", "longitude": "small", "country": "country"},
+    {
+        "code": "code",
+        "latitude": "small",
+        "longitude": "small",
+        "country": "country",
+        "city": "code",
+    },
     required=("code",),
     aliases={"iata": "code", "lat": "latitude", "lon": "longitude", "lng": "longitude"},
 )
@@ -126,4 +145,4 @@ SCHEDULE = Schema(
 )
 
 #: The tables of a case, by name.
-TABLES = {s.name: s for s in (TRAFFIC, ECONOMY, FLEET, ROUTES, DISCOUNTS, AIRPORTS, SLOTS)}
+TABLES = {s.name: s for s in (TRAFFIC, ECONOMY, FLEET, ROUTES, DISCOUNTS, AIRPORTS, SLOTS, DEMAND)}
