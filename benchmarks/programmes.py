@@ -19,8 +19,8 @@ from scipy.sparse import csr_array
 from airfreq.arrays import Bools, Floats, Ints
 from airfreq.case.settings import default_settings
 from airfreq.solver.cost_plus import solve_cost_plus
-from airfreq.solver.problem import CostPlusProblem, ForesightProblem, Limit, Options, Solution
-from airfreq.solver.route_values import solve_foresight
+from airfreq.solver.problem import CostPlusProblem, Limit, Options, RouteValueProblem, Solution
+from airfreq.solver.route_values import solve_route_values
 
 SETTINGS = default_settings().solver
 SEATS = np.array([150.0, 186, 236, 277, 313, 394])
@@ -104,7 +104,7 @@ def cost_plus_problem(routes: int, types: int, seed: int) -> CostPlusProblem:
     )
 
 
-def foresight_problem(routes: int, types: int, seed: int) -> ForesightProblem:
+def foresight_problem(routes: int, types: int, seed: int) -> RouteValueProblem:
     """Types that are nearly tied at the base schedule, and demand 5–20% higher than there."""
     rng = np.random.default_rng([seed, routes, types])
     net = network(routes, types, rng)
@@ -128,7 +128,7 @@ def foresight_problem(routes: int, types: int, seed: int) -> ForesightProblem:
         change = 0.2 * (changed - 1) ** 2 + 0.5 * changed * (size - 1) ** 2
         return fare[route] * np.minimum(demand, 0.95 * seats) - marginal[route] * change
 
-    return ForesightProblem(net.options(1.02), cost, value)
+    return RouteValueProblem(net.options(1.02), cost, value)
 
 
 def as_printed(problem: CostPlusProblem, seconds: float) -> tuple[float, float, float]:
@@ -214,8 +214,8 @@ def foresight_table(arguments: argparse.Namespace) -> None:
     for routes in arguments.routes:
         for types in arguments.types:
             problem = foresight_problem(routes, types, arguments.seed)
-            scip = timed(partial(solve_foresight, problem, SETTINGS, "scip"))
-            highs = timed(partial(solve_foresight, problem, SETTINGS, "highs"))
+            scip = timed(partial(solve_route_values, problem, SETTINGS, "scip"))
+            highs = timed(partial(solve_route_values, problem, SETTINGS, "highs"))
             cells = [(f"{seconds:.2f}", f"{found.gap:.3%}") for seconds, found in (scip, highs)]
             row(routes, types, binding(scip[1]), *cells[0], *cells[1])
 
@@ -230,7 +230,7 @@ def main() -> None:
     arguments = parser.parse_args()
     # The first solve imports the solvers, which no timing should include.
     for solver in ("scip", "highs"):
-        solve_foresight(foresight_problem(10, 2, 0), SETTINGS, solver)
+        solve_route_values(foresight_problem(10, 2, 0), SETTINGS, solver)
     cost_plus_table(arguments)
     foresight_table(arguments)
 

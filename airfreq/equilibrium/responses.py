@@ -21,8 +21,8 @@ from airfreq.solver.cost_plus import (
     cost_plus_profit,
     solve_cost_plus,
 )
-from airfreq.solver.problem import CostPlusProblem, ForesightProblem, Options, Solution
-from airfreq.solver.route_values import foresight_objective, solve_foresight
+from airfreq.solver.problem import CostPlusProblem, Options, RouteValueProblem, Solution
+from airfreq.solver.route_values import plan_value, solve_route_values
 
 
 @dataclass(frozen=True, eq=False)
@@ -124,20 +124,20 @@ def _with_foresight(
     cost = network.types.flight_cost[airline.cells] * study.terms.cost_factor[rows, None]
     cost = cost + behaviour.implied_cost[airline.cells]
 
-    def problem_at(current: Schedule) -> ForesightProblem:
+    def problem_at(current: Schedule) -> RouteValueProblem:
         earnings = _earnings(study, airline, current, flow)
 
         def value(route: Ints, flights: Floats, seats: Floats) -> Floats:
             change = behaviour.change_cost(route + rows.start, flights, seats)
             return earnings(route, flights, seats) - change
 
-        return ForesightProblem(bounded, cost, value)
+        return RouteValueProblem(bounded, cost, value)
 
     market = network.base.market[rows]
     turn = np.arange(len(market)) - np.searchsorted(market, market)
     several = np.bincount(market)[market] > 1
     problem = problem_at(schedule)
-    standing = foresight_objective(problem, _flown(schedule, airline))
+    standing = plan_value(problem, _flown(schedule, airline))
     current, gained, proven = schedule.copy() if several.any() else schedule, 0.0, 0.0
     for number in range(turn.max() + 1):
         flown = _flown(current, airline)
@@ -146,13 +146,13 @@ def _with_foresight(
         waiting = several & (turn != number)
         try:
             held = replace(problem, options=_holding(bounded, waiting, flown))
-            solution = solve_foresight(held, study.settings.solver)
+            solution = solve_route_values(held, study.settings.solver)
         except InfeasibleError:
             if not waiting.any():
                 raise
-            solution = solve_foresight(problem, study.settings.solver)
+            solution = solve_route_values(problem, study.settings.solver)
         if several.any():
-            gained += solution.objective - foresight_objective(problem, flown)
+            gained += solution.objective - plan_value(problem, flown)
             proven = max(proven, solution.bound - solution.objective)
             current.fly(airline, solution.flights, options.seats, schedule.fare[rows])
             best = standing + gained

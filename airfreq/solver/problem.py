@@ -66,7 +66,7 @@ class CostPlusProblem:
 
 
 @dataclass(frozen=True, eq=False)
-class ForesightProblem:
+class RouteValueProblem:
     """The calibrated programme: maximise Σ_r value(r, Σ_q N, Σ_q seats·N) − Σ flight_cost·N."""
 
     options: Options

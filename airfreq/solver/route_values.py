@@ -10,12 +10,12 @@ from airfreq.case.settings import SolverSettings
 from airfreq.solver.columns import Links, Programme, Solver
 from airfreq.solver.diagnosis import check_routes
 from airfreq.solver.master import solve
-from airfreq.solver.problem import ForesightProblem, Solution
+from airfreq.solver.problem import RouteValueProblem, Solution
 from airfreq.solver.seat_search import frequencies, search_seats
 
 
-def solve_foresight(
-    problem: ForesightProblem, settings: SolverSettings, solver: Solver = "scip"
+def solve_route_values(
+    problem: RouteValueProblem, settings: SolverSettings, solver: Solver = "scip"
 ) -> Solution:
     """The flights with the most value net of their cost, within the limits."""
     routes = len(problem.options.routes)
@@ -32,12 +32,12 @@ def solve_foresight(
     return solve(programme, problem.flight_cost, settings, solver)
 
 
-def foresight_objective(problem: ForesightProblem, flights: Ints) -> float:
+def plan_value(problem: RouteValueProblem, flights: Ints) -> float:
     """The value of a plan (R, Q), net of the cost of its flights."""
     return float(_by_route(problem, flights).sum())
 
 
-def _by_route(problem: ForesightProblem, flights: Ints) -> Floats:
+def _by_route(problem: RouteValueProblem, flights: Ints) -> Floats:
     total = flights.sum(axis=1).astype(float)
     seats = (flights * problem.options.seats).sum(axis=1)
     cost = (flights * problem.flight_cost).sum(axis=1)

@@ -22,7 +22,7 @@ from airfreq.solver.mixes import (
     rounding,
     stacked,
 )
-from airfreq.solver.problem import ForesightProblem
+from airfreq.solver.problem import RouteValueProblem
 
 #: The elements in one call of the value function.
 CHUNK = 65_536
@@ -65,7 +65,7 @@ class Hull:
         return cost
 
 
-def frequencies(problem: ForesightProblem) -> Frequencies:
+def frequencies(problem: RouteValueProblem) -> Frequencies:
     """Lay out the cells of a problem."""
     options = problem.options
     largest = (options.seats * options.allowed).max(axis=1)
@@ -81,7 +81,7 @@ def frequencies(problem: ForesightProblem) -> Frequencies:
 
 
 def search_seats(
-    problem: ForesightProblem, cells: Frequencies, charge: Floats, reach: Reach
+    problem: RouteValueProblem, cells: Frequencies, charge: Floats, reach: Reach
 ) -> Listing:
     """The mixes of each route that are best, or nearly, with a `charge` on each flight."""
     options, routes = problem.options, len(problem.options.routes)
@@ -130,7 +130,7 @@ def search_seats(
 
 
 def _narrow(
-    problem: ForesightProblem, cells: Frequencies, cost: Floats, hull: Hull, slack: float
+    problem: RouteValueProblem, cells: Frequencies, cost: Floats, hull: Hull, slack: float
 ) -> tuple[Mixes, Ints, Floats, Floats, Floats]:
     """Good mixes, and the cells that may hold others: their range of seats, and their ceilings."""
     routes = len(cost)
@@ -212,7 +212,7 @@ def _hull(seats: Floats, cost: Floats) -> Hull:
 
 
 def _rounded(
-    problem: ForesightProblem, hull: Hull, route: Ints, flights: Floats, seats: Floats
+    problem: RouteValueProblem, hull: Hull, route: Ints, flights: Floats, seats: Floats
 ) -> Ints:
     """The two mixes on the hull that lie either side of these seats: all lower, then all upper."""
     lines = hull.intercept[route] + hull.slope[route] * (seats / flights)[:, None]
@@ -250,7 +250,7 @@ def _grid(low: Floats, high: Floats, steps: Floats) -> Floats:
     return low[:, None] + (high - low)[:, None] * steps
 
 
-def _values(problem: ForesightProblem, route: Ints, flights: Floats, seats: Floats) -> Floats:
+def _values(problem: RouteValueProblem, route: Ints, flights: Floats, seats: Floats) -> Floats:
     """(C, G): the value of each cell at G totals of seats."""
     points = seats.shape[1]
     values, step = np.empty(seats.shape), CHUNK // points
@@ -262,7 +262,7 @@ def _values(problem: ForesightProblem, route: Ints, flights: Floats, seats: Floa
     return values
 
 
-def _priced(problem: ForesightProblem, cost: Floats, route: Ints, flights: Ints) -> Mixes:
+def _priced(problem: RouteValueProblem, cost: Floats, route: Ints, flights: Ints) -> Mixes:
     seats = (flights * problem.options.seats[route]).sum(axis=1, keepdims=True)
     value = _values(problem, route, flights.sum(axis=1).astype(float), seats)[:, 0]
     paid = (flights * np.where(np.isinf(cost), 0.0, cost)[route]).sum(axis=1)

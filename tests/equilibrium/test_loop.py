@@ -168,13 +168,13 @@ def test_low_and_high_demand_bracket_the_plan(tmp_path):
 
 
 def test_a_solve_that_ran_out_of_time_is_stated_with_its_gap(tmp_path, monkeypatch):
-    solve = responses.solve_foresight
+    solve = responses.solve_route_values
 
     def cut_short(problem, settings):
         found = solve(problem, settings)
         return replace(found, status="time_limit", bound=found.objective / 0.98)
 
-    monkeypatch.setattr(responses, "solve_foresight", cut_short)
+    monkeypatch.setattr(responses, "solve_route_values", cut_short)
     run = planned(write_case(tmp_path, rivals()))
     assert set(run.tables["solves"]["status"]) == {"time_limit"}
     assert "AA (gap 2.00%)" in run.tables["notices"].loc[0, "message"]

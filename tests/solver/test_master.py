@@ -8,7 +8,7 @@ from airfreq.errors import InfeasibleError, SolverError
 from airfreq.solver import block_search, master, mixes, seat_search
 from airfreq.solver.cost_plus import carries_flows, cost_plus_programme, solve_cost_plus
 from airfreq.solver.mixes import Reach
-from airfreq.solver.route_values import solve_foresight
+from airfreq.solver.route_values import solve_route_values
 from support.programmes import (
     EXACT,
     LAYOUTS,
@@ -20,7 +20,7 @@ from support.programmes import (
     route_profit,
 )
 
-BOTH = [(random_cost_plus, solve_cost_plus), (random_foresight, solve_foresight)]
+BOTH = [(random_cost_plus, solve_cost_plus), (random_foresight, solve_route_values)]
 
 
 @pytest.fixture
@@ -93,7 +93,7 @@ def test_the_usual_gap_is_kept_against_brute_force(make, solve):
 
 def test_the_same_problem_gives_the_same_plan():
     problem = random_foresight(5, routes=25, types=3, most=12, limited=True)
-    first, second = solve_foresight(problem, USUAL), solve_foresight(problem, USUAL)
+    first, second = solve_route_values(problem, USUAL), solve_route_values(problem, USUAL)
     assert np.array_equal(first.flights, second.flights)
     assert (first.bound, first.prices.tolist()) == (second.bound, second.prices.tolist())
 

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from airfreq.errors import InfeasibleError
-from airfreq.solver.problem import ForesightProblem
-from airfreq.solver.route_values import foresight_objective, solve_foresight
+from airfreq.solver.problem import RouteValueProblem
+from airfreq.solver.route_values import plan_value, solve_route_values
 from support.programmes import (
     EXACT,
     USUAL,
@@ -19,13 +19,13 @@ from support.programmes import (
 
 @pytest.mark.parametrize("seed", range(35))
 def test_small_networks_match_brute_force(seed):
-    assert_solves(random_foresight(seed), solve_foresight)
+    assert_solves(random_foresight(seed), solve_route_values)
 
 
 @pytest.mark.parametrize("seed", range(8))
 def test_highs_solves_the_same_model(seed):
     pytest.importorskip("highspy")
-    assert_solves(random_foresight(seed, limited=True), partial(solve_foresight, solver="highs"))
+    assert_solves(random_foresight(seed, limited=True), partial(solve_route_values, solver="highs"))
 
 
 @pytest.mark.parametrize(
@@ -34,14 +34,14 @@ def test_highs_solves_the_same_model(seed):
 def test_independent_routes_get_their_best_mix_even_at_the_usual_gap(seed, types, most):
     problem = random_foresight(seed, types=types, most=most, limited=False)
     best = sum(route_profit(problem, r, every_mix(problem.options, r)).max() for r in range(3))
-    solution = solve_foresight(problem, USUAL)
+    solution = solve_route_values(problem, USUAL)
     assert (solution.solver, solution.status) == ("enumeration", "optimal")
-    assert foresight_objective(problem, solution.flights) == pytest.approx(best)
+    assert plan_value(problem, solution.flights) == pytest.approx(best)
 
 
 def test_no_route_of_a_plan_within_the_gap_can_gain_alone():
     problem = random_foresight(5, routes=25, types=3, most=12, limited=True)
-    options, solution = problem.options, solve_foresight(problem, USUAL)
+    options, solution = problem.options, solve_route_values(problem, USUAL)
     use = options.use.toarray().reshape(len(options.limits), *options.seats.shape)
     left = [limit.capacity for limit in options.limits] - options.use @ solution.flights.ravel()
     assert solution.prices.any()
@@ -56,17 +56,17 @@ def test_no_route_of_a_plan_within_the_gap_can_gain_alone():
 def test_the_price_of_a_fleet_is_what_one_more_hour_earns(hours, price):
     options = options_of([[100], [100]], 10, hours=[[5], [10]], fleet=[hours])
     worth = np.array([2750.0, 2000.0])
-    problem = ForesightProblem(options, np.full((2, 1), 1000.0), lambda r, n, _: worth[r] * n)
-    assert solve_foresight(problem, EXACT).prices == pytest.approx([price])
+    problem = RouteValueProblem(options, np.full((2, 1), 1000.0), lambda r, n, _: worth[r] * n)
+    assert solve_route_values(problem, EXACT).prices == pytest.approx([price])
 
 
 def test_a_route_that_must_be_flown_but_has_no_type_is_named():
     options = options_of([[100], [100]], 5, fewest=[0, 3], allowed=False)
     with pytest.raises(InfeasibleError, match=r"R1 needs at least 3 flights .* no aircraft type"):
-        solve_foresight(ForesightProblem(options, np.ones((2, 1)), lambda r, n, s: s), EXACT)
+        solve_route_values(RouteValueProblem(options, np.ones((2, 1)), lambda r, n, s: s), EXACT)
 
 
 def test_a_minimum_over_the_maximum_is_named():
     options = options_of([[100]], 2, fewest=3)
     with pytest.raises(InfeasibleError, match=r"R0 needs at least 3 flights .* at most 2"):
-        solve_foresight(ForesightProblem(options, np.ones((1, 1)), lambda r, n, s: s), EXACT)
+        solve_route_values(RouteValueProblem(options, np.ones((1, 1)), lambda r, n, s: s), EXACT)

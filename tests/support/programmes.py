@@ -8,7 +8,7 @@ from scipy.sparse import csr_array
 
 from airfreq.case.settings import SolverSettings
 from airfreq.errors import InfeasibleError
-from airfreq.solver.problem import CostPlusProblem, ForesightProblem, Limit, Options
+from airfreq.solver.problem import CostPlusProblem, Limit, Options, RouteValueProblem
 
 EXACT = SolverSettings(gap=0, effort=5, time_limit_seconds=60)
 USUAL = SolverSettings(gap=0.001, effort=2, time_limit_seconds=60)
@@ -116,7 +116,7 @@ def random_foresight(seed, routes=3, types=None, most=None, limited=None):
         return 150 * np.minimum(demand, 0.95 * seats) + bumps[route, flights.astype(int)]
 
     cost = (1500 + 45 * options.seats) * rng.uniform(0.93, 1.07, (routes, types))
-    return ForesightProblem(options, cost, value)
+    return RouteValueProblem(options, cost, value)
 
 
 def every_mix(options, route):
@@ -130,7 +130,7 @@ def every_mix(options, route):
 def route_profit(problem, route, mixes):
     """Eqs. 13a, 14 and 15 as printed, or the calibrated objective, for the mixes of one route."""
     seats, direct = mixes @ problem.options.seats[route], mixes @ problem.flight_cost[route]
-    if isinstance(problem, ForesightProblem):
+    if isinstance(problem, RouteValueProblem):
         return problem.value(np.full(len(mixes), route), mixes.sum(axis=1) * 1.0, seats) - direct
     carried = problem.route_load_factor[route] * seats
     total_cost = direct + problem.cost_per_passenger * carried
