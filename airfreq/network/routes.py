@@ -57,12 +57,13 @@ def as_flown(rows: pd.DataFrame, case: Case, year: int) -> pd.DataFrame:
 
 
 def route_table(
-    case: Case, base_year: int, added: pd.DataFrame
+    case: Case, base_year: int, added: pd.DataFrame, *, new_markets: bool = False
 ) -> tuple[pd.DataFrame, list[Notice]]:
     """One row per airline and route, with weekly base-year figures and the rules of `routes`.
 
     `added` has more candidates, by origin, destination, airline and via. The caller answers for
-    the size of their markets.
+    the size of their markets. With `new_markets`, so it does for candidates of `routes` whose
+    airport pair has no traffic, which are otherwise left out.
     """
     flown = flown_routes(case, base_year)
     measured = flown.loc[flown["passengers"] > 0, MARKET]
@@ -77,6 +78,7 @@ def route_table(
     known = case.until(base_year).traffic
     rules = oriented(split_routes(case.routes), known).drop_duplicates(ROUTE)
     sized = pd.MultiIndex.from_frame(rules[MARKET]).isin(pd.MultiIndex.from_frame(measured))
+    sized |= new_markets
     notices += _naming(
         rules[~sized],
         f"Candidate routes are not planned, as their markets have no passengers in {base_year} "
