@@ -1,3 +1,3 @@
-"""Prefect flows and the command line."""
+"""The Prefect flows."""
 
 import airfreq.tasks  # noqa: F401  It turns telemetry off.

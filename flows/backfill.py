@@ -18,8 +18,6 @@ from airfreq.backfilling import (
 from airfreq.case.model import Case
 from airfreq.case.question import Question
 from airfreq.case.settings import Method, parse_overrides
-from airfreq.flows.fan_out import Failure, batch_ended, fan_out
-from airfreq.flows.folders import batch_folder, out_folder, refuse_other_run
 from airfreq.flows.interaction import tags_of
 from airfreq.planning import all_overrides
 from airfreq.reports.backfill_report import write_backfill_report
@@ -28,6 +26,8 @@ from airfreq.runs.scores import ERRORS
 from airfreq.runs.store import write_table
 from airfreq.tasks import artifacts
 from airfreq.tasks.batch_summary import backfill_blocks, backfill_headline
+from airfreq.tasks.fan_out import Failure, batch_ended, fan_out
+from airfreq.tasks.folders import batch_folder, out_folder, refuse_other_run
 from airfreq.tasks.ingest import checked
 from airfreq.tasks.tracking import explained, flow_run_id, label, stage, whole
 

@@ -8,11 +8,11 @@ from prefect import flow
 from airfreq.case.load import read_schedule
 from airfreq.case.question import Question, ask
 from airfreq.case.settings import Method, parse_overrides
-from airfreq.flows.folders import out_folder
 from airfreq.flows.interaction import tags_of
 from airfreq.planning import all_overrides, answer
 from airfreq.runs.run import Run
 from airfreq.tasks import artifacts
+from airfreq.tasks.folders import out_folder
 from airfreq.tasks.ingest import checked
 from airfreq.tasks.tracking import explained, flow_ended, flow_run_id, label, stage, warn, whole
 

@@ -6,11 +6,11 @@ from prefect import flow
 
 from airfreq.case.question import ask
 from airfreq.case.settings import Method, parse_overrides
-from airfreq.flows.folders import out_folder
 from airfreq.flows.interaction import interact, tags_of
 from airfreq.planning import all_overrides
 from airfreq.runs.run import Run
 from airfreq.runs.store import open_run
+from airfreq.tasks.folders import out_folder
 from airfreq.tasks.forecast import forecast
 from airfreq.tasks.ingest import checked
 from airfreq.tasks.publish import certify, publish

@@ -6,8 +6,6 @@ from pathlib import Path
 from prefect import flow
 
 from airfreq.case.settings import Method, parse_overrides
-from airfreq.flows.fan_out import Failure, batch_ended, fan_out
-from airfreq.flows.folders import batch_folder, out_folder, refuse_other_run
 from airfreq.flows.interaction import tags_of
 from airfreq.planning import all_overrides
 from airfreq.reports.sweep_report import write_sweep_report
@@ -23,6 +21,8 @@ from airfreq.sweeping import (
 )
 from airfreq.tasks import artifacts
 from airfreq.tasks.batch_summary import sweep_blocks, sweep_headline
+from airfreq.tasks.fan_out import Failure, batch_ended, fan_out
+from airfreq.tasks.folders import batch_folder, out_folder, refuse_other_run
 from airfreq.tasks.ingest import checked
 from airfreq.tasks.tracking import explained, flow_run_id, label, stage, whole
 

@@ -10,12 +10,12 @@ from airfreq.case.load import load_case
 from airfreq.case.question import ask, with_settings
 from airfreq.case.settings import Method, parse_overrides
 from airfreq.errors import InputError
-from airfreq.flows.folders import out_folder
 from airfreq.flows.plan import plan_flow
-from airfreq.flows.schedule import local_year, yearly_years
 from airfreq.planning import all_overrides
 from airfreq.runs.run import Run
+from airfreq.tasks.folders import out_folder
 from airfreq.tasks.ingest import checked
+from airfreq.tasks.schedule import local_year, yearly_years
 from airfreq.tasks.tracking import explained, label, tell, warn
 
 OLD_DATA_TAG = "old-data"

@@ -12,9 +12,10 @@ from airfreq.forecast import grey
 from support import ROOT
 
 LAYERS = [
-    *("arrays", "errors", "notes", "files", "conf", "data", "tables", "case", "importing"),
+    *("arrays", "errors", "notes", "files", "console", "processes", "conf", "data"),
+    *("tables", "case", "importing"),
     *("network", "forecast", "demand", "solver", "airlines", "equilibrium", "runs", "reports"),
-    *("planning", "backfilling", "sweeping", "tasks", "flows"),
+    *("planning", "backfilling", "sweeping", "tasks", "flows", "serving", "cli"),
 ]
 ORCHESTRATION = {"prefect", "prefect_dask", "great_expectations"}
 SETUP = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["tool"]["setuptools"]
@@ -25,6 +26,8 @@ MODULES = {
 }
 # The front door loads its names on first use.
 del MODULES["airfreq.__init__"]
+# The address of the command in editable installs of 0.1.0. Nothing imports it.
+del MODULES["airfreq.flows.cli"]
 
 
 def imported_by(module):
@@ -68,6 +71,13 @@ def test_the_solver_knows_nothing_of(folder):
 def test_every_folder_is_installed():
     packages = {m.removesuffix(".__init__") for m in MODULES if m.endswith(".__init__")}
     assert packages | {"airfreq"} == set(SETUP["packages"])
+
+
+def test_the_command_of_an_earlier_editable_install_still_starts():
+    from airfreq.cli.app import main
+    from airfreq.flows import cli
+
+    assert cli.main is main
 
 
 def test_the_grey_models_keep_their_public_name():

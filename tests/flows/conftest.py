@@ -18,7 +18,7 @@ def prefect_api():
 @pytest.fixture
 def cli(prefect_api, monkeypatch, capsys, tmp_path):
     """Runs the command line in this process, from an empty folder, on the session's server."""
-    from airfreq.flows.cli import main
+    from airfreq.cli.app import main
 
     monkeypatch.setenv("PREFECT_API_URL", prefect_api)
     monkeypatch.setenv("COLUMNS", "80")

@@ -169,7 +169,7 @@ def test_a_dask_cluster_gives_equal_scores_although_a_worker_is_killed(
 
 
 def test_dask_without_a_scheduler_or_the_extra_says_so(cli, case, monkeypatch):
-    monkeypatch.setattr("airfreq.flows.fan_out.DASK_TIMEOUT_SECONDS", 0.3)
+    monkeypatch.setattr("airfreq.tasks.fan_out.DASK_TIMEOUT_SECONDS", 0.3)
     address = f"tcp://127.0.0.1:{free_port()}"
     silent = cli("backfill", case, *YEARS, "--dask", address)
     assert (silent.status, f"No Dask scheduler answers at {address}" in silent.err) == (1, True)

@@ -8,7 +8,7 @@ import pytest
 import typer.main
 
 import airfreq
-from airfreq.flows.cli import app, main
+from airfreq.cli.app import app, main
 from support import ROOT
 from support.downloads import segments, write_rows
 from support.prefect_server import artifacts, environment, last_run
@@ -25,7 +25,7 @@ def python(code, **env):
 
 def test_help_and_version_import_nothing_slow():
     printed = python(
-        "import sys; from airfreq.flows.cli import main;"
+        "import sys; from airfreq.cli.app import main;"
         "main(['--help']); main(['plan', '--help']); main(['--version']);"
         "print({'prefect', 'pandas', 'numpy', 'great_expectations'} & set(sys.modules))"
     )
@@ -57,7 +57,7 @@ def test_bad_input_is_refused_without_waiting_for_a_server(
 ):
     from contextlib import nullcontext
 
-    from airfreq.flows import connection
+    from airfreq.serving import connection
 
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(connection, "temporary_server", lambda: nullcontext(pytest.fail))

@@ -13,11 +13,11 @@ from starlette.routing import Route
 import airfreq
 from airfreq.case.settings import ScheduleSettings
 from airfreq.errors import InputError
-from airfreq.flows.connection import prefect_server
-from airfreq.flows.deployments import case_deployments
-from airfreq.flows.retrying import retrying
-from airfreq.flows.schedule import Years, cron_schedule, local_year, yearly_years
 from airfreq.flows.yearly import yearly_flow
+from airfreq.serving.connection import prefect_server
+from airfreq.serving.deployments import case_deployments
+from airfreq.serving.retrying import retrying
+from airfreq.tasks.schedule import Years, cron_schedule, local_year, yearly_years
 from support import ROOT
 from support.prefect_server import artifacts, last_run
 
@@ -120,7 +120,7 @@ def test_a_yearly_run_reads_the_case_afresh_and_says_when_it_is_old(
 
 @pytest.mark.parametrize(("busy", "status", "tries"), [(0, 201, 1), (2, 201, 3), (99, 503, 7)])
 def test_a_request_that_finds_the_database_busy_is_made_again(monkeypatch, busy, status, tries):
-    monkeypatch.setattr("airfreq.flows.retrying.PAUSE_SECONDS", [0] * 6)
+    monkeypatch.setattr("airfreq.serving.retrying.PAUSE_SECONDS", [0] * 6)
     bodies = []
 
     async def submit(request):

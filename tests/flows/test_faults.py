@@ -148,7 +148,7 @@ def test_a_server_that_dies_during_a_run_ends_the_command_with_a_message(case, t
 
 
 def test_the_server_of_a_prefect_profile_is_honoured(tmp_path, monkeypatch):
-    from airfreq.flows.connection import temporary_server
+    from airfreq.serving.connection import temporary_server
 
     address = f"http://127.0.0.1:{free_port()}/api"
     profile = f'active = "mine"\n[profiles.mine]\nPREFECT_API_URL = "{address}"\n'

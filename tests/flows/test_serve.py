@@ -156,10 +156,10 @@ def refusal(tmp_path, monkeypatch, capsys):
     """The exit status and message of a `serve` that must start nothing."""
     from prefect.settings import PREFECT_API_URL, temporary_settings
 
-    from airfreq.flows.cli import main
+    from airfreq.cli.app import main
 
     for module in ("serve", "connection"):
-        started = f"airfreq.flows.{module}.start_child"
+        started = f"airfreq.serving.{module}.start_child"
         monkeypatch.setattr(started, lambda *_: pytest.fail("a process started"))
     monkeypatch.chdir(tmp_path)
 

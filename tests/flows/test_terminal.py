@@ -5,7 +5,7 @@ from dataclasses import replace
 import pandas as pd
 import pytest
 
-from airfreq.flows.terminal import MOST_ROWS, show
+from airfreq.cli.terminal import MOST_ROWS, show
 from airfreq.tasks.artifacts import markdown
 from airfreq.tasks.blocks import Heading, Points, Table
 from airfreq.tasks.run_summary import run_blocks

@@ -54,7 +54,7 @@ def _kill_plans(case, out, *endings):
 
     import airfreq.flows.plan
     import airfreq.reports.run_report  # noqa: F401
-    from airfreq.flows.cli import main
+    from airfreq.cli.app import main
 
     for number, ending in enumerate(endings):
         if (child := os.fork()) == 0:

@@ -23,14 +23,14 @@ for _name in ("PREFECT_API_URL", "PREFECT_API_KEY", "PREFECT_PROFILE", "PREFECT_
 os.environ["PREFECT_HOME"] = str(HOME)
 
 #: The command line, as a user starts it.
-AIRFREQ = [sys.executable, "-c", "import sys, airfreq.flows.cli as c; sys.exit(c.main())"]
+AIRFREQ = [sys.executable, "-c", "import sys, airfreq.cli.app as c; sys.exit(c.main())"]
 PATIENCE_SECONDS = 240
 
 
 @contextmanager
 def running_server():
     """A server on HOME, without the UI. Gives the address of its API."""
-    from airfreq.flows.connection import temporary_server
+    from airfreq.serving.connection import temporary_server
 
     with temporary_server() as address:
         yield address()

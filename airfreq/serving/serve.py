@@ -18,13 +18,13 @@ from prefect.settings import get_current_settings
 
 from airfreq.case.load import load_case
 from airfreq.case.question import ask
+from airfreq.console import say
 from airfreq.errors import AirfreqError, InputError
-from airfreq.flows.children import end_group, start_child
-from airfreq.flows.connection import require_answer, temporary_server, without_password
-from airfreq.flows.folders import RUNS_VARIABLE, runs_folder
-from airfreq.flows.schedule import cron_schedule, yearly_years
-from airfreq.flows.temporary_server import PORT_VARIABLE
-from airfreq.flows.terminal import say
+from airfreq.processes.children import end_group, start_child
+from airfreq.serving.connection import require_answer, temporary_server, without_password
+from airfreq.serving.temporary_server import PORT_VARIABLE
+from airfreq.tasks.folders import RUNS_VARIABLE, runs_folder
+from airfreq.tasks.schedule import cron_schedule, yearly_years
 
 STOP_SIGNALS = [getattr(signal, n) for n in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, n)]
 #: Defaults for the runner and its runs, whose logs are in the UI.
@@ -124,7 +124,7 @@ def _writable(runs: Path) -> Path:
 @contextmanager
 def _runner() -> Iterator[subprocess.Popen[bytes]]:
     """Leaving closes the runner's stdin, and waits for it."""
-    runner = start_child("airfreq.flows.runner", RUNNER)
+    runner = start_child("airfreq.serving.runner", RUNNER)
     try:
         with runner:
             yield runner

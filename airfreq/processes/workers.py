@@ -14,7 +14,7 @@ from queue import SimpleQueue
 from typing import Any, Self, TypeVar
 
 from airfreq.errors import AirfreqError
-from airfreq.flows.children import pipe_to_parent, start_child
+from airfreq.processes.children import pipe_to_parent, start_child
 
 R = TypeVar("R")
 

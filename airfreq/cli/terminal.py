@@ -1,42 +1,19 @@
-"""Printing: results on stdout, progress and failures on stderr, on any console."""
+"""The terminal: results on stdout, and progress on stderr."""
 
 import logging
-import re
 import sys
 import textwrap
-import unicodedata
 from collections.abc import Iterable
 from itertools import pairwise
-from typing import TYPE_CHECKING, TextIO
+from typing import TYPE_CHECKING
+
+from airfreq.console import printable, say
 
 if TYPE_CHECKING:
     from airfreq.tasks.blocks import Block, Table
 
 #: The rows of a table that fit a screen or two.
 MOST_ROWS = 40
-STAND_INS = {"→": "->", "–": "-", "—": "-", "−": "-", "…": "...", "×": "x", "’": "'"}
-
-
-def printable(text: str, stream: TextIO) -> str:
-    """The text without control codes, and with stand-ins for what the stream cannot encode."""
-    encoding = stream.encoding or "utf-8"
-
-    def stand_in(found: re.Match[str]) -> str:
-        letter = found[0]
-        if unicodedata.category(letter) == "Cc":
-            return " "
-        if letter.encode(encoding, "ignore"):
-            return letter
-        bare = unicodedata.normalize("NFKD", letter).encode("ascii", "ignore").decode()
-        return STAND_INS.get(letter) or bare or "?"
-
-    return re.sub(r"[^\n -~]", stand_in, text)
-
-
-def say(text: str, stream: TextIO | None = None) -> None:
-    """Print lines as they are: messages and paths, which people copy and search."""
-    stream = stream or sys.stdout
-    print(printable(text, stream), file=stream, flush=True)
 
 
 class Progress(logging.Handler):

@@ -9,9 +9,9 @@ from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from importlib import import_module
 
+from airfreq.console import say
 from airfreq.errors import AirfreqError
-from airfreq.flows.children import start_child
-from airfreq.flows.terminal import say
+from airfreq.processes.children import start_child
 
 ANSWER_SECONDS = 10
 #: A server is lost once it has refused this many connections in a row, this far apart.
@@ -54,7 +54,7 @@ def temporary_server(defaults: Mapping[str, str] = TEMPORARY) -> Iterator[Callab
         )
     with (
         tempfile.TemporaryFile() as log,
-        start_child("airfreq.flows.temporary_server", defaults, log) as child,
+        start_child("airfreq.serving.temporary_server", defaults, log) as child,
     ):
 
         def wait() -> str:

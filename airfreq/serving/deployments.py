@@ -20,10 +20,10 @@ from airfreq.case.model import Case
 from airfreq.case.settings import ScheduleSettings
 from airfreq.flows.backfill import backfill_flow
 from airfreq.flows.plan import plan_flow
-from airfreq.flows.schedule import cron_schedule, local_year
 from airfreq.flows.sweep import sweep_flow
 from airfreq.flows.yearly import yearly_flow
 from airfreq.tasks.artifacts import escaped
+from airfreq.tasks.schedule import cron_schedule, local_year
 
 #: Far enough for any cron line, one for 29 February included.
 LOOK_AHEAD = timedelta(days=9 * 366)

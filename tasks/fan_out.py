@@ -14,7 +14,7 @@ from prefect import get_run_logger
 from prefect.task_runners import TaskRunner, ThreadPoolTaskRunner
 
 from airfreq.errors import AirfreqError, InputError
-from airfreq.flows.workers import Workers
+from airfreq.processes.workers import Workers
 from airfreq.tasks.batch_summary import UNSETTLED
 from airfreq.tasks.tracking import PROGRESS, ended, explained, flow_ended, stage
 

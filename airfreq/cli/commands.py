@@ -9,9 +9,10 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from airfreq.cli.terminal import MOST_ROWS, Progress, show
+from airfreq.console import say
 from airfreq.errors import InfeasibleError, InputError
-from airfreq.flows.connection import prefect_server
-from airfreq.flows.terminal import MOST_ROWS, Progress, say, show
+from airfreq.serving.connection import prefect_server
 
 if TYPE_CHECKING:
     from airfreq.case.model import Case

@@ -14,7 +14,7 @@ import threading
 from contextlib import suppress
 from pathlib import Path
 
-from airfreq.flows.children import pipe_to_parent
+from airfreq.processes.children import pipe_to_parent
 
 #: The longest that a server takes to store what it was sent, once it is told to stop.
 STOP_SECONDS = 20
@@ -45,7 +45,7 @@ def main() -> None:
     from filelock import FileLock
     from prefect.server.api.server import create_app
 
-    from airfreq.flows.retrying import retrying
+    from airfreq.serving.retrying import retrying
 
     port = int(os.environ.get(PORT_VARIABLE, 0))
     app = retrying(create_app(ephemeral=not port, final=True))

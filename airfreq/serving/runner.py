@@ -24,8 +24,8 @@ from prefect.settings import PREFECT_API_URL, temporary_settings
 
 from airfreq.case.load import load_case
 from airfreq.case.settings import ScheduleSettings
-from airfreq.flows.children import end_group, pipe_to_parent
-from airfreq.flows.deployments import case_deployments, keep_switches, show_upcoming
+from airfreq.processes.children import end_group, pipe_to_parent
+from airfreq.serving.deployments import case_deployments, keep_switches, show_upcoming
 
 POLL_SECONDS = 2
 SCHEDULE_SECONDS = 30

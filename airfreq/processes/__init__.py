@@ -1,0 +1,1 @@
+"""Child processes and local workers, which end with their parent."""
