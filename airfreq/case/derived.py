@@ -148,6 +148,8 @@ def _fleet(rows: pd.DataFrame, context: Context) -> Columns:
     )
     return _airline(rows, context) | {
         "aircraft_key": rows["aircraft"].str.casefold(),
+        "count_room": rows["max_count"] - rows["min_count"],
+        "bounds_have_hours": hours | ~(rows["min_count"].gt(0) | rows["max_count"].gt(0)),
         "hours_complete": (count == hours) | rows["count"].eq(0),
     }
 

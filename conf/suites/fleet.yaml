@@ -35,11 +35,29 @@
   severity: error
   message: seats is outside 1 to 1,000. Give the seats of one aircraft
 
-- check: count is a number of aircraft
+- check: "{} is a number of aircraft"
+  each: [count, min_count, max_count]
   type: expect_column_values_to_be_between
-  kwargs: {column: count, min_value: 0, max_value: 10000}
+  kwargs: {column: "{}", min_value: 0, max_value: 10000}
   severity: error
-  message: count is outside 0 to 10,000. Give the number of aircraft
+  message: "{} is outside 0 to 10,000. Give the number of aircraft"
+
+- check: the fewest aircraft are not above the most
+  type: expect_column_values_to_be_between
+  kwargs: {column: count_room, min_value: 0}
+  severity: error
+  blame: min_count
+  show: [min_count, max_count]
+  message: min_count is above max_count. Lower the minimum or raise the maximum
+
+- check: bounds on aircraft come with a count
+  type: expect_column_values_to_be_in_set
+  kwargs: {column: bounds_have_hours, value_set: [true]}
+  severity: error
+  show: [airline, aircraft, min_count, max_count]
+  message: >-
+    min_count and max_count bound aircraft whose hours are unknown. Give count and
+    block_hours_per_day too; count is 0 for a type that is not yet flown
 
 - check: hours fit in a day
   type: expect_column_values_to_be_between
@@ -75,14 +93,14 @@
   message: speed_mph is outside 50 to 2,000. Give miles an hour, not Mach
 
 - check: "{} is not negative"
-  each: [cost_per_departure, cost_per_mile]
+  each: [cost_per_departure, cost_per_mile, ownership_cost_per_week]
   type: expect_column_values_to_be_between
   kwargs: {column: "{}", min_value: 0}
   severity: error
   message: "{} is negative. Give 0 or more"
 
 - check: "{} is not beyond reason"
-  each: [cost_per_departure, cost_per_mile]
+  each: [cost_per_departure, cost_per_mile, ownership_cost_per_week]
   type: expect_column_values_to_be_between
   kwargs: {column: "{}", max_value: 1.0e+10}
   severity: error

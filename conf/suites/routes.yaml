@@ -84,6 +84,14 @@
     no whole number of flights lies from min_flights to max_flights. Lower the minimum or raise the
     maximum
 
+- check: other revenue is that of a flight
+  type: expect_column_values_to_be_between
+  kwargs: {column: other_revenue_per_flight, min_value: 0, max_value: 1.0e+10}
+  severity: error
+  message: >-
+    other_revenue_per_flight is negative, or over 10 billion. Give what cargo or a subsidy brings
+    to one flight
+
 - check: aircraft are in the fleet
   type: expect_column_values_to_be_in_set
   kwargs: {column: aircraft_in_fleet, value_set: [true]}

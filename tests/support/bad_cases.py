@@ -61,7 +61,8 @@ FAULTS = {
     ],
     "fleet": [
         (
-            "airline,aircraft,seats,count,block_hours_per_day,range_miles,speed_mph,cost_per_mile",
+            "airline,aircraft,seats,count,block_hours_per_day,range_miles,speed_mph,cost_per_mile,"
+            "ownership_cost_per_week,min_count,max_count",
             "",
         ),
         ("CI,A,180,1,10", "each airline and aircraft appears once"),
@@ -78,10 +79,19 @@ FAULTS = {
         ("CI,K,180,,,8000000", "range is in miles"),
         ("CI,L,180,,,,0.85", "speed is in miles an hour"),
         ("CI,M,180,,,,,-4", "cost_per_mile is not negative"),
+        ("CI,O,180,,,,,,-1", "ownership_cost_per_week is not negative"),
+        ("CI,P,180,2,10,,,,90000,1,3", ""),
+        ("CI,Q,180,2,10,,,,,3,1", "the fewest aircraft are not above the most"),
+        ("CI,R,180,,,,,,,,3", "bounds on aircraft come with a count"),
+        ("CI,S,180,2,10,,,,,,-3", "max_count is a number of aircraft"),
         ("ZZ,N,180", "the airline has traffic"),
     ],
     "routes": [
-        ("airline,route,load_factor,margin,min_flights,max_flights,aircraft", ""),
+        (
+            "airline,route,load_factor,margin,min_flights,max_flights,aircraft,other_revenue_per_flight",
+            "",
+        ),
+        ("CI,TPE-AAJ,,,,,,-5", "other revenue is that of a flight"),
         ("CI,TPE-NEW,0.8,0.1,1,2,d", ""),
         ("CI,TPE", "a route visits each place once"),
         ("CI,TPE-HKG-TPE", "a route visits each place once"),
