@@ -6,15 +6,21 @@ import numpy as np
 
 from airfreq.arrays import Bools, Floats
 from airfreq.forecast.history import History
-from airfreq.forecast.yearly_growth import MEMORY_YEARS, Steps, log_of, trust_in, yearly_steps
+from airfreq.forecast.yearly_growth import (
+    MEMORY_YEARS,
+    YearlyGrowth,
+    log_of,
+    trust_in,
+    yearly_growth,
+)
 
 
 @dataclass(frozen=True, eq=False)
-class Trial:
+class Backtest:
     """One past year as a base year: what was known then, and what followed."""
 
     past: History
-    steps: Steps
+    yearly: YearlyGrowth
     horizon: int
     scored: Bools  # (M,) the markets with passengers in both years
     outcome: Floats  # the log growth of the scored markets
@@ -26,10 +32,10 @@ class Trial:
         return self.past.passengers[self.scored, -1]
 
 
-def past_trials(history: History, horizon: int, skipped: frozenset[int]) -> list[Trial]:
-    """One trial for each recent year that is not a shock year.
+def past_backtests(history: History, horizon: int, skipped: frozenset[int]) -> list[Backtest]:
+    """One backtest for each recent year that is not a shock year.
 
-    A trial looks `horizon` years ahead, or as far as it can before the base year or a shock year.
+    A backtest looks `horizon` years ahead, or as far as it can before the base year or a shock year.
     So a short history lends its shorter horizons.
     """
     logs = log_of(history.passengers)
@@ -43,15 +49,17 @@ def past_trials(history: History, horizon: int, skipped: frozenset[int]) -> list
             spans[start] = int(reachable[-1]) + 1
     # Trials that overlap share their luck, so each counts for only a part of a year.
     overlap = max(spans.values(), default=1)
-    trials = []
+    backtests = []
     for start, span in spans.items():
         outcome = logs[:, start + span] - logs[:, start]
         scored = np.isfinite(outcome)
         if scored.any():
             past = history.until(int(history.years[start]))
-            steps = yearly_steps(past, skipped)
-            trials.append(Trial(past, steps, span, scored, outcome[scored], trust[start] / overlap))
-    return trials
+            yearly = yearly_growth(past, skipped)
+            backtests.append(
+                Backtest(past, yearly, span, scored, outcome[scored], trust[start] / overlap)
+            )
+    return backtests
 
 
 def error_growth(horizon: int) -> float:

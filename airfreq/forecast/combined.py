@@ -11,13 +11,13 @@ import pandas as pd
 
 from airfreq.arrays import Floats
 from airfreq.case.settings import ForecastSettings
-from airfreq.forecast.backtests import Trial, error_growth
+from airfreq.forecast.backtests import Backtest, error_growth
 from airfreq.forecast.drift import NETWORK_MODELS, network_growth, network_prior, rebound
-from airfreq.forecast.growth_predictors import NEW_MARKET, market_signals
+from airfreq.forecast.growth_predictors import NEW_MARKET, market_leads
 from airfreq.forecast.guarded import growth_limit
 from airfreq.forecast.history import History
 from airfreq.forecast.weights import combining_weights
-from airfreq.forecast.yearly_growth import Steps, typical
+from airfreq.forecast.yearly_growth import YearlyGrowth, typical
 
 COMBINED = "combined"
 WEIGHT_COLUMNS = ["model", "weight", "record_error", "forecasts_scored", "part"]
@@ -38,26 +38,30 @@ class Combination:
     ]  # (M,) each model's own forecast, a market model's on top of the network's
     rebound: Floats  # (M,)
     weights: pd.DataFrame
-    errors: list[Floats]  # for each trial, the outcome less the combined forecast
+    errors: list[Floats]  # for each backtest, the outcome less the combined forecast
 
 
 def combined_forecast(
-    history: History, steps: Steps, trials: list[Trial], horizon: int, settings: ForecastSettings
+    history: History,
+    yearly: YearlyGrowth,
+    backtests: list[Backtest],
+    horizon: int,
+    settings: ForecastSettings,
 ) -> Combination:
-    """Weight the models by their record in `trials`, and forecast with them."""
-    signals = market_signals(history, steps, horizon, settings)
+    """Weight the models by their record in `backtests`, and forecast with them."""
+    predicted = market_leads(history, yearly, horizon, settings)
     # A model with nothing to say of any market, such as income in a case without it, stays out.
-    names = [name for name, lead in signals.items() if np.abs(lead[history.active]).max() > 1e-9]
+    names = [name for name, lead in predicted.items() if np.abs(lead[history.active]).max() > 1e-9]
 
     def by_model(leads: dict[str, Floats]) -> Floats:
         return np.array([leads[name] for name in names]).reshape(-1, len(history.markets)).T
 
-    past_networks = [network_growth(t.steps, t.horizon, settings.history_years) for t in trials]
+    past_networks = [network_growth(t.yearly, t.horizon, settings.history_years) for t in backtests]
     past_leads = [
-        by_model(market_signals(t.past, t.steps, t.horizon, settings))[t.scored] for t in trials
+        by_model(market_leads(t.past, t.yearly, t.horizon, settings))[t.scored] for t in backtests
     ]
-    of_network = _network_weights(trials, past_networks, network_prior(steps))
-    of_leads = _lead_weights(trials, past_leads, names)
+    of_network = _network_weights(backtests, past_networks, network_prior(yearly))
+    of_leads = _lead_weights(backtests, past_leads, names)
 
     def members(network: Floats, leads: Floats) -> Floats:
         shared = np.broadcast_to(network, (len(leads), len(network)))
@@ -66,7 +70,7 @@ def combined_forecast(
     def blend(network: Floats, leads: Floats) -> Floats:
         return network @ of_network + leads @ of_leads
 
-    now = network_growth(steps, horizon, settings.history_years), by_model(signals)
+    now = network_growth(yearly, horizon, settings.history_years), by_model(predicted)
     past = list(zip(past_networks, past_leads, strict=True))
     regained = rebound(history, horizon, settings.skipped_years)
     reach = np.log(growth_limit(horizon))
@@ -74,8 +78,8 @@ def combined_forecast(
     columns = [
         models,
         np.concatenate([of_network, of_leads]),
-        _record_errors(trials, [members(*made) for made in past]),
-        sum(len(trial.outcome) for trial in trials),
+        _record_errors(backtests, [members(*made) for made in past]),
+        sum(len(backtest.outcome) for backtest in backtests),
         ["network" if model in NETWORK_MODELS else "market" for model in models],
     ]
     return Combination(
@@ -83,17 +87,17 @@ def combined_forecast(
         members=dict(zip(models, members(*now).T, strict=True)),
         rebound=regained,
         weights=pd.DataFrame(dict(zip(WEIGHT_COLUMNS, columns, strict=True))),
-        errors=[t.outcome - blend(*made) for t, made in zip(trials, past, strict=True)],
+        errors=[t.outcome - blend(*made) for t, made in zip(backtests, past, strict=True)],
     )
 
 
-def _network_weights(trials: list[Trial], forecasts: list[Floats], prior: Floats) -> Floats:
-    """Weights on `NETWORK_MODELS`, from one observation for each trial."""
-    if not trials:
+def _network_weights(backtests: list[Backtest], forecasts: list[Floats], prior: Floats) -> Floats:
+    """Weights on `NETWORK_MODELS`, from one observation for each backtest."""
+    if not backtests:
         return prior
-    scale = np.array([error_growth(trial.horizon) for trial in trials])
-    outcome = np.array([typical(trial.outcome, trial.size) for trial in trials])
-    counts = np.array([trial.weight for trial in trials])
+    scale = np.array([error_growth(backtest.horizon) for backtest in backtests])
+    outcome = np.array([typical(backtest.outcome, backtest.size) for backtest in backtests])
+    counts = np.array([backtest.weight for backtest in backtests])
     rows = np.array(forecasts) / scale[:, None]
     weights, used = np.zeros(len(prior)), prior > 0
     weights[used] = combining_weights(
@@ -102,31 +106,31 @@ def _network_weights(trials: list[Trial], forecasts: list[Floats], prior: Floats
     return weights
 
 
-def _lead_weights(trials: list[Trial], leads: list[Floats], names: list[str]) -> Floats:
-    """How much of each model's lead to believe, with every trial's shared growth taken out."""
+def _lead_weights(backtests: list[Backtest], leads: list[Floats], names: list[str]) -> Floats:
+    """How much of each model's lead to believe, with every backtest's shared growth taken out."""
     prior = np.array([NEW_MARKET_PRIOR if name == NEW_MARKET else LEAD_PRIOR for name in names])
-    if not trials or not names:
+    if not backtests or not names:
         return prior
     rows, outcomes, counts = [], [], []
-    for trial, lead in zip(trials, leads, strict=True):
-        scale, size = error_growth(trial.horizon), trial.size
+    for backtest, lead in zip(backtests, leads, strict=True):
+        scale, size = error_growth(backtest.horizon), backtest.size
         rows.append(lead / scale)
-        outcomes.append((trial.outcome - typical(trial.outcome, size)) / scale)
+        outcomes.append((backtest.outcome - typical(backtest.outcome, size)) / scale)
         # Weighted by passengers, as WAPE is. The counts sum to Kish's effective sample size.
         markets = size.sum() ** 2 / (size @ size)
         independent = markets / (1 + MARKET_CORRELATION * (markets - 1))
-        counts.append(trial.weight * independent * size / size.sum())
+        counts.append(backtest.weight * independent * size / size.sum())
     return combining_weights(
         np.vstack(rows), np.hstack(outcomes), np.hstack(counts), prior, sum_to_one=False
     )
 
 
-def _record_errors(trials: list[Trial], forecasts: list[Floats]) -> Floats | float:
-    """Each model's WAPE over the trials."""
-    if not trials:
+def _record_errors(backtests: list[Backtest], forecasts: list[Floats]) -> Floats | float:
+    """Each model's WAPE over the backtests."""
+    if not backtests:
         return np.nan
     missed = sum(
-        trial.size @ np.abs(np.exp(made) - np.exp(trial.outcome)[:, None])
-        for trial, made in zip(trials, forecasts, strict=True)
+        backtest.size @ np.abs(np.exp(made) - np.exp(backtest.outcome)[:, None])
+        for backtest, made in zip(backtests, forecasts, strict=True)
     )
-    return missed / sum(trial.size @ np.exp(trial.outcome) for trial in trials)
+    return missed / sum(backtest.size @ np.exp(backtest.outcome) for backtest in backtests)

@@ -7,7 +7,7 @@ from airfreq.arrays import Floats
 from airfreq.forecast.guarded import NO_CHANGE
 from airfreq.forecast.history import History
 from airfreq.forecast.yearly_growth import (
-    Steps,
+    YearlyGrowth,
     log_of,
     mean_of_known,
     part_returned,
@@ -21,27 +21,27 @@ NETWORK_MODELS = (NO_CHANGE, INCOME, "long-run drift", "recent drift", "return t
 GROWTH_SPREAD = 0.05
 
 
-def network_growth(steps: Steps, horizon: int, history_years: int) -> Floats:
+def network_growth(yearly: YearlyGrowth, horizon: int, history_years: int) -> Floats:
     """One forecast for each of `NETWORK_MODELS`."""
     recent = slice(1 - history_years, None)
     years = years_of_growth(horizon)
-    long_run = _drift(steps.network, steps.trust) * years
-    lately = _drift(steps.network[recent], steps.trust[recent]) * years
-    below = _below_trend(steps.network[recent], steps.trust[recent])
+    long_run = _drift(yearly.network, yearly.trust) * years
+    lately = _drift(yearly.network[recent], yearly.trust[recent]) * years
+    below = _below_trend(yearly.network[recent], yearly.trust[recent])
     returned = long_run + below * part_returned(horizon)
-    return np.array([0.0, _income_growth(steps) * years, long_run, lately, returned])
+    return np.array([0.0, _income_growth(yearly) * years, long_run, lately, returned])
 
 
-def network_prior(steps: Steps) -> Floats:
+def network_prior(yearly: YearlyGrowth) -> Floats:
     """The weights on `NETWORK_MODELS` before their record is read.
 
     A network is mature, somewhere between standing still and growing with income, or else has a
     drift of its own. The odds start even, and its growth so far moves them. A calm spell says
     little about the next recession, so the noise is never put under `GROWTH_SPREAD`.
     """
-    income = _income_growth(steps)
-    mean, noise = _mean_and_noise(steps.network - income / 2, steps.trust)
-    clarity = steps.trust.sum() * GROWTH_SPREAD**2 / max(noise, GROWTH_SPREAD**2)
+    income = _income_growth(yearly)
+    mean, noise = _mean_and_noise(yearly.network - income / 2, yearly.trust)
+    clarity = yearly.trust.sum() * GROWTH_SPREAD**2 / max(noise, GROWTH_SPREAD**2)
     # The log Bayes factor of a normal drift against none.
     own = expit(((mean * clarity / GROWTH_SPREAD) ** 2 / (1 + clarity) - np.log1p(clarity)) / 2)
     mature = np.array([0.5, 0.5] if income else [1.0, 0.0])
@@ -66,9 +66,9 @@ def rebound(history: History, horizon: int, skipped: frozenset[int]) -> Floats:
     return np.clip(np.nan_to_num(gap), 0, shared) * part_returned(ordinary_years)
 
 
-def _income_growth(steps: Steps) -> float:
+def _income_growth(yearly: YearlyGrowth) -> float:
     """The yearly growth of the typical passenger's indicators, and 0 without any."""
-    return float(typical(mean_of_known(steps.income, steps.trust), steps.size.sum(axis=1)))
+    return float(typical(mean_of_known(yearly.income, yearly.trust), yearly.size.sum(axis=1)))
 
 
 def _drift(growth: Floats, trust: Floats) -> float:

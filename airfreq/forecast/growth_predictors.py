@@ -13,8 +13,8 @@ from airfreq.forecast.grey import discrete_growth, grey_system
 from airfreq.forecast.guarded import FULL, grey_windows, growth_limit, path_checks
 from airfreq.forecast.history import History
 from airfreq.forecast.yearly_growth import (
-    LARGEST_STEP,
-    Steps,
+    LARGEST_GROWTH,
+    YearlyGrowth,
     log_of,
     mean_of_known,
     typical,
@@ -30,46 +30,46 @@ DAILY_FLIGHTS_PER_YEAR = 365
 LEVEL_YEARS = 3
 
 
-def market_signals(
-    history: History, steps: Steps, horizon: int, settings: ForecastSettings
+def market_leads(
+    history: History, yearly: YearlyGrowth, horizon: int, settings: ForecastSettings
 ) -> dict[str, Floats]:
     """Each model's forecast for every market, (M,). 0 where the model has nothing to say."""
     recent = slice(1 - settings.history_years, None)
-    trust = steps.trust[recent]
-    lead = np.clip(steps.growth - steps.network, -LARGEST_STEP, LARGEST_STEP)[:, recent]
+    trust = yearly.trust[recent]
+    lead = np.clip(yearly.growth - yearly.network, -LARGEST_GROWTH, LARGEST_GROWTH)[:, recent]
     years = years_of_growth(horizon)
     usable = ~np.isin(history.years, list(settings.skipped_years))
     window = np.flatnonzero(usable & (history.years > history.base_year - settings.history_years))
     base = np.nan_to_num(history.passengers[:, -1])
     under_daily = np.clip(np.log(DAILY_FLIGHTS_PER_YEAR) - log_of(history.flights[:, -1]), 0, 1)
     trusted = np.nan_to_num(lead) * trust
-    # Steps that a shock or a recovery hides weaken whatever is fitted across them.
+    # Years that a shock or a recovery hides weaken whatever is fitted across them.
     calm = trust.mean() if len(trust) else 0.0
     grey, discrete = _grey_growth(history, horizon, settings)
-    signals = {
+    predicted = {
         FULL: grey * calm,
         DISCRETE: discrete * years * calm,
         "own trend": trusted.sum(axis=1) / np.maximum(np.isfinite(lead) @ trust, 1) * years,
         "last year's growth": trusted[:, -1:].sum(axis=1),
         "recent mean": -trusted[:, 1 - LEVEL_YEARS :] @ _reversal(trusted.shape[1]),
-        "airports' growth": _airport_lead(history, trusted, steps.size[:, recent] * trust) * years,
-        "own income": mean_of_known(steps.income[:, recent], trust) * INCOME_ELASTICITY * years,
+        "airports' growth": _airport_lead(history, trusted, yearly.size[:, recent] * trust) * years,
+        "own income": mean_of_known(yearly.income[:, recent], trust) * INCOME_ELASTICITY * years,
         "load against its past": _load_lead(history, window) * calm,
         "load factor": log_of(history.passengers[:, -1]) - log_of(history.seats[:, -1]),
         "under daily flights": under_daily,
         # A route that opens at a random date flies half of its first year. With no flights, the
         # figure is a planner's estimate for a whole one.
-        NEW_MARKET: steps.opened * (history.flights[:, -1] != 0) * np.log(2),
+        NEW_MARKET: yearly.opened * (history.flights[:, -1] != 0) * np.log(2),
     }
     reach = np.log(growth_limit(horizon))
     return {
-        name: np.clip(np.nan_to_num(signal - typical(signal, base)), -reach, reach)
-        for name, signal in signals.items()
+        name: np.clip(np.nan_to_num(growth - typical(growth, base)), -reach, reach)
+        for name, growth in predicted.items()
     }
 
 
 def _reversal(count: int) -> Floats:
-    """The weights on the last steps that give the base year's height over the recent mean."""
+    """The weights on the last years of growth that give the base year's height over the recent mean."""
     count = min(count, LEVEL_YEARS - 1)
     return np.arange(1, count + 1) / (count + 1)
 
@@ -93,7 +93,7 @@ def _grey_growth(
         sound &= window.inputs.any(axis=(1, 2))
         grey[window.rows[sound]] = np.log(path[sound, -1])
         yearly = log_of(discrete_growth(series))
-        discrete[window.rows] = np.where(np.abs(yearly) <= LARGEST_STEP, yearly, np.nan)
+        discrete[window.rows] = np.where(np.abs(yearly) <= LARGEST_GROWTH, yearly, np.nan)
     return grey, discrete
 
 
@@ -118,4 +118,4 @@ def _load_lead(history: History, window: np.ndarray) -> Floats:
         for load in (passengers - log_of(history.seats), passengers - log_of(history.flights))
     )
     lead = np.where(np.isfinite(per_seat), per_seat, per_flight)
-    return np.clip(lead, -LARGEST_STEP, LARGEST_STEP)
+    return np.clip(lead, -LARGEST_GROWTH, LARGEST_GROWTH)

@@ -5,9 +5,9 @@ from scipy.special import ndtri
 
 from airfreq.arrays import Floats
 from airfreq.case.settings import ForecastSettings
-from airfreq.forecast.backtests import Trial, error_growth
+from airfreq.forecast.backtests import Backtest, error_growth
 from airfreq.forecast.history import History
-from airfreq.forecast.yearly_growth import Steps, log_of, mean_of_known, trust_in, typical
+from airfreq.forecast.yearly_growth import YearlyGrowth, log_of, mean_of_known, trust_in, typical
 
 #: Without a record, a market's log error a year ahead is taken to be normal with this spread.
 PRIOR_ERROR = 0.12
@@ -25,33 +25,37 @@ TRAIT_YEARS = 6
 
 def interval_bounds(
     history: History,
-    steps: Steps,
-    trials: list[Trial],
+    yearly: YearlyGrowth,
+    backtests: list[Backtest],
     errors: list[Floats],
     horizon: int,
     settings: ForecastSettings,
 ) -> tuple[Floats, Floats]:
     """The log distances from each market's forecast down to its low and up to its high, (M,).
 
-    `errors` holds each trial's outcomes less their forecasts.
+    `errors` holds each backtest's outcomes less their forecasts.
     """
     tails = np.array([1 - settings.interval, 1 + settings.interval]) / 2
     widths = np.full(2, -ndtri(tails[0]) * PRIOR_ERROR)
     scale = np.ones(len(history.markets))
-    if trials:
-        yearly = np.hstack(
+    if backtests:
+        one_year = np.hstack(
             [
                 error / _reach(t.past, t.horizon, settings)
-                for t, error in zip(trials, errors, strict=True)
+                for t, error in zip(backtests, errors, strict=True)
             ]
         )
-        counts = np.hstack([np.full(len(trial.outcome), trial.weight) for trial in trials])
-        past = np.vstack([_traits(trial.past, trial.steps)[trial.scored] for trial in trials])
-        past_scale, scale = _scales(past, yearly, counts, _traits(history, steps))
-        low, high = np.quantile(yearly / past_scale, tails, weights=counts, method="inverted_cdf")
+        counts = np.hstack(
+            [np.full(len(backtest.outcome), backtest.weight) for backtest in backtests]
+        )
+        past = np.vstack(
+            [_traits(backtest.past, backtest.yearly)[backtest.scored] for backtest in backtests]
+        )
+        past_scale, scale = _scales(past, one_year, counts, _traits(history, yearly))
+        low, high = np.quantile(one_year / past_scale, tails, weights=counts, method="inverted_cdf")
         seen = np.maximum([-low, high], 0)
         # Markets share each year's luck, so a record of few years shows a lopsided picture.
-        years = sum(trial.weight for trial in trials)
+        years = sum(backtest.weight for backtest in backtests)
         seen = (years * seen + seen.mean()) / (years + 1)
         widths = (counts.sum() * seen + PRIOR_FORECASTS * widths) / (counts.sum() + PRIOR_FORECASTS)
     down, up = widths * _reach(history, horizon, settings)
@@ -64,16 +68,16 @@ def _reach(history: History, horizon: int, settings: ForecastSettings) -> float:
     return error_growth(horizon) * (trust**-0.25 if trust else SHOCK_WIDENING)
 
 
-def _traits(history: History, steps: Steps) -> Floats:
+def _traits(history: History, yearly: YearlyGrowth) -> Floats:
     """What makes a market harder to forecast than the others, (M, 4). 0 is the usual."""
-    lead = np.abs(steps.growth - steps.network)[:, -TRAIT_YEARS:]
-    trust = steps.trust[-TRAIT_YEARS:]
+    lead = np.abs(yearly.growth - yearly.network)[:, -TRAIT_YEARS:]
+    trust = yearly.trust[-TRAIT_YEARS:]
     traits = np.column_stack(
         [
             log_of(history.passengers[:, -1]),
             np.log(mean_of_known(lead, trust) + PRIOR_ERROR / 10),
             np.isnan(lead) @ trust / max(trust.sum(), 1),
-            steps.opened,
+            yearly.opened,
         ]
     )
     return np.nan_to_num(traits - typical(traits, history.active[:, None].astype(float)))

@@ -9,13 +9,13 @@ from airfreq.arrays import Floats
 from airfreq.case.markets import MARKET
 from airfreq.case.settings import ForecastSettings, Settings
 from airfreq.errors import InputError
-from airfreq.forecast.backtests import Trial, past_trials
+from airfreq.forecast.backtests import Backtest, past_backtests
 from airfreq.forecast.combined import COMBINED, WEIGHT_COLUMNS, combined_forecast
 from airfreq.forecast.guarded import NO_CHANGE, guarded_forecast
 from airfreq.forecast.history import History
 from airfreq.forecast.intervals import interval_bounds
 from airfreq.forecast.notices import combination_messages, fallback_messages, shared_messages
-from airfreq.forecast.yearly_growth import Steps, yearly_steps
+from airfreq.forecast.yearly_growth import YearlyGrowth, yearly_growth
 from airfreq.notes import Notice
 
 
@@ -63,14 +63,14 @@ def forecast_markets(history: History, plan_year: int, settings: Settings) -> Fo
     growth, down, up = _Growth(), np.zeros(len(active)), np.zeros(len(active))
     messages = []
     if horizon and active.any():
-        steps = yearly_steps(history, options.skipped_years)
-        trials = past_trials(history, horizon, options.skipped_years)
+        yearly = yearly_growth(history, options.skipped_years)
+        backtests = past_backtests(history, horizon, options.skipped_years)
         if paper:
-            growth = _by_paper(history, trials, horizon, options)
+            growth = _by_paper(history, backtests, horizon, options)
         else:
-            growth = _by_record(history, steps, trials, horizon, options)
-        down, up = interval_bounds(history, steps, trials, growth.errors, horizon, options)
-        messages = shared_messages(history, plan_year, trials, options) + growth.messages
+            growth = _by_record(history, yearly, backtests, horizon, options)
+        down, up = interval_bounds(history, yearly, backtests, growth.errors, horizon, options)
+        messages = shared_messages(history, plan_year, backtests, options) + growth.messages
     passengers = np.where(active, history.passengers[:, -1] * growth.factor, 0.0)
     return Forecast(
         passengers=passengers,
@@ -86,7 +86,7 @@ def forecast_markets(history: History, plan_year: int, settings: Settings) -> Fo
 
 
 def _by_paper(
-    history: History, trials: list[Trial], horizon: int, options: ForecastSettings
+    history: History, backtests: list[Backtest], horizon: int, options: ForecastSettings
 ) -> _Growth:
     grey = guarded_forecast(history, horizon, options)
     return _Growth(
@@ -97,18 +97,22 @@ def _by_paper(
         fits=[(grey.model, name, values) for name, values in grey.parameters.items()],
         errors=[
             t.outcome - np.log(guarded_forecast(t.past, t.horizon, options).growth[t.scored])
-            for t in trials
+            for t in backtests
         ],
         messages=fallback_messages(history, grey),
     )
 
 
 def _by_record(
-    history: History, steps: Steps, trials: list[Trial], horizon: int, options: ForecastSettings
+    history: History,
+    yearly: YearlyGrowth,
+    backtests: list[Backtest],
+    horizon: int,
+    options: ForecastSettings,
 ) -> _Growth:
-    combination = combined_forecast(history, steps, trials, horizon, options)
+    combination = combined_forecast(history, yearly, backtests, horizon, options)
     base = history.passengers[:, -1]
-    has_past = np.isfinite(steps.growth).any(axis=1)
+    has_past = np.isfinite(yearly.growth).any(axis=1)
     return _Growth(
         factor=np.exp(combination.growth),
         model=COMBINED,
@@ -116,7 +120,7 @@ def _by_record(
         fits=[(name, "forecast", base * np.exp(log)) for name, log in combination.members.items()],
         weights=combination.weights,
         errors=combination.errors,
-        messages=combination_messages(history, steps, combination, horizon),
+        messages=combination_messages(history, yearly, combination, horizon),
     )
 
 

@@ -4,11 +4,11 @@ import numpy as np
 
 from airfreq.arrays import Bools
 from airfreq.case.settings import ForecastSettings
-from airfreq.forecast.backtests import Trial
+from airfreq.forecast.backtests import Backtest
 from airfreq.forecast.combined import Combination
 from airfreq.forecast.guarded import FULL, GreyForecast, grey_windows, growth_limit
 from airfreq.forecast.history import History
-from airfreq.forecast.yearly_growth import Steps
+from airfreq.forecast.yearly_growth import YearlyGrowth
 from airfreq.notes import listed
 
 #: A record or a history worth fewer ordinary years than this is called thin.
@@ -16,7 +16,7 @@ THIN_YEARS = 2
 
 
 def shared_messages(
-    history: History, plan_year: int, trials: list[Trial], settings: ForecastSettings
+    history: History, plan_year: int, backtests: list[Backtest], settings: ForecastSettings
 ) -> list[str]:
     """Shock years, collinear drivers and a missing record, which concern both methods."""
     messages = []
@@ -27,7 +27,7 @@ def shared_messages(
         )
     elif plan_year in settings.skipped_years:
         messages.append(f"The plan year {plan_year} is a shock year, forecast as an ordinary one.")
-    if not trials:
+    if not backtests:
         messages.append(
             "The history holds no past forecast to score, so the intervals are illustrative."
         )
@@ -57,11 +57,11 @@ def fallback_messages(history: History, grey: GreyForecast) -> list[str]:
 
 
 def combination_messages(
-    history: History, steps: Steps, combination: Combination, horizon: int
+    history: History, yearly: YearlyGrowth, combination: Combination, horizon: int
 ) -> list[str]:
     """Where the calibrated forecast rests on little, assumes a rebound or was cut short."""
     messages = []
-    if steps.trust.sum() < THIN_YEARS:
+    if yearly.trust.sum() < THIN_YEARS:
         messages.append(
             f"The history has under {THIN_YEARS} years of growth outside shocks and recoveries, so"
             " the forecast stays near the base year. what_if.growth_per_year sets a rate of your"

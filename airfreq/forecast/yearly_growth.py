@@ -1,4 +1,4 @@
-"""A history as yearly steps of log growth, each with how far it can be trusted."""
+"""Each market's log growth from year to year, and how far each year can be trusted."""
 
 from dataclasses import dataclass
 
@@ -12,8 +12,8 @@ MEMORY_YEARS = 15
 #: The weight of growth out of the first and the second year after a shock. A recovery is taken
 #: to be four times, then twice, as noisy a sign of lasting growth as an ordinary year.
 RECOVERY_TRUST = (1 / 16, 1 / 4)
-#: A yearly step larger than this is an event, and counts as only this much.
-LARGEST_STEP = 0.25
+#: A year's growth larger than this is an event, and counts as only this much.
+LARGEST_GROWTH = 0.25
 #: The part of a passing dip or peak that is gone a year later.
 YEARLY_RETURN = 0.5
 #: Growth is extrapolated in full for this many years, and then fades by the factor each year.
@@ -21,19 +21,19 @@ FULL_YEARS, FADE = 5, 0.9
 
 
 @dataclass(frozen=True, eq=False)
-class Steps:
-    """The last S steps of every market, the latest last."""
+class YearlyGrowth:
+    """The growth of every market over each of the last S years, the latest last."""
 
     growth: Floats  # (M, S) NaN where either year is unusable, or the first may be a part year
-    size: Floats  # (M, S) passengers at the start of the step; 0 where growth is NaN
+    size: Floats  # (M, S) passengers in the earlier year; 0 where growth is NaN
     trust: Floats  # (S,) 0 into and out of a shock year, 1 in ordinary times
     network: Floats  # (S,) the growth of the typical passenger's market
     income: Floats  # (M, S) the mean growth of a market's indicators; NaN without any
     opened: Bools  # (M,) the market had no traffic in the year before the base year
 
 
-def yearly_steps(history: History, skipped: frozenset[int]) -> Steps:
-    """The steps up to the base year. A year that the whole table lacks is bridged."""
+def yearly_growth(history: History, skipped: frozenset[int]) -> YearlyGrowth:
+    """Growth up to the base year. A year that the whole table lacks is bridged."""
     years = history.years[-MEMORY_YEARS - 1 :]
     shock = np.isin(years, list(skipped))
     logs = log_of(np.where(shock, np.nan, history.passengers[:, -len(years) :]))
@@ -46,8 +46,8 @@ def yearly_steps(history: History, skipped: frozenset[int]) -> Steps:
     size = np.where(np.isfinite(growth), np.exp(logs[:, :-1]), 0.0)
     trust = trust_in(years[:-1], skipped) * size.any(axis=0)
     by_indicator = np.diff(log_of(np.where(shock, np.nan, history.drivers[:, :, -len(years) :])))
-    income = mean_of_known(np.clip(by_indicator, -LARGEST_STEP, LARGEST_STEP))
-    return Steps(growth, size, trust, typical(growth, size), income, opened[:, -1])
+    income = mean_of_known(np.clip(by_indicator, -LARGEST_GROWTH, LARGEST_GROWTH))
+    return YearlyGrowth(growth, size, trust, typical(growth, size), income, opened[:, -1])
 
 
 def trust_in(years: Ints, skipped: frozenset[int]) -> Floats:
