@@ -13,11 +13,11 @@ import numpy as np
 from airfreq.arrays import Floats, Ints
 from airfreq.case.settings import SolverSettings
 from airfreq.errors import SolverError
-from airfreq.solver.columns import Columns, Listing, Programme, Solver, keeps_to
+from airfreq.solver.columns import TOLERANCE, Columns, Listing, Programme, Solver, keeps_to
 from airfreq.solver.diagnosis import any_plan, out_of_time
 from airfreq.solver.mixes import Reach
 from airfreq.solver.packing import CAUTIONS, packed, polished
-from airfreq.solver.problem import Solution
+from airfreq.solver.problem import Solution, Status
 from airfreq.solver.relaxation import first_penalty, relax
 
 #: The relative gap that counts as none.
@@ -127,12 +127,17 @@ class Progress:
     def solution(self, solver: Literal["scip", "highs", "enumeration"], prices: Floats) -> Solution:
         if self.flights is None:
             raise out_of_time(self.programme.options)
-        status: Literal["optimal", "gap_limit", "time_limit", "node_limit"]
-        if self.within(self.settings.gap):
-            status = "optimal" if self.within(0.0) else "gap_limit"
+        status: Status
+        bound = float(self.bound)
+        if self.objective - bound > TOLERANCE * max(abs(self.objective), 1.0):
+            # The plan refutes the bound, so a premise of the search is false.
+            status, bound = "unproven", np.inf
+        elif self.within(0.0):
+            status, bound = "optimal", self.objective
+        elif self.within(self.settings.gap):
+            status = "gap_limit"
         else:
             status = "time_limit" if self.seconds_left() <= 0 else "node_limit"
-        bound = self.objective if status == "optimal" else float(self.bound)
         return Solution(self.flights, self.objective, bound, status, solver, prices)
 
 

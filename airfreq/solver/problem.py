@@ -6,11 +6,14 @@ one direction.
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from math import inf
 from typing import Literal
 
 from scipy.sparse import csr_array
 
 from airfreq.arrays import Bools, Floats, Ints
+
+Status = Literal["optimal", "gap_limit", "time_limit", "node_limit", "unproven"]
 
 
 @dataclass(frozen=True)
@@ -82,10 +85,10 @@ class Solution:
 
     flights: Ints  # (R, Q)
     objective: float
-    #: No plan at all has a higher objective.
+    #: No plan at all has a higher objective. Infinite where the status is `unproven`.
     bound: float
-    #: `optimal` only where the bound meets the objective.
-    status: Literal["optimal", "gap_limit", "time_limit", "node_limit"]
+    #: `optimal` only where the bound meets the objective, and `unproven` where it fell below it.
+    status: Status
     solver: Literal["scip", "highs", "enumeration"]
     #: (K,): what one more unit of each limit is worth in the linear relaxation.
     prices: Floats
@@ -93,6 +96,8 @@ class Solution:
     @property
     def gap(self) -> float:
         """How far the bound is above the objective, relative to the larger of the two."""
+        if self.bound == inf:
+            return inf
         return max(self.bound - self.objective, 0.0) / max(
             abs(self.objective), abs(self.bound), 1.0
         )

@@ -8,6 +8,7 @@ from airfreq.errors import InfeasibleError, SolverError
 from airfreq.solver import block_search, master, mixes, seat_search
 from airfreq.solver.cost_plus import carries_flows, cost_plus_programme, solve_cost_plus
 from airfreq.solver.mixes import Reach
+from airfreq.solver.problem import RouteValueProblem
 from airfreq.solver.route_values import solve_route_values
 from support.programmes import (
     EXACT,
@@ -15,6 +16,7 @@ from support.programmes import (
     USUAL,
     brute_force,
     every_mix,
+    options_of,
     random_cost_plus,
     random_foresight,
     route_profit,
@@ -120,3 +122,22 @@ def test_time_that_runs_out_at_any_point_gives_a_plan_with_its_gap_or_a_clear_fa
         if solution.status == "optimal":
             break
     assert set(endings) == {"no plan", "time_limit", "optimal"}
+
+
+def test_a_plan_that_beats_the_bound_is_unproven():
+    # The value is not concave. The first bound misses its spike, to which the fleet then leads.
+    options = options_of([[100, 200]], 10, fewest=10, hours=[[1, 1]], fleet=[500, 2])
+    problem = RouteValueProblem(options, np.ones((1, 2)), lambda r, n, s: 5000.0 * (s == 1200) + s)
+    solution = solve_route_values(problem, EXACT)
+    assert (solution.status, solution.bound, solution.gap) == ("unproven", np.inf, np.inf)
+    assert (solution.flights.tolist(), solution.objective) == ([[8, 2]], 5000 + 1200 - 10)
+
+
+@pytest.mark.parametrize(
+    ("bound", "status"), [(-np.inf, "unproven"), (999.9, "unproven"), (1000 - 1e-7, "optimal")]
+)
+def test_only_rounding_may_put_an_optimal_plans_bound_below_it(bound, status):
+    programme = cost_plus_programme(random_cost_plus(0, limited=False))
+    flights = np.zeros(programme.options.seats.shape, np.int64)
+    state = master.Progress(programme, EXACT, np.inf, flights, 1000.0, bound)
+    assert state.solution("scip", np.zeros(0)).status == status
