@@ -21,7 +21,7 @@ from airfreq.tasks.tracking import PROGRESS, ended, explained, flow_ended, stage
 DASK_TIMEOUT_SECONDS = 5
 
 
-class Outcome(Protocol):
+class ItemResult(Protocol):
     """How an item went. A failure that it foresaw has the status `failed`."""
 
     @property
@@ -33,7 +33,7 @@ class Outcome(Protocol):
 
 
 R = TypeVar("R")
-Done = TypeVar("Done", bound=Outcome)
+Done = TypeVar("Done", bound=ItemResult)
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,7 @@
-"""What both programmes hand to the master: blocks of routes, and columns to choose from.
+"""What both programmes hand to the master problem: subproblems, and their columns.
 
-A block is one route, or a few that share links. A column is one mix for each route of a block.
+A subproblem is one route, or a few that share links. A mix is a route's flights by type, and a
+column is one mix for each route of a subproblem. Priced profit is net of the rows' dual prices.
 """
 
 from collections.abc import Callable
@@ -12,7 +13,7 @@ import numpy as np
 from scipy.sparse import csr_array, vstack
 
 from airfreq.arrays import Bools, Floats, Ints
-from airfreq.solver.mixes import Mixes, Reach, fingerprints, ranks
+from airfreq.solver.mixes import Mixes, SearchLimits, hash_weights, ranks
 from airfreq.solver.problem import Options
 
 Solver = Literal["scip", "highs"]
@@ -44,49 +45,51 @@ class Links:
 class Columns:
     """C columns."""
 
-    block: Ints
+    subproblem: Ints
     profit: Floats
     flights: csr_array  # (C, R·Q)
 
     def __getitem__(self, which: Ints | Bools) -> "Columns":
-        return Columns(self.block[which], self.profit[which], self.flights[which])
+        return Columns(self.subproblem[which], self.profit[which], self.flights[which])
 
     def __len__(self) -> int:
-        return len(self.block)
+        return len(self.subproblem)
 
     def joined(self, other: "Columns") -> "Columns":
         """These columns, and then those of `other` that are new."""
         both = Columns(
-            np.concatenate([self.block, other.block]),
+            np.concatenate([self.subproblem, other.subproblem]),
             np.concatenate([self.profit, other.profit]),
             vstack([self.flights, other.flights], format="csr"),
         )
-        marks = fingerprints(both.flights.shape[1] + 1)
-        first = np.unique(both.flights @ marks[1:] + both.block * marks[0], return_index=True)[1]
+        marks = hash_weights(both.flights.shape[1] + 1)
+        first = np.unique(both.flights @ marks[1:] + both.subproblem * marks[0], return_index=True)[
+            1
+        ]
         return both[np.sort(first)]
 
 
 @dataclass(frozen=True, eq=False)
 class Listing:
-    """The best columns of every block at some prices, as their mixes."""
+    """The best columns of every subproblem at some prices, as their mixes."""
 
     mixes: Mixes
     #: (M,): the column that each mix is part of.
     column: Ints
-    #: (C,): the block of each column. Blocks are in order, each with its best column first.
-    block: Ints
-    #: (B,): no column of the block has a higher priced profit.
-    ceiling: Floats
+    #: (C,): the subproblem of each column. Blocks are in order, each with its best column first.
+    subproblem: Ints
+    #: (B,): no column of the subproblem has a higher priced profit.
+    upper_bound: Floats
     #: (B,): no column that is not listed has a higher priced profit.
     unlisted: Floats
 
     def best_priced(self) -> float:
-        """The priced profit of each block's best column, summed."""
-        return float(self.mixes.priced[(ranks(self.block) == 0)[self.column]].sum())
+        """The priced profit of each subproblem's best column, summed."""
+        return float(self.mixes.priced[(ranks(self.subproblem) == 0)[self.column]].sum())
 
     def best_plan(self, shape: tuple[int, ...]) -> Ints:
-        """The flights of each block's best column."""
-        best = self.mixes[(ranks(self.block) == 0)[self.column]]
+        """The flights of each subproblem's best column."""
+        best = self.mixes[(ranks(self.subproblem) == 0)[self.column]]
         flights = np.zeros(shape, np.int64)
         flights[best.route] = best.flights
         return flights
@@ -97,52 +100,60 @@ class Listing:
         profit = mixes.priced + (mixes.flights * charge[mixes.route]).sum(axis=1)
         mix, aircraft = np.nonzero(mixes.flights)
         places = (self.column[mix], mixes.route[mix] * charge.shape[1] + aircraft)
-        flights = csr_array((mixes.flights[mix, aircraft], places), (len(self.block), charge.size))
-        return Columns(self.block, np.bincount(self.column, profit).astype(float), flights)
+        flights = csr_array(
+            (mixes.flights[mix, aircraft], places), (len(self.subproblem), charge.size)
+        )
+        return Columns(self.subproblem, np.bincount(self.column, profit).astype(float), flights)
 
 
-def lone_routes(mixes: Mixes, block: Ints, best: Floats, margin: Floats, count: Ints) -> Listing:
-    """List routes that are blocks by themselves. Mixes not given earn `best` + `margin` at most."""
-    room = count[block[mixes.route]] - ranks(mixes.route)
+def single_route_listing(
+    mixes: Mixes, subproblem: Ints, best: Floats, margin: Floats, count: Ints
+) -> Listing:
+    """List the subproblems of one route. Mixes not given earn `best` + `margin` at most."""
+    places_left = count[subproblem[mixes.route]] - ranks(mixes.route)
     unlisted = best + margin
-    np.maximum.at(unlisted, block[mixes.route[room == 0]], mixes.priced[room == 0])
-    kept = mixes[room > 0]
-    ceiling = np.maximum(best, unlisted)
-    return Listing(kept, np.arange(len(kept.route)), block[kept.route], ceiling, unlisted)
+    np.maximum.at(
+        unlisted, subproblem[mixes.route[places_left == 0]], mixes.priced[places_left == 0]
+    )
+    kept = mixes[places_left > 0]
+    upper_bound = np.maximum(best, unlisted)
+    return Listing(kept, np.arange(len(kept.route)), subproblem[kept.route], upper_bound, unlisted)
 
 
 @dataclass(frozen=True, eq=False)
 class Programme:
-    """Choose one column for each block, within the limits and the links between blocks."""
+    """Choose one column for each subproblem, within the limits and the links between them."""
 
     options: Options
-    #: (R,): the block of each route.
-    block: Ints
+    #: (R,): the subproblem of each route.
+    subproblem: Ints
     links: Links
-    #: The links that no block holds inside its own columns.
+    #: The links that no subproblem holds inside its own columns.
     open_links: Links
     #: Takes a charge on each flight (R, Q).
-    search: Callable[[Floats, Reach], Listing]
+    search: Callable[[Floats, SearchLimits], Listing]
     #: The profit of a plan, by route.
     profit: Callable[[Ints], Floats]
 
     @cached_property
     def rows(self) -> csr_array:
-        """The limits and then the open links, as rows · flights ≤ `room`."""
+        """The limits and then the open links, as rows · flights ≤ `rhs`."""
         seats = self.open_links.seats_by_flight(self.options.seats)
         return vstack([self.options.use, -seats], format="csr")
 
     @cached_property
-    def room(self) -> Floats:
+    def rhs(self) -> Floats:
         """The right-hand side of `rows`."""
         return np.concatenate([capacities(self.options), -self.open_links.needed_seats])
 
     def columns_of(self, flights: Ints) -> Columns:
-        """A plan as one column for each block."""
+        """A plan as one column for each subproblem."""
         mixes = Mixes(np.arange(len(flights)), flights, self.profit(flights))
-        blocks = np.arange(self.block.max() + 1)
-        unknown = np.full(len(blocks), np.inf)
-        return Listing(mixes, self.block, blocks, unknown, unknown).columns(np.zeros(flights.shape))
+        subproblems = np.arange(self.subproblem.max() + 1)
+        unknown = np.full(len(subproblems), np.inf)
+        return Listing(mixes, self.subproblem, subproblems, unknown, unknown).columns(
+            np.zeros(flights.shape)
+        )
 
 
 def capacities(options: Options) -> Floats:

@@ -39,16 +39,19 @@ class Stop:
 
 
 @dataclass(frozen=True, eq=False)
-class Outcome:
+class MipResult:
     """What a solver found, and what it proved."""
 
     found: Ints | None
     bound: float
 
 
-def one_column_per_block(chosen: cp.Variable, block: Ints) -> list[cp.Constraint]:
-    """Σ_{c of block b} chosen_c = 1 for every block b."""
-    return [csr_array((np.ones(len(block)), (block, np.arange(len(block))))) @ chosen == 1]
+def one_column_per_subproblem(chosen: cp.Variable, subproblem: Ints) -> list[cp.Constraint]:
+    """The convexity rows: Σ_{c of b} chosen_c = 1 for every subproblem b."""
+    return [
+        csr_array((np.ones(len(subproblem)), (subproblem, np.arange(len(subproblem))))) @ chosen
+        == 1
+    ]
 
 
 def within_limits(
@@ -76,25 +79,25 @@ def flights_within_bounds(options: Options, route: Ints, flown: cp.Variable) -> 
     return [flown >= 0, total >= options.min_flights, total <= options.max_flights]
 
 
-def choose_columns(programme: Programme, columns: Columns, solver: Solver, stop: Stop) -> Outcome:
+def choose_columns(programme: Programme, columns: Columns, solver: Solver, stop: Stop) -> MipResult:
     """The numbers of the most profitable columns, and a bound on any choice among `columns`."""
-    # Profit is counted down from each block's richest column, which keeps the numbers small.
-    richest = np.full(columns.block.max() + 1, -np.inf)
-    np.maximum.at(richest, columns.block, columns.profit)
+    # Profit is counted down from each subproblem's best column, to keep the numbers small.
+    best_profit = np.full(columns.subproblem.max() + 1, -np.inf)
+    np.maximum.at(best_profit, columns.subproblem, columns.profit)
     chosen = cp.Variable(len(columns), boolean=True)
     flights = columns.flights.T.tocsr()
     model = cp.Problem(
-        cp.Minimize((richest[columns.block] - columns.profit) @ chosen),
-        one_column_per_block(chosen, columns.block)
+        cp.Minimize((best_profit[columns.subproblem] - columns.profit) @ chosen),
+        one_column_per_subproblem(chosen, columns.subproblem)
         + within_limits(programme.options, flights, chosen)
         + links_hold_flows(programme.options, programme.open_links, flights, chosen),
     )
-    outcome = _minimise(model, chosen, solver, stop)
-    found = None if outcome.found is None else np.flatnonzero(outcome.found)
-    return Outcome(found, richest.sum() - outcome.bound)
+    result = _minimise(model, chosen, solver, stop)
+    found = None if result.found is None else np.flatnonzero(result.found)
+    return MipResult(found, best_profit.sum() - result.bound)
 
 
-def least_excess(programme: Programme, solver: Solver, stop: Stop) -> Outcome:
+def least_excess(programme: Programme, solver: Solver, stop: Stop) -> MipResult:
     """The flights that pass the limits by least, and a bound under their excess, in percent."""
     options = programme.options
     places = np.flatnonzero(options.allowed)
@@ -109,14 +112,14 @@ def least_excess(programme: Programme, solver: Solver, stop: Stop) -> Outcome:
         + within_limits(options, flights, flown, excess)
         + links_hold_flows(options, programme.links, flights, flown),
     )
-    outcome = _minimise(model, flown, solver, stop)
-    if outcome.found is None:
-        return outcome
-    plan = (flights @ outcome.found).astype(np.int64).reshape(options.seats.shape)
-    return Outcome(plan, outcome.bound)
+    result = _minimise(model, flown, solver, stop)
+    if result.found is None:
+        return result
+    plan = (flights @ result.found).astype(np.int64).reshape(options.seats.shape)
+    return MipResult(plan, result.bound)
 
 
-def _minimise(model: cp.Problem, whole: cp.Variable, solver: Solver, stop: Stop) -> Outcome:
+def _minimise(model: cp.Problem, whole: cp.Variable, solver: Solver, stop: Stop) -> MipResult:
     """Solve a model whose objective has no constant.
 
     The solver's own record is read, since CVXPY reports no bound and drops the plan at some limits.
@@ -127,9 +130,9 @@ def _minimise(model: cp.Problem, whole: cp.Variable, solver: Solver, stop: Stop)
         record = chain.solve_via_data(model, data, solver_opts=_settings(solver, stop))
     values, bound = _read_scip(record) if solver == "scip" else _read_highs(record)
     if values is None:
-        return Outcome(None, bound)
+        return MipResult(None, bound)
     start = data["param_prob"].var_id_to_col[whole.id]
-    return Outcome(np.rint(values[start : start + whole.size]).astype(np.int64), bound)
+    return MipResult(np.rint(values[start : start + whole.size]).astype(np.int64), bound)
 
 
 def _settings(solver: Solver, stop: Stop) -> dict[str, Any]:

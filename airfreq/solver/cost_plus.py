@@ -7,13 +7,13 @@ from scipy.sparse import csr_array
 
 from airfreq.arrays import Bools, Floats, Ints
 from airfreq.case.settings import SolverSettings
-from airfreq.solver.block_search import search_blocks
 from airfreq.solver.columns import Links, Programme, keeps_to
-from airfreq.solver.diagnosis import check_routes, most_seats, padded
+from airfreq.solver.cost_plus_search import search_subproblems
+from airfreq.solver.diagnosis import check_routes, less_tolerance, most_seats
 from airfreq.solver.master import solve
 from airfreq.solver.problem import CostPlusProblem, Solution
 from airfreq.solver.seat_bands import Routes, seat_bands
-from airfreq.solver.shared_links import form_blocks
+from airfreq.solver.shared_links import form_subproblems
 
 
 def solve_cost_plus(problem: CostPlusProblem, settings: SolverSettings) -> Solution:
@@ -41,34 +41,34 @@ def carries_flows(problem: CostPlusProblem, flights: Ints) -> bool:
 
 
 def cost_plus_programme(problem: CostPlusProblem) -> Programme:
-    """The problem as blocks of routes, with the search that lists their columns."""
+    """The problem as subproblems, with the search that lists their columns."""
     options, links = problem.options, _links(problem)
     check_routes(options, links)
-    blocks = form_blocks(links)
+    subproblems = form_subproblems(links)
     link, route = links.on_link.nonzero()
 
     def largest_need(counted: Bools) -> Floats:
         need = np.zeros(len(options.routes))
-        np.maximum.at(need, route[counted], padded(links.needed_seats)[link[counted]])
-        return np.minimum(need, np.maximum(padded(most_seats(options)), own_need))
+        np.maximum.at(need, route[counted], less_tolerance(links.needed_seats)[link[counted]])
+        return np.minimum(need, np.maximum(less_tolerance(most_seats(options)), own_need))
 
     own_need = np.zeros(len(options.routes))
     own = np.bincount(link)[link] == 1
-    np.maximum.at(own_need, route[own], padded(links.needed_seats)[link[own]])
+    np.maximum.at(own_need, route[own], less_tolerance(links.needed_seats)[link[own]])
     routes = Routes(
         options,
         revenue=(1 - problem.discount) * problem.flow[:, None] * _fares_by_type(problem),
         cost=_full_cost(problem),
         fewest_seats=own_need,
-        useful_seats=largest_need(~np.isin(link, blocks.open_links)),
+        useful_seats=largest_need(~np.isin(link, subproblems.open_links)),
         needed_seats=largest_need(np.ones(len(link), bool)),
     )
     return Programme(
         options,
-        blocks.block,
+        subproblems.subproblem,
         links,
-        links[blocks.open_links],
-        partial(search_blocks, routes, seat_bands(routes), blocks),
+        links[subproblems.open_links],
+        partial(search_subproblems, routes, seat_bands(routes), subproblems),
         partial(cost_plus_profit, problem),
     )
 

@@ -29,7 +29,7 @@ def check_routes(options: Options, links: Links) -> None:
         for r in np.flatnonzero((fewest > most) | ((fewest > 0) & ~flyable))
     ]
     offered = links.on_link @ most_seats(options)
-    for link in np.flatnonzero(offered < padded(links.needed_seats)):
+    for link in np.flatnonzero(offered < less_tolerance(links.needed_seats)):
         routes = links.on_link[[link]].nonzero()[1]
         need = f"link {links.names[link]} needs {links.needed_seats[link]:,.0f} seats a week"
         if flyable[routes].any():
@@ -47,8 +47,8 @@ def check_routes(options: Options, links: Links) -> None:
         raise _infeasible(f"{options.airline} has no feasible plan:", causes)
 
 
-def padded(needed_seats: Floats) -> Floats:
-    """Needs a hair lower, so that rounding cannot refuse seats that fit exactly."""
+def less_tolerance(needed_seats: Floats) -> Floats:
+    """Needs less a tolerance, so that rounding cannot refuse seats that fit exactly."""
     return needed_seats * (1 - 1e-10) - 1e-7
 
 
@@ -66,13 +66,13 @@ def any_plan(programme: Programme, solver: Solver, seconds_left: Callable[[], fl
     for nodes, gap in ((200, 0.001), (NO_NODE_LIMIT, 0.999)):
         if seconds_left() <= 0:
             break
-        outcome = least_excess(programme, solver, Stop(seconds_left(), nodes, relative_gap=gap))
-        if outcome.found is None:
+        result = least_excess(programme, solver, Stop(seconds_left(), nodes, relative_gap=gap))
+        if result.found is None:
             continue
-        if keeps_to(options, programme.links, outcome.found):
-            return outcome.found
-        if outcome.bound > 1e-6:
-            needed, capacity = options.use @ outcome.found.ravel(), capacities(options)
+        if keeps_to(options, programme.links, result.found):
+            return result.found
+        if result.bound > 1e-6:
+            needed, capacity = options.use @ result.found.ravel(), capacities(options)
             over = np.flatnonzero(exceeds(needed, capacity))
             raise _infeasible(
                 f"{options.airline} has no plan within its limits. The nearest that was found:",

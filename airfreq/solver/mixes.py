@@ -1,7 +1,7 @@
 """List a route's mixes of aircraft: its whole numbers of flights by type.
 
-Both programmes cut a route's mixes into cells. Inside a cell, a mix is worth at most a ceiling
-less a loss that is linear in its flights, so only mixes with a small loss need to be listed.
+Both programmes cut a route's mixes into cells. Inside a cell, a mix earns at most an upper bound
+less a loss that is linear in its flights. Branch and bound lists the mixes of small loss.
 """
 
 from collections.abc import Callable, Sequence
@@ -19,12 +19,12 @@ WIDTHS = (8, 64, 512, 4_096, 32_768, 262_144)
 
 
 @dataclass(frozen=True, eq=False)
-class Reach:
-    """How far a search looks beyond the best mix."""
+class SearchLimits:
+    """How many columns a search of the subproblems lists, and the work that it may do."""
 
-    #: List what is at most this much worse than the best ...
-    slack: float
-    #: ... but no more than so many for each block of routes (B,).
+    #: List the columns whose reduced cost is at most this ...
+    cutoff: float
+    #: ... but no more than so many for each subproblem (B,).
     count: Ints
     #: The partial mixes that one pass may follow to complete that list.
     listing_work: float
@@ -69,13 +69,13 @@ class Mixes:
     def joined(self, other: "Mixes") -> "Mixes":
         """The mixes of both, once each, by route and then the best first."""
         both = stacked([self, other])
-        marks = fingerprints(both.flights.shape[1] + 1)
+        marks = hash_weights(both.flights.shape[1] + 1)
         first = np.unique(both.flights @ marks[1:] + both.route * marks[0], return_index=True)[1]
         first.sort()
         return both[first[np.lexsort((-both.priced[first], both.route[first]))]]
 
     def spread(self, count: Ints) -> tuple[Floats, Floats]:
-        """Each route's best, and how far its mix number `count` + 1 is behind. Needs `joined`."""
+        """Each route's best, and the reduced cost of its mix `count` + 1. Needs `joined`."""
         rank = ranks(self.route)
         best, beyond = np.full((2, len(count)), -np.inf)
         best[self.route[rank == 0]] = self.priced[rank == 0]
@@ -94,8 +94,8 @@ def stacked(parts: Sequence[Mixes]) -> Mixes:
 
 
 @lru_cache(maxsize=64)
-def fingerprints(count: int) -> Ints:
-    """Fixed numbers whose sums, wrapping round, tell one vector of flights from another."""
+def hash_weights(count: int) -> Ints:
+    """Fixed weights whose sum, modulo 2⁶⁴, is a hash of a vector of flights."""
     return np.random.default_rng(0).integers(1, 2**63, count)
 
 
@@ -104,23 +104,26 @@ def ranks(group: Ints) -> Ints:
     return spans(np.bincount(group))[1]
 
 
-def rounding(values: Floats) -> Floats:
+def rounding_error(values: Floats) -> Floats:
     """What floating point may have lost in sums of this size."""
     return 1e-11 * np.abs(values) + 1e-9
 
 
 def list_mixes(
-    cells: Cells, width: int, sift: Callable[[Ints, Ints], Mixes]
+    cells: Cells, width: int, evaluate: Callable[[Ints, Ints], Mixes]
 ) -> tuple[Mixes, Floats]:
-    """The mixes that `sift` keeps of cells and flights, and the least loss each cell left out.
+    """Enumerate the mixes of each cell. Gives those that are kept, and the least loss left out.
 
+    `evaluate` prices candidates exactly, from their cells and flights, and gives the good ones.
     A cell keeps about `width` partial mixes, those of least loss, as each type is added. Where that
     left nothing out, its least loss left out is infinite.
     """
     count, step = len(cells.budget), max(CHUNK // width, 1)
     left_out = np.full(count, np.inf)
     chunks = [np.arange(start, min(start + step, count)) for start in range(0, count, step)]
-    return stacked([sift(*_branch(cells, chunk, width, left_out)) for chunk in chunks]), left_out
+    return stacked(
+        [evaluate(*_branch(cells, chunk, width, left_out)) for chunk in chunks]
+    ), left_out
 
 
 def _branch(cells: Cells, chunk: Ints, width: int, left_out: Floats) -> tuple[Ints, Ints]:
@@ -181,7 +184,7 @@ def _least_loss(
     crowded = np.flatnonzero((np.bincount(cell, counts)[cell] > width) & (counts > 0))
     if not len(crowded):
         return spans(counts)
-    # The parent in place i has i rivals ahead of each of its children, so few of them can count.
+    # The parent in place i has i others ahead of each of its children, so few of them can count.
     crowded = crowded[np.lexsort((first[crowded], cell[crowded]))]
     most = width // (ranks(cell[crowded]) + 1)
     cut, most = crowded[counts[crowded] > most], most[counts[crowded] > most]

@@ -1,4 +1,4 @@
-"""The linear relaxation of the choice of columns, which prices the limits."""
+"""The linear relaxation of the restricted master, whose duals price the limits."""
 
 from dataclasses import dataclass
 
@@ -12,29 +12,29 @@ from airfreq.solver.columns import Columns, Programme
 
 
 @dataclass(frozen=True, eq=False)
-class Relaxed:
-    """The best blend of columns, where room beyond each row can be bought at a penalty."""
+class Relaxation:
+    """The best convex combination of columns, where each row may be violated at a penalty."""
 
     objective: float
     prices: Floats
-    bought: Bools
-    #: (C,): the weight of each column in its block.
-    blend: Floats
+    violated: Bools
+    #: (C,): the weight of each column in its subproblem.
+    weights: Floats
 
 
-def relax(programme: Programme, columns: Columns, penalty: Floats) -> Relaxed:
+def relax(programme: Programme, columns: Columns, penalty: Floats) -> Relaxation:
     """Solve the relaxation. No price is above its row's `penalty`."""
     use = (programme.rows @ columns.flights.T).tocsc()
-    # Each block starts from its richest column, so a block with no other drops out.
-    order = np.lexsort((-columns.profit, columns.block))
-    first = np.diff(columns.block[order], prepend=-1) > 0
+    # Each subproblem starts from its most profitable column, so one with no other drops out.
+    order = np.lexsort((-columns.profit, columns.subproblem))
+    first = np.diff(columns.subproblem[order], prepend=-1) > 0
     start, other = order[first], order[~first]
-    block, rows = columns.block[other], len(penalty)
+    subproblem, rows = columns.subproblem[other], len(penalty)
     if not rows:
-        blend = np.isin(np.arange(len(columns)), start).astype(float)
-        return Relaxed(columns.profit[start].sum(), np.zeros(0), np.zeros(0, bool), blend)
-    choices, choice = np.unique(block, return_inverse=True)
-    swaps = hstack([use[:, other] - use[:, start[block]], -eye_array(rows)], format="coo")
+        weights = np.isin(np.arange(len(columns)), start).astype(float)
+        return Relaxation(columns.profit[start].sum(), np.zeros(0), np.zeros(0, bool), weights)
+    choices, choice = np.unique(subproblem, return_inverse=True)
+    swaps = hstack([use[:, other] - use[:, start[subproblem]], -eye_array(rows)], format="coo")
     matrix = csr_array(
         (
             np.concatenate([swaps.data, np.ones(len(other))]),
@@ -45,10 +45,10 @@ def relax(programme: Programme, columns: Columns, penalty: Floats) -> Relaxed:
         ),
         (rows + len(choices), len(other) + rows),
     )
-    # With a hair more room, a limit that is met exactly is priced by one more unit, not one less.
-    left = programme.room - use[:, start].sum(axis=1) + 1e-5
+    # With this perturbation, a limit that is met exactly is priced by one more unit, not one less.
+    left = programme.rhs - use[:, start].sum(axis=1) + 1e-5
     result = linprog(
-        np.concatenate([columns.profit[start[block]] - columns.profit[other], penalty]),
+        np.concatenate([columns.profit[start[subproblem]] - columns.profit[other], penalty]),
         A_ub=matrix,
         b_ub=np.concatenate([left, np.ones(len(choices))]),
         method="highs-ds" if len(other) < 2_000 else "highs-ipm",
@@ -56,14 +56,14 @@ def relax(programme: Programme, columns: Columns, penalty: Floats) -> Relaxed:
     )
     if not result.success:
         raise SolverError(f"{programme.options.airline}: pricing failed: {result.message}")
-    blend = np.zeros(len(columns))
-    blend[other] = result.x[: len(other)]
-    blend[start] = 1 - np.bincount(block, blend[other], len(start))
-    return Relaxed(
+    weights = np.zeros(len(columns))
+    weights[other] = result.x[: len(other)]
+    weights[start] = 1 - np.bincount(subproblem, weights[other], len(start))
+    return Relaxation(
         columns.profit[start].sum() - result.fun,
         np.maximum(-result.ineqlin.marginals[:rows], 0.0),
         result.x[len(other) :] > 1e-7,
-        blend,
+        weights,
     )
 
 

@@ -1,4 +1,4 @@
-"""The calibrated programme: each route's value answers to its flights and its seats."""
+"""The programme of route values, each a function of the route's flights and seats."""
 
 from functools import partial
 

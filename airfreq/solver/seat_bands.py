@@ -1,8 +1,8 @@
 """Find the best mixes of the cost-plus programme.
 
 With S seats, a route flown by type q alone earns a_q − b_q·S, and a mix earns the seat-weighted
-mean of those lines. A cell is a narrow band of S, where the best type's line is the ceiling.
-A route that shares a link needs its best mix for every S, which is called its front.
+mean of those lines. A cell is a narrow band of S, where the best type's line is an upper bound.
+A route that shares a link needs its best mix for every S, which is its Pareto front.
 """
 
 from dataclasses import dataclass
@@ -11,7 +11,7 @@ from functools import cached_property
 import numpy as np
 
 from airfreq.arrays import Floats, Ints, spans
-from airfreq.solver.mixes import Cells, Mixes, list_mixes, rounding
+from airfreq.solver.mixes import Cells, Mixes, list_mixes, rounding_error
 from airfreq.solver.problem import Options
 
 
@@ -26,13 +26,13 @@ class Routes:
     cost: Floats
     #: The seats that links of its own need.
     fewest_seats: Floats
-    #: More seats than these help no link of its block.
+    #: More seats than these help no link of its subproblem.
     useful_seats: Floats
     #: More seats than these help no link at all.
     needed_seats: Floats
 
     @cached_property
-    def grain(self) -> Ints:
+    def seat_multiple(self) -> Ints:
         """(R,): what every total of seats is a multiple of, or 0 where seats are not whole."""
         seats = self.options.seats * self.options.allowed
         return np.gcd.reduce(seats.astype(np.int64), axis=1) * (seats % 1 == 0).all(axis=1)
@@ -64,7 +64,7 @@ class Fronts:
     """For each route, the best known profit with at least so many seats."""
 
     def __init__(self, routes: Routes, mixes: Mixes) -> None:
-        self._useful, self._grain = routes.useful_seats, routes.grain
+        self._useful, self._seat_multiple = routes.useful_seats, routes.seat_multiple
         self._span = 2.0 ** np.ceil(np.log2(self._useful.max() + 2))
         seats = np.minimum(routes.seats_of(mixes), self._useful[mixes.route])
         keys = self._key(mixes.route, seats)
@@ -93,8 +93,10 @@ class Fronts:
         band, point = self.over(bands)
         first, last = np.diff(band, prepend=-1) > 0, np.diff(band, append=len(height)) > 0
         start = np.where(first, bands.low[band] - 1e-8, self.seats[point - 1])
-        grain = self._grain[bands.route[band]]
-        start = np.where(grain > 0, (start // np.maximum(grain, 1) + 1) * grain, start)
+        seat_multiple = self._seat_multiple[bands.route[band]]
+        start = np.where(
+            seat_multiple > 0, (start // np.maximum(seat_multiple, 1) + 1) * seat_multiple, start
+        )
         end = np.where(last, bands.high[band], self.seats[point])
         over = height[band] - np.minimum(slope[band] * start, slope[band] * end)
         return np.maximum.reduceat(over - self.priced[point], np.flatnonzero(first))
@@ -137,38 +139,38 @@ class BandSearch:
         #: No mix of the band that is not in `mixes` is further than this above the front.
         self.above = np.full(len(bands.route), np.inf)
 
-    def deepen(self, slack: Floats, width: int) -> None:
-        """Look for the mixes of each band that are at most its `slack` under the front."""
+    def deepen(self, cutoff: Floats, width: int) -> None:
+        """Look for the mixes of each band that are at most its `cutoff` under the front."""
         routes, options = self.routes, self.routes.options
-        at = np.flatnonzero(self.above > -slack)
-        known, self.above[at] = self.above.copy(), -slack[at]
-        bands = _shortened(routes, self._cost, self.bands[at], self.fronts, slack[at])
+        at = np.flatnonzero(self.above > -cutoff)
+        known, self.above[at] = self.above.copy(), -cutoff[at]
+        bands = _shortened(routes, self._cost, self.bands[at], self.fronts, cutoff[at])
         at, bands = at[bands.low <= bands.high], bands[np.flatnonzero(bands.low <= bands.high)]
         if not len(at):
             return
-        height, slope, loss = _ceilings(routes, self._cost, bands)
-        budget = self.fronts.lead(bands, height, slope) + slack[at] + rounding(height)
+        height, slope, loss = _upper_bounds(routes, self._cost, bands)
+        budget = self.fronts.lead(bands, height, slope) + cutoff[at] + rounding_error(height)
         route = bands.route
         fewest, most = np.maximum(options.min_flights[route], 1), options.max_flights[route]
         cells = Cells(options.seats[route], fewest, most, bands.low, bands.high, loss, budget)
 
-        def sift(cell: Ints, flights: Ints) -> Mixes:
+        def evaluate(cell: Ints, flights: Ints) -> Mixes:
             mixes = routes.priced(self._cost, route[cell], flights)
             front = self.fronts.at(mixes.route, routes.seats_of(mixes))
-            return mixes[mixes.priced >= front - slack[at[cell]]]
+            return mixes[mixes.priced >= front - cutoff[at[cell]]]
 
-        found, least = list_mixes(cells, width, sift)
+        found, least = list_mixes(cells, width, evaluate)
         self.mixes = self.mixes.joined(found)
         self.fronts = Fronts(routes, self.mixes)
         left_out = self.fronts.lead(bands, height, slope) - least
         self.above[at] = np.minimum(np.maximum(self.above[at], left_out), known[at])
 
-    def forget(self, slack: Floats) -> None:
-        """Drop the mixes that are further under the front than their route's `slack`."""
+    def forget(self, cutoff: Floats) -> None:
+        """Drop the mixes that are further under the front than their route's `cutoff`."""
         mixes = self.mixes
         front = self.fronts.at(mixes.route, self.routes.seats_of(mixes))
-        self.mixes = mixes[mixes.priced >= front - slack[mixes.route]]
-        self.above = np.maximum(self.above, -slack[self.bands.route])
+        self.mixes = mixes[mixes.priced >= front - cutoff[mixes.route]]
+        self.above = np.maximum(self.above, -cutoff[self.bands.route])
 
 
 def _plain_mixes(routes: Routes, cost: Floats) -> Mixes:
@@ -184,18 +186,18 @@ def _plain_mixes(routes: Routes, cost: Floats) -> Mixes:
     return closed.joined(routes.priced(cost, route, flights))
 
 
-def _shortened(routes: Routes, cost: Floats, bands: Bands, fronts: Fronts, slack: Floats) -> Bands:
+def _shortened(routes: Routes, cost: Floats, bands: Bands, fronts: Fronts, cutoff: Floats) -> Bands:
     """End each band where every type's line has fallen too far under the front."""
     route = bands.route
-    floor = fronts.at(route, bands.high) - slack
+    floor = fronts.at(route, bands.high) - cutoff
     per_seat = (cost / routes.options.seats)[route]
-    height = routes.revenue[route] - (floor - rounding(floor))[:, None]
+    height = routes.revenue[route] - (floor - rounding_error(floor))[:, None]
     end = np.divide(height, per_seat, out=np.full(height.shape, np.inf), where=per_seat > 0)
     end = np.where(routes.options.allowed[route], end, 0.0).max(axis=1)
     return Bands(route, bands.low, np.clip(end + 1e-6, bands.low / 2, bands.high))
 
 
-def _ceilings(routes: Routes, cost: Floats, bands: Bands) -> tuple[Floats, Floats, Floats]:
+def _upper_bounds(routes: Routes, cost: Floats, bands: Bands) -> tuple[Floats, Floats, Floats]:
     """In each band, profit ≤ height − slope·S − Σ_q loss_q·N_q."""
     route, row = bands.route, np.arange(len(bands.route))
     seats, allowed = routes.options.seats[route], routes.options.allowed[route]
@@ -206,6 +208,6 @@ def _ceilings(routes: Routes, cost: Floats, bands: Bands) -> tuple[Floats, Float
     fare_loss = height[:, None] - revenue
     behind = np.minimum(fare_loss / bands.low[:, None], fare_loss / bands.high[:, None])
     behind = np.where(allowed, behind + per_seat - slope[:, None], np.inf)
-    # Where another type overtakes inside the band, the ceiling tilts up to cover it.
+    # Where another type overtakes inside the band, the bound tilts up to cover it.
     ahead = -behind.min(axis=1)
     return height, slope - ahead, (behind + ahead[:, None]) * seats

@@ -1,4 +1,4 @@
-"""Find the best mixes of the calibrated programme.
+"""Find the best mixes where each route has a value that is concave in its seats.
 
 A cell is a route with its total flights. There, no mix costs less than the lower convex hull of
 the types' seats and costs, so value less that hull is concave in seats and above every mix. A
@@ -11,15 +11,15 @@ from functools import partial
 import numpy as np
 
 from airfreq.arrays import Floats, Ints, spans
-from airfreq.solver.columns import Listing, lone_routes
+from airfreq.solver.columns import Listing, single_route_listing
 from airfreq.solver.mixes import (
     WIDTHS,
     Cells,
     Mixes,
-    Reach,
+    SearchLimits,
     list_mixes,
     ranks,
-    rounding,
+    rounding_error,
     stacked,
 )
 from airfreq.solver.problem import RouteValueProblem
@@ -81,13 +81,13 @@ def frequencies(problem: RouteValueProblem) -> Frequencies:
 
 
 def search_seats(
-    problem: RouteValueProblem, cells: Frequencies, charge: Floats, reach: Reach
+    problem: RouteValueProblem, cells: Frequencies, charge: Floats, search_limits: SearchLimits
 ) -> Listing:
     """The mixes of each route that are best, or nearly, with a `charge` on each flight."""
     options, routes = problem.options, len(problem.options.routes)
     cost = np.where(options.allowed, problem.flight_cost + charge, np.inf)
     hull = _hull(options.seats, cost)
-    mixes, cell, low, high, top = _narrow(problem, cells, cost, hull, reach.slack)
+    mixes, cell, low, high, top = _narrow(problem, cells, cost, hull, search_limits.cutoff)
     route, flights = cells.route[cell], cells.flights[cell]
 
     # Any line under the types turns cost into a loss for each flight. The hull's chord is nearest.
@@ -98,41 +98,42 @@ def search_seats(
     loss = cost[route] - slope[:, None] * options.seats[route]
     intercept = np.where(flights > 0, loss.min(axis=1), 0.0)
     loss = np.where(flights[:, None] > 0, loss - intercept[:, None], np.inf)
-    roof = top + (end_cost - slope[:, None] * ends).max(axis=1) - flights * intercept
+    linear_bound = top + (end_cost - slope[:, None] * ends).max(axis=1) - flights * intercept
 
     total = flights.astype(np.int64)
-    best = mixes.spread(reach.count)[0]
-    floor, left_out = best - reach.slack, top.copy()
+    best = mixes.spread(search_limits.count)[0]
+    floor, left_out = best - search_limits.cutoff, top.copy()
 
-    def sift(at: Ints, cell: Ints, found: Ints) -> Mixes:
+    def evaluate(at: Ints, cell: Ints, found: Ints) -> Mixes:
         new = _priced(problem, cost, route[at[cell]], found)
         return new[new.priced >= floor[new.route]]
 
     for width in WIDTHS:
-        unsure = left_out - rounding(top)
-        if reach.lists(width, int(np.sum(unsure > floor[route]))):
+        unsure = left_out - rounding_error(top)
+        if search_limits.lists(width, int(np.sum(unsure > floor[route]))):
             wanted = floor[route]
-        elif reach.proves(width, int(np.sum(unsure > best[route]))):
+        elif search_limits.proves(width, int(np.sum(unsure > best[route]))):
             wanted = best[route]
         else:
             break
         at = np.flatnonzero(unsure > wanted)
-        seats, budget = options.seats[route[at]], (roof - wanted + rounding(roof))[at]
+        seats = options.seats[route[at]]
+        budget = (linear_bound - wanted + rounding_error(linear_bound))[at]
         part = Cells(seats, total[at], total[at], low[at], high[at], loss[at], budget)
-        found, least = list_mixes(part, width, partial(sift, at))
-        left_out[at] = np.minimum(left_out[at], np.maximum(roof[at] - least, wanted[at]))
+        found, least = list_mixes(part, width, partial(evaluate, at))
+        left_out[at] = np.minimum(left_out[at], np.maximum(linear_bound[at] - least, wanted[at]))
         mixes = mixes.joined(found)
-        best, spread = mixes.spread(reach.count)
-        floor = best - np.minimum(spread, reach.slack)
+        best, spread = mixes.spread(search_limits.count)
+        floor = best - np.minimum(spread, search_limits.cutoff)
         mixes = mixes[mixes.priced >= floor[mixes.route]]
     np.maximum.at(floor, route, left_out)
-    return lone_routes(mixes, np.arange(routes), best, floor - best, reach.count)
+    return single_route_listing(mixes, np.arange(routes), best, floor - best, search_limits.count)
 
 
 def _narrow(
-    problem: RouteValueProblem, cells: Frequencies, cost: Floats, hull: Hull, slack: float
+    problem: RouteValueProblem, cells: Frequencies, cost: Floats, hull: Hull, cutoff: float
 ) -> tuple[Mixes, Ints, Floats, Floats, Floats]:
-    """Good mixes, and the cells that may hold others: their range of seats, and their ceilings."""
+    """Good mixes, and the cells that may hold others: their range of seats, and upper bounds."""
     routes = len(cost)
     cheapest = cost.argmin(axis=1)
     least = np.nan_to_num(cost.min(axis=1), posinf=0.0)
@@ -152,13 +153,13 @@ def _narrow(
         route, flights, row = cells.route[cell], cells.flights[cell], np.arange(len(cell))
         net = value - hull.cost(route, flights, seats)
         peak = net.argmax(axis=1)
-        top = np.minimum(top, _concave_ceiling(net, peak))
+        top = np.minimum(top, _concave_bound(net, peak))
         lead = _leaders(route, net[row, peak], routes)
         near = _rounded(problem, hull, route[lead], flights[lead], seats[lead, peak[lead]])
         tried.append(_priced(problem, cost, np.tile(route[lead], 2), near))
         np.maximum.at(best, tried[-1].route, tried[-1].priced)
 
-        floor = (best - slack - rounding(best))[route]
+        floor = (best - cutoff - rounding_error(best))[route]
         high_enough = net >= floor[:, None]
         high_enough[row, peak] = True
         last = seats.shape[1] - 1
@@ -173,7 +174,7 @@ def _narrow(
         seats = _grid(low, high, GRID)
         value = _values(problem, cells.route[cell], cells.flights[cell], seats)
 
-    kept = fixed_top >= (best - slack - rounding(best))[fixed_route]
+    kept = fixed_top >= (best - cutoff - rounding_error(best))[fixed_route]
     fixed, seats = cells.fixed[kept], cells.fewest_seats[cells.fixed[kept]]
     return (
         tried[0].joined(stacked(tried)),
@@ -228,10 +229,10 @@ def _rounded(
     return np.concatenate(mixes)
 
 
-def _concave_ceiling(values: Floats, peak: Ints) -> Floats:
+def _concave_bound(values: Floats, peak: Ints) -> Floats:
     """The most that a concave function can reach, given its values on an even grid."""
     row, last = np.arange(len(values)), values.shape[1] - 1
-    top = ceiling = values[row, peak]
+    top = upper_bound = values[row, peak]
 
     def at(place: Ints) -> Floats:
         return np.where((place >= 0) & (place <= last), values[row, place % (last + 1)], -np.inf)
@@ -242,8 +243,8 @@ def _concave_ceiling(values: Floats, peak: Ints) -> Floats:
         inside = np.isfinite(beside)
         outer = 2 * np.where(inside, beside, 0.0) - at(peak + 2 * side)
         between = np.minimum(2 * top - at(peak - side), outer)
-        ceiling = np.where(inside, np.maximum(ceiling, between), ceiling)
-    return ceiling
+        upper_bound = np.where(inside, np.maximum(upper_bound, between), upper_bound)
+    return upper_bound
 
 
 def _grid(low: Floats, high: Floats, steps: Floats) -> Floats:

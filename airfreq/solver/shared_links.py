@@ -1,7 +1,7 @@
-"""List together the routes that share links (Eq. 13b).
+"""Subproblems of routes that share links (Eq. 13b), solved by dynamic programming.
 
-Routes meet only through their seats. So where routes and links form a tree, passing fronts from
-the leaves to the root gives the best mixes exactly, and a walk back down lists the next best.
+Routes meet only through their seats. So where routes and links form a tree, passing Pareto fronts
+from the leaves to the root gives the best column exactly, and backtracking lists the next best.
 """
 
 from dataclasses import dataclass
@@ -10,10 +10,10 @@ import numpy as np
 
 from airfreq.arrays import Bools, Floats, Ints
 from airfreq.solver.columns import Links
-from airfreq.solver.diagnosis import padded
-from airfreq.solver.mixes import rounding
+from airfreq.solver.diagnosis import less_tolerance
+from airfreq.solver.mixes import rounding_error
 
-#: The columns of a larger block would differ too little from each other to fill the limits.
+#: The columns of a larger subproblem would differ too little from each other to fill the limits.
 MOST_ROUTES = 12
 #: The sums that are held at once.
 CHUNK = 1_000_000
@@ -28,26 +28,26 @@ class Branch:
     children: tuple[int, ...]
 
 
-#: The links of a block, from its root outwards.
+#: The links of a subproblem, from its root outwards.
 Tree = tuple[Branch, ...]
 ByRoute = dict[int, Floats]
 
 
 @dataclass(frozen=True, eq=False)
-class Blocks:
-    """The routes that are listed together."""
+class Subproblems:
+    """Which routes are solved together."""
 
-    #: (R,): the block of each route. Lone routes come first.
-    block: Ints
+    #: (R,): the subproblem of each route. Lone routes come first.
+    subproblem: Ints
     lone: Bools
     trees: tuple[Tree, ...]
-    #: The shared links that would close a loop or make a block too large.
+    #: The shared links that would close a loop or make a subproblem too large.
     open_links: Ints
 
 
 @dataclass(frozen=True, eq=False)
 class Front:
-    """Profit falling as seats rise."""
+    """A Pareto front: profit falls as seats rise."""
 
     seats: Floats
     profit: Floats
@@ -57,9 +57,9 @@ class Front:
         return np.append(self.profit, -np.inf)[np.searchsorted(self.seats, seats)]
 
 
-def form_blocks(links: Links) -> Blocks:
+def form_subproblems(links: Links) -> Subproblems:
     """Join routes into trees, by the links with the fewest routes first."""
-    starts, needs = links.on_link.indptr, padded(links.needed_seats)
+    starts, needs = links.on_link.indptr, less_tolerance(links.needed_seats)
     routes, counts = links.on_link.shape[1], np.diff(starts)
     shared = np.flatnonzero((counts > 1) & (needs > 0))
     group, on_link, open_links = np.arange(routes), {}, []
@@ -76,7 +76,7 @@ def form_blocks(links: Links) -> Blocks:
 
     lone = np.ones(routes, bool)
     lone[list(links_of)] = False
-    block = np.cumsum(lone) - 1
+    subproblem = np.cumsum(lone) - 1
     trees: list[Tree] = []
     for root in np.unique(group[~lone]).tolist():
         reached, tree = [root], []
@@ -86,25 +86,25 @@ def form_blocks(links: Links) -> Blocks:
                     children = tuple(other for other in on_link.pop(link) if other != route)
                     tree.append(Branch(needs[link], route, children))
                     reached += children
-        block[reached] = lone.sum() + len(trees)
+        subproblem[reached] = lone.sum() + len(trees)
         trees.append(tuple(tree))
-    return Blocks(block, lone, tuple(trees), np.array(open_links, np.int64))
+    return Subproblems(subproblem, lone, tuple(trees), np.array(open_links, np.int64))
 
 
 def members(tree: Tree) -> list[int]:
-    """The routes of a block, from its root outwards."""
+    """The routes of a subproblem, from its root outwards."""
     return [tree[0].parent, *(child for branch in tree for child in branch.children)]
 
 
 def best_columns(
-    tree: Tree, seats: ByRoute, profit: ByRoute, slack: float, count: int
+    tree: Tree, seats: ByRoute, profit: ByRoute, cutoff: float, count: int
 ) -> tuple[dict[int, Ints], float, float]:
-    """The mixes of a block's best columns, the best profit, and the most that another earns."""
+    """The mixes of a subproblem's best columns, their best profit, and a bound on the others."""
     score, rests = _upwards(tree, seats, profit)
     root = tree[0].parent
     top = float(score[root].max())
     # The same sum is taken in several orders, and none may lose the best column to rounding.
-    floor = top - slack - sum(float(rounding(own).max()) for own in profit.values())
+    floor = top - cutoff - sum(float(rounding_error(own).max()) for own in profit.values())
     first, next_best = _highest(score[root], floor, count)
     # A partial column's total is that of its best completion.
     total, picks = score[root][first], {root: first}

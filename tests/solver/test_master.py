@@ -5,9 +5,9 @@ import numpy as np
 import pytest
 
 from airfreq.errors import InfeasibleError, SolverError
-from airfreq.solver import block_search, master, mixes, seat_search
+from airfreq.solver import cost_plus_search, master, mixes, seat_search
 from airfreq.solver.cost_plus import carries_flows, cost_plus_programme, solve_cost_plus
-from airfreq.solver.mixes import Reach
+from airfreq.solver.mixes import SearchLimits
 from airfreq.solver.problem import RouteValueProblem
 from airfreq.solver.route_values import solve_route_values
 from support.programmes import (
@@ -28,9 +28,9 @@ BOTH = [(random_cost_plus, solve_cost_plus), (random_foresight, solve_route_valu
 @pytest.fixture
 def starved(monkeypatch):
     """Searches that see almost nothing, as those of a large problem do."""
-    for module in (mixes, block_search, seat_search):
+    for module in (mixes, cost_plus_search, seat_search):
         monkeypatch.setattr(module, "WIDTHS", (1, 2))
-    monkeypatch.setattr(master, "ROUNDS", (master.Round(0, 0, 1, 1),))
+    monkeypatch.setattr(master, "EFFORTS", (master.Effort(0, 0, 1, 1),))
 
 
 @pytest.mark.parametrize(("make", "solve"), BOTH)
@@ -54,13 +54,13 @@ def test_a_starved_search_keeps_a_valid_bound_and_an_honest_status(make, solve, 
 @pytest.mark.parametrize("seed", range(10))
 def test_a_listing_bounds_every_column_that_it_leaves_out(seed, work, monkeypatch):
     if not work:
-        monkeypatch.setattr(block_search, "WIDTHS", (1, 3))
+        monkeypatch.setattr(cost_plus_search, "WIDTHS", (1, 3))
     problem = random_cost_plus(seed, LAYOUTS[1 + 3 * (seed % 2)], types=3, most=6, limited=False)
     options = replace(problem.options, allowed=np.ones((3, 3), bool))
     problem = replace(problem, options=options, flow=problem.flow / 2 + 1, margin=np.full(3, 0.2))
     charge = np.random.default_rng(seed).uniform(0, 3000, (3, 3))
-    reach = Reach(4000.0, np.array([15]), work, work, lambda: 1.0)
-    listing = cost_plus_programme(problem).search(charge, reach)
+    search_limits = SearchLimits(4000.0, np.array([15]), work, work, lambda: 1.0)
+    listing = cost_plus_programme(problem).search(charge, search_limits)
 
     own = [every_mix(options, route) for route in range(3)]
     priced = sum(np.ix_(*(route_profit(problem, r, own[r]) - own[r] @ charge[r] for r in range(3))))
@@ -69,7 +69,7 @@ def test_a_listing_bounds_every_column_that_it_leaves_out(seed, work, monkeypatc
     on_link = problem.on_link.toarray()
     for flown, need in zip(on_link, needs, strict=True):
         priced[sum(on * held for on, held in zip(flown, seats, strict=True)) < need] = -np.inf
-    assert priced.max() <= listing.ceiling[0] + 1e-6
+    assert priced.max() <= listing.upper_bound[0] + 1e-6
     if work:
         assert listing.best_priced() == pytest.approx(priced.max())
 
@@ -139,5 +139,5 @@ def test_a_plan_that_beats_the_bound_is_unproven():
 def test_only_rounding_may_put_an_optimal_plans_bound_below_it(bound, status):
     programme = cost_plus_programme(random_cost_plus(0, limited=False))
     flights = np.zeros(programme.options.seats.shape, np.int64)
-    state = master.Progress(programme, EXACT, np.inf, flights, 1000.0, bound)
+    state = master.SearchState(programme, EXACT, np.inf, flights, 1000.0, bound)
     assert state.solution("scip", np.zeros(0)).status == status

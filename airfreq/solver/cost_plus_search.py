@@ -1,7 +1,7 @@
 """List the best columns of the cost-plus programme.
 
-Searches of growing effort alternate with a look at each block as a whole, which shows the few
-bands of seats that can still be part of a good column.
+Searches for each route's mixes, of growing width, alternate with dynamic programming over each
+subproblem. That shows the few bands of seats that can still be part of a good column.
 """
 
 from dataclasses import dataclass
@@ -9,18 +9,18 @@ from dataclasses import dataclass
 import numpy as np
 
 from airfreq.arrays import Floats, Ints
-from airfreq.solver.columns import Listing, lone_routes
-from airfreq.solver.mixes import WIDTHS, Mixes, Reach, rounding, stacked
+from airfreq.solver.columns import Listing, single_route_listing
+from airfreq.solver.mixes import WIDTHS, Mixes, SearchLimits, rounding_error, stacked
 from airfreq.solver.seat_bands import Bands, BandSearch, Routes
-from airfreq.solver.shared_links import Blocks, Tree, best_columns, best_totals, members
+from airfreq.solver.shared_links import Subproblems, Tree, best_columns, best_totals, members
 
-#: How far behind a band counts that no column can use. Finite, so that sums stay defined.
-NEVER = 1e30
+#: The reduced cost of a band that no column can use. Finite, so that sums stay defined.
+UNUSABLE = 1e30
 
 
 @dataclass(frozen=True, eq=False)
 class Assessment:
-    """What is known of one block of several routes."""
+    """What is known of one subproblem of several routes."""
 
     #: Its best columns, one after another.
     mixes: Mixes
@@ -28,71 +28,89 @@ class Assessment:
     #: No other column of the mixes found earns more.
     next_best: float
     #: No column at all earns more.
-    ceiling: float
+    upper_bound: float
     #: For each route, the least and the most seats of a column that may beat `next_best`.
     seats: dict[int, tuple[float, float]]
 
 
-def search_blocks(
-    routes: Routes, bands: Bands, blocks: Blocks, charge: Floats, reach: Reach
+def search_subproblems(
+    routes: Routes,
+    bands: Bands,
+    subproblems: Subproblems,
+    charge: Floats,
+    search_limits: SearchLimits,
 ) -> Listing:
-    """The columns of each block that are best, or nearly, with a `charge` on each flight."""
-    search, lone = BandSearch(routes, bands, charge), blocks.lone
+    """The columns of each subproblem that are best, or nearly, with a `charge` on each flight."""
+    search, lone = BandSearch(routes, bands, charge), subproblems.lone
     lone_count = int(lone.sum())
     assessed: dict[int, Assessment] = {}
-    slack = np.full(len(lone), reach.slack)
-    # How far behind its block's best a column is that takes the front's mix in this band.
-    behind = np.where(lone[bands.route], 0.0, reach.slack)
+    cutoff = np.full(len(lone), search_limits.cutoff)
+    # The least reduced cost of a column that takes the front's mix in this band.
+    reduced_cost = np.where(lone[bands.route], 0.0, search_limits.cutoff)
     for width in WIDTHS:
-        lead, error = search.above - behind, rounding(behind)
-        if width == WIDTHS[0] or reach.lists(width, np.sum(lead > error - slack[bands.route])):
-            wanted = slack[bands.route]
-        elif reach.proves(width, np.sum(lead > error)):
+        lead, error = search.above - reduced_cost, rounding_error(reduced_cost)
+        if width == WIDTHS[0] or search_limits.lists(
+            width, np.sum(lead > error - cutoff[bands.route])
+        ):
+            wanted = cutoff[bands.route]
+        elif search_limits.proves(width, np.sum(lead > error)):
             wanted = np.zeros(len(lead))
         else:
             break
         unfinished = lead > error - wanted
-        search.deepen(np.where(unfinished, wanted - behind, -np.inf), width)
-        best, spread = search.mixes.spread(reach.count[blocks.block])
-        slack = np.where(lone, np.minimum(spread, slack), slack)
-        search.forget(slack)
-        changed = set(blocks.block[bands.route[unfinished & ~lone[bands.route]]] - lone_count)
-        for number, tree in enumerate(blocks.trees):
+        search.deepen(np.where(unfinished, wanted - reduced_cost, -np.inf), width)
+        best, spread = search.mixes.spread(search_limits.count[subproblems.subproblem])
+        cutoff = np.where(lone, np.minimum(spread, cutoff), cutoff)
+        search.forget(cutoff)
+        changed = set(
+            subproblems.subproblem[bands.route[unfinished & ~lone[bands.route]]] - lone_count
+        )
+        for number, tree in enumerate(subproblems.trees):
             if number in changed or number not in assessed:
-                count, before = reach.count[lone_count + number], assessed.get(number)
-                assessed[number] = found = _assess(tree, search, reach.slack, count, before, behind)
-                slack[members(tree)] = min(reach.slack, found.best - found.next_best)
+                count, before = search_limits.count[lone_count + number], assessed.get(number)
+                assessed[number] = found = _assess(
+                    tree, search, search_limits.cutoff, count, before, reduced_cost
+                )
+                cutoff[members(tree)] = min(search_limits.cutoff, found.best - found.next_best)
 
-    margin = -slack
-    np.maximum.at(margin, bands.route, search.above - behind)
+    margin = -cutoff
+    np.maximum.at(margin, bands.route, search.above - reduced_cost)
     singles = search.mixes[lone[search.mixes.route]]
-    listing = lone_routes(singles, blocks.block, best[lone], margin[lone], reach.count)
-    mixes, sizes = [listing.mixes], [np.ones(len(listing.block), np.int64)]
-    block, ceiling, unlisted = [listing.block], list(listing.ceiling), list(listing.unlisted)
+    listing = single_route_listing(
+        singles, subproblems.subproblem, best[lone], margin[lone], search_limits.count
+    )
+    mixes, sizes = [listing.mixes], [np.ones(len(listing.subproblem), np.int64)]
+    subproblem = [listing.subproblem]
+    upper_bound = list(listing.upper_bound)
+    unlisted = list(listing.unlisted)
     for number, found in assessed.items():
-        own = members(blocks.trees[number])
+        own = members(subproblems.trees[number])
         columns = len(found.mixes.route) // len(own)
         mixes.append(found.mixes)
         sizes.append(np.full(columns, len(own)))
-        block.append(np.full(columns, lone_count + number))
-        ceiling.append(found.ceiling)
-        unlisted.append(max(found.next_best, found.ceiling + min(margin[own].max(), 0.0)))
+        subproblem.append(np.full(columns, lone_count + number))
+        upper_bound.append(found.upper_bound)
+        unlisted.append(max(found.next_best, found.upper_bound + min(margin[own].max(), 0.0)))
     size = np.concatenate(sizes)
     column = np.repeat(np.arange(len(size)), size)
     return Listing(
-        stacked(mixes), column, np.concatenate(block), np.array(ceiling), np.array(unlisted)
+        stacked(mixes),
+        column,
+        np.concatenate(subproblem),
+        np.array(upper_bound),
+        np.array(unlisted),
     )
 
 
 def _assess(
     tree: Tree,
     search: BandSearch,
-    slack: float,
+    cutoff: float,
     count: int,
     before: Assessment | None,
-    behind: Floats,
+    reduced_cost: Floats,
 ) -> Assessment:
-    """List a block's columns, and set how far `behind` each of its bands is at least."""
+    """List a subproblem's columns, and set the least `reduced_cost` of each of its bands."""
     routes, mixes, fronts = members(tree), search.mixes, search.fronts
     window = before.seats if before else dict.fromkeys(routes, (-np.inf, np.inf))
     own, seats, points = {}, {}, {}
@@ -105,7 +123,7 @@ def _assess(
         inside = (held >= low) & (held <= max(high, fronts.seats[points[route][-1]]))
         own[route], seats[route] = at[inside], held[inside]
     profit = {route: mixes.priced[at] for route, at in own.items()}
-    picks, best, next_best = best_columns(tree, seats, profit, slack, count)
+    picks, best, next_best = best_columns(tree, seats, profit, cutoff, count)
     next_best = max(next_best, before.next_best) if before else next_best
     columns = mixes[np.stack([own[route][picks[route]] for route in routes], axis=1).ravel()]
 
@@ -119,7 +137,7 @@ def _assess(
         {route: fronts.seats[at] for route, at in points.items()},
         {route: fronts.priced[at] + lift[at] for route, at in points.items()},
     )
-    narrower, error = {}, rounding(np.abs(columns.priced[: len(routes)])).sum()
+    narrower, error = {}, rounding_error(np.abs(columns.priced[: len(routes)])).sum()
     for route, at in points.items():
         totals[at] = lifted[route]
         good = np.flatnonzero(lifted[route] >= min(next_best, lifted[route].max()) - error)
@@ -127,7 +145,7 @@ def _assess(
         narrower[route] = (low, fronts.seats[at[good[-1]]])
     most = np.full(len(bands), -np.inf)
     np.maximum.at(most, band, totals[point] - lift[point])
-    behind[bands] = np.clip(best - most, 0.0, NEVER)
+    reduced_cost[bands] = np.clip(best - most, 0.0, UNUSABLE)
     return Assessment(columns, best, next_best, max(best, lifted[routes[0]].max()), narrower)
 
 
