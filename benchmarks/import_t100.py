@@ -24,8 +24,8 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.csv as arrow_csv
 
+from airfreq.case.code_tables import code_table
 from airfreq.importing.importer import import_files
-from airfreq.importing.reading import code_table
 
 TARGET_RATIO = 3
 TARGET_GIB = 2

@@ -16,10 +16,8 @@ import yaml
 from airfreq.case.columns import RawTable
 from airfreq.case.derived import Context, with_derived
 from airfreq.case.problems import CHECK_COLUMNS, Finding, Severity, Validation
-from airfreq.case.schema import SCHEDULE, TABLES, Schema
+from airfreq.case.schema import TABLES, Schema
 from airfreq.case.settings import MAX_FLIGHTS_PER_WEEK
-
-_SCHEMAS = TABLES | {SCHEDULE.name: SCHEDULE}
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,9 +50,16 @@ def pandas_engine(frame: pd.DataFrame, rules: Sequence[Rule]) -> list[pd.Index]:
 @cache
 def suite(table: str) -> tuple[Rule, ...]:
     """The rules of a table, in the order that they are reported."""
-    schema = _SCHEMAS[table]
-    common = [entry | {"each": schema.of_kind(*entry["each"])} for entry in _entries("every-table")]
-    return tuple(rule for entry in [*common, *_entries(table)] for rule in _expanded(entry))
+    schema = TABLES[table]
+    entries = []
+    for entry in _entries("every-table"):
+        columns = schema.of_kind(*entry["each"])
+        if entry["type"] == "expect_column_values_to_not_be_null":
+            columns = tuple(name for name in columns if name in schema.required)
+        entries.append(entry | {"each": columns})
+    for entry in _entries(table):
+        entries += _entries(entry["include"]) if "include" in entry else [entry]
+    return tuple(rule for entry in entries for rule in _expanded(entry))
 
 
 def check_tables(
@@ -68,7 +73,7 @@ def check_tables(
     for name, table in tables.items():
         if table.frame.empty:
             continue
-        schema = _SCHEMAS[name]
+        schema = TABLES[name]
         frame = with_derived(name, table.frame, context)
         rules = [rule for rule in suite(name) if _applies(rule, schema, table.given)]
         # A cell gets its first finding only, and a row with an error gets no warning.

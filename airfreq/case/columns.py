@@ -12,10 +12,12 @@ import pandas as pd
 
 from airfreq.case.places import country_code
 from airfreq.case.problems import Finding
-from airfreq.case.schema import NUMBERS, SCHEDULE, TIERS, TRAFFIC, Schema
+from airfreq.case.schema import MONTHLY, NUMBERS, SCHEDULE, TIERS, TRAFFIC, WITH_TOTALS, Schema
 from airfreq.errors import InputError
 from airfreq.notes import listed
 from airfreq.tables.numbers import CURRENCY_CODES
+from airfreq.tables.parquet import typed_columns
+from airfreq.tables.periods import month_number
 from airfreq.tables.table import (
     PROSE,
     TOTAL,
@@ -60,12 +62,16 @@ def absent(schema: Schema) -> RawTable:
 
 def read_table(content: bytes, file: str, schema: Schema) -> RawTable:
     """Parse a file. One that holds no such table is refused."""
+    if (stored := _stored(content, file, schema)) is not None:
+        return stored
     sheet, findings = _sheet(read_sheets(content, file), schema)
-    table = find_table(sheet, schema.columns, keep_totals_in="airline" if schema is TRAFFIC else "")
+    table = find_table(
+        sheet, schema.columns, keep_totals_in="airline" if schema in WITH_TOTALS else ""
+    )
     findings += _header_findings(table, schema)
     table = _without_totals(table, schema)
     if table.cells.empty:
-        advice = "" if schema in (TRAFFIC, SCHEDULE) else ", or delete the file"
+        advice = "" if schema in (TRAFFIC, MONTHLY, SCHEDULE) else ", or delete the file"
         row = find_header(sheet, schema.columns)[0] + 1
         raise InputError(f"{file}: row {row} is a header with no rows under it. Add them{advice}.")
     if table.left_out:
@@ -89,6 +95,29 @@ def each_text(cells: pd.Series, change: Callable[[str], str]) -> pd.Series:
     places, texts = pd.factorize(cells)
     changed = pd.array([change(text) for text in texts], dtype="str")
     return pd.Series(changed.take(places), index=cells.index)
+
+
+def _stored(content: bytes, file: str, schema: Schema) -> RawTable | None:
+    """Traffic in a Parquet file whose columns have the schema's names and types, read whole."""
+    numeric = schema.of_kind(*NUMBERS)
+    texts = [name for name in schema.columns if name not in numeric]
+    stored = typed_columns(content, file, numeric, texts) if schema in WITH_TOTALS else None
+    if stored is None or stored.empty or not set(schema.required) <= set(stored):
+        return None
+    blank = pd.Series("", index=stored.index, dtype="str")
+    columns = {}
+    for name, kind in schema.columns.items():
+        if kind in NUMBERS:
+            columns[name] = stored.get(name, np.nan)
+            columns[f"{name}_unreadable"] = columns[f"{name}_ambiguous"] = blank
+        else:
+            columns[name] = (
+                each_text(stored[name], partial(_text, kind)) if name in stored else blank
+            )
+    places = pd.Series([*columns["origin"].unique(), *columns["destination"].unique()])
+    if (places.str.fullmatch(TOTAL) | (places == "")).any():
+        return None
+    return RawTable(file, pd.DataFrame(columns), tuple(stored))
 
 
 def _sheet(sheets: list[Sheet], schema: Schema) -> tuple[Sheet, list[Finding]]:
@@ -126,7 +155,7 @@ def _renamed(sheet: Sheet, schema: Schema) -> Sheet:
             texts[column] = f"{meant} %" if _PERCENT.search(name) else meant
     if texts != sheet.rows[place]:
         rows = [texts if row == sheet.rows[place] else row for row in rows]
-    labels = schema.of_kind("year", "code", "stops", "word", "country")
+    labels = schema.of_kind("year", "month", "code", "stops", "word", "country")
     for top, bottom, column in sheet.merged:
         if place < top < len(rows) and column < len(header) and header[column] in labels:
             for row in range(top + 1, min(bottom + 1, len(rows))):
@@ -179,10 +208,12 @@ def _without_totals(table: Table, schema: Schema) -> Table:
     cells, left_out = table.cells, dict(table.left_out)
     for column in {"origin", "destination", "route", "aircraft"}.intersection(schema.required):
         left_out |= cells.loc[cells[column].str.fullmatch(TOTAL), column].to_dict()
-    if schema is TRAFFIC and "airline" in cells:
+    if schema in WITH_TOTALS and "airline" in cells:
         airlines = cells.loc[(cells["origin"] == "") & (cells["destination"] == ""), "airline"]
         left_out |= airlines[airlines.str.fullmatch(TOTAL)].to_dict()
-    if amounts := [n for n in schema.of_kind(*NUMBERS) if n in schema.required and n != "year"]:
+    if amounts := [
+        n for n in schema.of_kind(*NUMBERS) if n in schema.required and n not in ("year", "month")
+    ]:
         first = cells.loc[(cells[amounts] == "").all(axis=1), schema.required[0]]
         left_out |= first[
             first.str.fullmatch(PROSE) & (first.index > _last_row(cells, amounts))
@@ -259,7 +290,11 @@ def _stops(text: str) -> str:
     return re.sub(r" ?(?:->|[-‐‑–—−>→/]) ?| ", "-", _code(text))
 
 
-_OTHER_FORMS: dict[str, Callable[[str], float]] = {"year": _year, "hours": _hours}
+_OTHER_FORMS: dict[str, Callable[[str], float]] = {
+    "year": _year,
+    "month": month_number,
+    "hours": _hours,
+}
 _TEXT: dict[str, Callable[[str], str]] = {
     "code": _code,
     "stops": _stops,

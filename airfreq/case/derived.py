@@ -10,8 +10,21 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from airfreq.case.markets import ALL, OTHER, WEEKS_PER_YEAR, reversed_stops, route_names
-from airfreq.case.places import is_country, locate
+from airfreq.case.columns import absent
+from airfreq.case.markets import (
+    ALL,
+    AMOUNTS,
+    MARKET,
+    OTHER,
+    ROUTE,
+    WEEKS_PER_YEAR,
+    reversed_stops,
+    route_names,
+)
+from airfreq.case.places import current_code, great_circle_miles, is_country, locate, miles_apart
+from airfreq.case.renames import circular, contradicted
+from airfreq.case.schema import TABLES
+from airfreq.case.totals import looks_like_sum
 
 Columns = dict[str, pd.Series]
 #: A market below this in both years may jump without remark: one route opening does that.
@@ -19,6 +32,7 @@ SMALL_MARKET_PASSENGERS = 50_000
 #: A weekly or monthly table has fewer flights than this on most routes; a weekly service has 52.
 FEW_FLIGHTS_PER_YEAR = 40
 DAYS_PER_YEAR = 365
+_WITH_AIRLINES = ("demand", "schedule", "fleet", "routes")
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,83 +43,167 @@ class Context:
     shock_years: frozenset[int] = frozenset()
 
     @cached_property
+    def flown(self) -> pd.DataFrame:
+        """The distinct routes and years of traffic and monthly."""
+        tables = [self.tables[name] for name in ("traffic", "monthly") if name in self.tables]
+        rows = [table[["year", *ROUTE]].drop_duplicates() for table in tables]
+        return pd.concat(rows) if rows else pd.DataFrame(columns=["year", *ROUTE], dtype="str")
+
+    @cached_property
     def airlines(self) -> set[str]:
-        """The airlines that traffic names or implies."""
-        named = set(self.tables["traffic"]["airline"].unique())
+        """The airlines that traffic names or implies, under any of their codes."""
+        named = self.with_other_codes("airline", set(self.flown["airline"].unique()))
         return named | {""} | ({ALL, OTHER} if "" in named else set())
 
     @cached_property
     def places(self) -> set[str]:
-        """The places that any route touches."""
-        traffic = self.tables["traffic"]
-        texts = [traffic["origin"], traffic["via"], traffic["destination"]]
-        texts.append(self.tables["routes"]["route"])
-        return {code for text in pd.concat(texts).unique() for code in text.split("-")}
+        """The places that any route touches, under any of their codes."""
+        texts = [self.flown[name] for name in ("origin", "via", "destination")]
+        texts += [self.table("routes")["route"], *(self.table("schedule")[end] for end in MARKET)]
+        named = {code for text in pd.concat(texts).unique() for code in text.split("-")}
+        return self.with_other_codes("airport", named | set(map(current_code, named)))
+
+    def table(self, name: str) -> pd.DataFrame:
+        """One of the case's tables; with no rows if it is not at hand."""
+        return self.tables[name] if name in self.tables else absent(TABLES[name]).frame
+
+    def with_other_codes(self, kind: str, codes: set[str]) -> set[str]:
+        """`codes`, and those that `renames` joins to them."""
+        renames = self.table("renames")
+        pairs = [
+            {old, new}
+            for old, new in renames.loc[renames["kind"] == kind, ["old", "new"]].to_numpy()
+        ]
+        while joined := [pair for pair in pairs if len(pair & codes) == 1 == len(pair - codes)]:
+            codes = codes.union(*joined)
+        return codes
 
     def has(self, values: pd.Series, known: set[str]) -> pd.Series:
         """Whether traffic knows each value; true where traffic itself could not be read."""
-        return values.isin(known) | self.tables["traffic"].empty
+        return values.isin(known) | self.flown.empty
+
+    def serves(self, places: pd.Series) -> pd.Series:
+        """Whether a route touches each place."""
+        return self.has(
+            places, self.places | {p for p in places.unique() if current_code(p) in self.places}
+        )
 
 
 def with_derived(name: str, frame: pd.DataFrame, context: Context) -> pd.DataFrame:
     """The table `name`, with the derived columns that its suite checks."""
     columns = _DERIVED[name](frame, context)
-    if "year" in frame:
-        columns["year_fraction"] = frame["year"] % 1
+    columns |= {f"{year}_fraction": frame[year] % 1 for year in TABLES[name].of_kind("year")}
     return pd.concat([frame, pd.DataFrame(columns, index=frame.index)], axis=1)
 
 
-def _traffic(rows: pd.DataFrame, context: Context) -> Columns:
-    flights, passengers, seats = rows["flights"], rows["passengers"], rows["seats"]
+def _against_totals(rows: pd.DataFrame, market_period: pd.Series) -> Columns:
+    """What a market's airlines claim of it, and the market's passengers."""
     is_total = rows["airline"] == ""
-    market = _market_numbers(rows)
-    market_year = market.groupby([market, rows["year"]], dropna=False).ngroup()
-
-    def in_market(flags: pd.Series) -> pd.Series:
-        return market_year.isin(market_year[flags])
-
-    def all_airlines_give(amount: pd.Series) -> pd.Series:
-        return in_market(~is_total) & ~in_market(~is_total & amount.isna())
-
     # As in markets.one_way, a route's two directions count as their mean.
-    route = [market_year, rows["airline"], _either_way(rows["via"])]
-    directions = market.groupby(route).transform("size")
+    via = [_either_way(rows["via"])] if "via" in rows else []
+    directions = market_period.groupby([market_period, rows["airline"], *via]).transform("size")
 
     def summed(amount: pd.Series, which: pd.Series) -> pd.Series:
-        return (amount / directions).where(which).groupby(market_year).transform("sum", min_count=1)
+        return (
+            (amount / directions).where(which).groupby(market_period).transform("sum", min_count=1)
+        )
 
     columns = {}
-    for name in ("flights", "passengers"):
-        claimed = summed(rows[name], ~is_total)
+    for name in rows.columns.intersection(["flights", "passengers"]):
+        claimed, total = summed(rows[name], ~is_total), summed(rows[name], is_total)
         columns[f"airlines_{name}"] = claimed
-        columns[f"{name}_of_total"] = (claimed / summed(rows[name], is_total)).where(
-            is_total & rows[name].ge(0)
-        )
-    size = summed(passengers, is_total).fillna(columns["airlines_passengers"])
+        columns[f"{name}_of_total"] = (claimed / total).where(is_total & rows[name].ge(0))
+        columns[f"all_{name}"] = total.fillna(claimed)
+    return columns | {"is_no_sum": ~looks_like_sum(rows)}
+
+
+def _flown(rows: pd.DataFrame, context: Context, weeks: float) -> Columns:
+    flights, passengers, seats = rows["flights"], rows["passengers"], rows["seats"]
+    is_total, is_all = rows["airline"] == "", rows["airline"] == ALL
+    market_period = _market_periods(rows)
+
+    def in_market(flags: pd.Series) -> pd.Series:
+        return market_period.isin(market_period[flags])
+
+    all_airlines_give = in_market(~is_total) & ~in_market(~is_total & passengers.isna())
+    total_given = in_market(is_total & (passengers.notna() | _unread(rows, "passengers")))
+    passengers_known = passengers.notna() | total_given.mask(is_total, all_airlines_give)
+    routes = route_names(rows)
+    return {
+        **_against_totals(rows, market_period),
+        **_against_positions(rows, routes, context),
+        "stops_differ": _ends_and_stops_differ(rows),
+        "flights_per_week": flights / weeks,
+        "flights_known": rows[AMOUNTS].notna().any(axis=1) | is_total | ~passengers_known,
+        "passengers_known": passengers_known,
+        "passengers_flown": is_total | ~(flights.eq(0) & passengers.gt(0)),
+        # An unserved market's estimate has passengers, and neither flights nor seats.
+        "load_factor": (passengers / seats).where((seats >= 0) & ~(is_total & flights.eq(0))),
+        "size_per_flight": np.fmax(seats, passengers) / flights.where(flights > 0),
+        "all_is_alone": ~(is_all & in_market(~is_all & ~is_total)),
+    }
+
+
+def _traffic(rows: pd.DataFrame, context: Context) -> Columns:
+    columns, flights = _flown(rows, context, WEEKS_PER_YEAR), rows["flights"]
     usual = ~rows["year"].isin(context.shock_years)
     regular = usual & (flights >= WEEKS_PER_YEAR)
-    # An unserved market's estimate has passengers, and neither flights nor seats.
-    load_factor = (passengers / seats).where((seats >= 0) & ~(is_total & flights.eq(0)))
-    total_given = in_market(is_total & (passengers.notna() | _unread(rows, "passengers")))
     by_year = flights.where(flights > 0).groupby(rows["year"])
     few = by_year.transform("median").lt(FEW_FLIGHTS_PER_YEAR)
     few &= by_year.transform("max").lt(DAYS_PER_YEAR)
-    is_all = rows["airline"] == ALL
     return {
         **columns,
-        **_market_changes(rows["year"].where(usual), market, size),
-        "stops_differ": _ends_and_stops_differ(rows),
-        "flights_per_week": flights / WEEKS_PER_YEAR,
-        "flights_known": flights.notna() | (is_total & all_airlines_give(flights)),
-        "passengers_known": passengers.notna()
-        | total_given.mask(is_total, all_airlines_give(passengers)),
-        "passengers_flown": is_total | ~(flights.eq(0) & passengers.gt(0)),
-        "load_factor": load_factor,
-        "regular_load_factor": load_factor.where(regular),
-        "size_per_flight": np.fmax(seats, passengers) / flights.where(flights > 0),
-        "passengers_per_flight": (passengers / flights).where(regular),
+        **_market_changes(
+            rows["year"].where(usual), _market_numbers(rows), columns["all_passengers"]
+        ),
+        "regular_load_factor": columns["load_factor"].where(regular),
+        "passengers_per_flight": (rows["passengers"] / flights).where(regular),
         "looks_yearly": ~(few & usual & ~rows["year"].duplicated()),
-        "all_is_alone": ~(is_all & in_market(~is_all & ~is_total)),
+    }
+
+
+def _monthly(rows: pd.DataFrame, context: Context) -> Columns:
+    known = rows["month"].isin(range(1, 13)) | rows["month"].isna()
+    return _flown(rows, context, 31 / 7) | {"month_known": known}
+
+
+def _demand(rows: pd.DataFrame, context: Context) -> Columns:
+    market_year, airports = _market_periods(rows), context.table("airports")
+    cities = set(airports.loc[context.serves(airports["code"]), "city"])
+    ends = pd.concat([rows[end] for end in MARKET]).sort_index(kind="stable")
+    unserved = ends[~(context.serves(ends) | ends.isin(cities))].drop_duplicates()
+    directions = rows["passengers"].groupby([market_year, rows["airline"]])
+    most, least = directions.transform("max"), directions.transform("min")
+    too_late = len(context.flown) > 0 and rows["year"].min() > context.flown["year"].max()
+    return {
+        **_airline(rows, context),
+        **_against_totals(rows, market_year),
+        "ends_differ": (rows["origin"] != rows["destination"]) | (rows["origin"] == ""),
+        "imbalance": (most / least.clip(lower=1)).where(most >= SMALL_MARKET_PASSENGERS),
+        "places_known": pd.Series(~rows.index.isin(unserved.index), index=rows.index),
+        "years_meet": rows["year"].duplicated() | (not too_late),
+    }
+
+
+def _against_positions(rows: pd.DataFrame, routes: pd.Series, context: Context) -> Columns:
+    """Whether miles and block hours suit the great circle. A route is marked once."""
+    miles, hours = rows["miles"], rows["block_hours"]
+    stops = pd.Series(routes[miles.notna() | hours.notna()].unique(), dtype="str")
+    direct = pd.Series(np.nan, index=rows.index)
+    if len(stops):
+        places = stops.set_axis(stops).str.split("-").explode()
+        after = places.groupby(level=0).shift(-1).dropna()
+        before = places[places.index.duplicated(keep="last")]
+        legs = pd.Series(miles_apart(before, after, context.table("airports")), index=after.index)
+        direct = routes.map(legs.groupby(level=0).sum(skipna=False)).astype(float).round()
+    landings = routes.str.count("-") if len(stops) else 1
+    # Routings round closed airspace are up to two fifths longer. Kilometres are three fifths more.
+    far = (miles > 1.5 * direct + 15) | (miles < 0.88 * direct - 30)
+    slow = (hours > 2 * landings + direct / 120) | (hours < (direct - 30) / 760)
+    return {
+        "great_circle_miles": direct,
+        "miles_fit": ~far | routes.where(far).duplicated(),
+        "hours_fit": ~slow | routes.where(slow).duplicated(),
     }
 
 
@@ -133,8 +231,8 @@ def _economy(rows: pd.DataFrame, context: Context) -> Columns:
     series = rows.groupby(["country", "indicator"]).ngroup()
     before = _year_before(rows["value"], rows["year"], series)
     # A publisher's file has every country since long ago, and most of it drives no market.
-    countries = set(locate(context.places, context.tables["airports"])["country"])
-    early = rows["year"] < context.tables["traffic"]["year"].min()
+    countries = set(locate(context.places, context.table("airports"))["country"])
+    early = rows["year"] < context.flown["year"].astype(float).min()
     return {
         "country_known": _country_known(rows["country"]),
         "year_before": before,
@@ -155,7 +253,7 @@ def _fleet(rows: pd.DataFrame, context: Context) -> Columns:
 
 
 def _routes(rows: pd.DataFrame, context: Context) -> Columns:
-    fleet = context.tables["fleet"]
+    fleet = context.table("fleet")
     owned = set(zip(fleet["airline"], fleet["aircraft"], strict=True))
     has_fleet = rows["airline"].isin(fleet["airline"])
     in_fleet = [
@@ -164,13 +262,18 @@ def _routes(rows: pd.DataFrame, context: Context) -> Columns:
     ]
     ways = rows.assign(way=_either_way(rows["route"])).groupby(["airline", "way"])
     limits = ways[["min_flights", "max_flights", "aircraft"]].transform("nunique", dropna=False)
-    return _airline(rows, context) | {
-        "stops_differ": _stops_differ(rows["route"]),
-        "directions_agree": (limits == 1).all(axis=1) | (ways["route"].transform("nunique") == 1),
-        "flights_room": np.floor(rows["max_flights"]) - np.ceil(rows["min_flights"]),
-        "aircraft_in_fleet": ~has_fleet | np.array(in_fleet, dtype=bool),
-        "fleet_given": has_fleet | (rows["aircraft"] == ""),
-    }
+    return (
+        _airline(rows, context)
+        | _against_positions(rows, rows["route"], context)
+        | {
+            "stops_differ": _stops_differ(rows["route"]),
+            "directions_agree": (limits == 1).all(axis=1)
+            | (ways["route"].transform("nunique") == 1),
+            "flights_room": np.floor(rows["max_flights"]) - np.ceil(rows["min_flights"]),
+            "aircraft_in_fleet": ~has_fleet | np.array(in_fleet, dtype=bool),
+            "fleet_given": has_fleet | (rows["aircraft"] == ""),
+        }
+    )
 
 
 def _airline(rows: pd.DataFrame, context: Context) -> Columns:
@@ -178,17 +281,50 @@ def _airline(rows: pd.DataFrame, context: Context) -> Columns:
     return {"airline_known": known | rows["airline"].duplicated()}
 
 
-def _airports(rows: pd.DataFrame, _: Context) -> Columns:
-    return {"country_known": _country_known(rows["country"])}
+def _airports(rows: pd.DataFrame, context: Context) -> Columns:
+    codes, city = rows["code"], rows["city"]
+    own_city = city.map(dict(zip(codes, city, strict=True)))
+    elsewhere = (city != "") & (own_city != city) & city.isin(context.places)
+    first = codes.groupby(city).transform("first")
+    known = locate(codes, rows[:0]).reindex(codes)
+    moved = great_circle_miles(
+        rows["latitude"], rows["longitude"], known["latitude"], known["longitude"]
+    )
+    return {
+        "country_known": _country_known(rows["country"]),
+        "city_is_distinct": ~(elsewhere & (city.str.len() <= 4)),
+        "miles_from_city": pd.Series(miles_apart(codes, first, rows), rows.index).where(city != ""),
+        "miles_from_known": pd.Series(moved, rows.index),
+    }
+
+
+def _renames(rows: pd.DataFrame, context: Context) -> Columns:
+    is_airport = rows["kind"] == "airport"
+    airlines = context.airlines.union(*(context.table(name)["airline"] for name in _WITH_AIRLINES))
+    old, new = (
+        context.serves(rows[name]).where(is_airport, context.has(rows[name], airlines))
+        for name in ("old", "new")
+    )
+    return {
+        "is_one_code": ~(is_airport & rows["new"].str.contains("[-|]")),
+        "airport_applies": ~is_airport | (rows["airport"] == ""),
+        "years_room": rows["to_year"] - rows["from_year"],
+        "is_alone": ~contradicted(rows),
+        "has_end": ~circular(rows),
+        "has_effect": (old | new) & (context.serves(rows["airport"]) | (rows["airport"] == "")),
+    }
 
 
 def _slots(rows: pd.DataFrame, context: Context) -> Columns:
-    return _airline(rows, context) | {"airport_known": context.has(rows["airport"], context.places)}
+    return _airline(rows, context) | {"airport_known": context.serves(rows["airport"])}
 
 
-def _schedule(rows: pd.DataFrame, _: Context) -> Columns:
+def _schedule(rows: pd.DataFrame, context: Context) -> Columns:
     flights, seats = rows["flights_per_week"], rows["seats_per_week"]
-    return {
+    all_year = (rows["season"] == "").groupby([_market_periods(rows), rows["airline"], rows["via"]])
+    return _airline(rows, context) | {
+        "year_key": rows["year"].fillna(0),
+        "seasons_agree": all_year.transform("nunique") == 1,
         "stops_differ": _ends_and_stops_differ(rows),
         "seats_flown": ~((flights.gt(0) & seats.eq(0)) | (flights.eq(0) & seats.gt(0))),
         "size_per_flight": seats / flights.where(flights > 0),
@@ -204,6 +340,12 @@ def _market_numbers(rows: pd.DataFrame) -> pd.Series:
     numbers, places = pd.factorize(pd.concat([rows["origin"], rows["destination"]]))
     ends = numbers.reshape(2, -1)
     return pd.Series(ends.min(axis=0) * len(places) + ends.max(axis=0), index=rows.index)
+
+
+def _market_periods(rows: pd.DataFrame) -> pd.Series:
+    market = _market_numbers(rows)
+    periods = [rows[name] for name in ("year", "month") if name in rows]
+    return market.groupby([market, *periods], dropna=False).ngroup()
 
 
 def _either_way(stops: pd.Series) -> pd.Series:
@@ -239,7 +381,9 @@ def _fold(now: pd.Series, before: pd.Series) -> pd.Series:
 
 _DERIVED: dict[str, Callable[[pd.DataFrame, Context], Columns]] = {
     "traffic": _traffic,
-    "demand": _airline,
+    "monthly": _monthly,
+    "demand": _demand,
+    "renames": _renames,
     "economy": _economy,
     "fleet": _fleet,
     "routes": _routes,

@@ -8,10 +8,16 @@ import pandas as pd
 
 from airfreq.case.checks import Engine, check_tables, pandas_engine
 from airfreq.case.derived import Context
+from airfreq.case.flights import estimate_notes, with_flights
+from airfreq.case.markets import ALL, one_way, oriented
 from airfreq.case.model import Case
+from airfreq.case.months import disagreement_notes, whole_years
 from airfreq.case.problems import Validation
 from airfreq.case.read import RawCase, bundled_case, parse_table, read_case
+from airfreq.case.renames import regional_notes, with_renames
+from airfreq.case.schedules import mean_week
 from airfreq.case.schema import SCHEDULE, TABLES, TIERS
+from airfreq.notes import Notice
 from airfreq.tables.limits import MAX_TABLE_BYTES, read_file
 
 __all__ = [
@@ -56,13 +62,30 @@ def checked_case(raw: RawCase, validation: Validation) -> Case:
     # A blank value is a year that the series lacks, and a blank discount is none.
     tables["economy"] = tables["economy"].dropna(subset="value")
     tables["discounts"] = tables["discounts"].fillna(dict.fromkeys(TIERS, 0.0))
+    # A survey's fare of 0 is of award tickets alone, and tells nothing of the price.
+    tables["demand"]["fare"] = tables["demand"]["fare"].replace(0, float("nan"))
+    tables["schedule"]["airline"] = tables["schedule"]["airline"].replace("", ALL)
+    notes = []
+    for name in ("traffic", "monthly"):
+        tables[name] = with_flights(tables[name], raw.settings.supply)
+        notes += estimate_notes(name, tables[name])
+    tables, renaming = with_renames(tables)
+    tables["monthly"] = one_way(tables["monthly"])
+    if tables["traffic"].empty:
+        tables["traffic"] = whole_years(tables["monthly"])
+    else:
+        notes += disagreement_notes(tables["traffic"], tables["monthly"])
+    for name in ("monthly", "demand", "schedule"):
+        if len(tables[name]):
+            tables[name] = one_way(oriented(tables[name], tables["traffic"]))
+    notes += renaming + regional_notes(tables["traffic"])
     return Case(
         raw.name,
         raw.settings,
         **tables,
         folder=raw.folder,
         hashes=raw.hashes,
-        notices=validation.notices,
+        notices=(*validation.notices, *(Notice("data", note) for note in notes)),
         checks=validation.checks,
     )
 
@@ -73,6 +96,6 @@ def read_schedule(path: Path | str) -> pd.DataFrame:
     table = parse_table(read_file(path, MAX_TABLE_BYTES), path.name, SCHEDULE)
     validation = check_tables({SCHEDULE.name: table}, Context({}), table.findings)
     validation.raise_errors()
-    schedule = SCHEDULE.typed(table.frame)
-    schedule.attrs["notices"] = [notice.message for notice in validation.notices]
+    schedule, notes = mean_week(SCHEDULE.typed(table.frame))
+    schedule.attrs["notices"] = [notice.message for notice in validation.notices] + notes
     return schedule

@@ -14,6 +14,14 @@ OTHER = "OTHER"
 MARKET = ["origin", "destination"]
 ROUTE = [*MARKET, "airline", "via"]
 AMOUNTS = ["flights", "seats", "passengers"]
+#: The column of traffic and monthly that marks flights which were estimated from passengers.
+ESTIMATED = "flights_estimated"
+_OF_DIRECTIONS = {"aircraft": "first", ESTIMATED: "any"}
+_WEIGHTS = {
+    "fare": ("passengers", "seats_per_week"),
+    "miles": ("flights",),
+    "block_hours": ("flights",),
+}
 
 
 def oriented(table: pd.DataFrame, like: pd.DataFrame) -> pd.DataFrame:
@@ -34,14 +42,46 @@ def oriented(table: pd.DataFrame, like: pd.DataFrame) -> pd.DataFrame:
     return turned
 
 
+def row_keys(rows: pd.DataFrame) -> list[str]:
+    """The columns that tell apart the rows of traffic, monthly, demand or schedule."""
+    return [name for name in ("year", "month", "season", *ROUTE) if name in rows]
+
+
 def one_way(traffic: pd.DataFrame) -> pd.DataFrame:
-    """One row per year, market, airline and stop: the mean of the directions that are given."""
-    rows = oriented(traffic, traffic)
-    if not rows.duplicated(["year", *ROUTE]).any():
-        return rows.sort_values(["year", *ROUTE], ignore_index=True)
-    means = dict.fromkeys([*AMOUNTS, "fare", "miles", "block_hours"], "mean")
-    folded = rows.groupby(["year", *ROUTE], as_index=False).agg(means | {"aircraft": "first"})
-    return folded[list(traffic.columns)]
+    """One row per period, market, airline and stop: the mean of the directions that are given."""
+    rows, keys = oriented(traffic, traffic), row_keys(traffic)
+    if not rows.duplicated(keys).any():
+        return rows.sort_values(keys, ignore_index=True)
+    how = {name: _OF_DIRECTIONS.get(name, "mean") for name in rows if name not in keys}
+    return rows.groupby(keys, as_index=False, dropna=False).agg(how)[list(traffic.columns)]
+
+
+def added_up(rows: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
+    """One row for each of `keys`, under the index of its first.
+
+    Amounts are summed, and are blank where any is. A fare is the mean by passengers, and miles
+    and hours are means by flights.
+    """
+    ids = rows.groupby(keys, dropna=False, sort=False).ngroup().to_numpy()
+    result = rows[~pd.Series(ids).duplicated().to_numpy()].copy()
+    for name in rows.columns.intersection([*AMOUNTS, "flights_per_week", "seats_per_week"]):
+        result[name] = np.bincount(ids, rows[name])
+    for name in rows.columns.intersection(list(_WEIGHTS)):
+        weight = rows[next(by for by in _WEIGHTS[name] if by in rows)].fillna(0) + 1e-9
+        known = np.bincount(ids, weight * rows[name].notna())
+        total = np.bincount(ids, (weight * rows[name]).fillna(0))
+        result[name] = (total / np.where(known > 0, known, np.nan)).round(6)
+    if ESTIMATED in rows:
+        result[ESTIMATED] = np.bincount(ids, rows[ESTIMATED]) > 0
+    if "aircraft" in rows and (named := (rows["aircraft"] != "").to_numpy()).any():
+        types: dict[int, dict[str, None]] = {}
+        distinct = pd.DataFrame({"id": ids, "text": rows["aircraft"].array})[
+            named
+        ].drop_duplicates()
+        for group, text in zip(distinct["id"].tolist(), distinct["text"].tolist(), strict=True):
+            types.setdefault(group, {}).update(dict.fromkeys(text.split("|")))
+        result["aircraft"] = ["|".join(types.get(group, ())) for group in range(len(result))]
+    return result
 
 
 def market_totals(rows: pd.DataFrame) -> pd.DataFrame:

@@ -15,7 +15,11 @@ class Case:
 
     Every table has every column of its schema, and has no rows where the case lacks it. Blank
     text is "" and a blank number is NaN. Codes are upper case, countries are ISO two-letter
-    codes, and each table is indexed by the row number that the user sees in the file.
+    codes, and `renames` is already applied to the other tables.
+
+    `monthly`, `demand` and `schedule` have one row for the two directions of a route, their mean,
+    which runs as the market first does in `traffic`. The other tables are indexed by the row
+    number that the user sees in the file. `traffic` and `monthly` also have `flights_estimated`.
     """
 
     name: str
@@ -28,6 +32,9 @@ class Case:
     airports: pd.DataFrame
     slots: pd.DataFrame
     demand: pd.DataFrame
+    monthly: pd.DataFrame
+    schedule: pd.DataFrame
+    renames: pd.DataFrame
     folder: Path | None = None
     #: SHA-256 of each file that was read, by file name.
     hashes: dict[str, str] = field(default_factory=dict)
@@ -42,10 +49,17 @@ class Case:
         return sorted(int(year) for year in self.traffic["year"].unique())
 
     def until(self, year: int) -> "Case":
-        """The case as it was known at the end of `year`."""
+        """The case as it was known at the end of `year`.
+
+        A schedule with no year is the latest one, so it counts as of traffic's last year.
+        """
+        scheduled = self.schedule["year"].fillna(self.traffic["year"].max())
         return replace(
             self,
             traffic=self.traffic[self.traffic["year"] <= year],
+            monthly=self.monthly[self.monthly["year"] <= year],
+            schedule=self.schedule[scheduled <= year],
+            renames=self.renames[~(self.renames["from_year"] > year)],
             demand=self.demand[self.demand["year"] <= year],
             economy=self.economy[self.economy["year"] <= year],
         )

@@ -1,6 +1,8 @@
-"""Where airports and cities lie, and the codes of countries."""
+"""Where airports and cities lie, their other codes and names, and the codes of countries."""
 
 import csv
+import re
+import unicodedata
 from collections.abc import Iterable
 from functools import cache
 from importlib.resources import files
@@ -10,23 +12,46 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from airfreq.arrays import Floats
+from airfreq.case.code_tables import code_table
 
 EARTH_RADIUS_MILES = 3958.7613
+KILOMETRES_PER_MILE = 1.609344
 _COLUMNS = ["latitude", "longitude", "country"]
-# Kosovo has no ISO code, but airports and the World Bank use these.
-_OTHER_COUNTRIES = {"XK": "XK", "XKX": "XK", "KOSOVO": "XK", "UK": "GB"}
 
 
 def locate(codes: Iterable[str], airports: pd.DataFrame) -> pd.DataFrame:
     """Latitude, longitude (NaN if unknown) and country ("" if unknown), indexed by code.
 
-    What the case's `airports` table gives comes first, then airports, then city codes.
+    What the case's `airports` table gives comes first, then airports, then city codes, and then
+    whatever `current_code` knows.
     """
     index = pd.Index(list(dict.fromkeys(codes)), dtype="str", name="code")
     own = airports.drop_duplicates("code").set_index("code")[_COLUMNS].reindex(index)
     own["country"] = own["country"].mask(own["country"] == "")
-    found = own.fillna(_known_places().reindex(index)).fillna({"country": ""})
+    known = _known_places()
+    library = known.reindex([code if code in known.index else current_code(code) for code in index])
+    found = own.fillna(library.set_axis(index)).fillna({"country": ""})
     return found.astype({"latitude": float, "longitude": float, "country": "str"})
+
+
+def current_code(text: str) -> str:
+    """Today's IATA code for a former code, an ICAO code or a city's name; else `text` itself."""
+    code = iata_code(text)
+    return _former_codes().get(code, code)
+
+
+def iata_code(text: str) -> str:
+    """The IATA code for an ICAO code or a city's English name; else `text` itself."""
+    if len(text) <= 3:
+        return text
+    return _icao_codes().get(text) or _city_names().get(_plain(text), text)
+
+
+def miles_apart(first: pd.Series, second: pd.Series, airports: pd.DataFrame) -> Floats:
+    """The great-circle miles between two columns of codes; NaN where either is unknown."""
+    places = locate([*first.unique(), *second.unique()], airports)[_COLUMNS[:2]]
+    start, end = (places.reindex(codes).to_numpy().T for codes in (first, second))
+    return great_circle_miles(*start, *end)
 
 
 def great_circle_miles(
@@ -41,7 +66,7 @@ def great_circle_miles(
 def country_code(text: str) -> str:
     """The two-letter ISO code for a code or an English name; unknown text in upper case."""
     name = " ".join(text.split()).upper().rstrip(".")
-    return _countries().get(name, name)
+    return _countries().get(_plain(name), name)
 
 
 def is_country(code: str) -> bool:
@@ -49,38 +74,94 @@ def is_country(code: str) -> bool:
     return _countries().get(code) == code
 
 
+def _plain(name: str) -> str:
+    """A name in capitals, without accents, punctuation or an article."""
+    bare = re.sub("[\u0300-\u036f.'’]", "", unicodedata.normalize("NFKD", name).upper())
+    words = re.findall(r"\w+", bare.replace("&", " AND "))
+    return " ".join(
+        "SAINT" if word == "ST" and len(words) > 1 else word for word in words if word != "THE"
+    )
+
+
 @cache
 def _countries() -> dict[str, str]:
     import pycountry
 
     names = ("alpha_2", "alpha_3", "name", "common_name", "official_name")
-    return _OTHER_COUNTRIES | {
-        getattr(country, name, country.alpha_2).upper().rstrip("."): country.alpha_2
+    return {_plain(name): code for name, code in code_table("country-names.csv")} | {
+        _plain(getattr(country, name, country.alpha_2)): country.alpha_2
         for country in pycountry.countries
         for name in names
     }
 
 
 @cache
-def _known_places() -> pd.DataFrame:
-    """Airports by IATA code, then cities at the mean position of their airports."""
+def _former_codes() -> dict[str, str]:
+    return {old: new for old, new, *_ in code_table("airport-codes.csv")}
+
+
+@cache
+def _library() -> pd.DataFrame:
     import pyarrow as pa
     from pyarrow.csv import ConvertOptions, read_csv
 
     # The library's own loader builds a dict for each of 28,000 airfields, ten times slower.
-    library = files("airportsdata")
-    options = ConvertOptions(include_columns=["iata", "lat", "lon", "country"])
-    content = pa.BufferReader(library.joinpath("airports.csv").read_bytes())
-    table = read_csv(content, convert_options=options).rename_columns(["code", *_COLUMNS])
-    airports = table.to_pandas().query("code != ''").drop_duplicates("code").set_index("code")
+    options = ConvertOptions(
+        include_columns=["iata", "icao", "name", "city", "lat", "lon", "country"]
+    )
+    content = pa.BufferReader(files("airportsdata").joinpath("airports.csv").read_bytes())
+    names = ["code", "icao", "name", "city_name", *_COLUMNS]
+    return read_csv(content, convert_options=options).rename_columns(names).to_pandas()
 
-    areas = csv.DictReader(library.joinpath("iata_macs.csv").read_text("utf-8").splitlines())
-    members = [(row["City Code"], row["Airport Code"]) for row in areas]
-    more = csv.DictReader(files("airfreq.conf").joinpath("cities.csv").read_text().splitlines())
-    members += [(row["city"], code) for row in more for code in row["airports"].split()]
+
+@cache
+def _metropolitan_areas() -> pd.DataFrame:
+    """The airports of each city code, with the city's name."""
+    text = files("airportsdata").joinpath("iata_macs.csv").read_text("utf-8")
+    areas = csv.DictReader(text.splitlines())
+    members = [(row["City Code"], row["City Name"], row["Airport Code"]) for row in areas]
+    for city, name, codes in code_table("cities.csv"):
+        members += [(city, name, code) for code in codes.split()]
+    return pd.DataFrame(members, columns=["city", "name", "code"]).drop_duplicates()
+
+
+@cache
+def _icao_codes() -> dict[str, str]:
+    """An airfield that has no IATA code keeps its own."""
+    airports = _library()
+    codes = airports["code"].mask(airports["code"] == "", airports["icao"])
+    known = dict(zip(airports["icao"].tolist(), codes.tolist(), strict=True))
+    return {icao: iata for icao, iata, _ in code_table("former-icao-codes.csv")} | known
+
+
+@cache
+def _city_names() -> dict[str, str]:
+    """A name counts if it has a city code, one airport, or one that is called international."""
+    airports = _library().query("code != '' and city_name != ''")
+    airports = airports.assign(city_name=[_plain(name) for name in airports["city_name"].tolist()])
+    international = airports[airports["name"].str.contains("International|Intl")]
+    names: dict[str, str] = {}
+    # A namesake abroad may be the one that is meant, as it mostly is for a small American town.
+    countries = airports.groupby("city_name")["country"].nunique()
+    for rows in (international, airports[airports["country"] != "US"]):
+        single = rows[rows["city_name"].map(countries) == 1].drop_duplicates(
+            "city_name", keep=False
+        )
+        names |= dict(zip(single["city_name"].tolist(), single["code"].tolist(), strict=True))
+    areas = _metropolitan_areas()
+    names |= dict(zip(map(_plain, areas["name"]), areas["city"], strict=True))
+    return names | {_plain(name): code for name, code in code_table("city-names.csv")}
+
+
+@cache
+def _known_places() -> pd.DataFrame:
+    """Airports by IATA code or else ICAO code, then cities at the mean of their airports."""
+    library = _library()
+    codes = library["code"].mask(library["code"] == "", library["icao"])
+    airports = library.assign(code=codes).drop_duplicates("code").set_index("code")[_COLUMNS]
     cities = (
-        pd.DataFrame(members, columns=["city", "code"])
-        .drop_duplicates()
+        _metropolitan_areas()
+        .drop_duplicates(["city", "code"])
         .join(airports, on="code", how="inner")
         .groupby("city")
         .agg({"latitude": "mean", "longitude": "mean", "country": "first"})

@@ -13,12 +13,14 @@ import pandas as pd
 
 from airfreq.case.columns import RawTable, absent, each_text, read_table
 from airfreq.case.problems import Finding
-from airfreq.case.schema import TABLES, Schema
+from airfreq.case.schedules import named_seasons
+from airfreq.case.schema import TABLES, WITH_TOTALS, Schema
 from airfreq.case.settings import Settings, default_settings, settings_from_toml
+from airfreq.case.totals import with_totals_blank
 from airfreq.errors import InputError
 from airfreq.notes import listed
 from airfreq.tables.limits import MAX_TABLE_BYTES, MIB, read_file
-from airfreq.tables.table import TOTAL, decode
+from airfreq.tables.table import decode
 
 SUFFIXES = ("csv", "tsv", "tab", "txt", "xlsx", "xlsm", "xlsb", "xls", "ods", "parquet", "pq")
 SETTINGS_FILE = "case.toml"
@@ -68,6 +70,7 @@ def read_case(
     except InputError as error:
         findings += [Finding.refusal("--set", InputError(line)) for line in str(error).splitlines()]
     tables = _with_fleet_spelling(tables)
+    findings += _whole_year_findings(tables)
     findings += [finding for table in tables.values() for finding in table.findings]
     name = settings.about.name or folder.resolve().name
     return RawCase(name, folder, settings, tables, hashes, tuple(findings))
@@ -77,11 +80,24 @@ def parse_table(content: bytes, file: str, schema: Schema) -> RawTable:
     """Parse one table, and bring what may be written several ways into one form."""
     table = read_table(content, file, schema)
     frame = table.frame
-    if schema.name == "traffic":
-        frame["airline"] = frame["airline"].mask(frame["airline"].str.fullmatch(TOTAL), "")
+    if schema in WITH_TOTALS:
+        return with_totals_blank(table)
+    if schema.name == "schedule":
+        frame[["year", "season"]] = named_seasons(frame)
     if schema.name == "discounts":
         frame["purpose"] = frame["purpose"].replace("nonbusiness", "non_business")
     return table
+
+
+def _whole_year_findings(tables: Mapping[str, RawTable]) -> list[Finding]:
+    months = tables["monthly"].frame[["year", "month"]].drop_duplicates()
+    if tables["traffic"].file or months.empty or months["year"].value_counts().max() >= 12:
+        return []
+    message = (
+        "no year has all twelve months, and the case has no traffic table. Add the missing "
+        "months, or scale the year up with `airfreq import --annualise`"
+    )
+    return [Finding("error", tables["monthly"].file, message)]
 
 
 def _toml_text(content: bytes, name: str) -> str:
@@ -121,11 +137,11 @@ def _files(folder: Path) -> tuple[dict[str, Path], list[Finding]]:
         if len(paths) > 1:
             message = f"{listed(path.name for path in paths)} all give {name}. Keep one of them"
             findings.append(Finding("error", paths[0].name, message))
-    if "traffic" not in found:
+    if "traffic" not in found and "monthly" not in found:
         held = listed(path.name for path in present) or "nothing"
         message = (
-            f"the case has no traffic table (traffic.csv, .xlsx or .parquet); {folder} holds "
-            f"{held}. Add one, or make a case from official files with `airfreq import`"
+            f"the case has no traffic table (traffic.csv, .xlsx or .parquet) nor monthly; "
+            f"{folder} holds {held}. Add one, or make a case with `airfreq import`"
         )
         if (folder / "imported").is_dir():
             message = (
@@ -140,7 +156,7 @@ def _meant(stem: str, is_table: bool) -> str:
     """What a file that the case does not read looks meant to be, if anything."""
     if not is_table:
         return f"settings ({SETTINGS_FILE})" if stem.endswith(".toml") else ""
-    close = difflib.get_close_matches(stem, TABLES, 1, 0.75) or [n for n in TABLES if n in stem]
+    close = difflib.get_close_matches(stem, TABLES, 1, 0.78) or [n for n in TABLES if n in stem]
     return f"{close[0]} table" if close else ""
 
 
@@ -149,7 +165,7 @@ def _with_fleet_spelling(tables: dict[str, RawTable]) -> dict[str, RawTable]:
     fleet = tables["fleet"].frame
     anyone = {name.casefold(): name for name in reversed(list(fleet["aircraft"]))}
     spelled = dict(tables)
-    for name in ("traffic", "routes"):
+    for name in ("traffic", "monthly", "schedule", "routes"):
         frame = tables[name].frame
         if "aircraft" not in tables[name].given:
             continue

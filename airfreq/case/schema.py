@@ -8,9 +8,20 @@ import pandas as pd
 #: `large` and `small` are numbers in which `1.234` means 1234 and 1.234, where nothing else
 #: tells. `hours` are small too, and may be written `1:30`.
 Kind = Literal[
-    "code", "stops", "word", "name", "names", "country", "year", "number", "large", "small", "hours"
+    "code",
+    "stops",
+    "word",
+    "name",
+    "names",
+    "country",
+    "year",
+    "month",
+    "number",
+    "large",
+    "small",
+    "hours",
 ]
-NUMBERS = ("year", "number", "large", "small", "hours")
+NUMBERS = ("year", "month", "number", "large", "small", "hours")
 
 
 @dataclass(frozen=True)
@@ -28,8 +39,9 @@ class Schema:
         return tuple(name for name, kind in self.columns.items() if kind in kinds)
 
     def typed(self, frame: pd.DataFrame) -> pd.DataFrame:
-        """The schema's columns of a checked frame, with whole years."""
-        return frame[list(self.columns)].astype(dict.fromkeys(self.of_kind("year"), "int64"))
+        """The schema's columns of a checked frame. Years and months that it requires are whole."""
+        whole = [name for name in self.of_kind("year", "month") if name in self.required]
+        return frame[list(self.columns)].astype(dict.fromkeys(whole, "int64"))
 
 
 _MARKET_ALIASES = {"from": "origin", "to": "destination", "dest": "destination"}
@@ -51,8 +63,14 @@ TRAFFIC = Schema(
         "block_hours": "hours",
         "aircraft": "names",
     },
-    required=("year", "origin", "destination", "flights", "passengers"),
+    required=("year", "origin", "destination", "passengers"),
     aliases=_MARKET_ALIASES | _AIRLINE_ALIASES | {"pax": "passengers"},
+)
+MONTHLY = Schema(
+    "monthly",
+    {"year": "year", "month": "month", **TRAFFIC.columns},
+    required=("year", "month", "origin", "destination", "passengers"),
+    aliases=TRAFFIC.aliases,
 )
 DEMAND = Schema(
     "demand",
@@ -143,10 +161,42 @@ SCHEDULE = Schema(
         "seats_per_week": "large",
         "fare": "number",
         "via": "stops",
+        "year": "year",
+        "season": "word",
+        "aircraft": "names",
     },
     required=("origin", "destination", "flights_per_week", "seats_per_week"),
     aliases=_MARKET_ALIASES | _AIRLINE_ALIASES,
 )
+RENAMES = Schema(
+    "renames",
+    {
+        "kind": "word",
+        "old": "code",
+        "new": "code",
+        "airport": "code",
+        "from_year": "year",
+        "to_year": "year",
+    },
+    required=("kind", "old", "new"),
+)
 
 #: The tables of a case, by name.
-TABLES = {s.name: s for s in (TRAFFIC, ECONOMY, FLEET, ROUTES, DISCOUNTS, AIRPORTS, SLOTS, DEMAND)}
+TABLES = {
+    s.name: s
+    for s in (
+        TRAFFIC,
+        ECONOMY,
+        FLEET,
+        ROUTES,
+        DISCOUNTS,
+        AIRPORTS,
+        SLOTS,
+        DEMAND,
+        MONTHLY,
+        SCHEDULE,
+        RENAMES,
+    )
+}
+#: The tables in which a row with no airline is its market's total.
+WITH_TOTALS = (TRAFFIC, MONTHLY, DEMAND)

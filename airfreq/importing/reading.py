@@ -1,11 +1,9 @@
 """What the reader of any publisher's format returns, and the columns that it fills."""
 
-import csv
 import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
-from importlib.resources import files
 from typing import Any
 
 import numpy as np
@@ -83,9 +81,3 @@ def coverage(source: str, parts: Iterable[str], periods: pd.DataFrame) -> pd.Dat
 def plain_code(text: str) -> str:
     """An airport's or airline's code, however it was typed."""
     return " ".join(unicodedata.normalize("NFKC", text).split()).upper().rstrip(".")
-
-
-def code_table(name: str) -> list[list[str]]:
-    """The rows of a CSV file in conf/, without its header."""
-    text = files("airfreq.conf").joinpath(name).read_text("utf-8")
-    return list(csv.reader(text.splitlines()))[1:]

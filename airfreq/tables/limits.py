@@ -14,6 +14,8 @@ MAX_TABLE_BYTES = 256 * MIB
 MAX_ROWS = 2_000_000
 MAX_COLUMNS = 16_384
 MAX_CELLS = 20_000_000
+#: The rows of a Parquet table whose typed columns need no parsing.
+MAX_TYPED_ROWS = 10_000_000
 
 
 def check_bytes(size: int, name: str, most: int) -> None:
@@ -30,9 +32,9 @@ def check_archive(archive: zipfile.ZipFile, name: str, most: int = MAX_UNPACKED_
     check_bytes(sum(member.file_size for member in archive.infolist()), f"{name}, unpacked", most)
 
 
-def check_shape(rows: int, columns: int, name: str) -> None:
+def check_shape(rows: int, columns: int, name: str, most_rows: int | None = None) -> None:
     """Refuse a table with too many rows, columns or cells."""
-    sizes = [(rows, MAX_ROWS, "rows"), (columns, MAX_COLUMNS, "columns")]
+    sizes = [(rows, most_rows or MAX_ROWS, "rows"), (columns, MAX_COLUMNS, "columns")]
     for size, most, unit in [*sizes, (rows * columns, MAX_CELLS, "cells")]:
         if size > most:
             raise InputError(

@@ -1,6 +1,5 @@
 """Months, quarters and dates as people write them."""
 
-import calendar
 import datetime
 import re
 import unicodedata
@@ -14,8 +13,16 @@ from airfreq.notes import listed
 FIRST_YEAR, LAST_YEAR = 1950, 2100
 #: `month` is the first month of a period, and `months` its length: 1, 3 or 12.
 PERIOD = {"year": np.int16, "month": np.int8, "months": np.int8}
-_MONTHS = {name.lower(): number for number, name in enumerate(calendar.month_abbr) if name}
-_MONTHS |= {"mär": 3, "mrz": 3, "mai": 5, "okt": 10, "dez": 12}
+_MONTH_NAMES = [
+    "january february march april may june july august september october november december",
+    "januar februar märz april mai juni juli august september oktober november dezember",
+    "janvier février mars avril mai juin juillet août septembre octobre novembre décembre",
+    "janeiro fevereiro março abril maio junho julho agosto setembro outubro novembro dezembro",
+    "enero febrero marzo abril mayo junio julio agosto septiembre octubre noviembre diciembre",
+    "gennaio febbraio marzo aprile maggio giugno luglio agosto settembre ottobre novembre dicembre",
+]
+_MONTHS = {name: n for names in _MONTH_NAMES for n, name in enumerate(names.split(), 1)}
+_MONTHS |= {"mrz": 3, "marco": 3, "fevrier": 2, "aout": 8, "decembre": 12}
 _SPREADSHEET_DAY_0 = datetime.date(1899, 12, 30)
 _DAY_OR_MONTH_FIRST = re.compile(r"(\d{1,2})[-/.](\d{1,2})[-/.](\d{4}|\d\d)")
 _FORMS = [
@@ -42,6 +49,20 @@ def read_dates(cells: pd.Series, file: str) -> pd.DataFrame:
             f"2024-Q1, 2024-01 or 2024-01-31: {listed(rows)}."
         )
     return pd.DataFrame([periods[t] for t in cells], index=cells.index, columns=list(PERIOD))
+
+
+def month_number(text: str) -> float:
+    """1 to 12 for a month's name, or for its number as in `M03` or `3月`; otherwise NaN."""
+    plain = _plain(text).rstrip(".")
+    if found := re.fullmatch(r"m?(\d\d?)月?", plain):
+        return float(found[1])
+    return float(_named_month(plain) or np.nan)
+
+
+def _named_month(name: str) -> int:
+    """A name may be cut short to three letters, or to as many as tell it from the others."""
+    months = {month for full, month in _MONTHS.items() if len(name) > 2 and full.startswith(name)}
+    return months.pop() if len(months) == 1 else 0
 
 
 def with_year(year: str, within: str, *, quarter: bool = False) -> str:
@@ -90,7 +111,7 @@ def _period(text: str, month_at: int) -> tuple[int, int, int] | None:
     if "quarter" in parts:
         month, months = 3 * int(parts["quarter"]) - 2, 3
     elif "name" in parts:
-        month, months = _MONTHS.get(parts["name"][:3], 0), 1
+        month, months = _named_month(parts["name"]), 1
     else:
         month, months = int(parts.get("month", 1)), 1 if "month" in parts else 12
     return (year, month, months) if 1 <= month <= 12 and 1800 <= year <= LAST_YEAR else None

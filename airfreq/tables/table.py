@@ -29,7 +29,10 @@ HEADER_ROWS = 200
 #: The label of a row that sums others.
 TOTAL = (
     r"(?i)(.+ )?(sub-?)?totals?( .+)?:?|(?-i:Sum):?|summe|gesamt.*|totale|totaal|итого|"
-    r"[合總总小] *[計计]"
+    r"(.* )?[合總总小] *[計计]|totais|totales|"
+    r"(all|every) (the )?(air ?lines?|carriers?|operators?|compan(y|ies)|"
+    r"airports?|destinations?|origins?|routes?|markets?)|overall|combined|whole market|insgesamt|"
+    r"(alle|todas|todos|toutes|tous|tutte|tutti)( .+)?|ensemble|всего|全部|全體|全体"
 )
 _NOTE = (
     r"(?i)(#|//|\*|†|©).*\pL.*|#+|"

@@ -40,3 +40,37 @@
   message: >-
     the country is unknown, so it matches no airport of the library. Use its ISO code, such as TW or
     TWN
+
+- check: city is one name
+  type: expect_column_values_to_match_regex
+  kwargs: {column: city, regex: "^[^-|]{0,40}$"}
+  severity: error
+  message: city holds a hyphen or a bar, or is over 40 letters. Write it as demand does, without them
+
+- check: a city is no airport elsewhere
+  type: expect_column_values_to_be_in_set
+  kwargs: {column: city_is_distinct, value_set: [true]}
+  severity: error
+  blame: city
+  show: [code, city]
+  message: >-
+    the city has the code of an airport that is not in it. Give that airport the same city, or name
+    the city otherwise
+
+- check: a city's airports lie together
+  type: expect_column_values_to_be_between
+  kwargs: {column: miles_from_city, max_value: 150}
+  severity: warning
+  blame: city
+  show: [code, city]
+  message: the airport is over 150 miles from the first of its city. Check its code and its city
+
+- check: a position is near the known one
+  type: expect_column_values_to_be_between
+  kwargs: {column: miles_from_known, max_value: 100}
+  severity: warning
+  blame: latitude
+  show: [code, latitude, longitude]
+  message: >-
+    the position is over 100 miles from the airport that has this code. Check the signs, and that
+    latitude comes first

@@ -5,12 +5,14 @@
 #   blame     the column to mend, where the expectation is on a derived column
 #   show      the columns whose values the message lists (default: the one to mend)
 #   each      repeats the entry for these columns, with the name in place of `{}`
+# `- include: NAME` stands for the entries of NAME.yaml.
 # airfreq/case/derived.py computes the derived columns. A cell gets only its first finding.
 #
-# These entries run on every table, before its own suite. `each` names kinds of column here.
+# These entries run on every table, before its own suite. `each` names kinds of column here, and
+# a column that the table does not require may be blank.
 
 - check: "{} is a number"
-  each: [year, number, large, small, hours]
+  each: [year, month, number, large, small, hours]
   type: expect_column_values_to_be_in_set
   kwargs: {column: "{}_unreadable", value_set: [""]}
   severity: error
@@ -28,7 +30,7 @@
     which. Write the numbers without thousands separators, or save the table as xlsx
 
 - check: "{} is given"
-  each: [year]
+  each: [year, month]
   type: expect_column_values_to_not_be_null
   kwargs: {column: "{}"}
   severity: error

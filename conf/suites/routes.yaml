@@ -115,3 +115,21 @@
   severity: warning
   blame: airline
   message: traffic has no such airline. Check its code, unless it is a newcomer
+
+- check: miles fit the positions
+  type: expect_column_values_to_be_in_set
+  kwargs: {column: miles_fit, value_set: [true]}
+  severity: warning
+  blame: miles
+  show: [route, miles, great_circle_miles]
+  message: >-
+    miles is far from the distance between the airports. Give statute miles: divide kilometres by
+    1.609, and multiply nautical miles by 1.151
+
+- check: block hours fit the positions
+  type: expect_column_values_to_be_in_set
+  kwargs: {column: hours_fit, value_set: [true]}
+  severity: warning
+  blame: block_hours
+  show: [route, block_hours, great_circle_miles]
+  message: no airliner takes this long, or so little, for the distance. Give the hours of one flight

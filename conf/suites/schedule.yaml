@@ -1,33 +1,27 @@
 # The rules of the schedule table. every-table.yaml explains the fields.
 
-- check: "{} is given"
-  each: [origin, destination]
-  type: expect_column_values_to_not_be_in_set
-  kwargs: {column: "{}", value_set: [""]}
-  severity: error
-  message: "{} is blank. Give it in every row"
+- include: markets
 
-- check: "{} is one code"
-  each: [origin, destination]
-  type: expect_column_values_to_match_regex
-  kwargs: {column: "{}", regex: "^[^-|]{0,40}$"}
-  severity: error
-  message: "{} is not one airport or city code. Write a code such as TPE, with no hyphen"
-
-- check: a route visits each place once
+- check: the season is known
   type: expect_column_values_to_be_in_set
-  kwargs: {column: stops_differ, value_set: [true]}
+  kwargs: {column: season, value_set: ["", summer, winter]}
   severity: error
-  show: [origin, via, destination]
-  message: >-
-    the route visits a place twice, or has a blank stop. Give two different ends, with any stops
-    between them in via
+  message: season is unknown. Write summer or winter, or leave it blank for the whole year
 
 - check: each market and airline appears once
   type: expect_compound_columns_to_be_unique
-  kwargs: {column_list: [origin, destination, airline, via]}
+  kwargs: {column_list: [origin, destination, airline, via, year_key, season]}
   severity: error
+  show: [origin, destination, airline, via, year, season]
   message: the same market and airline appears more than once. Keep one row, with the week's sum
+
+- check: a route is given by season or for the year
+  type: expect_column_values_to_be_in_set
+  kwargs: {column: seasons_agree, value_set: [true]}
+  severity: error
+  blame: season
+  show: [origin, destination, airline, season]
+  message: the route is given both for a season and for the whole year. Keep one or the other
 
 - check: "{} is given"
   each: [flights_per_week, seats_per_week]
@@ -79,3 +73,10 @@
   blame: seats_per_week
   show: [flights_per_week, seats_per_week]
   message: over 1,000 seats a flight. Give both flights and seats for one week
+
+- check: the airline has traffic
+  type: expect_column_values_to_be_in_set
+  kwargs: {column: airline_known, value_set: [true]}
+  severity: warning
+  blame: airline
+  message: traffic has no such airline. Check its code, unless it is a newcomer

@@ -37,7 +37,7 @@ def test_a_sound_case_passes_every_check(tmp_path):
     validation = check_case(write_case(tmp_path))
     assert validation.problems.empty
     assert validation.checks["passed"].all()
-    assert set(validation.checks["table"]) == set(FAULTS)
+    assert set(validation.checks["table"]) == {file.removesuffix(".csv") for file in TABLES}
     assert validation.text() == f"All {len(validation.checks)} checks passed."
 
 

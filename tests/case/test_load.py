@@ -40,7 +40,8 @@ def test_one_table_without_airlines_is_a_case_with_every_column_typed(tmp_path):
     assert case.traffic["airline"].tolist() == [""]
     full = load_case(write_case(tmp_path))
     for name, schema in SCHEMAS.items():
-        assert list(getattr(case, name)) == list(schema.columns)
+        marks = ["flights_estimated"] if name in ("traffic", "monthly") else []
+        assert list(getattr(case, name)) == [*schema.columns, *marks]
         assert getattr(case, name).dtypes.equals(getattr(full, name).dtypes)
     assert case.traffic.dtypes[["year", "via", "seats"]].tolist() == ["int64", "str", "float64"]
 

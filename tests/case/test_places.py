@@ -42,5 +42,16 @@ def test_los_angeles_to_new_york_is_near_the_published_2475_miles():
 
 
 def test_a_country_is_known_by_either_code_or_by_name():
-    texts = ["twn", "Taiwan", " na ", "UK", "XK", "Atlantis"]
-    assert list(map(country_code, texts)) == ["TW", "TW", "NA", "GB", "XK", "ATLANTIS"]
+    texts = ["twn", "Taiwan", " na ", "UK", "XK", "Atlantis", "EL", "Turkey", "Russia", "St. Lucia"]
+    assert list(map(country_code, texts)) == [
+        "TW",
+        "TW",
+        "NA",
+        "GB",
+        "XK",
+        "ATLANTIS",
+        "GR",
+        "TR",
+        "RU",
+        "LC",
+    ]

@@ -1,7 +1,5 @@
 """Tables whose rows each break one rule. Beside a row stands the check that must report it."""
 
-from support.case_files import write_case
-
 FAULTS = {
     "traffic": [
         ("year,origin,destination,airline,flights,seats,passengers,fare,via,miles,block_hours", ""),
@@ -25,8 +23,14 @@ FAULTS = {
         ("2024,TPE,AAK,CI,365,73000,60000,,,180000", "miles are those of a route"),
         ("2024,TPE,AAL,CI,365,73000,60000,,,,95", "block hours are those of a flight"),
         ("2024,TPE,AAM,CI,104001,73000,60000", "flights are within the limit"),
-        ("2024,TPE,AAN,CI,,73000,60000", "flights are given"),
-        ("2024,TPE,AAO,,,73000,60000", "flights are given"),
+        ("2024,TPE,AAN,CI,,73000,60000", ""),
+        ("2024,TPE,AAO,,,73000,60000", ""),
+        ("2024,TPE,AAO,CI", "flights are given or can be estimated"),
+        ("2024,FCO,MAD,CI,365,73000,60000,,,1330", "miles fit the positions"),
+        ("2024,FCO,LHR,CI,365,73000,60000,,,,0.5", "block hours fit the positions"),
+        ("2024,TPE,ABA,CI,100,20000,10000", ""),
+        ("2024,TPE,ABA,BR,200,40000,30000", ""),
+        ("2024,TPE,ABA,XX,300,60000,40000", "no airline is the sum of the others"),
         ("2024,TPE,AAP,CI,365,73000,", "passengers are given"),
         ("2024,TPE,AAQ,CI,0,,60000", "an airline with passengers has flights"),
         ("2024,TPE,AAR,,0,0,60000", ""),
@@ -115,11 +119,64 @@ FAULTS = {
         ("CI,Non-business,0,15,0,0", "the basic discount is a fraction"),
     ],
     "airports": [
-        ("code,latitude,longitude,country", ""),
+        ("code,latitude,longitude,country,city", ""),
+        ("TPE,,,,TAIPEI", ""),
+        ("KHH,,,,TAIPEI", "a city's airports lie together"),
+        ("MFM,,,,HKG", "a city is no airport elsewhere"),
+        ("MSP,,,,MINNEAPOLIS-ST PAUL", "city is one name"),
+        ("LAX,33.9,118.4", "a position is near the known one"),
         ("AAA,1,1,", "each code appears once"),
         ("AAA,2,2,", "each code appears once"),
         ("AAB,104,11,", "latitude is in degrees"),
         ("AAC,11,200,", "longitude is in degrees"),
+    ],
+    "monthly": [
+        ("year,month,origin,destination,airline,flights,seats,passengers", ""),
+        ("2024,Feb,TPE,HKG,CI,,,5000", ""),
+        ("2024,13,TPE,HKG,CI,30,6000,5000", "month is one of twelve"),
+        ("2024,,TPE,HKG,CI,30,6000,5000", "month is given"),
+        ("2024,Q1,TPE,HKG,CI,30,6000,5000", "month is a number"),
+        ("2024,3,TPE,HKG,CI,30,6000,5000", "each month, market and airline appears once"),
+        ("2024,março,TPE,HKG,CI,30,6000,5000", "each month, market and airline appears once"),
+        ("2024,4,TPE,HKG,CI,30,6000,7000", "passengers fit the seats"),
+    ],
+    "demand": [
+        ("year,origin,destination,airline,passengers,fare", ""),
+        ("2024,TAIPEI,HKG,,90000,0", "the two directions are alike"),
+        ("2024,HKG,TAIPEI,,9000,100", "the two directions are alike"),
+        ("2024,HKG,HKG,,9000", "a journey ends elsewhere"),
+        ("2024,HKG,AAA,,9000", "each year, market and airline appears once"),
+        ("2024,HKG,AAA,,9000", "each year, market and airline appears once"),
+        ("2024,HKG,AAB,,", "passengers are given"),
+        ("2024,HKG,AAD,,-5", "passengers is not negative"),
+        ("2024,HKG,AAE,,5,-1", "fare is not negative"),
+        ("2024,HKG,NOWHERE,,5", "the places have routes"),
+        ("2024,HKG,AAF,CI,500", ""),
+        ("2024,AAF,HKG,Total,400", "airlines' passengers fit the total"),
+    ],
+    "schedule": [
+        ("origin,destination,airline,flights_per_week,seats_per_week,year,season", ""),
+        ("TPE,HKG,CI,7,1400,,S26", "each market and airline appears once"),
+        ("TPE,HKG,CI,7,1400,2026,Summer", "each market and airline appears once"),
+        ("TPE,HKG,CI,7,1400,2026,winter", ""),
+        ("TPE,AAA,CI,7,1400,,spring", "the season is known"),
+        ("TPE,AAB,CI,7,1400,,winter", "a route is given by season or for the year"),
+        ("TPE,AAB,CI,7,1400", "a route is given by season or for the year"),
+        ("TPE,AAD,CI,7,1400,26", "year is a calendar year"),
+    ],
+    "renames": [
+        ("kind,old,new,airport,from_year,to_year", ""),
+        ("airline,AE,CI,TPE,2020", ""),
+        ("plane,AE,CI", "the kind is known"),
+        ("airline,AF,", "new is given"),
+        ("airport,AAA,A-B", "an airport is one code"),
+        ("airport,AAB,AAD,TPE", "only airlines are renamed at an airport"),
+        ("airline,AG,CI,,2020,2010", "the years are in order"),
+        ("airline,AH,CI,,,2020", "a code has one new name at a time"),
+        ("airline,AH,BR,,2020", "a code has one new name at a time"),
+        ("airline,AI,AJ", "renames come to an end"),
+        ("airline,AJ,AI", "renames come to an end"),
+        ("airline,AK,AL", "the codes are in the case"),
     ],
     "slots": [
         ("airport,airline,departures_per_week", ""),
@@ -127,11 +184,13 @@ FAULTS = {
         ("TPE,,20", "each airport and airline appears once"),
         ("TPE,CI,", "departures_per_week is given"),
         ("NEW,CI,7", ""),
-        ("LHR,CI,7", "the airport has routes"),
+        ("LGW,CI,7", "the airport has routes"),
     ],
 }
 
 
 def write_bad_case(folder):
     tables = {name: "\n".join(row for row, _ in rows) for name, rows in FAULTS.items()}
-    return write_case(folder, **tables)
+    for name, text in tables.items():
+        (folder / f"{name}.csv").write_text(text, "utf-8")
+    return folder

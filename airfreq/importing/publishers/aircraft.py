@@ -6,8 +6,8 @@ from collections.abc import Iterable, Mapping
 import numpy as np
 import pandas as pd
 
+from airfreq.case.code_tables import code_table
 from airfreq.importing.frames import firsts, summed
-from airfreq.importing.reading import code_table
 
 #: A type that flies less than this share of a route's flights is a substitute.
 REGULAR_SHARE = 0.1

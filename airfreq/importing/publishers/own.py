@@ -132,7 +132,11 @@ def _table(sheet: Sheet, settings: ImportSettings) -> Table | None:
 
 def _missing(table: Table) -> list[str]:
     dated = any(name in table.cells for name in [*DATES, "month", "quarter"])
-    return [name for name in TRAFFIC.required[dated:] if name not in table.cells]
+    return [
+        name
+        for name in (*TRAFFIC.required[dated:3], "flights", "passengers")
+        if name not in table.cells
+    ]
 
 
 def _periods(table: Table) -> pd.DataFrame:

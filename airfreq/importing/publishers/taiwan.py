@@ -13,10 +13,11 @@ from functools import cache
 
 import pandas as pd
 
+from airfreq.case.code_tables import code_table
 from airfreq.case.settings import ImportSettings
 from airfreq.errors import InputError
 from airfreq.importing.frames import stacked
-from airfreq.importing.reading import TAIWAN, Reading, code_table, coverage, traffic_rows
+from airfreq.importing.reading import TAIWAN, Reading, coverage, traffic_rows
 from airfreq.notes import listed
 from airfreq.tables.table import Sheet, Table
 

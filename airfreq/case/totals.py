@@ -1,0 +1,79 @@
+"""Rows that are the sum of their fellows, whatever they are called."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from airfreq.case.columns import RawTable
+from airfreq.case.markets import AMOUNTS, MARKET
+from airfreq.case.problems import Finding
+from airfreq.tables.table import TOTAL
+
+#: What an airline's code looks like, IATA's or ICAO's. The words here are not one.
+AIRLINE_CODE = r"(?!ALL$|TOT$|SUM$|TTL$|MKT$)[A-Z0-9]{2,3}"
+#: Smaller figures equal a sum by chance too often.
+FEWEST_PASSENGERS = 1000
+
+
+def equals_sum(rows: pd.DataFrame, groups: np.ndarray, tolerance: float = 1e-3) -> np.ndarray:
+    """Which rows equal the sum of two or more others of their group, in every amount given."""
+    passengers = rows["passengers"].to_numpy()
+    found = (np.bincount(groups, passengers > 0) > 2)[groups] & (passengers > 0)
+    for name in rows.columns.intersection(AMOUNTS):
+        own = rows[name].to_numpy()
+        others = np.bincount(groups, np.nan_to_num(own))[groups] - own
+        # Where the others leave an amount blank, it tells nothing.
+        blank = np.isnan(own) | (np.bincount(groups, np.isnan(own))[groups] > 0) & (
+            name != "passengers"
+        )
+        found &= blank | (np.abs(own - others) <= tolerance * own)
+    return found
+
+
+def looks_like_sum(rows: pd.DataFrame) -> pd.Series:
+    """Which rows equal the other airlines of their market, or the other markets of an airport.
+
+    Among real codes this happens by chance, so there the match must be exact, and in a month
+    it must hold for flights too.
+    """
+    period = [name for name in ("year", "month") if name in rows]
+    named = rows[rows["airline"] != ""]
+    found = _sums(named, [*period, *MARKET], 1e-9).reindex(rows.index, fill_value=False)
+    if "month" in rows:
+        found &= rows["flights"].notna()
+    for end, other in (MARKET, MARKET[::-1]):
+        if (region := rows[other].str.len() > 4).any():
+            found |= _sums(rows, [*period, end, "airline"], 1e-3) & region
+    return found & (rows["passengers"] >= FEWEST_PASSENGERS)
+
+
+def with_totals_blank(table: RawTable) -> RawTable:
+    """Blank the airline of each market's total: one called so, or a sum under no airline's code."""
+    rows = table.frame
+    names = pd.Series(rows["airline"].unique(), dtype="str")
+    airline = rows["airline"].mask(rows["airline"].isin(names[names.str.fullmatch(TOTAL)]), "")
+    words = names[~names.astype(object).str.fullmatch(f"{AIRLINE_CODE}|").astype(bool)]
+    findings = table.findings
+    if (worded := airline.isin(words)).any():
+        keys = [name for name in ("year", "month", *MARKET) if name in rows]
+        named = rows[airline != ""]
+        is_sum = _sums(named, keys, 1e-3).reindex(rows.index, fill_value=False) & worded
+        # A total is the largest row wherever it stands, which an airline of that size seldom is.
+        largest = named["passengers"] >= named.groupby(keys)["passengers"].transform("max")
+        crowded = named.groupby(keys)["passengers"].transform("count") > 2
+        refuted = named.loc[~largest | (crowded & ~is_sum[named.index]), "airline"]
+        totals = airline.isin(set(airline[is_sum]) - set(refuted))
+        if totals.any():
+            message = (
+                "the row equals the sum of the other airlines, so it is read as the market's total"
+            )
+            findings += (Finding("warning", table.file, message, "airline", airline[totals]),)
+            airline = airline.mask(totals, "")
+    return replace(table, frame=rows.assign(airline=airline), findings=findings)
+
+
+def _sums(rows: pd.DataFrame, keys: Sequence[str], tolerance: float) -> pd.Series:
+    groups = rows.groupby(list(keys), dropna=False, sort=False).ngroup().to_numpy()
+    return pd.Series(equals_sum(rows, groups, tolerance), index=rows.index)
