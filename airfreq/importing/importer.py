@@ -21,7 +21,7 @@ from airfreq.importing.case_writer import (
 from airfreq.importing.downloads import downloads
 from airfreq.importing.ledger import FOLDER, Ledger, Writers, add, read_ledger
 from airfreq.importing.publishers import aircraft, db1b, own
-from airfreq.importing.reading import OWN, PUBLISHERS, Reading
+from airfreq.importing.reading import OWN, PUBLISHERS, TAIWAN, Reading
 from airfreq.importing.rebuild import Rebuilt, check_airport, rebuild
 from airfreq.importing.recognise import UnrecognisedError, read_download
 from airfreq.importing.summary import ImportSummary, Named, next_step, span, year_notes
@@ -172,6 +172,18 @@ def _update_traffic(changes: _Changes) -> None:
         years = listed(sorted({year.year for year in built.scaled}))
         label = f"estimated: {publishers}, with {years} scaled up from part of the year"
     changes.merge("traffic", now, traffic, label)
+    if sources == [TAIWAN] and "traffic" in changes.tables:
+        _update_monthly(changes, label)
+
+
+def _update_monthly(changes: _Changes, label: str) -> None:
+    keys = ["year", "month", "origin", "destination", "airline"]
+    rows = changes.ledger.tables[TAIWAN].astype(dict.fromkeys(keys[2:], "str"))
+    if airports := changes.ledger.choices.airports.get(TAIWAN):
+        rows = rows[rows["origin"].isin(airports) | rows["destination"].isin(airports)]
+    months = rows.groupby(keys, as_index=False)[["flights", "seats", "passengers"]].sum()
+    months["seats"] = months["seats"].where(months["seats"] >= months["passengers"])
+    changes.tables["monthly"], changes.labels["monthly"] = months, label
 
 
 def _update_fleet(changes: _Changes, built: Rebuilt) -> pd.DataFrame:
