@@ -53,7 +53,9 @@ def backfill_question(
     case: Case, airline: str, base_year: int, horizon: int, hindsight: bool = False
 ) -> Question:
     """The question of one base year. With `hindsight`, markets have their actual size."""
-    quick = with_settings(case, {"loop.low_and_high": False})
+    # A base year that the case lacks is refused with all the years that it has.
+    known = case.at_end_of(base_year) if base_year in case.years else case
+    quick = with_settings(known, {"loop.low_and_high": False})
     question = replace(ask(quick, airline, base_year, base_year + horizon), baseline=True)
     return (
         replace(question, actual_markets=actual_markets(case, question)) if hindsight else question

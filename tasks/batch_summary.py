@@ -6,35 +6,45 @@ import pandas as pd
 
 from airfreq.notes import listed
 from airfreq.runs.batches import Backfill
+from airfreq.runs.plain_rules import NO_CHANGE, PLAIN_RULES
+from airfreq.runs.scores import ALL_FLIGHTS, ALL_MARKETS
 from airfreq.sweeping import TOTALS, Sweep
 from airfreq.tasks.blocks import Block, Heading, Table, capped, figure, flights
 
 UNSETTLED = ("cycle", "max_rounds")
 MEASURES = {
     "market": "Market passengers",
+    ALL_MARKETS: "  with openings, closures",
     "flights": "Flights",
+    ALL_FLIGHTS: "  with openings, closures",
     "share": "Shares",
     "share given schedule": "Shares, given the real schedule",
 }
 
 
 def backfill_headline(backfill: Backfill) -> str:
-    """The error against no change, after a warning where a year did not converge."""
-    years, wape = backfill.years, _pooled(backfill.scores, "all")
-    parts = [
-        f"{MEASURES[measure].lower()} {wape[measure, 'plan']:.1%} "
-        f"(no change: {wape[measure, 'no change']:.1%})"
-        for measure in ("market", "flights")
-        if (measure, "plan") in wape and (measure, "no change") in wape
-    ]
-    text = (
-        f"Backfill error (WAPE) of {' and '.join(parts)}." if parts else "No year could be scored."
-    )
+    """The error against the plain rules, after a warning where a year did not converge."""
+    years = backfill.years
+    whole, own = (_errors(_pooled(backfill.scores, scope)) for scope in ("all", "airline"))
+    text = f"Backfill error (WAPE) of {whole}." if whole else "No year could be scored."
+    text += f" For {backfill.airline} alone: {own}." if own else ""
     return _troubles(years["status"], _spans(years)) + text
 
 
+def _errors(wape: dict[tuple[str, str], float]) -> str:
+    """The plan's errors, each beside no change and the best plain rule."""
+    parts = []
+    for measure in ("market", "flights"):
+        rules = {rule: wape[measure, rule] for rule in PLAIN_RULES if (measure, rule) in wape}
+        if rules:
+            shown = dict.fromkeys([NO_CHANGE, min(rules, key=rules.__getitem__)])
+            beside = "; ".join(f"{rule}: {rules[rule]:.1%}" for rule in shown)
+            parts.append(f"{MEASURES[measure].lower()} {wape[measure, 'plan']:.1%} ({beside})")
+    return " and ".join(parts)
+
+
 def backfill_blocks(backfill: Backfill) -> Iterator[Block]:
-    """A backfill, its error against no change first."""
+    """A backfill, its error against the plain rules first."""
     years, scores = backfill.years, backfill.scores
     yield Heading(backfill_headline(backfill))
     if note := backfill.case.settings.about.note:
@@ -70,7 +80,7 @@ def _pooled(scores: pd.DataFrame, scope: str, column: str = "wape") -> dict[tupl
 
 def _scores(scores: pd.DataFrame, scope: str) -> Table:
     wape, count = _pooled(scores, scope), _pooled(scores, scope, "count")
-    others = ("no change", "without interaction", "share of seats")
+    others = (*PLAIN_RULES, "without interaction", "share of seats")
     predictors = ["plan", *(name for name in others if any(key[1] == name for key in wape))]
     rows = [
         [name, figure(count[measure, "plan"])]

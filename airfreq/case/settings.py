@@ -66,6 +66,7 @@ class ForecastSettings(Section):
     indicators: Annotated[tuple[str, ...], OneOrMany]
     interval: float = Field(gt=0, lt=1)
     market_elasticity: float = Field(ge=0, lt=1)
+    industry_growth_per_year: float = Field(ge=-0.2, le=0.2)
 
     @property
     def skipped_years(self) -> frozenset[int]:

@@ -29,13 +29,13 @@ class Backtest:
     @property
     def size(self) -> Floats:
         """The scored markets' passengers at the start."""
-        return self.past.passengers[self.scored, -1]
+        return self.past.start[self.scored]
 
 
 def past_backtests(history: History, horizon: int, skipped: frozenset[int]) -> list[Backtest]:
     """One backtest for each recent year that is not a shock year.
 
-    A backtest looks `horizon` years ahead, or as far as it can before the base year or a shock year.
+    Each looks `horizon` years ahead, or as far as it can before the base year or a shock year.
     So a short history lends its shorter horizons.
     """
     logs = log_of(history.passengers)
@@ -47,14 +47,14 @@ def past_backtests(history: History, horizon: int, skipped: frozenset[int]) -> l
         reachable = np.flatnonzero(covered[ahead] & (np.cumprod(trust[ahead]) > 0))
         if len(reachable):
             spans[start] = int(reachable[-1]) + 1
-    # Trials that overlap share their luck, so each counts for only a part of a year.
+    # Backtests that overlap share their luck, so each counts for only a part of a year.
     overlap = max(spans.values(), default=1)
     backtests = []
     for start, span in spans.items():
-        outcome = logs[:, start + span] - logs[:, start]
+        past = history.until(int(history.years[start]))
+        outcome = logs[:, start + span] - log_of(past.start)
         scored = np.isfinite(outcome)
         if scored.any():
-            past = history.until(int(history.years[start]))
             yearly = yearly_growth(past, skipped)
             backtests.append(
                 Backtest(past, yearly, span, scored, outcome[scored], trust[start] / overlap)
@@ -62,6 +62,6 @@ def past_backtests(history: History, horizon: int, skipped: frozenset[int]) -> l
     return backtests
 
 
-def error_growth(horizon: int) -> float:
+def error_growth(horizon: float) -> float:
     """How errors widen with the horizon: a random walk whose drift was read off ten years."""
     return float(np.sqrt(horizon * (1 + horizon / 10)))

@@ -9,10 +9,19 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from airfreq.arrays import Floats
+from airfreq.arrays import Bools, Floats
 from airfreq.case.settings import ForecastSettings
 from airfreq.forecast.backtests import Backtest, error_growth
-from airfreq.forecast.drift import NETWORK_MODELS, network_growth, network_prior, rebound
+from airfreq.forecast.drift import (
+    INDUSTRY,
+    LATEST,
+    NETWORK_MODELS,
+    industry_share,
+    network_growth,
+    network_prior,
+    rebound,
+    recovery,
+)
 from airfreq.forecast.growth_predictors import NEW_MARKET, market_leads
 from airfreq.forecast.guarded import growth_limit
 from airfreq.forecast.history import History
@@ -33,10 +42,12 @@ class Combination:
     """Log growth to the plan year, and how it came about."""
 
     growth: Floats  # (M,)
-    members: dict[
-        str, Floats
-    ]  # (M,) each model's own forecast, a market model's on top of the network's
+    #: (M,) each model's own forecast, a market model's on top of the network's.
+    members: dict[str, Floats]
     rebound: Floats  # (M,)
+    #: The markets whose growth was cut to the growth limit.
+    held: Bools
+    recovery: float
     weights: pd.DataFrame
     errors: list[Floats]  # for each backtest, the outcome less the combined forecast
 
@@ -56,11 +67,14 @@ def combined_forecast(
     def by_model(leads: dict[str, Floats]) -> Floats:
         return np.array([leads[name] for name in names]).reshape(-1, len(history.markets)).T
 
-    past_networks = [network_growth(t.yearly, t.horizon, settings.history_years) for t in backtests]
+    share, prior = industry_share(yearly), network_prior(history, yearly, settings)
+    past_networks = [
+        network_growth(t.past, t.yearly, t.horizon, settings, share) for t in backtests
+    ]
     past_leads = [
         by_model(market_leads(t.past, t.yearly, t.horizon, settings))[t.scored] for t in backtests
     ]
-    of_network = _network_weights(backtests, past_networks, network_prior(yearly))
+    of_network = _network_weights(backtests, past_networks, prior)
     of_leads = _lead_weights(backtests, past_leads, names)
 
     def members(network: Floats, leads: Floats) -> Floats:
@@ -70,7 +84,7 @@ def combined_forecast(
     def blend(network: Floats, leads: Floats) -> Floats:
         return network @ of_network + leads @ of_leads
 
-    now = network_growth(yearly, horizon, settings.history_years), by_model(predicted)
+    now = network_growth(history, yearly, horizon, settings, share), by_model(predicted)
     past = list(zip(past_networks, past_leads, strict=True))
     regained = rebound(history, horizon, settings.skipped_years)
     reach = np.log(growth_limit(horizon))
@@ -82,11 +96,18 @@ def combined_forecast(
         sum(len(backtest.outcome) for backtest in backtests),
         ["network" if model in NETWORK_MODELS else "market" for model in models],
     ]
+    idle = [name for name in (INDUSTRY, LATEST) if not prior[NETWORK_MODELS.index(name)]]
+    weights = pd.DataFrame(dict(zip(WEIGHT_COLUMNS, columns, strict=True)))
+    own = zip(models, members(*now).T, strict=True)
+    recovering = recovery(history, settings.skipped_years)
     return Combination(
-        growth=np.clip(blend(*now) + regained, -reach, reach),
-        members=dict(zip(models, members(*now).T, strict=True)),
+        # The limit is for ordinary times, and a market may come back from next to nothing.
+        growth=np.clip(blend(*now), -reach, reach) + regained + recovering,
+        members={model: growth for model, growth in own if model not in idle},
         rebound=regained,
-        weights=pd.DataFrame(dict(zip(WEIGHT_COLUMNS, columns, strict=True))),
+        held=np.abs(blend(*now)) >= reach,
+        recovery=recovering,
+        weights=weights[~weights["model"].isin(idle)].reset_index(drop=True),
         errors=[t.outcome - blend(*made) for t, made in zip(backtests, past, strict=True)],
     )
 

@@ -37,10 +37,10 @@ def market_leads(
     recent = slice(1 - settings.history_years, None)
     trust = yearly.trust[recent]
     lead = np.clip(yearly.growth - yearly.network, -LARGEST_GROWTH, LARGEST_GROWTH)[:, recent]
-    years = years_of_growth(horizon)
+    years = years_of_growth(history, horizon)
     usable = ~np.isin(history.years, list(settings.skipped_years))
     window = np.flatnonzero(usable & (history.years > history.base_year - settings.history_years))
-    base = np.nan_to_num(history.passengers[:, -1])
+    base = history.start
     under_daily = np.clip(np.log(DAILY_FLIGHTS_PER_YEAR) - log_of(history.flights[:, -1]), 0, 1)
     trusted = np.nan_to_num(lead) * trust
     # Years that a shock or a recovery hides weaken whatever is fitted across them.
@@ -59,7 +59,8 @@ def market_leads(
         "under daily flights": under_daily,
         # A route that opens at a random date flies half of its first year. With no flights, the
         # figure is a planner's estimate for a whole one.
-        NEW_MARKET: yearly.opened * (history.flights[:, -1] != 0) * np.log(2),
+        NEW_MARKET: yearly.opened * ~history.dated * (history.flights[:, -1] != 0) * np.log(2),
+        "base year's mean": np.clip(log_of(history.passengers[:, -1]) - log_of(base), -0.5, 0.5),
     }
     reach = np.log(growth_limit(horizon))
     return {
@@ -69,7 +70,7 @@ def market_leads(
 
 
 def _reversal(count: int) -> Floats:
-    """The weights on the last years of growth that give the base year's height over the recent mean."""
+    """Weights on the last years of growth that give the base year's height over their mean."""
     count = min(count, LEVEL_YEARS - 1)
     return np.arange(1, count + 1) / (count + 1)
 

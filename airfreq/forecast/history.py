@@ -10,6 +10,9 @@ from airfreq.case.markets import MARKET, market_names, market_totals, one_way
 from airfreq.case.model import Case
 from airfreq.case.places import locate
 from airfreq.errors import InputError
+from airfreq.forecast.recent import Recent, recent_months
+from airfreq.network.months import months_of
+from airfreq.network.starting import latest_routes
 from airfreq.notes import Notice, listed
 
 #: The years whose mean growth carries on an indicator that ends before the base year.
@@ -28,19 +31,39 @@ class History:
     drivers: Floats  # (M, K, T) each indicator, as the mean of the market's two countries
     indicators: tuple[str, ...] = ()  # (K,)
     notices: tuple[Notice, ...] = ()
+    #: None in a case with years alone.
+    recent: Recent | None = None
 
     @property
     def base_year(self) -> int:
         return int(self.years[-1])
 
     @property
+    def dated(self) -> Bools:
+        """The markets whose latest months are known."""
+        if self.recent is None:
+            return np.zeros(len(self.markets), bool)
+        return np.isfinite(self.recent.rates[:, -1])
+
+    @property
+    def start(self) -> Floats:
+        """The passengers a year that a forecast grows from: the latest rate, or the base year's."""
+        year = np.nan_to_num(self.passengers[:, -1])
+        return np.where(self.dated, self.recent.rates[:, -1], year) if self.recent else year
+
+    @property
+    def years_on(self) -> float:
+        """The years from the middle of the base year to the date of `start`."""
+        return self.recent.years_on if self.recent and self.dated.any() else 0.0
+
+    @property
     def active(self) -> Bools:
-        """The markets that had passengers in the base year."""
-        return self.passengers[:, -1] > 0
+        """The markets that have passengers at the start."""
+        return self.start > 0
 
     def names(self, chosen: Bools) -> list[str]:
         """`TPE-HKG` for each chosen market, the largest first."""
-        order = np.argsort(-self.passengers[chosen, -1], kind="stable")
+        order = np.argsort(-self.start[chosen], kind="stable")
         rows = self.markets[chosen].iloc[order]
         return list(market_names(rows))
 
@@ -54,18 +77,23 @@ class History:
             flights=self.flights[:, :end],
             seats=self.seats[:, :end],
             drivers=self.drivers[:, :, :end],
+            recent=self.recent and Recent(self.recent.rates[:, :end]),
         )
 
 
 def market_history(case: Case, base_year: int) -> History:
-    """Every market with traffic up to `base_year`. Nothing later is read."""
+    """Every market with traffic in the case as it was known in `base_year`."""
     if base_year not in case.years:
         raise InputError(
             f"traffic has no year {base_year}. Its years are {listed(case.years, most=40)}."
         )
     known = case.until(base_year)
     totals = market_totals(one_way(known.traffic))
-    markets = totals[MARKET].drop_duplicates().sort_values(MARKET, ignore_index=True)
+    markets, months = totals[MARKET], months_of(known, base_year)
+    if months:
+        now = latest_routes(known, base_year, months).routes.groupby(MARKET)["passengers"].sum()
+        markets = pd.concat([markets, now.index.to_frame(index=False)])
+    markets = markets.drop_duplicates().sort_values(MARKET, ignore_index=True)
     years = np.arange(int(totals["year"].min()), base_year + 1)
     rows = pd.MultiIndex.from_frame(markets).get_indexer(pd.MultiIndex.from_frame(totals[MARKET]))
     columns = totals["year"].to_numpy(dtype=int) - years[0]
@@ -73,7 +101,8 @@ def market_history(case: Case, base_year: int) -> History:
     amounts[:, rows, columns] = totals[["passengers", "flights", "seats"]].to_numpy().T
     passengers, flights, seats = amounts
     drivers, indicators, notices = _drivers(known, markets, years, passengers[:, -1] > 0)
-    return History(markets, years, passengers, flights, seats, drivers, indicators, notices)
+    recent = recent_months(months, now, markets, years, passengers) if months else None
+    return History(markets, years, passengers, flights, seats, drivers, indicators, notices, recent)
 
 
 def bridged(values: Floats) -> Floats:

@@ -7,7 +7,14 @@ from airfreq.arrays import Floats
 from airfreq.case.settings import ForecastSettings
 from airfreq.forecast.backtests import Backtest, error_growth
 from airfreq.forecast.history import History
-from airfreq.forecast.yearly_growth import YearlyGrowth, log_of, mean_of_known, trust_in, typical
+from airfreq.forecast.yearly_growth import (
+    YearlyGrowth,
+    log_of,
+    mean_of_known,
+    trust_in,
+    typical,
+    years_ahead,
+)
 
 #: Without a record, a market's log error a year ahead is taken to be normal with this spread.
 PRIOR_ERROR = 0.12
@@ -65,7 +72,7 @@ def interval_bounds(
 def _reach(history: History, horizon: int, settings: ForecastSettings) -> float:
     """How wide errors are, relative to one ordinary year's: wider from a shock or a recovery."""
     trust = trust_in(history.years[-1:], settings.skipped_years)[0]
-    return error_growth(horizon) * (trust**-0.25 if trust else SHOCK_WIDENING)
+    return error_growth(years_ahead(history, horizon)) * (trust**-0.25 if trust else SHOCK_WIDENING)
 
 
 def _traits(history: History, yearly: YearlyGrowth) -> Floats:
@@ -74,7 +81,7 @@ def _traits(history: History, yearly: YearlyGrowth) -> Floats:
     trust = yearly.trust[-TRAIT_YEARS:]
     traits = np.column_stack(
         [
-            log_of(history.passengers[:, -1]),
+            log_of(history.start),
             np.log(mean_of_known(lead, trust) + PRIOR_ERROR / 10),
             np.isnan(lead) @ trust / max(trust.sum(), 1),
             yearly.opened,

@@ -11,6 +11,7 @@ from airfreq.forecast.history import History, market_history
 from airfreq.forecast.methods import Forecast, forecast_markets
 from airfreq.network.network import Network
 from airfreq.network.routes import split_routes
+from airfreq.network.starting import starting_routes
 from airfreq.network.what_if import refuse_unknown
 from airfreq.notes import Notice
 
@@ -21,8 +22,9 @@ class Outlook:
 
     history: History
     forecast: Forecast
-    #: By market number, in passengers a year: base_passengers (0 in a market that is new),
-    #: passengers, low and high; and elasticity, model, fallback and the what-if factor.
+    #: By market number, in passengers a year: year_passengers in the base year, base_passengers
+    #: at the starting schedule's rate (both 0 in a market that is new), passengers, low and high;
+    #: and elasticity, model, fallback and the what-if factor.
     markets: pd.DataFrame
     notices: tuple[Notice, ...]
 
@@ -33,7 +35,8 @@ def market_outlook(question: Question, network: Network) -> Outlook:
     history = market_history(question.case, question.base_year)
     forecast = forecast_markets(history, question.plan_year, settings)
     known = history.markets[MARKET].assign(
-        base_passengers=np.nan_to_num(history.passengers[:, -1]),
+        year_passengers=np.nan_to_num(history.passengers[:, -1]),
+        base_passengers=history.start,
         passengers=forecast.passengers,
         low=forecast.low,
         high=forecast.high,
@@ -43,6 +46,7 @@ def market_outlook(question: Question, network: Network) -> Outlook:
     )
     markets = network.markets.merge(known, on=MARKET, how="left")
     markets = markets.fillna({"model": "", "fallback": ""}).fillna(0.0)
+    markets = _grown_from(markets, _starting_sizes(markets, question))
 
     notices = list(forecast.notices)
     if what_if.growth_per_year != "forecast":
@@ -64,6 +68,36 @@ def market_outlook(question: Question, network: Network) -> Outlook:
     refuse_unknown("what_if.markets", factors, set(names))
     markets["factor"] = what_if.demand * names.map(factors).astype(float).fillna(1.0)
     return Outlook(history, forecast, markets, tuple(notices))
+
+
+def _starting_sizes(markets: pd.DataFrame, question: Question) -> pd.Series:
+    """Each market's passengers a year with the case's `schedule`, and in its season.
+
+    One that has closed keeps its base year's, for a route that reopens it.
+    """
+    size = markets["base_passengers"]
+    if question.case.season or len(question.case.schedule):
+        routes = starting_routes(question.case, question.base_year).routes
+        flown = markets.join(routes.groupby(MARKET)["passengers"].sum().rename("now"), on=MARKET)
+        size = flown["now"].where(flown["now"] > 0, size)
+    return size.where(size > 0, markets["year_passengers"])
+
+
+def _grown_from(markets: pd.DataFrame, size: pd.Series) -> pd.DataFrame:
+    """Apply each market's growth to `size`. One with no forecast grows as the others do."""
+    base = markets["base_passengers"]
+    own, borrowed = base > 0, (size > 0) & ~(base > 0)
+    grown = {}
+    for column in ("passengers", "low", "high"):
+        usual = markets[column].sum() / base.sum() if own.any() else 1.0
+        grown[column] = (markets[column] * (size / base)).where(own, size * usual)
+    return markets.assign(
+        **grown,
+        base_passengers=size,
+        elasticity=markets["elasticity"].mask(borrowed, markets["elasticity"][own].median()),
+        model=markets["model"].mask(borrowed, "network growth"),
+        fallback=markets["fallback"].mask(borrowed, "not flown in the latest months"),
+    ).fillna({"elasticity": 0.0})
 
 
 def _replaced(markets: pd.DataFrame, passengers: pd.Series, model: str) -> pd.DataFrame:

@@ -21,7 +21,7 @@ from airfreq.notes import Notice
 
 @dataclass(frozen=True, eq=False)
 class Forecast:
-    """Rows are those of `History.markets`. A market without base-year passengers has zeros."""
+    """Rows are those of `History.markets`. A market that is not active has zeros."""
 
     passengers: Floats  # (M,) a year, one way
     low: Floats  # (M,)
@@ -50,7 +50,7 @@ class _Growth:
 
 
 def forecast_markets(history: History, plan_year: int, settings: Settings) -> Forecast:
-    """Forecast every market that had passengers in the base year.
+    """Forecast every market that has passengers at the start.
 
     `paper` gives passengers at the base year's flights, with each market's own elasticity.
     `calibrated` gives them with the usual growth in flights included.
@@ -71,7 +71,7 @@ def forecast_markets(history: History, plan_year: int, settings: Settings) -> Fo
             growth = _by_record(history, yearly, backtests, horizon, options)
         down, up = interval_bounds(history, yearly, backtests, growth.errors, horizon, options)
         messages = shared_messages(history, plan_year, backtests, options) + growth.messages
-    passengers = np.where(active, history.passengers[:, -1] * growth.factor, 0.0)
+    passengers = np.where(active, history.start * growth.factor, 0.0)
     return Forecast(
         passengers=passengers,
         low=passengers * np.exp(-down),
@@ -111,7 +111,7 @@ def _by_record(
     options: ForecastSettings,
 ) -> _Growth:
     combination = combined_forecast(history, yearly, backtests, horizon, options)
-    base = history.passengers[:, -1]
+    base = history.start
     has_past = np.isfinite(yearly.growth).any(axis=1)
     return _Growth(
         factor=np.exp(combination.growth),
@@ -120,7 +120,7 @@ def _by_record(
         fits=[(name, "forecast", base * np.exp(log)) for name, log in combination.members.items()],
         weights=combination.weights,
         errors=combination.errors,
-        messages=combination_messages(history, yearly, combination, horizon),
+        messages=combination_messages(history, yearly, combination, horizon, options),
     )
 
 

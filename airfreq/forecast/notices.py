@@ -23,7 +23,8 @@ def shared_messages(
     if history.base_year in settings.skipped_years:
         messages.append(
             f"The base year {history.base_year} is a shock year, and the forecast starts from its"
-            " traffic. Prefer another base year, or set what_if.growth_per_year."
+            f" {'latest months' if history.recent else 'traffic'}. Prefer another base year, or set"
+            " what_if.growth_per_year."
         )
     elif plan_year in settings.skipped_years:
         messages.append(f"The plan year {plan_year} is a shock year, forecast as an ordinary one.")
@@ -57,15 +58,25 @@ def fallback_messages(history: History, grey: GreyForecast) -> list[str]:
 
 
 def combination_messages(
-    history: History, yearly: YearlyGrowth, combination: Combination, horizon: int
+    history: History,
+    yearly: YearlyGrowth,
+    combination: Combination,
+    horizon: int,
+    settings: ForecastSettings,
 ) -> list[str]:
     """Where the calibrated forecast rests on little, assumes a rebound or was cut short."""
     messages = []
     if yearly.trust.sum() < THIN_YEARS:
         messages.append(
             f"The history has under {THIN_YEARS} years of growth outside shocks and recoveries, so"
-            " the forecast stays near the base year. what_if.growth_per_year sets a rate of your"
-            " own."
+            " the forecast tends to the industry's growth, an illustrative"
+            f" {settings.industry_growth_per_year:.1%} a year (forecast.industry_growth_per_year)."
+            " what_if.growth_per_year sets a rate of your own."
+        )
+    if combination.recovery > 0:
+        messages.append(
+            "The case has no year before the shock. The latest quarter's recovery is assumed to"
+            f" halve each quarter, which adds {np.expm1(combination.recovery):.0%} to every market."
         )
     if (regains := history.active & (combination.rebound > 0)).any():
         messages.append(
@@ -73,7 +84,7 @@ def combination_messages(
             f" is assumed to close in {_markets(history, regains)}."
         )
     limit = growth_limit(horizon)
-    if (held := history.active & (np.abs(combination.growth) >= np.log(limit))).any():
+    if (held := history.active & combination.held).any():
         messages.append(
             f"The forecast is held within a factor of {limit:.2f} of the base year in"
             f" {_markets(history, held)}."

@@ -86,11 +86,17 @@ def mean_of_known(values: Floats, weights: Floats | float = 1.0) -> Floats:
     )
 
 
-def years_of_growth(horizon: int) -> float:
-    """The years' worth of growth in a horizon."""
-    return float((FADE ** np.maximum(np.arange(1, horizon + 1) - FULL_YEARS, 0)).sum())
+def years_ahead(history: History, horizon: int) -> float:
+    """The years from the start to the middle of the plan year, and at least a quarter."""
+    return max(horizon - history.years_on, 0.25)
 
 
-def part_returned(years: int) -> float:
+def years_of_growth(history: History, horizon: int) -> float:
+    """The years' worth of growth from the start to the plan year."""
+    whole = (FADE ** np.maximum(np.arange(1, horizon + 1) - FULL_YEARS, 0)).sum()
+    return max(float(whole) - history.years_on, 0.0)
+
+
+def part_returned(years: float) -> float:
     """The part of a passing dip or peak that is gone after some years."""
     return 1 - (1 - YEARLY_RETURN) ** years

@@ -1,4 +1,4 @@
-"""The routes to plan: those flown in the base year, and the candidates."""
+"""The routes to plan: those of the starting schedule, and the candidates."""
 
 import numpy as np
 import pandas as pd
@@ -10,14 +10,13 @@ from airfreq.case.markets import (
     OTHER,
     ROUTE,
     WEEKS_PER_YEAR,
-    by_airline,
-    one_way,
     oriented,
     regular,
     route_names,
 )
 from airfreq.case.model import Case
 from airfreq.case.places import great_circle_miles, locate
+from airfreq.network.starting import starting_routes
 from airfreq.notes import Notice, listed
 
 
@@ -33,14 +32,18 @@ def split_routes(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def flown_routes(case: Case, year: int) -> pd.DataFrame:
-    """The rows of one year by airline and route, with the stops that `routes` gives them.
+    """The starting schedule of a base year by airline and route, at a year's rate."""
+    return _with_stops(starting_routes(case, year).routes, case.until(year))
+
+
+def _with_stops(flown: pd.DataFrame, case: Case) -> pd.DataFrame:
+    """Give routes the stops that `routes` gives them.
 
     Statistics rarely show stops. So where an airline's traffic names none, a market for which
     `routes` lists just one route is taken to be flown that way.
     """
-    rows = one_way(case.until(year).traffic)
-    flown = by_airline(rows[rows["year"] == year])
-    listed_routes = oriented(split_routes(case.routes), rows)
+    rows = case.traffic
+    listed_routes = oriented(split_routes(case.routes), flown)
     key = [*MARKET, "airline"]
     only = listed_routes.drop_duplicates(key, keep=False).set_index(key)["via"]
     names_stops = flown["airline"].isin(rows.loc[rows["via"] != "", "airline"])
@@ -59,24 +62,29 @@ def as_flown(rows: pd.DataFrame, case: Case, year: int) -> pd.DataFrame:
 def route_table(
     case: Case, base_year: int, added: pd.DataFrame, *, new_markets: bool = False
 ) -> tuple[pd.DataFrame, list[Notice]]:
-    """One row per airline and route, with weekly base-year figures and the rules of `routes`.
+    """One row per airline and route, with its starting week and the rules of `routes`.
 
     `added` has more candidates, by origin, destination, airline and via. The caller answers for
     the size of their markets. With `new_markets`, so it does for candidates of `routes` whose
     airport pair has no traffic, which are otherwise left out.
     """
-    flown = flown_routes(case, base_year)
-    measured = flown.loc[flown["passengers"] > 0, MARKET]
+    start, known = starting_routes(case, base_year), case.until(base_year).traffic
+    flown = _with_stops(start.routes, case.until(base_year))
+    # A market that has closed keeps its base year's size, for a candidate to win back.
+    carried = oriented(known[(known["year"] == base_year) & (known["passengers"] > 0)], flown)
+    measured = pd.concat([flown.loc[flown["passengers"] > 0, MARKET], carried[MARKET]])
     served = regular(flown)
     flown[AMOUNTS] /= WEEKS_PER_YEAR
     thin = flown[~served & (flown["flights"] > 0)]
-    notices = _naming(
+    notices = [*start.notices]
+    notices += _naming(
         thin,
         f"Routes with under half a flight a week, or no passengers, in {base_year} are not planned",
     )
 
-    known = case.until(base_year).traffic
-    rules = oriented(split_routes(case.routes), known).drop_duplicates(ROUTE)
+    rules = oriented(
+        split_routes(case.routes), pd.concat([known[MARKET], flown[MARKET]])
+    ).drop_duplicates(ROUTE)
     sized = pd.MultiIndex.from_frame(rules[MARKET]).isin(pd.MultiIndex.from_frame(measured))
     sized |= new_markets
     notices += _naming(

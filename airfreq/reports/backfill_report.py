@@ -1,4 +1,4 @@
-"""The report of a backfill. It leads with the error against no change."""
+"""The report of a backfill. It leads with the error against the best plain rule."""
 
 from collections.abc import Iterator
 from pathlib import Path
@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from airfreq.case.markets import ESTIMATED
 from airfreq.notes import listed
 from airfreq.reports.charts import MEASURES, error_charts
 from airfreq.reports.drawing import BLUE, GREY, Line, LineChart
@@ -14,11 +15,17 @@ from airfreq.reports.market_tables import with_market
 from airfreq.reports.page import UNSETTLED, write_page
 from airfreq.reports.tabular import Heading, Table
 from airfreq.runs.batches import Backfill
+from airfreq.runs.plain_rules import NO_CHANGE, PLAIN_RULES
+from airfreq.runs.scores import ALL_FLIGHTS, ALL_MARKETS
 
-BASELINE = "no change"
 #: The measures that a verdict is given on, as a sentence names them.
-JUDGED = {"market": "passengers", "flights": "flights", "share": "shares"}
-#: An error within this share of no change's is only slightly better, or slightly worse.
+JUDGED = {
+    "market": "passengers",
+    "flights": "flights",
+    ALL_FLIGHTS: "flights with openings and closures",
+    "share": "shares",
+}
+#: An error within this share of the rule's is only slightly better, or slightly worse.
 SLIGHT = 0.05
 LARGEST_MISSES = 10
 
@@ -27,10 +34,11 @@ def write_backfill_report(backfill: Backfill, folder: Path) -> None:
     """Write the report.html of a backfill, beside the folders of its runs."""
     scores, years = backfill.scores, backfill.years
     if backfill.hindsight:  # markets were given their actual size, so their error is no score
-        scores = scores[scores["measure"] != "market"]
-    judged = _against_no_change(scores[scores["scope"] == "all"])
+        scores = scores[~scores["measure"].isin(["market", ALL_MARKETS])]
+    judged = _against_best_rule(scores[scores["scope"] == "all"])
     pooled, yearly = (judged[judged["base_year"].isna() == side] for side in (True, False))
     overall = scores[scores["base_year"].isna()]
+    own = _against_best_rule(overall[overall["scope"] == "airline"])
     runs = [f"{row.base_year}-{row.plan_year}" for row in years.itertuples()]
     traffic = backfill.case.settings.labels.get("traffic", "")
     write_page(
@@ -38,12 +46,13 @@ def write_backfill_report(backfill: Backfill, folder: Path) -> None:
         "backfill.html",
         backfill=backfill,
         span=runs[0].replace("-", "→") if len(runs) == 1 else _span(years),
-        lead=_lead(pooled),
+        lead=_lead(pooled, own, backfill.airline),
         alarms=list(_alarms(years)),
         unscored=years.loc[~years["scored"] & (years["status"] != "failed"), "plan_year"].tolist(),
         illustrative=traffic.startswith("illustrative"),
         pooled=list(pooled.itertuples()),
-        own=list(_against_no_change(overall[overall["scope"] == "airline"]).itertuples()),
+        own=list(own.itertuples()),
+        estimated=backfill.case.traffic[ESTIMATED].any(),
         won=yearly.groupby("measure")["won"].agg(list).to_dict(),
         names=JUDGED,
         coverage=_coverage(backfill),
@@ -62,11 +71,19 @@ def _span(years: pd.DataFrame) -> str:
     return f"{counted(len(years), 'base year')}, {first} to {last}"
 
 
-def _against_no_change(scores: pd.DataFrame) -> pd.DataFrame:
+def _against_best_rule(scores: pd.DataFrame) -> pd.DataFrame:
+    """The plan's scores, each beside the plain rule that did best on its measure over all years."""
     keys = ["measure", "base_year", "plan_year"]
     scores = scores[scores["measure"].isin(list(JUDGED))]
-    plan, still = (scores[scores["predictor"] == name] for name in ("plan", BASELINE))
-    rows = plan.merge(still[[*keys, "wape"]].rename(columns={"wape": "baseline"}), on=keys)
+    plan, still = (scores[scores["predictor"] == name] for name in ("plan", NO_CHANGE))
+    rules = scores[scores["predictor"].isin(PLAIN_RULES)]
+    pooled = rules[rules["base_year"].isna()]
+    # A rule that only some years could use was scored on other figures.
+    pooled = pooled[pooled["count"] == pooled.groupby("measure")["count"].transform("max")]
+    best = pooled.sort_values("wape", kind="stable").drop_duplicates("measure")
+    rules = rules.merge(best[["measure", "predictor"]])[[*keys, "predictor", "wape"]]
+    rows = plan.merge(rules.rename(columns={"predictor": "rule", "wape": "baseline"}), on=keys)
+    rows = rows.merge(still[[*keys, "wape"]].rename(columns={"wape": "unchanged"}), on=keys)
     # Errors that read the same on the page are level.
     lead = rows["baseline"].round(3) - rows["wape"].round(3)
     clear = SLIGHT * rows["baseline"]
@@ -83,14 +100,18 @@ def _against_no_change(scores: pd.DataFrame) -> pd.DataFrame:
     )
 
 
-def _lead(pooled: pd.DataFrame) -> str:
+def _lead(pooled: pd.DataFrame, own: pd.DataFrame, airline: str) -> str:
     if pooled.empty:
         return "Nothing could be scored, so this backfill says nothing about accuracy."
-    parts = [
-        f"{verdict} on {joined([JUDGED[measure] for measure in measures])}"
-        for verdict, measures in pooled.groupby("verdict", sort=False)["measure"]
-    ]
-    return f"Against no change, the plan was {'; '.join(parts)}."
+
+    def verdicts(rows: pd.DataFrame) -> str:
+        return "; ".join(
+            f"{verdict} on {joined([JUDGED[measure] for measure in measures])}"
+            for verdict, measures in rows.groupby("verdict", sort=False)["measure"]
+        )
+
+    lead = f"Against the best plain rule, the plan was {verdicts(pooled)}."
+    return lead if own.empty else f"{lead} For {airline} alone it was {verdicts(own)}."
 
 
 def _alarms(years: pd.DataFrame) -> Iterator[str]:
@@ -118,7 +139,7 @@ def _year_charts(yearly: pd.DataFrame) -> Iterator[LineChart]:
         if len(rows) > 1:
             years = rows["base_year"].tolist()
             lines = [
-                Line(years, rows["baseline"].tolist(), GREY, BASELINE),
+                Line(years, rows["baseline"].tolist(), GREY, rows["rule"].iloc[0]),
                 Line(years, rows["wape"].tolist(), BLUE, "plan"),
             ]
             title = f"Error in {JUDGED[measure]}, by base year"
@@ -132,7 +153,9 @@ def _yearly_table(yearly: pd.DataFrame) -> Table:
         "plan_year": ("Plan year", YEAR),
         "count": ("Scored", WHOLE),
         "wape": ("Plan's error", PERCENT),
-        "baseline": ("No change's error", PERCENT),
+        "unchanged": ("No change's error", PERCENT),
+        "rule": "Best plain rule",
+        "baseline": ("Its error", PERCENT),
         "verdict": "The plan was",
         "bias": ("Plan's bias", PERCENT.change),
     }

@@ -18,10 +18,13 @@ from airfreq.reports.drawing import (
 from airfreq.reports.formats import PERCENT
 from airfreq.runs.batches import Backfill
 from airfreq.runs.run import Run
+from airfreq.runs.scores import ALL_FLIGHTS, ALL_MARKETS
 
 MEASURES = {
     "market": "Passengers by market",
+    ALL_MARKETS: "Passengers, with openings and closures",
     "flights": "Weekly flights",
+    ALL_FLIGHTS: "Flights, with openings and closures",
     "share": "Market shares",
     "share given schedule": "Shares for the real schedule",
 }
@@ -88,6 +91,6 @@ def error_charts(backfill: Backfill) -> list[Chart]:
             for predictor, error in zip(rows["predictor"], rows["wape"], strict=True)
         ]
         # With hindsight, markets were given their actual size, so their error is no score.
-        if bars and not (backfill.hindsight and measure == "market"):
+        if bars and not (backfill.hindsight and measure in ("market", ALL_MARKETS)):
             charts.append(BarChart(f"{title}: error", bars))
     return charts or [BarChart("No year could be scored", [])]

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from airfreq.case.markets import (
+    ESTIMATED,
     MARKET,
     ROUTE,
     WEEKS_PER_YEAR,
@@ -19,10 +20,19 @@ from airfreq.case.markets import (
 from airfreq.case.model import Case
 from airfreq.case.question import Question
 from airfreq.equilibrium.evaluation import evaluate_schedule
+from airfreq.runs.plain_rules import (
+    LAST_QUARTER,
+    NO_CHANGE,
+    SCALED,
+    SERVICE,
+    by_service,
+    last_quarter,
+)
 from airfreq.runs.round_tables import plan_table
 from airfreq.runs.run import Run
 
-SERVICE = [*MARKET, "airline"]
+#: Markets and flights again, with those that only one of the two years has.
+ALL_MARKETS, ALL_FLIGHTS = (f"{name} with openings and closures" for name in ("market", "flights"))
 #: The markets of the `established` scope have passengers in this many years up to the base year.
 ESTABLISHED_YEARS = 7
 ERRORS = ["base_year", "plan_year", "measure", "predictor", *SERVICE, "predicted", "actual"]
@@ -40,7 +50,8 @@ def errors_of(case: Case, question: Question, run: Run) -> pd.DataFrame:
     """Every prediction of a run beside its actual. It has no rows where the case has no actuals.
 
     Markets are scored where they had passengers in both years, and an airline's flights and share
-    where it had a service in both. Shares are scored only in markets that airlines contest.
+    where it had a service in both. Two more measures add what opened or closed. Shares are scored
+    only in markets that airlines contest, and flights only where they were not estimated.
     """
     rows = _actual_rows(case, question)
     if rows.empty:
@@ -48,7 +59,15 @@ def errors_of(case: Case, question: Question, run: Run) -> pd.DataFrame:
     plans = {"plan": run.plan}
     if "without_interaction" in run.tables:
         plans["without interaction"] = run.tables["without_interaction"]
-    parts = [*_markets(rows, run), *_services(rows, question, plans)]
+    past = one_way(question.case.traffic)
+    past = past[past["year"] == question.base_year]
+    before, quarter = by_service(past), last_quarter(question)
+    markets = _market_table(past, rows, run, quarter, before)
+    parts = [
+        *_markets(markets),
+        *_services(rows, before, quarter, plans, markets["forecast"] / markets[NO_CHANGE]),
+        *_given_schedule_shares(rows, question),
+    ]
     errors = pd.concat(parts, ignore_index=True).reindex(columns=ERRORS)
     history = run.tables["history"]
     recent = history[
@@ -56,11 +75,13 @@ def errors_of(case: Case, question: Question, run: Run) -> pd.DataFrame:
         & (history["passengers_per_year"] > 0)
     ]
     years = errors.join(recent.groupby(MARKET).size().rename("years"), on=MARKET)["years"]
+    served = before[regular(before)].query("airline == @question.airline").droplevel("airline")
+    flies_there = pd.MultiIndex.from_frame(errors[MARKET]).isin(served.index)
     return errors.assign(
         base_year=question.base_year,
         plan_year=question.plan_year,
         airline=errors["airline"].fillna("").astype("str"),
-        ours=errors["airline"] == question.airline,
+        ours=(errors["airline"] == question.airline) | (errors["airline"].isna() & flies_there),
         established=years == ESTABLISHED_YEARS,
     )
 
@@ -68,7 +89,7 @@ def errors_of(case: Case, question: Question, run: Run) -> pd.DataFrame:
 def scores_of(errors: pd.DataFrame) -> pd.DataFrame:
     """The errors summed up by base year, and over all years in rows that have no base year."""
     scopes = {"all": errors, "established": errors[errors["established"].astype(bool)]}
-    if not errors.loc[errors["measure"] == "flights", "ours"].all():
+    if not errors.loc[errors["measure"].isin(["flights", "share"]), "ours"].all():
         scopes["airline"] = errors[errors["ours"].astype(bool)]
     rows = []
     for scope, chosen in scopes.items():
@@ -84,8 +105,9 @@ def _summary(group: pd.DataFrame) -> list[float]:
     actual = group["actual"]
     miss = group["predicted"] - actual
     covered = actual.between(group["low"], group["high"]).where(group["low"].notna())
-    relative = miss.abs() / actual
-    wape, bias = miss.abs().sum() / actual.sum(), miss.sum() / actual.sum()
+    relative = miss.abs() / actual.where(actual > 0)
+    total = actual.sum() or np.nan
+    wape, bias = miss.abs().sum() / total, miss.sum() / total
     return [
         len(group),
         wape,
@@ -101,61 +123,113 @@ def _actual_rows(case: Case, question: Question) -> pd.DataFrame:
     return one_way(oriented(later, question.case.traffic))
 
 
-def _markets(rows: pd.DataFrame, run: Run) -> Iterator[pd.DataFrame]:
-    both = run.tables["forecasts"].merge(market_totals(rows), on=MARKET)
-    both = both[(both["passengers"] > 0) & (both["base_passengers_per_year"] > 0)]
-    scored = both[MARKET].assign(measure="market", actual=both["passengers"])
-    yield scored.assign(
-        predictor="plan",
-        predicted=both["planned_passengers_per_year"],
-        low=both["low_passengers_per_year"],
-        high=both["high_passengers_per_year"],
-    )
-    yield scored.assign(
-        predictor="without interaction", predicted=both["forecast_passengers_per_year"]
-    )
-    yield scored.assign(predictor="no change", predicted=both["base_passengers_per_year"])
+def _market_table(
+    past: pd.DataFrame,
+    rows: pd.DataFrame,
+    run: Run,
+    quarter: pd.DataFrame | None,
+    before: pd.DataFrame,
+) -> pd.DataFrame:
+    """Each airport pair's passengers: the actual, the base year's, and the run's, which may be 0.
+
+    `planned` marks those that the run has, or that had a service in the base year.
+    """
+    forecasts = run.tables.get("segment_forecasts", run.tables["forecasts"]).set_index(MARKET)
+    columns = {
+        name: forecasts[f"{column}_passengers_per_year"]
+        for name, column in (("plan", "planned"), *((n, n) for n in ("forecast", "low", "high")))
+    }
+    for name, year in (("actual", rows), (NO_CHANGE, past)):
+        columns[name] = market_totals(year).set_index(MARKET)["passengers"]
+    if quarter is not None:
+        columns[LAST_QUARTER] = quarter["passengers"].groupby(MARKET).sum()
+    table = pd.concat(columns, axis=1).fillna(0.0).sort_index()
+    served = before.index[regular(before)].droplevel("airline")
+    planned = table.index.isin(forecasts.index) | table.index.isin(served)
+    growth = table["forecast"].sum() / table.loc[planned, NO_CHANGE].sum()
+    return table.assign(planned=planned, **{SCALED: table[NO_CHANGE] * growth})
+
+
+def _markets(table: pd.DataFrame) -> Iterator[pd.DataFrame]:
+    names = {"plan": "plan", "without interaction": "forecast"}
+    names |= {name: name for name in (NO_CHANGE, LAST_QUARTER, SCALED) if name in table}
+    in_both = table["planned"] & (table["actual"] > 0) & (table[NO_CHANGE] > 0)
+    in_either = table[["actual", NO_CHANGE, "plan"]].sum(axis=1) > 0
+    for measure, chosen in (("market", table[in_both]), (ALL_MARKETS, table[in_either])):
+        guesses = {name: chosen[column] for name, column in names.items()}
+        scored = _beside(measure, chosen["actual"], guesses)
+        if measure == "market" and len(scored):
+            bounds = scored.join(chosen[["low", "high"]], on=MARKET)[["low", "high"]]
+            scored = scored.join(bounds[scored["predictor"] == "plan"])
+        yield scored
 
 
 def _services(
-    rows: pd.DataFrame, question: Question, plans: dict[str, pd.DataFrame]
+    rows: pd.DataFrame,
+    before: pd.DataFrame,
+    quarter: pd.DataFrame | None,
+    plans: dict[str, pd.DataFrame],
+    growth: pd.Series,
 ) -> Iterator[pd.DataFrame]:
-    flown = by_airline(rows)
-    real = flown.groupby(SERVICE)[["flights", "seats", "passengers"]].sum(skipna=False)
-    real = real[regular(real)]
-    market = real.groupby(MARKET).transform("sum", skipna=False)
-    share = real["passengers"] / market["passengers"]
-    # A share that was itself shared out from a market's total is no actual.
-    counted = real.index.isin(rows.dropna(subset="passengers").set_index(SERVICE).index)
-    share = share[counted & (share < 1)]
+    """Flights and shares. A service that a predictor lacks counts as predicted to be 0."""
+    real = by_service(rows)
+    planned = {name: plan.groupby(SERVICE) for name, plan in plans.items()}
+    rules = {NO_CHANGE: before} | ({} if quarter is None else {LAST_QUARTER: quarter})
+    flights = {name: plan["flights_per_week"].sum() for name, plan in planned.items()}
+    flights |= {name: rule["flights"] / WEEKS_PER_YEAR for name, rule in rules.items()}
+    grown = growth.where(np.isfinite(growth)).reindex(before.index.droplevel("airline"))
+    flights[SCALED] = flights[NO_CHANGE] * grown.to_numpy()
+    served, flown = before.index[regular(before)], real.index[regular(real)]
+    both, either = flown.intersection(served), flown.union(served)
+    either = either.union(flights["plan"].index[flights["plan"] > 0])
+    estimated = before.index[before[ESTIMATED]].union(real.index[real[ESTIMATED]])
+    for measure, scored in (("flights", both), (ALL_FLIGHTS, either)):
+        actual = real["flights"].reindex(scored.difference(estimated)).fillna(0.0)
+        yield _beside(measure, actual / WEEKS_PER_YEAR, flights)
 
-    def predicted(plan: pd.DataFrame, column: str) -> pd.Series:
-        return plan.groupby(SERVICE)[column].sum()
+    shares = {name: plan["share"].sum() for name, plan in planned.items()}
+    shares |= {name: _shares(rule[regular(rule)], "passengers") for name, rule in rules.items()}
+    contested = _contested(rows, real)
+    yield _beside("share", contested[contested.index.isin(served)], shares)
 
-    def beside(measure: str, actual: pd.Series, guesses: dict[str, pd.Series]) -> pd.DataFrame:
-        table = pd.DataFrame({name: guess.reindex(actual.index) for name, guess in guesses.items()})
-        table = table.assign(actual=actual, measure=measure).dropna(axis=1, how="all").dropna()
-        keys = [*SERVICE, "measure", "actual"]
-        if table.empty:
-            return pd.DataFrame()
-        return table.reset_index().melt(keys, var_name="predictor", value_name="predicted")
 
-    before = predicted(plans["plan"], "base_flights_per_week")
-    served = before.index[before > 0]
-    for measure, column, actual in (
-        ("flights", "flights_per_week", real["flights"] / WEEKS_PER_YEAR),
-        ("share", "share", share),
-    ):
-        guesses = {name: predicted(plan, column) for name, plan in plans.items()}
-        guesses["no change"] = predicted(plans["plan"], f"base_{column}")
-        yield beside(measure, actual[actual.index.isin(served)], guesses)
-    if len(share):
-        guesses = {
-            "plan": predicted(_given_schedule(flown[regular(flown)], question), "share"),
-            "share of seats": real["seats"] / market["seats"],
-            "share of flights": real["flights"] / market["flights"],
-        }
-        yield beside("share given schedule", share, guesses)
+def _given_schedule_shares(rows: pd.DataFrame, question: Question) -> Iterator[pd.DataFrame]:
+    """Flights that were estimated from passengers would give their shares away."""
+    real = by_service(rows)
+    guessed = real[ESTIMATED].groupby(MARKET).transform("any")
+    contested = _contested(rows, real)
+    contested = contested[~guessed.reindex(contested.index).astype(bool)]
+    if contested.empty:
+        return
+    flown, real = by_airline(rows), real[regular(real)]
+    guesses = {
+        "plan": _given_schedule(flown[regular(flown)], question).groupby(SERVICE)["share"].sum(),
+        "share of seats": _shares(real, "seats"),
+        "share of flights": _shares(real, "flights"),
+    }
+    known = pd.concat(guesses, axis=1).reindex(contested.index).dropna(axis=1, how="all").dropna()
+    yield _beside("share given schedule", contested[known.index], dict(known.items()))
+
+
+def _contested(rows: pd.DataFrame, real: pd.DataFrame) -> pd.Series:
+    """The actual shares of services with rivals. One shared out from a total is no actual."""
+    share = _shares(real[regular(real)], "passengers")
+    counted = share.index.isin(rows.dropna(subset="passengers").set_index(SERVICE).index)
+    return share[counted & (share < 1)]
+
+
+def _shares(services: pd.DataFrame, amount: str) -> pd.Series:
+    return services[amount] / services[amount].groupby(MARKET).transform("sum", skipna=False)
+
+
+def _beside(measure: str, actual: pd.Series, guesses: dict[str, pd.Series]) -> pd.DataFrame:
+    """A row for each predictor and each of `actual`."""
+    if actual.empty:
+        return pd.DataFrame()
+    table = pd.DataFrame({name: guess.reindex(actual.index) for name, guess in guesses.items()})
+    table = table.fillna(0.0).assign(actual=actual, measure=measure).reset_index()
+    keys = [*actual.index.names, "measure", "actual"]
+    return table.melt(keys, var_name="predictor", value_name="predicted")
 
 
 def _given_schedule(flown: pd.DataFrame, question: Question) -> pd.DataFrame:

@@ -1,0 +1,98 @@
+"""The starting schedule: the base year's routes as the latest months and `schedule` leave them."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from airfreq.case.markets import AMOUNTS, ROUTE, by_airline, one_way, regular, route_names
+from airfreq.case.model import Case
+from airfreq.network.announced import with_announced
+from airfreq.network.latest import latest_rates, route_status
+from airfreq.network.months import Months, months_of
+from airfreq.network.seasonality import YEAR
+from airfreq.network.seasons import season_factors
+from airfreq.notes import Notice, listed
+
+
+@dataclass(frozen=True, eq=False)
+class Start:
+    """Rows like those of `by_airline`, at a year's rate. One that has ended is all zeros."""
+
+    routes: pd.DataFrame
+    notices: tuple[Notice, ...] = ()
+
+
+def starting_routes(case: Case, base_year: int) -> Start:
+    """What is flown at the start of a plan, in the case's season if it has one."""
+    known = case.until(base_year)
+    latest = latest_routes(known, base_year, months_of(known, base_year), known.season)
+    routes, notices = with_announced(latest.routes, known)
+    return Start(routes.assign(year=base_year), (*latest.notices, *notices))
+
+
+def latest_routes(case: Case, base_year: int, months: Months | None, season: str = "") -> Start:
+    """The base year's routes at their latest rate, with those that have opened since.
+
+    `traffic` has the last word on a route's size: the months give the change since its mean. So
+    a row that was corrected there, added or deleted stays so.
+    """
+    past = one_way(case.traffic)
+    year = by_airline(past[past["year"] == base_year])
+    if months is None:
+        return Start(year)
+    status = route_status(months)
+    now = pd.DataFrame({name: latest_rates(months, status, name) for name in AMOUNTS})
+    if season:
+        now *= pd.DataFrame({n: season_factors(months, status, n, season) for n in AMOUNTS})
+    mean = pd.DataFrame({name: months.mean_of(name, base_year) for name in AMOUNTS})
+    keys = pd.MultiIndex.from_frame(months.routes[ROUTE])
+    place = pd.MultiIndex.from_frame(year[ROUTE]).get_indexer(keys)
+    given = year.reset_index(drop=True).reindex(place).reset_index(drop=True)
+
+    change = now / mean.where(mean > 0)
+    change = change.apply(lambda column: column.fillna(change["passengers"]))
+    scaled = given[AMOUNTS] * change
+    rates = scaled.where(regular(given), np.nan, axis=0).fillna(now).fillna(scaled)
+    rows = given.where(given["origin"].notna(), months.routes[given.columns], axis=0)
+    rows[AMOUNTS] = _consistent(rates.assign(airline=rows["airline"]), year, case)
+    deleted = (place < 0) & regular(mean)
+    dated = ((mean["passengers"] > 0) | (now["passengers"] > 0)) & ~deleted
+    later = months.rates["passengers"][:, months.numbers // YEAR > base_year].any(axis=1)
+    dated &= (mean["passengers"] > 0) | later
+    undated = year.drop(index=year.index[place[dated & (place >= 0)]])
+    routes = pd.concat([undated, rows[dated]]).astype(year.dtypes.drop("year"))
+
+    ended = rows[dated & status.ended & regular(given)]
+    gone = sorted(set(ended["airline"]) - set(routes.loc[routes["passengers"] > 0, "airline"]))
+    messages = [
+        f"The plan starts from the schedule of {months.latest}, corrected for seasons, and not "
+        f"from the mean of {base_year}."
+    ]
+    if months.numbers[-1] < (case.monthly["year"] * YEAR + case.monthly["month"] - 1).max():
+        messages.append(f"Months after {months.latest} are left out, as many markets lack them.")
+    if gone:
+        messages.append(f"Airlines that have stopped flying are not planned: {listed(gone)}.")
+    flying = dated & regular(rows)
+    for what, chosen in (
+        ("Routes that have closed are not planned", given.loc[ended.index]),
+        ("Routes that have opened start at their full rate", rows[flying & status.opened]),
+        ("Seasonal routes repeat their last twelve months", rows[flying & status.seasonal]),
+    ):
+        if len(chosen):
+            largest = chosen.sort_values("passengers", ascending=False, kind="stable")
+            names = listed(largest["airline"] + " " + route_names(largest), 20)
+            messages.append(f"{what} ({len(chosen):,}): {names}.")
+    notices = tuple(Notice("data", message) for message in messages)
+    return Start(routes.sort_values(ROUTE, ignore_index=True), notices)
+
+
+def _consistent(rates: pd.DataFrame, year: pd.DataFrame, case: Case) -> pd.DataFrame:
+    """Give a route with no flights its airline's passengers a flight, and none too few seats."""
+    supply = case.settings.supply
+    sums = year[regular(year)].groupby("airline")[["passengers", "flights"]].sum()
+    load = rates["airline"].map(sums["passengers"] / sums["flights"]).astype(float)
+    load = load.fillna(supply.seats * supply.load_factor)
+    flights = rates["flights"].fillna(rates["passengers"] / load)
+    seats = np.maximum(rates["seats"], rates["passengers"])
+    return rates.assign(flights=flights, seats=seats.where(seats > 0))[AMOUNTS]
