@@ -9,10 +9,10 @@ YEAR = 12
 CAUTION = 2.0
 #: A trend is carried to the ends of a series at no more than this log growth a month.
 STEEPEST_TREND = 0.04
-#: With no second year to judge by, a year's summer factor is taken to be this far off.
-SUMMER_NOISE = 0.06
-#: A year weighs this much of the next in the summer factor.
-SUMMER_MEMORY = 0.7
+#: How far an ordinary series' summer factor lies from that of the whole that it belongs to.
+SUMMER_SPREAD = 0.05
+#: The variance of one year's summer factor, as a part of that year's unsteadiness.
+SUMMER_NOISE = 0.1
 
 
 def month_factors(series: Floats, prior: Floats) -> Floats:
@@ -37,22 +37,25 @@ def month_factors(series: Floats, prior: Floats) -> Floats:
     return prior + mean * np.clip(1 - CAUTION * noise / pattern, 0, 1) * (years > 1)
 
 
-def summer_factors(series: Floats, summer: Bools, usable: Bools, prior: Floats) -> Floats:
-    """The summer months' mean against the year's, (N,), from the `usable` years, (N, years).
+def summer_factors(series: Floats, summer: Bools, prior: Floats) -> Floats:
+    """The summer months' mean against the year's, (N,), from the years that were flown throughout.
 
-    `summer` marks the twelve months of a year of `series`. A series keeps its `prior` as far as
-    its own gap to that is small beside the scatter of its years.
+    `summer` marks the twelve months of a year of `series`. A year counts less if it was rough, or
+    ended far from where it began, as when flights were added. A series keeps its `prior` unless
+    steady years, or a gap too large for chance, say otherwise.
     """
     years = series.reshape(len(series), -1, YEAR)
-    level = years.mean(axis=2)
-    usable = usable & (level > 0)
-    weight = usable * SUMMER_MEMORY ** np.arange(years.shape[1])[::-1]
-    weight = weight / np.maximum(weight.sum(axis=1, keepdims=True), 1e-12)
-    gaps = years[:, :, summer].mean(axis=2) / np.where(usable, level, 1) - prior[:, None]
-    mean, count = (weight * gaps).sum(axis=1), np.maximum(usable.sum(axis=1), 1)
-    scatter = (usable * (gaps - mean[:, None]) ** 2).sum(axis=1)
-    noise = (scatter + SUMMER_NOISE**2) / count * (weight**2).sum(axis=1)
-    return prior + mean**3 / np.maximum(mean**2 + noise, 1e-12)
+    usable = (years > 0).all(axis=2)
+    years = np.where(usable[:, :, None], years, 1.0)
+    gaps = years[:, :, summer].mean(axis=2) / years.mean(axis=2) - prior[:, None]
+    logs = np.log(years)
+    drift = logs[:, :, -2:].mean(axis=2) - logs[:, :, :2].mean(axis=2)
+    rough = np.abs(np.diff(logs, axis=2)).mean(axis=2)
+    precision = usable / (SUMMER_NOISE * (drift**2 + rough**2) + 1e-4)
+    total = np.maximum(precision.sum(axis=1), 1e-12)
+    gap = (precision * gaps).sum(axis=1) / total
+    spread = SUMMER_SPREAD**2 + np.maximum(gap**2 - CAUTION / total, 0)
+    return prior + gap * spread / (spread + 1 / total)
 
 
 def _trend(series: Floats) -> Floats:

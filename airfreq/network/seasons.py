@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from airfreq.arrays import Bools, Floats
+from airfreq.arrays import Floats
 from airfreq.case.markets import WEEKS_PER_YEAR
 from airfreq.case.schedules import SEASON_WEEKS
 from airfreq.errors import InputError
-from airfreq.network.latest import Status, status_of
+from airfreq.network.latest import Status
 from airfreq.network.months import Months, summed_by
 from airfreq.network.seasonality import YEAR, summer_factors
 
@@ -28,15 +28,12 @@ def season_factors(months: Months, status: Status, name: str, season: str) -> Fl
         )
     summer = np.isin(months.numbers[-YEAR:] % YEAR + 1, SUMMER_MONTHS)
     routes = np.nan_to_num(months.rates[name])
-    markets = summed_by(months.market, routes)
-
-    def factors(series: Floats, seasonal: Bools, prior: Floats) -> Floats:
-        throughout = (series[:, run].reshape(len(series), -1, YEAR) > 0).all(axis=2)
-        return summer_factors(series[:, run], summer, throughout | seasonal[:, None], prior)
-
-    of_network = factors(markets.sum(axis=0, keepdims=True), np.ones(1, bool), np.ones(1))
-    of_market = factors(markets, status_of(markets, months).seasonal, of_network)
-    in_summer = factors(routes, status.seasonal, of_market[months.market])
+    past = routes[:, run]
+    of_network = summer_factors(past.sum(axis=0, keepdims=True), summer, np.ones(1))
+    # Routes that rest would count twice: as themselves, and in their market's factor.
+    steady = summed_by(months.market, past * ~status.seasonal[:, None])
+    of_market = summer_factors(steady, summer, of_network)[months.market]
+    in_summer = summer_factors(past, summer, of_market)
     year = routes[:, -YEAR:]
     repeated = year[:, summer].mean(axis=1) / np.maximum(year.mean(axis=1), 1e-12)
     in_summer = np.where(status.seasonal, repeated, in_summer)
