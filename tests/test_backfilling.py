@@ -1,7 +1,10 @@
 import pytest
+from pandas.testing import assert_frame_equal
 
 import airfreq
-from airfreq.backfilling import backfill_year, gather, parse_years
+from airfreq.backfilling import backfill_question, backfill_year, gather, parse_years
+from airfreq.planning import answer
+from support.months import between, monthly_case, months
 from support.small_cases import flown, write_case
 
 
@@ -36,6 +39,54 @@ def test_scores_match_a_calculation_by_hand(case):
     assert scores.loc[("share", "no change"), "mean_error"] == pytest.approx((1 / 4 + 1 / 2) / 2)
     assert scores.loc[("share given schedule", "share of seats"), "wape"] == pytest.approx(2 / 15)
     assert pooled(backfill, "airline").loc[("flights", "plan"), "count"] == 2
+
+
+def test_openings_and_closures_are_scored_as_a_measure_of_their_own(case):
+    scores = pooled(gather(case, "AA", [backfill_year(case, "AA", 2016, 3)]))
+    # Five flights to Singapore closed, and seven to Seoul opened.
+    flights = scores.loc[("flights with openings and closures", "no change")]
+    assert [flights["count"], flights["wape"]] == pytest.approx([5, (11 + 5 + 7) / 41])
+    grown = 1.035**3
+    assert scores.loc[("flights", "scaled by growth"), "wape"] == pytest.approx(
+        (18 - 10 * grown + 12 - 10 * grown + 5 * grown - 4) / 34, abs=0.01
+    )
+
+
+def eventful(folder, last=(2019, 12), **tables):
+    routes = [
+        months("AA", "TPE-HKG", lambda year, month: 14 if (year, month) >= (2018, 7) else 7),
+        months("BB", "TPE-HKG", between((2017, 1), (2019, 1), 7)),
+        months("AA", "TPE-NRT", between((2019, 2), (2019, 12), 7)),
+        months("BB", "TPE-SIN", 7),
+    ]
+    rows = [row for route in routes for row in route if (row["year"], row["month"]) <= last]
+    return monthly_case(folder, rows, **tables)
+
+
+def test_the_last_quarter_is_a_plain_rule_where_the_case_has_months(tmp_path):
+    case = eventful(tmp_path)
+    scores = pooled(gather(case, "AA", [backfill_year(case, "AA", 2018, 1)]))["wape"]
+    bb = 7 * 31 / 365
+    assert scores["flights", "last quarter"] == pytest.approx((7 - bb) / (21 + bb))
+    assert scores["flights", "no change"] == pytest.approx((7 - bb + 7 * 181 / 365) / (21 + bb))
+
+
+@pytest.mark.parametrize("last", [(2018, 12), (2019, 5)])
+def test_deleting_the_months_after_the_base_year_changes_no_backfill(tmp_path, last):
+    later = {"origin": "TPE", "destination": "SIN", "airline": "BB", "year": 2019}
+    later |= {"flights_per_week": 30, "seats_per_week": 6000}
+    cases = eventful(tmp_path / "all", schedule=[later]), eventful(tmp_path / "cut", last)
+    whole, cut = (answer(backfill_question(case, "AA", 2018, 1)) for case in cases)
+    for name in ("plan", "forecasts"):
+        assert_frame_equal(whole.tables[name], cut.tables[name])
+
+
+def test_estimated_flights_are_not_scored(tmp_path):
+    routes = [months("AA", "TPE-HKG", 14), months("BB", "TPE-HKG", 7)]
+    rows = [row | {"flights": None, "seats": None} for route in routes for row in route]
+    case = monthly_case(tmp_path, rows)
+    scored = set(backfill_year(case, "AA", 2018, 1).errors["measure"])
+    assert scored == {"market", "market with openings and closures", "share"}
 
 
 def test_hindsight_gives_the_plan_the_actual_markets(case):

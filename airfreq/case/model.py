@@ -36,6 +36,8 @@ class Case:
     schedule: pd.DataFrame
     renames: pd.DataFrame
     folder: Path | None = None
+    #: `summer` or `winter`, where the case stands for that season's week and not the year's mean.
+    season: str = ""
     #: SHA-256 of each file that was read, by file name.
     hashes: dict[str, str] = field(default_factory=dict)
     #: The warnings of validation.
@@ -49,9 +51,19 @@ class Case:
         return sorted(int(year) for year in self.traffic["year"].unique())
 
     def until(self, year: int) -> "Case":
-        """The case as it was known at the end of `year`.
+        """The case as a plan from the base year `year` knows it.
 
-        A schedule with no year is the latest one, so it counts as of traffic's last year.
+        From the last year of traffic, that includes later months and announced schedules.
+        """
+        known = self.at_end_of(year)
+        if len(known.traffic) < len(self.traffic):
+            return known
+        return replace(known, monthly=self.monthly, schedule=self.schedule, renames=self.renames)
+
+    def at_end_of(self, year: int) -> "Case":
+        """The case as it was known at the end of `year`, with nothing later.
+
+        A schedule with no year is the latest one, and is known only from the last year of traffic.
         """
         scheduled = self.schedule["year"].fillna(self.traffic["year"].max())
         return replace(

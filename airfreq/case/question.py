@@ -19,7 +19,7 @@ from airfreq.notes import Notice, listed
 
 @dataclass(frozen=True, eq=False)
 class Question:
-    """Everything that a run depends on. Its case holds nothing after the base year."""
+    """Everything that a run depends on. Its case holds no traffic after the base year."""
 
     case: Case
     airline: str
@@ -43,7 +43,7 @@ class Question:
         """A hash that changes whenever the answer might."""
         case = self.case
         settings = case.settings.model_dump(mode="json", exclude={"schedule", "importing"})
-        asked = [version("airfreq"), self.title, self.baseline, settings]
+        asked = [version("airfreq"), self.title, self.baseline, case.season, settings]
         digest = hashlib.sha256(json.dumps(asked, sort_keys=True).encode())
         tables = [getattr(case, name) for name in TABLES]
         for table in (*tables, self.actual_markets, self.schedule):
@@ -75,7 +75,7 @@ def ask(
             f"The plan year {year} is over {MAX_HORIZON_YEARS} years after the base year "
             f"{base_year}, which is the limit."
         )
-    known = case.until(base_year)
+    known, notices = _with_current_schedule(case.until(base_year), base_year, year)
     flown = by_airline(one_way(known.traffic[known.traffic["year"] == base_year]))
     sizes = flown[regular(flown)].groupby("airline")["passengers"].sum()
     if sizes.empty:
@@ -84,18 +84,40 @@ def ask(
             "and passengers must be yearly totals, not weekly or daily ones."
         )
     ranked = sizes.sort_values(ascending=False, kind="stable").index.tolist()
-    ranked.sort(key=lambda code: code == OTHER)
+    stopped = _stopped(known, base_year)
+    ranked.sort(key=lambda code: (code == OTHER, code in stopped))
+    months = known.monthly[known.monthly["year"] >= base_year]
+    later = {*months["airline"].unique(), *known.schedule["airline"]}
     chosen = (airline or case.settings.airline).strip().upper()
-    if chosen and chosen not in {*ranked, *case.routes["airline"]}:
+    if chosen and chosen not in {*ranked, *later, *case.routes["airline"]}:
         raise InputError(
             f"traffic has no scheduled flights of airline {chosen} in {base_year}. "
             f"Its airlines, largest first, are {listed(ranked, 30)}."
         )
-    notices = []
     if not chosen and len(ranked) > 1:
         message = f"No airline was named, so the plan is for the largest, {ranked[0]}."
         notices.append(Notice("data", message))
     return Question(known, chosen or ranked[0], base_year, year, tuple(notices))
+
+
+def _with_current_schedule(case: Case, base_year: int, year: int) -> tuple[Case, list[Notice]]:
+    """Leave out the schedules of years before the base year, and after the plan year."""
+    years = case.schedule["year"]
+    if not (outside := (years < base_year) | (years > year)).any():
+        return case, []
+    message = (
+        f"`schedule` is not used for {year_ranges(sorted(set(years[outside].astype(int))))}: a "
+        f"plan from {base_year} for {year} takes only those years and the ones between."
+    )
+    return replace(case, schedule=case.schedule[~outside]), [Notice("data", message)]
+
+
+def _stopped(case: Case, base_year: int) -> set[str]:
+    """The airlines of the base year's months that the latest month and `schedule` lack."""
+    months = case.monthly[(case.monthly["year"] >= base_year) & (case.monthly["passengers"] > 0)]
+    number = months["year"] * 12 + months["month"]
+    flying = {*months.loc[number == number.max(), "airline"], *case.schedule["airline"]}
+    return set(months["airline"].unique()) - flying
 
 
 def year_ranges(years: list[int]) -> str:

@@ -100,12 +100,14 @@ def combined_forecast(
     weights = pd.DataFrame(dict(zip(WEIGHT_COLUMNS, columns, strict=True)))
     own = zip(models, members(*now).T, strict=True)
     recovering = recovery(history, settings.skipped_years)
+    # A market's latest months in a shock may be next to nothing, so their way back has no limit.
+    free = regained * history.dated + recovering
+    limited = blend(*now) + regained * ~history.dated
     return Combination(
-        # The limit is for ordinary times, and a market may come back from next to nothing.
-        growth=np.clip(blend(*now), -reach, reach) + regained + recovering,
+        growth=np.clip(limited, -reach, reach) + free,
         members={model: growth for model, growth in own if model not in idle},
         rebound=regained,
-        held=np.abs(blend(*now)) >= reach,
+        held=np.abs(limited) >= reach,
         recovery=recovering,
         weights=weights[~weights["model"].isin(idle)].reset_index(drop=True),
         errors=[t.outcome - blend(*made) for t, made in zip(backtests, past, strict=True)],

@@ -25,7 +25,7 @@ NETWORK_MODELS = (
     *(INDUSTRY, LATEST),
 )
 #: With this many ordinary years of growth, a network is judged by its own past alone.
-OWN_PAST_YEARS = 6
+OWN_PAST_YEARS = 4
 #: The weight of the latest months' growth before its record is read.
 LATEST_PRIOR = 0.25
 #: The log growth that a recovery may add to the latest months.
@@ -50,8 +50,8 @@ def network_growth(
         for span in (slice(None), recent)
     )
     risen = typical(log_of(history.start) - log_of(history.passengers[:, -1]), history.start)
-    below = _below_trend(yearly.network[recent], yearly.trust[recent])
-    below += drift * history.years_on - float(risen)
+    ahead_of_trend = float(risen) - drift * history.years_on
+    below = _below_trend(yearly.network[recent], yearly.trust[recent], ahead_of_trend)
     ahead = years_ahead(history, horizon)
     # Each model is a yearly rate, and some add a gap that closes by half each year.
     rates = np.array([0.0, _income_growth(yearly), drift, lately, drift, industry, drift])
@@ -141,11 +141,14 @@ def _mean_and_noise(growth: Floats, trust: Floats) -> tuple[float, float]:
     return float(mean), float((trust @ (growth - mean) ** 2 + GROWTH_SPREAD**2) / max(years, 1))
 
 
-def _below_trend(growth: Floats, trust: Floats) -> float:
-    """How far the base year lies under the line through the latest run of ordinary years."""
+def _below_trend(growth: Floats, trust: Floats, since: float) -> float:
+    """How far the start lies under the line through the latest run of ordinary years.
+
+    `since` is what the latest months have gained on that line since the base year.
+    """
     run = growth[np.cumprod(trust[::-1] == 1)[::-1] == 1]
     if len(run) < 2:
         return 0.0
     level = np.concatenate([[0.0], run.cumsum()])
     intercept = np.polyfit(np.arange(-len(run), 1), level, 1)[1]
-    return float(intercept - level[-1])
+    return float(intercept - level[-1] - since)

@@ -88,7 +88,8 @@ def status_of(series: Floats, months: Months) -> Status:
     else:
         earlier = series[:, run][:, -YEAR:] > 0
         silent = np.cumprod(~flown[:, ::-1], axis=1)[:, ::-1] == 1
-        seasonal = ((~flown & ~earlier).sum(axis=1) >= RESTING_MONTHS) & (flown & earlier).any(1)
+        seasonal = (~flown & ~earlier).sum(axis=1) >= RESTING_MONTHS
+        seasonal &= 2 * (flown & earlier).sum(axis=1) >= np.maximum(flown.sum(axis=1), 1)
         seasonal &= (silent & earlier).sum(axis=1) < MISSED_MONTHS
         if _first_seasons_return(series):
             seasonal |= _first_season(series)

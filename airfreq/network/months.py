@@ -53,7 +53,7 @@ class Months:
     def ordinary_years(self, least: int) -> slice:
         """The latest run of `least` or more ordinary years, each ending in the latest month."""
         count = len(self.numbers)
-        whole = self.ordinary[count % YEAR :].reshape(-1, YEAR).all(axis=1)[::-1]
+        whole = self.ordinary[count % YEAR :].reshape(-1, YEAR).min(axis=1)[::-1]
         for back in range(len(whole)):
             if (run := int(np.cumprod(whole[back : back + SEASON_YEARS]).sum())) >= least:
                 return slice(count - (back + run) * YEAR, count - back * YEAR)

@@ -12,7 +12,7 @@ STEEPEST_TREND = 0.04
 #: How far an ordinary series' summer factor lies from that of the whole that it belongs to.
 SUMMER_SPREAD = 0.05
 #: The variance of one year's summer factor, as a part of that year's unsteadiness.
-SUMMER_NOISE = 0.1
+SUMMER_NOISE = 0.2
 
 
 def month_factors(series: Floats, prior: Floats) -> Floats:
@@ -45,7 +45,7 @@ def summer_factors(series: Floats, summer: Bools, prior: Floats) -> Floats:
     steady years, or a gap too large for chance, say otherwise.
     """
     years = series.reshape(len(series), -1, YEAR)
-    usable = (years > 0).all(axis=2)
+    usable = years.min(axis=2) > 0
     years = np.where(usable[:, :, None], years, 1.0)
     gaps = years[:, :, summer].mean(axis=2) / years.mean(axis=2) - prior[:, None]
     logs = np.log(years)

@@ -12,13 +12,17 @@ from airfreq.network.seasonality import YEAR, summer_factors
 
 #: Summer runs from the last Sunday of March to the last Saturday of October.
 SUMMER_MONTHS = range(4, 11)
+SUMMER_SHARE = SEASON_WEEKS["summer"] / WEEKS_PER_YEAR
+#: How far a route's summer factor of passengers may move to give its market's.
+LARGEST_SHIFT = 0.15
 
 
-def season_factors(months: Months, status: Status, name: str, season: str) -> Floats:
-    """Each route's flights, seats or passengers in a week of `season` over its mean week, (R,).
+def in_season(months: Months, status: Status, rates: Floats, name: str, season: str) -> Floats:
+    """Each route's latest `rates` of flights, seats or passengers as they are in `season`, (R,).
 
-    A seasonal route repeats its last twelve months. Any other is read from the years that it flew
-    throughout, and leans on its market's factor, as that does on the network's.
+    A seasonal route repeats its last twelve months. Any other leans on its market's factor, as
+    that does on the network's. Passengers then add up to their market's own season, wherever it
+    is flown all year. The two seasons, weighted by their weeks, give back `rates`.
     """
     run = months.ordinary_years(least=1)
     if run.start == run.stop:
@@ -27,17 +31,30 @@ def season_factors(months: Months, status: Status, name: str, season: str) -> Fl
             f"to {months.latest}. Import more months, or plan without seasons."
         )
     summer = np.isin(months.numbers[-YEAR:] % YEAR + 1, SUMMER_MONTHS)
-    routes = np.nan_to_num(months.rates[name])
-    past = routes[:, run]
+    routes, market = np.nan_to_num(months.rates[name]), months.market
+    past, year = routes[:, run], routes[:, -YEAR:]
     of_network = summer_factors(past.sum(axis=0, keepdims=True), summer, np.ones(1))
-    # Routes that rest would count twice: as themselves, and in their market's factor.
-    steady = summed_by(months.market, past * ~status.seasonal[:, None])
-    of_market = summer_factors(steady, summer, of_network)[months.market]
-    in_summer = summer_factors(past, summer, of_market)
-    year = routes[:, -YEAR:]
+    # A seasonal route says nothing of the season of those that fly all year.
+    steady = summer_factors(summed_by(market, past * ~status.seasonal[:, None]), summer, of_network)
     repeated = year[:, summer].mean(axis=1) / np.maximum(year.mean(axis=1), 1e-12)
-    in_summer = np.where(status.seasonal, repeated, in_summer)
-    in_winter = np.maximum(YEAR - summer.sum() * in_summer, 0) / (~summer).sum()
-    both = {"summer": in_summer, "winter": in_winter}
-    mean = sum(factor * SEASON_WEEKS[part] for part, factor in both.items()) / WEEKS_PER_YEAR
-    return np.asarray(both[season] / mean)
+    factor = np.where(status.seasonal, repeated, summer_factors(past, summer, steady[market]))
+    factor = _by_weeks(factor)
+    if name == "passengers":
+        whole = summed_by(market, past)
+        wanted = _by_weeks(summer_factors(whole, summer, of_network))
+        weight = np.nan_to_num(rates)
+        free = weight * ~status.seasonal
+        short = wanted * np.bincount(market, weight) - np.bincount(market, weight * factor)
+        shift = short / np.maximum(np.bincount(market, free), 1e-12) * whole[:, -YEAR:].all(axis=1)
+        shift = np.clip(shift, -LARGEST_SHIFT, LARGEST_SHIFT)[market] * ~status.seasonal
+        factor = np.clip(factor + shift, 0, 1 / SUMMER_SHARE)
+    if season == "winter":
+        factor = np.maximum(1 - SUMMER_SHARE * factor, 0) / (1 - SUMMER_SHARE)
+    return rates * factor
+
+
+def _by_weeks(factor: Floats) -> Floats:
+    """A summer factor over the mean of twelve months, as one over that of 52 weeks."""
+    count = len(SUMMER_MONTHS)
+    winter = np.maximum(YEAR - count * factor, 0) / (YEAR - count)
+    return factor / (SUMMER_SHARE * factor + (1 - SUMMER_SHARE) * winter)

@@ -11,7 +11,7 @@ from airfreq.network.announced import with_announced
 from airfreq.network.latest import latest_rates, route_status
 from airfreq.network.months import Months, months_of
 from airfreq.network.seasonality import YEAR
-from airfreq.network.seasons import season_factors
+from airfreq.network.seasons import in_season
 from airfreq.notes import Notice, listed
 
 
@@ -44,7 +44,8 @@ def latest_routes(case: Case, base_year: int, months: Months | None, season: str
     status = route_status(months)
     now = pd.DataFrame({name: latest_rates(months, status, name) for name in AMOUNTS})
     if season:
-        now *= pd.DataFrame({n: season_factors(months, status, n, season) for n in AMOUNTS})
+        for name in AMOUNTS:
+            now[name] = in_season(months, status, now[name].to_numpy(), name, season)
     mean = pd.DataFrame({name: months.mean_of(name, base_year) for name in AMOUNTS})
     keys = pd.MultiIndex.from_frame(months.routes[ROUTE])
     place = pd.MultiIndex.from_frame(year[ROUTE]).get_indexer(keys)

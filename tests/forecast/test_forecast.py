@@ -130,7 +130,7 @@ def test_a_base_year_that_is_a_shock_year_gets_a_notice(settings):
 def test_a_recovery_is_not_extrapolated(passengers):
     history = history_of([passengers] * 20, last_year=2021 + len(passengers))
     forecast = forecast_markets(history, history.base_year + 3, CALIBRATED)
-    assert 1 <= forecast.passengers[0] / passengers[-1] < 1.06
+    assert forecast.passengers[0] / passengers[-1] == pytest.approx(1.035**3, abs=0.03)
 
 
 def test_a_market_still_under_its_level_before_a_shock_regains_only_the_shared_gap():
@@ -143,11 +143,18 @@ def test_a_market_still_under_its_level_before_a_shock_regains_only_the_shared_g
     assert "gap is assumed to close" in said(forecast)
 
 
-def test_one_year_of_history_gives_no_change_and_an_illustrative_interval():
+def test_one_year_of_history_gives_the_industrys_growth_and_an_illustrative_interval():
     forecast = forecast_markets(history_of([[500], [90]], flights=400), 2013, CALIBRATED)
-    assert forecast.passengers == pytest.approx([500, 90])
+    assert forecast.passengers == pytest.approx(np.array([500, 90]) * 1.035**3)
     assert (forecast.low < 0.9 * forecast.passengers).all()
-    assert "illustrative" in said(forecast)
+    assert "intervals are illustrative" in said(forecast)
+    assert "an illustrative 3.5% a year" in said(forecast)
+
+
+def test_the_industrys_growth_does_not_touch_a_long_history():
+    panel, other = simulated(1, 20, 5, 0.0), {"forecast.industry_growth_per_year": 0.2}
+    usual, changed = (forecast_markets(panel, 2013, CALIBRATED.updated(s)) for s in ({}, other))
+    assert list(usual.passengers) == list(changed.passengers)
 
 
 @pytest.mark.parametrize(("markets", "years"), [(5, 4), (60, 4), (5, 12), (60, 12)])

@@ -1,6 +1,7 @@
 from dataclasses import replace
 from xml.etree import ElementTree
 
+import pandas as pd
 import pytest
 
 import airfreq
@@ -33,7 +34,8 @@ def missing_by(year, share):
     predicted = errors["predicted"].where(
         errors["predictor"] != "plan", errors["actual"] * (1 + share)
     )
-    return replace(year, errors=errors.assign(predicted=predicted))
+    errors = errors.assign(predicted=predicted)
+    return replace(year, errors=errors[errors["predictor"] != "scaled by growth"])
 
 
 @pytest.mark.parametrize(
@@ -49,8 +51,23 @@ def missing_by(year, share):
 def test_the_lead_sets_the_error_against_no_change(case, years, tmp_path, miss, verdict):
     # Traffic grew from 0.8 to 1, so no change is 20% off.
     page = page_of(gather(case, "AA", [missing_by(years[2017], miss)]), tmp_path)
-    assert f"Against no change, the plan was {verdict} on passengers" in page.text
+    assert f"Against the best plain rule, the plan was {verdict} on passengers" in page.text
     assert f"{miss:.1%} off No change: 20.0% off." in page.text
+
+
+def test_the_verdict_is_against_the_best_rule_for_the_network_and_the_airline(
+    case, years, tmp_path
+):
+    year = missing_by(years[2017], 0.1)
+    rule = year.errors.query("predictor == 'no change'").assign(predictor="last quarter")
+    rule["predicted"] = rule["actual"] * rule["ours"].map({True: 1.15, False: 1.0})
+    rule = rule[rule["measure"] == "flights"]
+    year = replace(year, errors=pd.concat([year.errors, rule]))
+    text = page_of(gather(case, "AA", [year]), tmp_path).text
+    # AA has 42 of 73 flights, so the rule misses the network by 8.6%, and AA by 15%.
+    assert "No change: 20.0% off. The best rule, last quarter: 8.6% off." in text
+    assert "; worse on flights" in text
+    assert "For AA alone it was better on passengers, flights" in text
 
 
 def test_failed_unsettled_and_unscored_years_are_named(case, years, tmp_path):
