@@ -1,6 +1,7 @@
 """Writing a file whole or not at all."""
 
 import os
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -8,6 +9,10 @@ from pathlib import Path
 from airfreq.errors import StorageError
 
 PARTIAL_SUFFIX = ".partial"
+#: Windows' errors for a file that is open elsewhere: access denied, and a sharing violation.
+HELD = (5, 32)
+#: The waits between tries to replace such a file.
+PAUSE_SECONDS = (0.02, 0.05, 0.1, 0.2, 0.5, 1.0, 2.0)
 
 
 @contextmanager
@@ -22,9 +27,11 @@ def whole_file(path: Path) -> Iterator[Path]:
         yield scratch
         with scratch.open("rb+") as written:
             os.fsync(written.fileno())
-        scratch.replace(path)
+        _replace(scratch, path)
     except OSError as error:
         cause = os.strerror(error.errno) if error.errno else str(error)
+        if _is_held(error):
+            cause += ", perhaps because another program has it open"
         raise StorageError(
             f"Cannot write {path}: {cause}. Nothing was damaged; mend that and run the same "
             "command again."
@@ -32,3 +39,21 @@ def whole_file(path: Path) -> Iterator[Path]:
     finally:
         with suppress(OSError):
             scratch.unlink()
+
+
+def _replace(scratch: Path, path: Path) -> None:
+    """Windows replaces no file that is open, so wait for a reader or a virus scanner to finish."""
+    for pause in PAUSE_SECONDS:
+        try:
+            scratch.replace(path)
+        except OSError as error:
+            if not _is_held(error):
+                raise
+            time.sleep(pause)
+        else:
+            return
+    scratch.replace(path)
+
+
+def _is_held(error: OSError) -> bool:
+    return getattr(error, "winerror", None) in HELD

@@ -17,8 +17,9 @@ from airfreq.backfilling import (
 )
 from airfreq.case.model import Case
 from airfreq.case.question import Question
-from airfreq.case.settings import Method, parse_overrides
+from airfreq.case.settings import parse_overrides
 from airfreq.flows.interaction import tags_of
+from airfreq.flows.parameters import MethodChoice
 from airfreq.planning import all_overrides
 from airfreq.reports.backfill_report import write_backfill_report
 from airfreq.reports.charts import backfill_svg
@@ -29,17 +30,17 @@ from airfreq.tasks.batch_summary import backfill_blocks, backfill_headline
 from airfreq.tasks.fan_out import Failure, batch_ended, fan_out
 from airfreq.tasks.folders import batch_folder, out_folder, refuse_other_run
 from airfreq.tasks.ingest import checked
-from airfreq.tasks.tracking import explained, flow_run_id, label, stage, whole
+from airfreq.tasks.tracking import flow_run_id, label, stage, tracked, whole
 
 
 @flow(name="backfill", persist_result=False)
-@explained
+@tracked
 def backfill_flow(
     base_years: str,
     horizon: int | None = None,
     case: Path | None = None,
     airline: str | None = None,
-    method: Method | None = None,
+    method: MethodChoice = None,
     actual_markets: bool = False,
     settings: list[str] | None = None,
     out: Path | None = None,
@@ -54,7 +55,7 @@ def backfill_flow(
         horizon: Years from each base year to its plan year. Empty: the case's horizon.
         case: The folder of the case. Empty: the bundled one.
         airline: The airline's code. Empty: the case's own choice, or its largest airline.
-        method: Empty: the case's own method.
+        method: Calibrated to the base year, or the paper's cost-plus method.
         actual_markets: Give each market its actual size, to test the supply side alone.
         settings: Changes to the case's settings, each as KEY=VALUE.
         out: The folder of the backfill. Empty: one under runs/, named after the inputs.
@@ -109,4 +110,5 @@ def _score(
         artifacts.show_chart(
             "backfill-chart", f"{title}, against no change", backfill_svg(backfill)
         )
+    artifacts.show_links(out)
     return backfill

@@ -7,25 +7,26 @@ from prefect import flow
 
 from airfreq.case.load import read_schedule
 from airfreq.case.question import Question, ask
-from airfreq.case.settings import Method, parse_overrides
+from airfreq.case.settings import parse_overrides
 from airfreq.flows.interaction import tags_of
+from airfreq.flows.parameters import MethodChoice
 from airfreq.planning import all_overrides, answer
 from airfreq.runs.run import Run
 from airfreq.tasks import artifacts
 from airfreq.tasks.folders import out_folder
 from airfreq.tasks.ingest import checked
-from airfreq.tasks.tracking import explained, flow_ended, flow_run_id, label, stage, warn, whole
+from airfreq.tasks.tracking import flow_ended, flow_run_id, label, stage, tracked, warn, whole
 
 
 @flow(name="evaluate", persist_result=False)
-@explained
+@tracked
 def evaluate_flow(
     schedule: Path,
     case: Path | None = None,
     airline: str | None = None,
     base_year: int | None = None,
     year: int | None = None,
-    method: Method | None = None,
+    method: MethodChoice = None,
     settings: list[str] | None = None,
     out: Path | None = None,
     overwrite: bool = False,
@@ -38,7 +39,7 @@ def evaluate_flow(
         airline: The airline to report on. Empty: the case's own choice, or its largest.
         base_year: The last year that the model may know of. Empty: the case's last.
         year: The year in which the schedule is flown. Empty: the base year and the horizon.
-        method: Empty: the case's own method.
+        method: Calibrated to the base year, or the paper's cost-plus method.
         settings: Changes to the case's settings, each as KEY=VALUE.
         out: The folder of the run. Empty: one under runs/, named after the inputs.
         overwrite: Replace a finished run in that folder.

@@ -7,11 +7,11 @@ from prefect import flow, get_run_logger
 from airfreq.importing.importer import ImportSummary, import_files
 from airfreq.tasks import artifacts
 from airfreq.tasks.blocks import Block, Heading, Table, capped, figure
-from airfreq.tasks.tracking import explained, flow_ended, label, stage
+from airfreq.tasks.tracking import flow_ended, label, stage, tracked
 
 
 @flow(name="import", persist_result=False)
-@explained
+@tracked
 def import_flow(
     files: list[Path], out: Path, airport: str | None = None, annualise: bool = False
 ) -> ImportSummary:

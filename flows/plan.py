@@ -5,8 +5,9 @@ from pathlib import Path
 from prefect import flow
 
 from airfreq.case.question import ask
-from airfreq.case.settings import Method, parse_overrides
+from airfreq.case.settings import parse_overrides
 from airfreq.flows.interaction import interact, tags_of
+from airfreq.flows.parameters import MethodChoice, YesOrNo
 from airfreq.planning import all_overrides
 from airfreq.runs.run import Run
 from airfreq.runs.store import open_run
@@ -14,18 +15,18 @@ from airfreq.tasks.folders import out_folder
 from airfreq.tasks.forecast import forecast
 from airfreq.tasks.ingest import checked
 from airfreq.tasks.publish import certify, publish
-from airfreq.tasks.tracking import explained, flow_ended, flow_run_id, label, whole
+from airfreq.tasks.tracking import flow_ended, flow_run_id, label, tracked, whole
 
 
 @flow(name="plan", persist_result=False)
-@explained
+@tracked
 def plan_flow(
     case: Path | None = None,
     airline: str | None = None,
     base_year: int | None = None,
     year: int | None = None,
-    method: Method | None = None,
-    interaction: bool | None = None,
+    method: MethodChoice = None,
+    interaction: YesOrNo = None,
     settings: list[str] | None = None,
     out: Path | None = None,
     overwrite: bool = False,
@@ -37,8 +38,8 @@ def plan_flow(
         airline: The airline's code. Empty: the case's own choice, or its largest airline.
         base_year: The last year that the plan may know of. Empty: the case's last.
         year: The year to plan. Empty: the base year and the case's horizon.
-        method: Empty: the case's own method.
-        interaction: Whether demand and rivals respond. Empty: as the case says.
+        method: Calibrated to the base year, or the paper's cost-plus method.
+        interaction: Whether demand and rivals respond.
         settings: Changes to the case's settings, each as KEY=VALUE, such as what_if.demand=1.2.
         out: The folder of the run. Empty: one under runs/, named after the inputs.
         overwrite: Replace a finished run in that folder.

@@ -5,8 +5,9 @@ from pathlib import Path
 
 from prefect import flow
 
-from airfreq.case.settings import Method, parse_overrides
+from airfreq.case.settings import parse_overrides
 from airfreq.flows.interaction import tags_of
+from airfreq.flows.parameters import MethodChoice
 from airfreq.planning import all_overrides
 from airfreq.reports.sweep_report import write_sweep_report
 from airfreq.runs.batches import sweep_folders
@@ -24,18 +25,18 @@ from airfreq.tasks.batch_summary import sweep_blocks, sweep_headline
 from airfreq.tasks.fan_out import Failure, batch_ended, fan_out
 from airfreq.tasks.folders import batch_folder, out_folder, refuse_other_run
 from airfreq.tasks.ingest import checked
-from airfreq.tasks.tracking import explained, flow_run_id, label, stage, whole
+from airfreq.tasks.tracking import flow_run_id, label, stage, tracked, whole
 
 
 @flow(name="sweep", persist_result=False)
-@explained
+@tracked
 def sweep_flow(
     vary: str,
     case: Path | None = None,
     airline: str | None = None,
     base_year: int | None = None,
     year: int | None = None,
-    method: Method | None = None,
+    method: MethodChoice = None,
     settings: list[str] | None = None,
     out: Path | None = None,
     overwrite: bool = False,
@@ -50,7 +51,7 @@ def sweep_flow(
         airline: The airline's code. Empty: the case's own choice, or its largest airline.
         base_year: The last year that the plans may know of. Empty: the case's last.
         year: The year to plan. Empty: the base year and the case's horizon.
-        method: Empty: the case's own method.
+        method: Calibrated to the base year, or the paper's cost-plus method.
         settings: Changes to the case's settings for every value, each as KEY=VALUE.
         out: The folder of the sweep. Empty: one under runs/, named after the inputs.
         overwrite: Plan finished values again.
@@ -86,4 +87,5 @@ def _publish(sweep: Sweep, out: Path) -> Sweep:
     write_sweep_report(sweep.table, sweep.key, out)
     blocks = [*sweep_blocks(sweep, artifacts.MOST_ROWS), f"The files are in {out}"]
     artifacts.show("sweep", sweep_headline(sweep), blocks)
+    artifacts.show_links(out)
     return sweep

@@ -1,5 +1,6 @@
 """The yearly flow: a plan that takes its years from the date that it is due."""
 
+from inspect import unwrap
 from pathlib import Path
 from typing import Any
 
@@ -8,26 +9,27 @@ from prefect import flow, runtime
 
 from airfreq.case.load import load_case
 from airfreq.case.question import ask, with_settings
-from airfreq.case.settings import Method, parse_overrides
+from airfreq.case.settings import parse_overrides
 from airfreq.errors import InputError
+from airfreq.flows.parameters import MethodChoice
 from airfreq.flows.plan import plan_flow
 from airfreq.planning import all_overrides
 from airfreq.runs.run import Run
 from airfreq.tasks.folders import out_folder
 from airfreq.tasks.ingest import checked
 from airfreq.tasks.schedule import local_year, yearly_years
-from airfreq.tasks.tracking import explained, label, tell, warn
+from airfreq.tasks.tracking import label, tell, tracked, warn
 
 OLD_DATA_TAG = "old-data"
 
 
 @flow(name="yearly-plan", persist_result=False)
-@explained
+@tracked
 def yearly_flow(
     scheduled_year: int | None = None,
     case: Path | None = None,
     airline: str | None = None,
-    method: Method | None = None,
+    method: MethodChoice = None,
     settings: list[str] | None = None,
 ) -> Run:
     """Plan from the case's latest data, as they are on the day of the run.
@@ -36,7 +38,7 @@ def yearly_flow(
         scheduled_year: Run as in this year, on the data before it. Empty: the run's own year.
         case: The folder of the case. Empty: the bundled one.
         airline: The airline's code. Empty: the case's own choice, or its largest airline.
-        method: Empty: the case's own method.
+        method: Calibrated to the base year, or the paper's cost-plus method.
         settings: Changes to the case's settings, each as KEY=VALUE, such as what_if.demand=1.2.
     """
     settings = list(settings or [])
@@ -58,7 +60,7 @@ def yearly_flow(
         settings.append(f"about.note={tomlkit.string(note).as_string()}")
     question = ask(known, airline, years.base_year, years.plan_year)
     # Called as a function, so that the plan's tasks and artifacts are this run's own.
-    state: Any = plan_flow.fn(
+    state: Any = unwrap(plan_flow.fn)(
         case=case,
         airline=airline,
         base_year=years.base_year,

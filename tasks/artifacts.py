@@ -1,8 +1,11 @@
 """What a run shows on its Artifacts tab."""
 
 import base64
+import os
 import re
 from collections.abc import Iterable
+from pathlib import Path
+from urllib.parse import quote
 
 from prefect.artifacts import create_markdown_artifact
 
@@ -10,10 +13,14 @@ from airfreq.case.problems import Validation
 from airfreq.reports.charts import convergence_svg
 from airfreq.runs.run import Run
 from airfreq.tasks.blocks import Block, Heading, Points, Table, capped
+from airfreq.tasks.folders import runs_folder
 from airfreq.tasks.run_summary import run_blocks
 
 MOST_ROWS = 200
 MOST_CHARACTERS = 2000
+#: `airfreq serve` puts here the address at which it serves the folder of runs.
+REPORTS_VARIABLE = "AIRFREQ_REPORTS_URL"
+LINKED_FILES = {"report.html": "Open the report", "plan.xlsx": "Workbook"}
 
 
 def show(key: str, description: str, blocks: Iterable[Block]) -> None:
@@ -44,6 +51,24 @@ def show_run(run: Run) -> None:
     show("plan", f"{run.title}: {run.headline}", blocks)
     if run.info["interaction"]:
         show_chart("convergence", f"{run.title}, round by round", convergence_svg(run))
+    if run.folder:
+        show_links(run.folder)
+
+
+def show_links(folder: Path) -> None:
+    """Under `airfreq serve`, links to the report and the workbook of a folder that it serves."""
+    address, runs, folder = (
+        os.environ.get(REPORTS_VARIABLE),
+        runs_folder().resolve(),
+        folder.resolve(),
+    )
+    if address and folder.is_relative_to(runs):
+        links = " · ".join(
+            f"[{text}]({address}/{quote((folder / name).relative_to(runs).as_posix())})"
+            for name, text in LINKED_FILES.items()
+            if (folder / name).exists()
+        )
+        create_markdown_artifact(links, key="report", description=links)
 
 
 def markdown(blocks: Iterable[Block]) -> str:

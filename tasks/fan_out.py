@@ -14,6 +14,7 @@ from prefect import get_run_logger
 from prefect.task_runners import TaskRunner, ThreadPoolTaskRunner
 
 from airfreq.errors import AirfreqError, InputError
+from airfreq.processes.children import interruptibly
 from airfreq.processes.workers import Workers
 from airfreq.tasks.batch_summary import UNSETTLED
 from airfreq.tasks.tracking import PROGRESS, ended, explained, flow_ended, stage
@@ -91,7 +92,7 @@ def _started(
     count = min(workers or _cores(), len(jobs))
 
     def submit(runner: TaskRunner[Any], name: str, job: Callable[[], Any]) -> Callable[[], Any]:
-        return runner.submit(item_task, {"name": name, "job": job}).result
+        return partial(interruptibly, runner.submit(item_task, {"name": name, "job": job}).result)
 
     if dask:
         with _cluster(dask) as runner:
@@ -99,8 +100,7 @@ def _started(
     elif count == 1:
         yield [partial(_here, name, job) for name, job in jobs.items()]
     else:
-        # Prefect's own process pool fails every item once one process dies. So each task is a
-        # thread here, and hands its work to a process that can be replaced.
+        # Each task is a thread, and hands its work to a process that can be replaced.
         threads: TaskRunner[Any] = ThreadPoolTaskRunner(max_workers=count)
         with threads, Workers(count) as processes:
             yield [submit(threads, name, partial(processes.run, job)) for name, job in jobs.items()]

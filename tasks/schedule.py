@@ -1,5 +1,6 @@
 """The yearly plan's calendar: when it runs, and which years a run is about."""
 
+import asyncio
 from dataclasses import dataclass
 from datetime import datetime
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
@@ -62,7 +63,7 @@ def cron_schedule(schedule: ScheduleSettings) -> CronSchedule:
 
     zone = _zone(schedule).key
     try:
-        fires = any(ServerSchedule(cron=schedule.cron, timezone=zone)._get_dates_generator(n=1))
+        fires = any(asyncio.run(ServerSchedule(cron=schedule.cron, timezone=zone).get_dates(n=1)))
     except ValueError:
         fires = False
     if not fires or len(schedule.cron.split()) > 5:

@@ -4,17 +4,17 @@ import logging
 from collections.abc import Callable, Iterable
 from functools import wraps
 from typing import Any, ParamSpec, TypeVar, cast
-from uuid import UUID
 
 from prefect import get_client, get_run_logger, task
 from prefect.cache_policies import NO_CACHE
 from prefect.client.schemas.filters import FlowRunFilter
 from prefect.context import FlowRunContext
-from prefect.states import Completed, Crashed, Failed, State
+from prefect.states import Completed, Failed
 from prefect.tasks import Task
 from prefect.utilities.annotations import opaque
 
 from airfreq.errors import AirfreqError
+from airfreq.tasks.killed import close_killed_runs, mark_crashed, marked_alive
 
 P = ParamSpec("P")
 R = TypeVar("R")
@@ -63,17 +63,13 @@ def label(name: str | None = None, tags: Iterable[str] = ()) -> None:
 
 
 def close_killed(run_id: str | None) -> None:
-    """Mark a plan that was killed, and its subflow, as crashed. Prefect would show them running."""
-    if not run_id or run_id == flow_run_id():
-        return
-    ids = [UUID(run_id)]
-    filters = [FlowRunFilter(id={"any_": ids}), FlowRunFilter(parent_flow_run_id={"any_": ids})]
-    state: State[None] = Crashed(message=f"Killed, and taken over by flow run {flow_run_id()}.")
-    with get_client(sync_client=True) as client:
-        for found in filters:
-            for run in client.read_flow_runs(flow_run_filter=found):
-                if run.state and run.state.is_running() and {"plan", "rounds"} & set(run.tags):
-                    client.set_flow_run_state(run.id, state, force=True)
+    """Mark as crashed the flow run that left a folder unfinished, on whichever machine it ran."""
+    if run_id and run_id != flow_run_id():
+        with get_client(sync_client=True) as client:
+            plans = FlowRunFilter(id={"any_": [run_id]}, tags={"all_": ["plan"]})
+            # A backfill or a sweep may have given up one of its folders, and still be running.
+            for run in client.read_flow_runs(flow_run_filter=plans):
+                mark_crashed(run.id, f"Killed, and taken over by flow run {flow_run_id()}.")
 
 
 def ended(result: R, message: str, *, converged: bool = True, name: str = "Completed") -> R:
@@ -100,6 +96,18 @@ def explained(function: Callable[P, R]) -> Callable[P, R]:
         except AirfreqError as error:
             get_run_logger().error("%s", error)
             return cast(R, Failed(message=str(error), data=error))
+
+    return run
+
+
+def tracked(function: Callable[P, R]) -> Callable[P, R]:
+    """The body of a flow: `explained`, and marked so that a kill does not leave it Running."""
+
+    @wraps(function)
+    def run(*args: P.args, **kwargs: P.kwargs) -> R:
+        close_killed_runs()
+        with marked_alive(_flow_run().id):
+            return explained(function)(*args, **kwargs)
 
     return run
 

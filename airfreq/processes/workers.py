@@ -1,4 +1,8 @@
-"""Local worker processes. A solve holds Python's lock, so threads would not do."""
+"""Local worker processes. A solve holds Python's lock, so threads would not do.
+
+The standard library's pool, and Prefect's, fail every job once one process dies. Their processes
+also run the caller's script again as they start, and go on after the caller is killed.
+"""
 
 import ctypes
 import os
@@ -14,7 +18,8 @@ from queue import SimpleQueue
 from typing import Any, Self, TypeVar
 
 from airfreq.errors import AirfreqError
-from airfreq.processes.children import pipe_to_parent, start_child
+from airfreq.processes.children import pipes_to_parent, start_child
+from airfreq.processes.windows import end_with_us
 
 R = TypeVar("R")
 
@@ -78,6 +83,7 @@ class Workers:
             if self._closed:
                 raise AirfreqError("The run was stopped.")
             self._all.append(start_child(__name__, ONE_THREAD))
+            end_with_us(self._all[-1].pid)
             return self._all[-1]
 
 
@@ -98,13 +104,13 @@ def _work() -> None:
     if sys.platform == "linux":
         # The thread below cannot run during a solve. The kernel does not wait for that.
         ctypes.CDLL(None).prctl(PR_SET_PDEATHSIG, signal.SIGKILL)
-    replies = pipe_to_parent()
+    requests, replies = pipes_to_parent()
     jobs: SimpleQueue[bytes] = SimpleQueue()
 
     def listen() -> None:
         with suppress(EOFError, pickle.UnpicklingError):
             while True:
-                jobs.put(pickle.load(sys.stdin.buffer))
+                jobs.put(pickle.load(requests))
         os._exit(0)
 
     threading.Thread(target=listen, daemon=True).start()

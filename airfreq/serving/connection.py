@@ -7,15 +7,19 @@ import tempfile
 import threading
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
+from http import HTTPStatus
 from importlib import import_module
 
 from airfreq.console import say
 from airfreq.errors import AirfreqError
-from airfreq.processes.children import start_child
+from airfreq.processes.children import interruptibly, start_child, stopping
+from airfreq.serving.proxies import direct_unless_proxied, proxy_for
 
 ANSWER_SECONDS = 10
 #: A server is lost once it has refused this many connections in a row, this far apart.
 LOST_AFTER_CHECKS, CHECK_SECONDS = 5, 2
+#: What a proxy answers when it refuses a request, or cannot pass it on.
+PROXY_STATUSES = (403, 407, 502, 503, 504)
 RESUMES = "Nothing was damaged, and the same command resumes."
 #: Defaults for the temporary server. It needs no block types, and a later server registers them.
 TEMPORARY = {"PREFECT_API_BLOCKS_REGISTER_ON_START": "false", "PREFECT_UI_ENABLED": "false"}
@@ -40,6 +44,7 @@ def prefect_server(precheck: Callable[[], object], *modules: str) -> Iterator[No
                 import_module(module)
             address = wait()
             require_answer(address)
+        stack.enter_context(direct_unless_proxied(address))
         stack.enter_context(_current(address))
         yield
 
@@ -47,19 +52,14 @@ def prefect_server(precheck: Callable[[], object], *modules: str) -> Iterator[No
 @contextmanager
 def temporary_server(defaults: Mapping[str, str] = TEMPORARY) -> Iterator[Callable[[], str]]:
     """Start a server on the user's Prefect home. Gives a call that waits for its address."""
-    for name in ("no_proxy", "NO_PROXY"):
-        others = os.environ.get(name) or os.environ.get(name.swapcase())
-        os.environ[name] = ",".join(
-            dict.fromkeys(filter(None, [*(others or "").split(","), "127.0.0.1"]))
-        )
     with (
         tempfile.TemporaryFile() as log,
-        start_child("airfreq.serving.temporary_server", defaults, log) as child,
+        stopping(start_child("airfreq.serving.temporary_server", defaults, log)) as child,
     ):
 
         def wait() -> str:
             assert child.stdout
-            if address := child.stdout.readline().decode().strip():
+            if address := interruptibly(child.stdout.readline).decode().strip():
                 return address
             log.seek(0)
             lines = log.read().decode(errors="replace").splitlines()
@@ -79,7 +79,7 @@ def _current(address: str) -> Iterator[None]:
     import httpx
     from prefect.events.worker import EventsWorker
     from prefect.exceptions import PrefectHTTPStatusError
-    from prefect.logging.handlers import APILogWorker
+    from prefect.logging.handlers import APILogHandler
     from prefect.settings import PREFECT_API_URL, temporary_settings
 
     done = threading.Event()
@@ -88,15 +88,16 @@ def _current(address: str) -> Iterator[None]:
         try:
             yield
         except (httpx.TransportError, PrefectHTTPStatusError) as error:
-            raise AirfreqError(
+            cause = _refusal(address, error) or (
                 f"The Prefect server at {without_password(address)} failed during the run: "
-                f"{_cause(error)}. Its disk may be full (PREFECT_HOME, or ~/.prefect). {RESUMES}"
-            ) from None
+                f"{_cause(error)}. Its disk may be full (PREFECT_HOME, or ~/.prefect)."
+            )
+            raise AirfreqError(f"{cause} {RESUMES}") from None
         finally:
             done.set()
             # Task runs and logs are sent in the background, and the server may be about to stop.
             EventsWorker.drain_all(timeout=ANSWER_SECONDS)
-            APILogWorker.drain_all(timeout=ANSWER_SECONDS)
+            APILogHandler().flush()
 
 
 def _end_if_lost(address: str, done: threading.Event) -> None:
@@ -108,20 +109,50 @@ def _end_if_lost(address: str, done: threading.Event) -> None:
 
     refused = 0
     while not done.wait(CHECK_SECONDS):
-        refused = refused + 1 if isinstance(_failure(address), httpx.ConnectError) else 0
-        if refused == LOST_AFTER_CHECKS and not done.is_set():
+        error = _failure(address)
+        refused = refused + 1 if isinstance(error, httpx.ConnectError) else 0
+        if error and refused == LOST_AFTER_CHECKS and not done.is_set():
             lost = f"The Prefect server at {without_password(address)} has stopped answering."
-            say(f"Error: {lost} {RESUMES}", sys.stderr)
+            say(f"Error: {_refusal(address, error) or lost} {RESUMES}", sys.stderr)
             os._exit(AirfreqError.exit_status)
 
 
 def require_answer(address: str, otherwise: str = "to use a temporary one") -> None:
     """Refuse, within seconds, a server that does not answer."""
-    if error := _failure(address):
+    with direct_unless_proxied(address):
+        error = _failure(address)
+    if error:
         raise AirfreqError(
-            f"No Prefect server answers at {without_password(address)}: {_cause(error)}. "
+            _refusal(address, error)
+            or f"No Prefect server answers at {without_password(address)}: {_cause(error)}. "
             f"Start it, or unset PREFECT_API_URL {otherwise}."
         )
+
+
+def _refusal(address: str, error: Exception) -> str | None:
+    """What to say of a failure that lies with a login or a proxy."""
+    import httpx
+
+    status = error.response.status_code if isinstance(error, httpx.HTTPStatusError) else None
+    server, proxy = f"Prefect server at {without_password(address)}", proxy_for(address)
+    if status == 401 or (status == 403 and not proxy):
+        return (
+            f"The {server} refused the login ({status} {HTTPStatus(status).phrase}). Set "
+            "PREFECT_API_AUTH_STRING to its user:password, or PREFECT_API_KEY for Prefect Cloud."
+        )
+    if not proxy or status not in (None, *PROXY_STATUSES):
+        return None
+    if isinstance(error, ImportError):
+        mend = "Install httpx[socks] and python-socks"
+        cause = "SOCKS needs packages that are missing"
+    elif status == 407 or "407 " in str(error):
+        mend, cause = "Put user:password@ in the proxy's address", "it wants a login (407)"
+    else:
+        mend, cause = "Check the proxy and the server", _cause(error)
+    return (
+        f"The proxy {without_password(proxy)} did not get through to the {server}: {cause}. "
+        f"{mend}, or add the server's host to NO_PROXY."
+    )
 
 
 def _failure(address: str) -> Exception | None:
@@ -147,4 +178,4 @@ def _cause(error: Exception) -> str:
 
 def without_password(text: str) -> str:
     """Without the password that an address may hold."""
-    return re.sub(r"//[^/@\s]*@", "//", text)
+    return re.sub(r"(^|//)[^/\s]*@", r"\1", text)

@@ -10,7 +10,7 @@ from uuid import UUID
 
 from prefect import Flow
 from prefect.client.orchestration import PrefectClient
-from prefect.client.schemas.actions import DeploymentScheduleCreate
+from prefect.client.schemas.actions import DeploymentScheduleCreate, DeploymentUpdate
 from prefect.client.schemas.filters import FlowRunFilter
 from prefect.deployments.runner import RunnerDeployment
 from prefect.exceptions import ObjectNotFound
@@ -29,6 +29,7 @@ from airfreq.tasks.schedule import cron_schedule, local_year
 LOOK_AHEAD = timedelta(days=9 * 366)
 #: The paper's own test of its method (Table 7).
 BUNDLED_BACKFILL = {"base_years": "1998", "horizon": 3}
+SELDOM_NEEDED = {"case", "method", "interaction", "settings", "out", "overwrite", "workers", "dask"}
 
 
 def case_label(folder: Path | None) -> str:
@@ -48,7 +49,7 @@ def case_deployments(case: Case, folder: Path | None) -> list[RunnerDeployment]:
 
     def deployment(flow: Flow[..., Any], parameters: dict[str, Any], **more: Any) -> Any:
         summary = (flow.description or "").partition("\n")[0]
-        made = RunnerDeployment.from_flow(
+        return RunnerDeployment.from_flow(
             flow,
             name=f"{flow.name}-{label}",
             parameters=parameters | ({"case": str(folder)} if folder else {}),
@@ -58,11 +59,6 @@ def case_deployments(case: Case, folder: Path | None) -> list[RunnerDeployment]:
             entrypoint_type=EntrypointType.MODULE_PATH,
             **more,
         )
-        fields = made._parameter_openapi_schema.properties
-        fields["case"]["description"] = "The folder of the case. Empty: the one that is served."
-        for field in fields.values():
-            _make_plain(field)
-        return made
 
     cron = cron_schedule(case.settings.schedule)
     yearly = DeploymentScheduleCreate(schedule=cron, slug="yearly")
@@ -119,13 +115,20 @@ async def show_upcoming(
     return sorted(dates)
 
 
-def _make_plain(field: dict[str, Any]) -> None:
-    """Show an optional parameter as a box that may stay empty, not as tabs for `str` and `None`."""
-    field["title"] = field["title"].replace("_", " ").capitalize()
-    kinds = [kind for kind in field.get("anyOf", []) if kind.get("type") != "null"]
-    if len(kinds) == 1 and kinds[0].get("type") != "boolean":  # A switch cannot be empty.
-        del field["anyOf"], field["default"]
-        field.update(kinds[0])
+async def tidy_form(client: PrefectClient, deployment_id: UUID) -> None:
+    """Give a form plain fields with titles in words, and put last those seldom needed."""
+    schema = (await client.read_deployment(deployment_id)).parameter_openapi_schema or {}
+    fields = schema["properties"]
+    fields["case"]["description"] = "The folder of the case. Empty: the one that is served."
+    for name, field in fields.items():
+        field["title"] = name.replace("_", " ").capitalize()
+        field["position"] += len(fields) * (name in SELDOM_NEEDED)
+        kinds = [kind for kind in field.get("anyOf", []) if kind.get("type") != "null"]
+        if len(kinds) == 1:
+            # One box that may stay empty. Without a default, Prefect still takes None for it.
+            del field["anyOf"], field["default"]
+            field.update(kinds[0])
+    await client.update_deployment(deployment_id, DeploymentUpdate(parameter_openapi_schema=schema))
 
 
 def _scored_backfill(case: Case) -> dict[str, Any]:

@@ -18,17 +18,20 @@ from uuid import UUID
 
 import httpx
 from prefect import get_client
+from prefect.deployments.runner import RunnerDeployment
 from prefect.exceptions import PrefectException
 from prefect.runner import Runner
 from prefect.settings import PREFECT_API_URL, temporary_settings
 
 from airfreq.case.load import load_case
 from airfreq.case.settings import ScheduleSettings
-from airfreq.processes.children import end_group, pipe_to_parent
-from airfreq.serving.deployments import case_deployments, keep_switches, show_upcoming
+from airfreq.processes.children import end_group, pipes_to_parent
+from airfreq.processes.windows import end_with_us
+from airfreq.serving.deployments import case_deployments, keep_switches, show_upcoming, tidy_form
+from airfreq.tasks.killed import close_killed_runs
 
 POLL_SECONDS = 2
-SCHEDULE_SECONDS = 30
+REFRESH_SECONDS = 10
 #: How long runs may take to stop. One that is inside a solve hears no signal, and is killed.
 STOP_SECONDS = 15
 #: Prefect's words, and ours.
@@ -40,15 +43,20 @@ CAUSES = {
 
 def main() -> None:
     """Serve the case that the parent names."""
-    parent = pipe_to_parent()
+    requests, parent = pipes_to_parent()
+    end_with_us(os.getpid())
     sys.stdout = Path(os.devnull).open("w")  # noqa: SIM115  Prefect prints its failed polls there.
     try:
-        if line := sys.stdin.buffer.readline():
+        if line := requests.readline():
             asked, stop = json.loads(line), threading.Event()
-            threading.Thread(target=_watch_parent, args=(stop,), daemon=True).start()
+            threading.Thread(target=_watch_parent, args=(requests, stop), daemon=True).start()
             signal.signal(signal.SIGTERM, lambda *_: stop.set())
             with temporary_settings({PREFECT_API_URL: asked["api"]}):
-                asyncio.run(_serve(asked["case"] and Path(asked["case"]), parent, stop))
+                folder = asked["case"] and Path(asked["case"])
+                case = load_case(folder)
+                close_killed_runs()
+                deployments = case_deployments(case, folder)
+                asyncio.run(_serve(deployments, case.settings.schedule, parent, stop))
     except Exception as error:
         while isinstance(error, ExceptionGroup):
             error = error.exceptions[0]
@@ -57,21 +65,26 @@ def main() -> None:
         end_group(os.getpid())
 
 
-async def _serve(folder: Path | None, parent: BinaryIO, stop: threading.Event) -> None:
-    case = load_case(folder)
+async def _serve(
+    deployments: list[RunnerDeployment],
+    schedule: ScheduleSettings,
+    parent: BinaryIO,
+    stop: threading.Event,
+) -> None:
     # Pausing would drop the upcoming run. Left as it is, a run that we miss waits for us.
     runner = Runner("airfreq", POLL_SECONDS, prefetch_seconds=0, pause_on_shutdown=False)
-    deployments = case_deployments(case, folder)
     async with get_client() as client:
         for deployment in deployments:
             await keep_switches(client, deployment)
-        yearly, *_ = [await runner.aadd_deployment(deployment) for deployment in deployments]
-        dates = await show_upcoming(client, yearly, case.settings.schedule)
+        ids = [await runner.aadd_deployment(deployment) for deployment in deployments]
+        for deployment_id in ids:
+            await tidy_form(client, deployment_id)
+        dates = await show_upcoming(client, ids[0], schedule)
     names = [deployment.full_name for deployment in deployments]
     _write(parent, deployments=names, dates=[date.isoformat() for date in dates])
     async with asyncio.TaskGroup() as group:
         serving = group.create_task(runner.start())
-        scheduling = group.create_task(_keep_upcoming(yearly, case.settings.schedule))
+        scheduling = group.create_task(_keep_current(ids[0], schedule))
         while not (serving.done() or (stop.is_set() and runner.started)):
             await asyncio.sleep(0.1)
         scheduling.cancel()
@@ -79,12 +92,13 @@ async def _serve(folder: Path | None, parent: BinaryIO, stop: threading.Event) -
             await runner.astop()
 
 
-async def _keep_upcoming(yearly: UUID, schedule: ScheduleSettings) -> None:
-    """Once a run has begun, or the schedule was changed in the UI, there is a new next run."""
+async def _keep_current(yearly: UUID, schedule: ScheduleSettings) -> None:
+    """Close killed runs, and show the next yearly run, which changes when one begins."""
     async with get_client() as client:
         while True:
-            await asyncio.sleep(SCHEDULE_SECONDS)
+            await asyncio.sleep(REFRESH_SECONDS)
             with suppress(httpx.HTTPError, PrefectException):  # The runner reports a lost server.
+                await asyncio.to_thread(close_killed_runs)
                 await show_upcoming(client, yearly, schedule)
 
 
@@ -94,8 +108,8 @@ def _write(parent: BinaryIO, **message: object) -> None:
         parent.flush()
 
 
-def _watch_parent(stop: threading.Event) -> None:
-    while os.read(sys.stdin.fileno(), 1):
+def _watch_parent(requests: BinaryIO, stop: threading.Event) -> None:
+    while os.read(requests.fileno(), 1):
         pass
     stop.set()
     time.sleep(STOP_SECONDS)

@@ -1,12 +1,12 @@
 """`airfreq serve`: a Prefect server with its UI, and a runner for the deployments of one case."""
 
+import errno
 import json
 import os
 import signal
 import socket
 import subprocess
 import sys
-import tempfile
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from datetime import UTC, datetime
@@ -20,13 +20,26 @@ from airfreq.case.load import load_case
 from airfreq.case.question import ask
 from airfreq.console import say
 from airfreq.errors import AirfreqError, InputError
-from airfreq.processes.children import end_group, start_child
+from airfreq.files import PARTIAL_SUFFIX
+from airfreq.processes.children import end_group, interruptibly, start_child, stopping
 from airfreq.serving.connection import require_answer, temporary_server, without_password
+from airfreq.serving.proxies import direct_unless_proxied
+from airfreq.serving.reports import report_server
 from airfreq.serving.temporary_server import PORT_VARIABLE
+from airfreq.tasks.artifacts import REPORTS_VARIABLE
 from airfreq.tasks.folders import RUNS_VARIABLE, runs_folder
 from airfreq.tasks.schedule import cron_schedule, yearly_years
 
-STOP_SIGNALS = [getattr(signal, n) for n in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, n)]
+STOP_SIGNALS = [
+    getattr(signal, name)
+    for name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK")
+    if hasattr(signal, name)
+]
+#: Windows numbers the faults of sockets from 10000, and has no words for them in `os.strerror`.
+PORT_FAULTS: dict[int | None, str] = {
+    **dict.fromkeys([errno.EADDRINUSE, 10048], "it is in use"),
+    **dict.fromkeys([errno.EACCES, 10013], "the system reserves it"),
+}
 #: Defaults for the runner and its runs, whose logs are in the UI.
 RUNNER = {"PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL": "ERROR", "PYTHONSAFEPATH": "1"}
 
@@ -47,14 +60,16 @@ def serve(case: Path | None, port: int, out: Path | None) -> None:
     runs = _writable(out.expanduser().absolute() if out else runs_folder())
     os.environ[RUNS_VARIABLE] = str(runs)
 
-    with _stopped_by_signals() as stopping, ExitStack() as children:
+    with _stopped_by_signals() as ignore_signals, ExitStack() as children:
         say("Starting.", sys.stderr)
         own = None if joined else children.enter_context(temporary_server(_with_ui(port)))
-        runner = children.enter_context(_runner())
+        children.enter_context(direct_unless_proxied(joined or ui))
+        reports = children.enter_context(report_server(runs))
+        runner = children.enter_context(_runner(reports))
         try:
             assert runner.stdin
             asked = {"api": own() if own else joined, "case": folder and str(folder)}
-            with suppress(BrokenPipeError):  # The next line tells of it.
+            with suppress(OSError):  # The next line tells of it.
                 os.write(runner.stdin.fileno(), f"{json.dumps(asked)}\n".encode())
             ready = _next_message(runner)
             say(f"Serving {known.name}. Runs go to {runs}")
@@ -68,7 +83,7 @@ def serve(case: Path | None, port: int, out: Path | None) -> None:
             with suppress(OSError):  # The terminal may have gone.
                 say("Stopping.", sys.stderr)
         finally:
-            stopping()
+            ignore_signals()
 
 
 def _calendar(dates: list[datetime], years: list[int], horizon: int) -> Iterator[str]:
@@ -104,8 +119,8 @@ def _require_free(port: int) -> None:
         socket.create_server(("127.0.0.1", port)).close()
     except OSError as error:
         raise AirfreqError(
-            f"Cannot listen on port {port}: {os.strerror(error.errno or 0)}. Choose another "
-            f"--port. If a Prefect server is there, join it with "
+            f"Cannot listen on port {port}: {PORT_FAULTS.get(error.errno, error.strerror)}. Choose "
+            f"another --port. If a Prefect server is there, join it with "
             f"PREFECT_API_URL=http://127.0.0.1:{port}/api"
         ) from None
 
@@ -114,7 +129,10 @@ def _writable(runs: Path) -> Path:
     """Find out now, and not on the day of the yearly run."""
     try:
         runs.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=runs).close()
+        # Where Windows refuses a file, `tempfile` tries other names without end.
+        trial = runs / f".{os.getpid()}{PARTIAL_SUFFIX}"
+        trial.touch()
+        trial.unlink()
     except OSError as error:
         cause = "it is a file" if isinstance(error, FileExistsError) else error.strerror
         raise InputError(f"Cannot write runs to {runs}: {cause}. Choose another --out.") from None
@@ -122,11 +140,11 @@ def _writable(runs: Path) -> Path:
 
 
 @contextmanager
-def _runner() -> Iterator[subprocess.Popen[bytes]]:
+def _runner(reports: str) -> Iterator[subprocess.Popen[bytes]]:
     """Leaving closes the runner's stdin, and waits for it."""
-    runner = start_child("airfreq.serving.runner", RUNNER)
+    runner = start_child("airfreq.serving.runner", RUNNER | {REPORTS_VARIABLE: reports})
     try:
-        with runner:
+        with stopping(runner):
             yield runner
     finally:
         end_group(runner.pid)  # Its runs, if it was killed before it could end them.
@@ -134,7 +152,9 @@ def _runner() -> Iterator[subprocess.Popen[bytes]]:
 
 def _next_message(runner: subprocess.Popen[bytes]) -> dict[str, Any]:
     assert runner.stdout
-    message = json.loads(runner.stdout.readline() or '{"error": "the runner was ended."}')
+    message = json.loads(
+        interruptibly(runner.stdout.readline) or '{"error": "the runner was ended."}'
+    )
     if "error" in message:
         raise AirfreqError(f"Serving stopped: {without_password(message['error'])}")
     return message
@@ -144,12 +164,12 @@ def _next_message(runner: subprocess.Popen[bytes]) -> dict[str, Any]:
 def _stopped_by_signals() -> Iterator[Callable[[], None]]:
     """Every stop signal is a Ctrl-C. Gives a call after which no signal cuts the stopping short."""
 
-    def stopping() -> None:
+    def ignore() -> None:
         for number in STOP_SIGNALS:
             signal.signal(number, signal.SIG_IGN)
 
     def interrupt(*_: object) -> None:
-        stopping()
+        ignore()
         raise KeyboardInterrupt
 
     before = {number: signal.getsignal(number) for number in STOP_SIGNALS}
@@ -157,7 +177,7 @@ def _stopped_by_signals() -> Iterator[Callable[[], None]]:
         if handler != signal.SIG_IGN or number == signal.SIGINT:  # `nohup` ignores SIGHUP.
             signal.signal(number, interrupt)
     try:
-        yield stopping
+        yield ignore
     finally:
         for number, handler in before.items():
             signal.signal(number, handler)

@@ -9,12 +9,12 @@ import asyncio
 import gc
 import os
 import socket
-import sys
 import threading
 from contextlib import suppress
 from pathlib import Path
+from typing import BinaryIO
 
-from airfreq.processes.children import pipe_to_parent
+from airfreq.processes.children import pipes_to_parent
 
 #: The longest that a server takes to store what it was sent, once it is told to stop.
 STOP_SECONDS = 20
@@ -24,9 +24,9 @@ PORT_VARIABLE = "AIRFREQ_UI_PORT"
 
 def main() -> None:
     """Serve, unless the user's Prefect profile names a server: then write that one's address."""
-    parent = pipe_to_parent()
+    lifeline, parent = pipes_to_parent()
     stop, busy = threading.Event(), threading.Event()
-    threading.Thread(target=_watch_parent, args=(stop, busy), daemon=True).start()
+    threading.Thread(target=_watch_parent, args=(lifeline, stop, busy), daemon=True).start()
 
     def announce(address: str) -> None:
         with suppress(OSError):
@@ -76,8 +76,8 @@ def main() -> None:
         asyncio.run(serve(listener))
 
 
-def _watch_parent(stop: threading.Event, busy: threading.Event) -> None:
-    while os.read(sys.stdin.fileno(), 1):
+def _watch_parent(lifeline: BinaryIO, stop: threading.Event, busy: threading.Event) -> None:
+    while os.read(lifeline.fileno(), 1):
         pass
     stop.set()
     if not busy.is_set():

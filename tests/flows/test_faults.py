@@ -23,6 +23,7 @@ from support.prefect_server import (
     environment,
     finish,
     free_port,
+    last_run,
     query,
     start,
 )
@@ -69,7 +70,9 @@ def test_after_a_kill_at_any_point_the_same_command_resumes_to_the_same_plan(
     assert_frame_equal(airfreq.load_run("changed").rounds, airfreq.plan(edited).rounds)
 
 
-def test_a_killed_backfill_leaves_no_server_or_worker_and_resumes(cli, case, tmp_path):
+def test_a_killed_backfill_leaves_no_server_worker_or_running_state_and_resumes(
+    cli, case, tmp_path, prefect_api
+):
     # The worker kills the command, and then computes for ever without letting a thread run.
     action = (
         f"import support.prefect_faults as f; f.note_family({str(tmp_path / 'pids')!r}); "
@@ -82,8 +85,29 @@ def test_a_killed_backfill_leaves_no_server_or_worker_and_resumes(cli, case, tmp
     family = [int(pid) for pid in Path("pids").read_text().split()]
     assert len(family) == 3
     assert_all_ended(family)
+    killed = last_run(prefect_api, "backfill")
+    assert killed["state_type"] == "RUNNING"
     assert cli(*command, 1).status == 0
+    own = {"id": {"any_": [killed["id"]]}}
+    assert query(prefect_api, "flow_runs", flow_runs=own)[0]["state_type"] == "CRASHED"
+    assert "RUNNING" not in {
+        t["state_type"] for t in query(prefect_api, "task_runs", flow_runs=own)
+    }
     assert set(pd.read_parquet("b/years.parquet")["status"]) == {"converged"}
+
+
+def test_a_run_that_is_alive_is_not_taken_for_killed(cli, case, monkeypatch, prefect_api):
+    from airfreq.tasks import artifacts
+    from airfreq.tasks.killed import close_killed_runs
+
+    states = []
+
+    def look(*_):
+        close_killed_runs()
+        states.append(last_run(prefect_api, "plan")["state_type"])
+
+    monkeypatch.setattr(artifacts, "show_run", look)
+    assert (cli("plan", case, "--no-interaction").status, states) == (0, ["RUNNING"])
 
 
 def test_ctrl_c_ends_quietly_and_the_run_resumes(cli, case, monkeypatch, library_run):

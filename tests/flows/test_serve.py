@@ -92,7 +92,10 @@ def test_a_planner_starts_a_backfill_in_the_ui_reviews_it_and_stops_serving(tmp_
     ui, api = f"http://127.0.0.1:{port}", f"http://127.0.0.1:{port}/api"
     arguments = ("--port", port, "--out", "plans")
     env = {"PREFECT_HOME": tmp_path / "home", "PREFECT_API_URL": None, "DO_NOT_TRACK": None}
-    env |= {"PREFECT_SERVER_ANALYTICS_ENABLED": None}
+    env |= {
+        "PREFECT_SERVER_ANALYTICS_ENABLED": None,
+        "ALL_PROXY": f"socks5://127.0.0.1:{free_port()}",
+    }
     with serving(tmp_path, *arguments, **env) as (process, log):
         assert f"The Prefect UI is at {ui}\n" in log.read_text()
         backfill = deployment(api, "backfill")
@@ -113,8 +116,15 @@ def test_a_planner_starts_a_backfill_in_the_ui_reviews_it_and_stops_serving(tmp_
             page.get_by_text("Great Expectations on the case: passed").wait_for()
             page.get_by_text("backfill-scores", exact=True).click()
             page.get_by_text(f"The files are in {tmp_path / 'plans'}").first.wait_for()
+            page.goto(f"/v2/runs/flow-run/{run['id']}?tab=Artifacts")
+            link = page.get_by_role("link", name="Open the report", exact=True).get_attribute(
+                "href"
+            )
         assert refused == []
         (folder,) = (tmp_path / "plans").glob("*/1998-2001")
+        assert (
+            httpx.get(link, trust_env=False).content == (folder.parent / "report.html").read_bytes()
+        )
         assert airfreq.load_run(folder).title == "CI 1998→2001"
 
         sweep = f"deployments/{deployment(api, 'sweep')}/create_flow_run"
@@ -190,7 +200,7 @@ def test_a_bad_case_is_refused_before_anything_starts(refusal, case, tmp_path, s
 def test_a_port_in_use_is_refused(refusal):
     with socket.create_server(("127.0.0.1", 0)) as taken:
         status, message = refusal("--port", taken.getsockname()[1])
-    assert (status, "Choose another --port" in message) == (1, True), message
+    assert (status, "it is in use. Choose another --port" in message) == (1, True), message
 
 
 def test_a_server_that_does_not_answer_is_refused(refusal):

@@ -98,8 +98,9 @@ def query(api, things, **filters):
 
 
 def last_run(api, flow):
-    """The newest run of a flow."""
-    return query(api, "flow_runs", flows={"name": {"any_": [flow]}}, sort="START_TIME_DESC")[0]
+    """The newest run of a flow that has started."""
+    found = query(api, "flow_runs", flows={"name": {"any_": [flow]}}, sort="START_TIME_DESC")
+    return next(run for run in found if run["start_time"])
 
 
 def task_runs(api, run, count):
