@@ -1,16 +1,19 @@
 """A backfill or a sweep as short tables of text."""
 
 from collections.abc import Iterator
+from textwrap import wrap
 
 import pandas as pd
 
 from airfreq.notes import listed
 from airfreq.runs.batches import Backfill
+from airfreq.runs.paper_backtest import NO_EVIDENCE, PAPER, PAPER_ALONE, against_paper
 from airfreq.runs.plain_rules import NO_CHANGE, PLAIN_RULES
 from airfreq.runs.scores import ALL_FLIGHTS, ALL_MARKETS
 from airfreq.sweeping import TOTALS, Sweep
 from airfreq.tasks.blocks import Block, Heading, Table, capped, figure, flights
 
+HEAD_WIDTH = 8
 UNSETTLED = ("cycle", "max_rounds")
 MEASURES = {
     "market": "Market passengers",
@@ -28,6 +31,7 @@ def backfill_headline(backfill: Backfill) -> str:
     whole, own = (_errors(_pooled(backfill.scores, scope)) for scope in ("all", "airline"))
     text = f"Backfill error (WAPE) of {whole}." if whole else "No year could be scored."
     text += f" For {backfill.airline} alone: {own}." if own else ""
+    text += " It is no evidence of accuracy." * against_paper(backfill.scores)
     return _troubles(years["status"], _spans(years)) + text
 
 
@@ -47,7 +51,7 @@ def backfill_blocks(backfill: Backfill) -> Iterator[Block]:
     """A backfill, its error against the plain rules first."""
     years, scores = backfill.years, backfill.scores
     yield Heading(backfill_headline(backfill))
-    if note := backfill.case.settings.about.note:
+    if note := NO_EVIDENCE if against_paper(scores) else backfill.case.settings.about.note:
         yield note
     if backfill.hindsight:
         yield "In hindsight: every market was given its actual size, so this tests no forecast."
@@ -80,7 +84,7 @@ def _pooled(scores: pd.DataFrame, scope: str, column: str = "wape") -> dict[tupl
 
 def _scores(scores: pd.DataFrame, scope: str) -> Table:
     wape, count = _pooled(scores, scope), _pooled(scores, scope, "count")
-    others = (*PLAIN_RULES, "without interaction", "share of seats")
+    others = (*PLAIN_RULES, "without interaction", "share of seats", PAPER, PAPER_ALONE)
     predictors = ["plan", *(name for name in others if any(key[1] == name for key in wape))]
     rows = [
         [name, figure(count[measure, "plan"])]
@@ -88,7 +92,10 @@ def _scores(scores: pd.DataFrame, scope: str) -> Table:
         for measure, name in MEASURES.items()
         if (measure, "plan") in wape
     ]
-    heads = ["\n".join(name.capitalize().rsplit(" ", 1)) for name in predictors]
+    heads = [
+        "\n".join(wrap(name[0].upper() + name[1:], HEAD_WIDTH, break_long_words=False))
+        for name in predictors
+    ]
     return Table(["Error (WAPE)", "Scored", *heads], rows)
 
 

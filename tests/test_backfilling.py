@@ -4,6 +4,7 @@ from pandas.testing import assert_frame_equal
 import airfreq
 from airfreq.backfilling import backfill_question, backfill_year, gather, parse_years
 from airfreq.planning import answer
+from airfreq.tasks.batch_summary import backfill_headline
 from support.months import between, monthly_case, months
 from support.small_cases import flown, write_case
 
@@ -102,6 +103,18 @@ def test_years_without_actuals_are_planned_and_a_failed_one_is_kept_apart(case):
         ["converged", False],
     ]
     assert backfill.scores.empty
+
+
+def test_the_papers_backtest_is_scored_on_its_table_7_beside_its_own_results():
+    case = airfreq.load_case()
+    backfill = gather(case, "CI", [backfill_year(case, "CI", year, 3) for year in (1998, 1999)])
+    assert list(backfill.years["scored"]) == [True, False]
+    flights = pooled(backfill).loc["flights"]
+    assert set(flights["count"]) == {9}
+    # Table 7's misses by route, against 157 flights a week.
+    assert flights.loc["Hsu and Wen", "wape"] == pytest.approx((3 + 5 + 10 + 1 + 1 + 1 + 1) / 157)
+    assert flights.loc["theirs without interaction", "wape"] == pytest.approx(23 / 157)
+    assert "no evidence" in backfill_headline(backfill)
 
 
 def test_base_years_are_single_ranges_or_lists():

@@ -15,6 +15,7 @@ from airfreq.reports.market_tables import with_market
 from airfreq.reports.page import UNSETTLED, write_page
 from airfreq.reports.tabular import Heading, Table
 from airfreq.runs.batches import Backfill
+from airfreq.runs.paper_backtest import NO_EVIDENCE, against_paper
 from airfreq.runs.plain_rules import NO_CHANGE, PLAIN_RULES
 from airfreq.runs.scores import ALL_FLIGHTS, ALL_MARKETS
 
@@ -47,6 +48,7 @@ def write_backfill_report(backfill: Backfill, folder: Path) -> None:
         backfill=backfill,
         span=runs[0].replace("-", "→") if len(runs) == 1 else _span(years),
         lead=_lead(pooled, own, backfill.airline),
+        caution=NO_EVIDENCE if against_paper(scores) else "",
         alarms=list(_alarms(years)),
         unscored=years.loc[~years["scored"] & (years["status"] != "failed"), "plan_year"].tolist(),
         illustrative=traffic.startswith("illustrative"),

@@ -20,6 +20,7 @@ from airfreq.case.markets import (
 from airfreq.case.model import Case
 from airfreq.case.question import Question
 from airfreq.equilibrium.evaluation import evaluate_schedule
+from airfreq.runs.paper_backtest import PAPER, PAPER_ALONE, printed_backtest
 from airfreq.runs.plain_rules import (
     LAST_QUARTER,
     NO_CHANGE,
@@ -39,6 +40,8 @@ ERRORS = ["base_year", "plan_year", "measure", "predictor", *SERVICE, "predicted
 ERRORS += ["low", "high", "ours", "established"]
 SCORES = ["base_year", "plan_year", "measure", "scope", "predictor", "count", "wape"]
 SCORES += ["mean_error", "median_error", "bias", "coverage"]
+#: Figures by market or by service, for each predictor.
+Predictions = dict[str, pd.Series]
 
 
 def actual_markets(case: Case, question: Question) -> pd.DataFrame:
@@ -54,7 +57,8 @@ def errors_of(case: Case, question: Question, run: Run) -> pd.DataFrame:
     only in markets that airlines contest, and flights only where they were not estimated.
     """
     rows = _actual_rows(case, question)
-    if rows.empty:
+    printed = printed_backtest(case, question) if rows.empty else None
+    if rows.empty and printed is None:
         return pd.DataFrame(columns=ERRORS)
     plans = {"plan": run.plan}
     if "without_interaction" in run.tables:
@@ -63,11 +67,19 @@ def errors_of(case: Case, question: Question, run: Run) -> pd.DataFrame:
     past = past[past["year"] == question.base_year]
     before, quarter = by_service(past), last_quarter(question)
     markets = _market_table(past, rows, run, quarter, before)
-    parts = [
-        *_markets(markets),
-        *_services(rows, before, quarter, plans, markets["forecast"] / markets[NO_CHANGE]),
-        *_given_schedule_shares(rows, question),
-    ]
+    flights, shares = _predicted(before, quarter, plans, markets["forecast"] / markets[NO_CHANGE])
+    if printed is None:
+        parts = [*_markets(markets), *_services(rows, before, flights, shares)]
+        parts += _given_schedule_shares(rows, question)
+    else:
+        flights |= {
+            PAPER: printed["model_flights"],
+            PAPER_ALONE: printed["without_interaction_flights"],
+        }
+        parts = [
+            _beside("flights", printed["actual_flights"], flights),
+            _beside("share", printed["actual_share"], shares | {PAPER: printed["model_share"]}),
+        ]
     errors = pd.concat(parts, ignore_index=True).reindex(columns=ERRORS)
     history = run.tables["history"]
     recent = history[
@@ -164,21 +176,28 @@ def _markets(table: pd.DataFrame) -> Iterator[pd.DataFrame]:
         yield scored
 
 
-def _services(
-    rows: pd.DataFrame,
+def _predicted(
     before: pd.DataFrame,
     quarter: pd.DataFrame | None,
     plans: dict[str, pd.DataFrame],
     growth: pd.Series,
-) -> Iterator[pd.DataFrame]:
-    """Flights and shares. A service that a predictor lacks counts as predicted to be 0."""
-    real = by_service(rows)
+) -> tuple[Predictions, Predictions]:
+    """Each predictor's weekly flights, and its shares, by service."""
     planned = {name: plan.groupby(SERVICE) for name, plan in plans.items()}
     rules = {NO_CHANGE: before} | ({} if quarter is None else {LAST_QUARTER: quarter})
     flights = {name: plan["flights_per_week"].sum() for name, plan in planned.items()}
     flights |= {name: rule["flights"] / WEEKS_PER_YEAR for name, rule in rules.items()}
     grown = growth.where(np.isfinite(growth)).reindex(before.index.droplevel("airline"))
     flights[SCALED] = flights[NO_CHANGE] * grown.to_numpy()
+    shares = {name: plan["share"].sum() for name, plan in planned.items()}
+    shares |= {name: _shares(rule[regular(rule)], "passengers") for name, rule in rules.items()}
+    return flights, shares
+
+
+def _services(
+    rows: pd.DataFrame, before: pd.DataFrame, flights: Predictions, shares: Predictions
+) -> Iterator[pd.DataFrame]:
+    real = by_service(rows)
     served, flown = before.index[regular(before)], real.index[regular(real)]
     both, either = flown.intersection(served), flown.union(served)
     either = either.union(flights["plan"].index[flights["plan"] > 0])
@@ -186,9 +205,6 @@ def _services(
     for measure, scored in (("flights", both), (ALL_FLIGHTS, either)):
         actual = real["flights"].reindex(scored.difference(estimated)).fillna(0.0)
         yield _beside(measure, actual / WEEKS_PER_YEAR, flights)
-
-    shares = {name: plan["share"].sum() for name, plan in planned.items()}
-    shares |= {name: _shares(rule[regular(rule)], "passengers") for name, rule in rules.items()}
     contested = _contested(rows, real)
     yield _beside("share", contested[contested.index.isin(served)], shares)
 
@@ -222,8 +238,8 @@ def _shares(services: pd.DataFrame, amount: str) -> pd.Series:
     return services[amount] / services[amount].groupby(MARKET).transform("sum", skipna=False)
 
 
-def _beside(measure: str, actual: pd.Series, guesses: dict[str, pd.Series]) -> pd.DataFrame:
-    """A row for each predictor and each of `actual`."""
+def _beside(measure: str, actual: pd.Series, guesses: Predictions) -> pd.DataFrame:
+    """A row for each predictor and each of `actual`. What a predictor lacks, it puts at 0."""
     if actual.empty:
         return pd.DataFrame()
     table = pd.DataFrame({name: guess.reindex(actual.index) for name, guess in guesses.items()})

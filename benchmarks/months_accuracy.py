@@ -1,0 +1,120 @@
+"""Score plans that start from months, and seasons, and print the tables of docs/accuracy.md.
+
+python benchmarks/months_accuracy.py $DATA
+"""
+
+import argparse
+import tempfile
+from collections.abc import Iterable
+from dataclasses import replace
+from pathlib import Path
+
+import pandas as pd
+from plan_accuracy import heading, row, scores
+
+import airfreq
+from airfreq.backfilling import backfill_question
+from airfreq.case.markets import MARKET, by_airline
+from airfreq.equilibrium.study import prepare
+from airfreq.forecast.history import market_history
+from airfreq.forecast.methods import forecast_markets
+from airfreq.importing.importer import import_files
+from airfreq.network.seasons import SUMMER_MONTHS
+from airfreq.runs.plain_rules import PLAIN_RULES
+from airfreq.runs.scores import ALL_FLIGHTS, ALL_MARKETS
+
+BRAZIL_YEARS = range(2005, 2017)
+#: The base years whose next year was not seen while the method was settled.
+UNSEEN_YEARS = range(2011, 2017)
+SEASONS = ("summer", "winter")
+
+
+def beside_rules(name: str, table: pd.DataFrame, scope: str, measure: str) -> None:
+    ours = table.loc[(scope, measure)]
+    coverage = ours.loc["plan", "coverage"]
+    errors = [ours["wape"].get(predictor, "") for predictor in (*PLAIN_RULES, "plan")]
+    row(name, f"{ours.loc['plan', 'count']:,}", *errors, coverage if coverage > 0 else "")
+
+
+def plans(taoyuan: airfreq.Case, brazil: airfreq.Case) -> None:
+    heading("WAPE", "Scored", *(rule.capitalize() for rule in PLAIN_RULES), "Plan", "In interval")
+    for year in (2024, 2023):
+        table = scores(taoyuan, "CI", [year], 2025 - year)
+        for measure in ("flights", ALL_FLIGHTS, "market", "share"):
+            beside_rules(f"Taoyuan {year}→2025 {measure}", table, "all", measure)
+        beside_rules(f"Taoyuan {year}→2025 flights, CI alone", table, "airline", "flights")
+    for horizon in (1, 3):
+        for years in (BRAZIL_YEARS, UNSEEN_YEARS):
+            table = scores(brazil, "TAM", years, horizon)
+            name = f"Brazil from {years[0]}–{years[-1]}, {horizon} ahead"
+            for measure in ("market", ALL_MARKETS) if years == BRAZIL_YEARS else ("market",):
+                beside_rules(f"{name}, {measure}", table, "all", measure)
+
+
+def season_passengers(case: airfreq.Case, airline: str, base_year: int) -> pd.DataFrame:
+    """Each market's passengers in each season of the next year: forecast, flat and actual."""
+    question = backfill_question(case, airline, base_year, 1)
+    forecast = {
+        season: prepare(
+            replace(question, case=replace(question.case, season=season))
+        ).outlook.markets.set_index(MARKET)["passengers"]
+        for season in ("", *SEASONS)
+    }
+    months = case.monthly[case.monthly["year"] == base_year + 1]
+    parts = []
+    for season, chosen in zip(SEASONS, (True, False), strict=True):
+        rows = months[months["month"].isin(SUMMER_MONTHS) == chosen]
+        rows = by_airline(rows.assign(year=rows["month"]).drop(columns="month"))
+        # The months of a season, which are scored, are not quite its weeks.
+        part = (214 if chosen else 151) / 365
+        table = pd.DataFrame({"flat": forecast[""] * part})
+        table["seasonal"] = forecast[season] * part
+        table["actual"] = rows.groupby(MARKET)["passengers"].sum()
+        parts.append(table.fillna(0.0).assign(base_year=base_year))
+    return pd.concat(parts).set_index("base_year", append=True)
+
+
+def seasons(name: str, case: airfreq.Case, airline: str, years: Iterable[int]) -> None:
+    table = pd.concat(season_passengers(case, airline, year) for year in years)
+    yearly = table.groupby(table.index.names).transform("sum")
+    flown = (yearly > 0).all(axis=1)
+    table, yearly = table[flown], yearly[flown]
+    actual = table["actual"]
+    guesses = [table[name] for name in ("flat", "seasonal")]
+    guesses += [table[name] / yearly[name] * yearly["actual"] for name in ("flat", "seasonal")]
+    row(
+        name, f"{len(table):,}", *((guess - actual).abs().sum() / actual.sum() for guess in guesses)
+    )
+
+
+def totals(taoyuan: airfreq.Case) -> None:
+    heading("Taoyuan, million passengers one way", "Base year", "Forecast", "Actual")
+    actual = taoyuan.traffic.groupby("year")["passengers"].sum() / 1e6
+    for base, year in ((2022, 2025), (2023, 2025), (2024, 2025), (2025, 2035)):
+        history = market_history(taoyuan.at_end_of(base), base)
+        forecast = forecast_markets(history, year, taoyuan.settings).passengers.sum() / 1e6
+        figures = (actual[base], forecast, actual.get(year))
+        row(f"{base}→{year}", *(f"{figure:.1f}" if figure else "" for figure in figures))
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("data", type=Path, help="the folder of real data")
+    data = parser.parse_args().data
+    with tempfile.TemporaryDirectory() as scratch:
+        folder = Path(scratch) / "taoyuan"
+        import_files([data / "official" / "taiwan-caa"], folder, airport="TPE")
+        taoyuan = airfreq.load_case(folder)
+    brazil = airfreq.load_case(data / "cases" / "brazil")
+    plans(taoyuan, brazil)
+    totals(taoyuan)
+    heading(
+        "WAPE by season", "Scored", "Flat", "Seasonal", "Flat, given the year", "Seasonal, given"
+    )
+    seasons("Taoyuan 2024→2025", taoyuan, "CI", [2024])
+    for years in (BRAZIL_YEARS, UNSEEN_YEARS):
+        seasons(f"Brazil from {years[0]}–{years[-1]}", brazil, "TAM", years)
+
+
+if __name__ == "__main__":
+    main()
