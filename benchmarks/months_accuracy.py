@@ -21,23 +21,24 @@ from airfreq.forecast.methods import forecast_markets
 from airfreq.importing.importer import import_files
 from airfreq.network.seasons import SUMMER_MONTHS
 from airfreq.runs.plain_rules import PLAIN_RULES
-from airfreq.runs.scores import ALL_FLIGHTS, ALL_MARKETS
+from airfreq.runs.scores import ALL_FLIGHTS, ALL_MARKETS, STARTING
 
 BRAZIL_YEARS = range(2005, 2017)
 #: The base years whose next year was not seen while the method was settled.
 UNSEEN_YEARS = range(2011, 2017)
+PREDICTORS = (*PLAIN_RULES, STARTING, "plan")
 SEASONS = ("summer", "winter")
 
 
 def beside_rules(name: str, table: pd.DataFrame, scope: str, measure: str) -> None:
     ours = table.loc[(scope, measure)]
     coverage = ours.loc["plan", "coverage"]
-    errors = [ours["wape"].get(predictor, "") for predictor in (*PLAIN_RULES, "plan")]
+    errors = [ours["wape"].get(predictor, "") for predictor in PREDICTORS]
     row(name, f"{ours.loc['plan', 'count']:,}", *errors, coverage if coverage > 0 else "")
 
 
 def plans(taoyuan: airfreq.Case, brazil: airfreq.Case) -> None:
-    heading("WAPE", "Scored", *(rule.capitalize() for rule in PLAIN_RULES), "Plan", "In interval")
+    heading("WAPE", "Scored", *(name.capitalize() for name in PREDICTORS), "In interval")
     for year in (2024, 2023):
         table = scores(taoyuan, "CI", [year], 2025 - year)
         for measure in ("flights", ALL_FLIGHTS, "market", "share"):

@@ -9,7 +9,7 @@ from airfreq.notes import listed
 from airfreq.runs.batches import Backfill
 from airfreq.runs.paper_backtest import NO_EVIDENCE, PAPER, PAPER_ALONE, against_paper
 from airfreq.runs.plain_rules import NO_CHANGE, PLAIN_RULES
-from airfreq.runs.scores import ALL_FLIGHTS, ALL_MARKETS
+from airfreq.runs.scores import ALL_FLIGHTS, ALL_MARKETS, STARTING
 from airfreq.sweeping import TOTALS, Sweep
 from airfreq.tasks.blocks import Block, Heading, Table, capped, figure, flights
 
@@ -84,7 +84,7 @@ def _pooled(scores: pd.DataFrame, scope: str, column: str = "wape") -> dict[tupl
 
 def _scores(scores: pd.DataFrame, scope: str) -> Table:
     wape, count = _pooled(scores, scope), _pooled(scores, scope, "count")
-    others = (*PLAIN_RULES, "without interaction", "share of seats", PAPER, PAPER_ALONE)
+    others = (*PLAIN_RULES, STARTING, "without interaction", "share of seats", PAPER, PAPER_ALONE)
     predictors = ["plan", *(name for name in others if any(key[1] == name for key in wape))]
     rows = [
         [name, figure(count[measure, "plan"])]

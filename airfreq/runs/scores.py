@@ -34,6 +34,8 @@ from airfreq.runs.run import Run
 
 #: Markets and flights again, with those that only one of the two years has.
 ALL_MARKETS, ALL_FLIGHTS = (f"{name} with openings and closures" for name in ("market", "flights"))
+#: The plan's own start, held with no growth.
+STARTING = "starting schedule"
 #: The markets of the `established` scope have passengers in this many years up to the base year.
 ESTABLISHED_YEARS = 7
 ERRORS = ["base_year", "plan_year", "measure", "predictor", *SERVICE, "predicted", "actual"]
@@ -187,6 +189,9 @@ def _predicted(
     rules = {NO_CHANGE: before} | ({} if quarter is None else {LAST_QUARTER: quarter})
     flights = {name: plan["flights_per_week"].sum() for name, plan in planned.items()}
     flights |= {name: rule["flights"] / WEEKS_PER_YEAR for name, rule in rules.items()}
+    if quarter is not None:
+        start = "hold" if "hold_flights_per_week" in plans["plan"] else "base"
+        flights[STARTING] = planned["plan"][f"{start}_flights_per_week"].sum()
     grown = growth.where(np.isfinite(growth)).reindex(before.index.droplevel("airline"))
     flights[SCALED] = flights[NO_CHANGE] * grown.to_numpy()
     shares = {name: plan["share"].sum() for name, plan in planned.items()}
