@@ -1,6 +1,6 @@
 """A backfill or a sweep as short tables of text."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from textwrap import wrap
 
 import pandas as pd
@@ -28,22 +28,25 @@ MEASURES = {
 def backfill_headline(backfill: Backfill) -> str:
     """The error against the plain rules, after a warning where a year did not converge."""
     years = backfill.years
-    whole, own = (_errors(_pooled(backfill.scores, scope)) for scope in ("all", "airline"))
-    text = f"Backfill error (WAPE) of {whole}." if whole else "No year could be scored."
-    text += f" For {backfill.airline} alone: {own}." if own else ""
+    whole, own = (_pooled(backfill.scores, scope) for scope in ("all", "airline"))
+    errors = _errors(whole, [NO_CHANGE])
+    text = f"Backfill error (WAPE) of {errors}." if errors else "No year could be scored."
+    if (best := _errors(whole, PLAIN_RULES)) != errors:
+        text += f" Against the best plain rule: {best}."
+    if alone := _errors(own, PLAIN_RULES):
+        text += f" For {backfill.airline} alone: {alone}."
     text += " It is no evidence of accuracy." * against_paper(backfill.scores)
     return _troubles(years["status"], _spans(years)) + text
 
 
-def _errors(wape: dict[tuple[str, str], float]) -> str:
-    """The plan's errors, each beside no change and the best plain rule."""
+def _errors(wape: dict[tuple[str, str], float], rules: Sequence[str]) -> str:
+    """The plan's errors, each beside the best of `rules`."""
     parts = []
     for measure in ("market", "flights"):
-        rules = {rule: wape[measure, rule] for rule in PLAIN_RULES if (measure, rule) in wape}
-        if rules:
-            shown = dict.fromkeys([NO_CHANGE, min(rules, key=rules.__getitem__)])
-            beside = "; ".join(f"{rule}: {rules[rule]:.1%}" for rule in shown)
-            parts.append(f"{MEASURES[measure].lower()} {wape[measure, 'plan']:.1%} ({beside})")
+        if scored := {rule: wape[measure, rule] for rule in rules if (measure, rule) in wape}:
+            best = min(scored, key=scored.__getitem__)
+            name, error = MEASURES[measure].lower(), wape[measure, "plan"]
+            parts.append(f"{name} {error:.1%} ({best}: {scored[best]:.1%})")
     return " and ".join(parts)
 
 
