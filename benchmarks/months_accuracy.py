@@ -10,10 +10,10 @@ from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
-from plan_accuracy import heading, row, scores
+from plan_accuracy import heading, pooled, row, scores
 
 import airfreq
-from airfreq.backfilling import backfill_question
+from airfreq.backfilling import backfill_question, backfill_year
 from airfreq.case.markets import MARKET, by_airline
 from airfreq.equilibrium.study import prepare
 from airfreq.forecast.history import market_history
@@ -45,8 +45,9 @@ def plans(taoyuan: airfreq.Case, brazil: airfreq.Case) -> None:
             beside_rules(f"Taoyuan {year}→2025 {measure}", table, "all", measure)
         beside_rules(f"Taoyuan {year}→2025 flights, CI alone", table, "airline", "flights")
     for horizon in (1, 3):
+        done = {year: backfill_year(brazil, "TAM", year, horizon) for year in BRAZIL_YEARS}
         for years in (BRAZIL_YEARS, UNSEEN_YEARS):
-            table = scores(brazil, "TAM", years, horizon)
+            table = pooled(brazil, "TAM", [done[year] for year in years])
             name = f"Brazil from {years[0]}–{years[-1]}, {horizon} ahead"
             for measure in ("market", ALL_MARKETS) if years == BRAZIL_YEARS else ("market",):
                 beside_rules(f"{name}, {measure}", table, "all", measure)
@@ -75,8 +76,8 @@ def season_passengers(case: airfreq.Case, airline: str, base_year: int) -> pd.Da
     return pd.concat(parts).set_index("base_year", append=True)
 
 
-def seasons(name: str, case: airfreq.Case, airline: str, years: Iterable[int]) -> None:
-    table = pd.concat(season_passengers(case, airline, year) for year in years)
+def seasons(name: str, years: Iterable[pd.DataFrame]) -> None:
+    table = pd.concat(years)
     yearly = table.groupby(table.index.names).transform("sum")
     flown = (yearly > 0).all(axis=1)
     table, yearly = table[flown], yearly[flown]
@@ -112,9 +113,10 @@ def main() -> None:
     heading(
         "WAPE by season", "Scored", "Flat", "Seasonal", "Flat, given the year", "Seasonal, given"
     )
-    seasons("Taoyuan 2024→2025", taoyuan, "CI", [2024])
+    seasons("Taoyuan 2024→2025", [season_passengers(taoyuan, "CI", 2024)])
+    by_year = {year: season_passengers(brazil, "TAM", year) for year in BRAZIL_YEARS}
     for years in (BRAZIL_YEARS, UNSEEN_YEARS):
-        seasons(f"Brazil from {years[0]}–{years[-1]}", brazil, "TAM", years)
+        seasons(f"Brazil from {years[0]}–{years[-1]}", map(by_year.__getitem__, years))
 
 
 if __name__ == "__main__":

@@ -10,7 +10,7 @@ from pathlib import Path
 import pandas as pd
 
 import airfreq
-from airfreq.backfilling import backfill_year, gather
+from airfreq.backfilling import BackfillYear, backfill_year, gather
 from airfreq.case.question import with_settings
 
 US_YEARS = range(1996, 2017)
@@ -22,6 +22,10 @@ def scores(
 ) -> pd.DataFrame:
     """The pooled scores of a backfill, by scope, measure and predictor."""
     done = [backfill_year(case, airline, year, horizon, hindsight=hindsight) for year in years]
+    return pooled(case, airline, done)
+
+
+def pooled(case: airfreq.Case, airline: str, done: list[BackfillYear]) -> pd.DataFrame:
     for year in done:
         if year.status != "converged":
             print(f"{case.name}, {case.settings.method}, {year.base_year}: {year.message}")

@@ -28,6 +28,8 @@ INCOME_ELASTICITY = 2.0
 DAILY_FLIGHTS_PER_YEAR = 365
 #: The years whose mean level a market may return to.
 LEVEL_YEARS = 3
+#: The years whose best a market may win back.
+PEAK_YEARS = 5
 
 
 def market_leads(
@@ -46,6 +48,7 @@ def market_leads(
     # Years that a shock or a recovery hides weaken whatever is fitted across them.
     calm = trust.mean() if len(trust) else 0.0
     grey, discrete = _grey_growth(history, horizon, settings)
+    peak = np.nan_to_num(history.passengers[:, -PEAK_YEARS:] * usable[-PEAK_YEARS:]).max(axis=1)
     predicted = {
         FULL: grey * calm,
         DISCRETE: discrete * years * calm,
@@ -61,6 +64,7 @@ def market_leads(
         # figure is a planner's estimate for a whole one.
         NEW_MARKET: yearly.opened * ~history.dated * (history.flights[:, -1] != 0) * np.log(2),
         "base year's mean": np.clip(log_of(history.passengers[:, -1]) - log_of(base), -0.5, 0.5),
+        "recent peak": np.clip(log_of(peak) - log_of(base), 0, np.log(2)) * history.dated * calm,
     }
     reach = np.log(growth_limit(horizon))
     return {
