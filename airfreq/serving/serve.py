@@ -41,7 +41,7 @@ PORT_FAULTS: dict[int | None, str] = {
     **dict.fromkeys([errno.EACCES, 10013], "the system reserves it"),
 }
 #: Defaults for the runner and its runs, whose logs are in the UI.
-RUNNER = {"PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL": "ERROR", "PYTHONSAFEPATH": "1"}
+RUNNER = {"PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL": "CRITICAL", "PYTHONSAFEPATH": "1"}
 
 
 def serve(case: Path | None, port: int, out: Path | None) -> None:
