@@ -1,11 +1,12 @@
 """The plan year's markets: the forecast, or what the user puts in its place."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from airfreq.case.markets import MARKET, market_names, oriented
+from airfreq.case.model import Case
 from airfreq.case.question import Question
 from airfreq.forecast.history import History, market_history
 from airfreq.forecast.methods import Forecast, forecast_markets
@@ -75,12 +76,19 @@ def _starting_sizes(markets: pd.DataFrame, question: Question) -> pd.Series:
 
     One that has closed keeps its base year's, for a route that reopens it.
     """
-    size = markets["base_passengers"]
-    if question.case.season or len(question.case.schedule):
-        routes = starting_routes(question.case, question.base_year).routes
-        flown = markets.join(routes.groupby(MARKET)["passengers"].sum().rename("now"), on=MARKET)
-        size = flown["now"].where(flown["now"] > 0, size)
-    return size.where(size > 0, markets["year_passengers"])
+    case, size = question.case, markets["base_passengers"]
+    size = size.where(size > 0, markets["year_passengers"])
+
+    def flown(case: Case) -> pd.Series:
+        totals = (
+            starting_routes(case, question.base_year).routes.groupby(MARKET)["passengers"].sum()
+        )
+        return markets.join(totals.rename("flown"), on=MARKET)["flown"].fillna(0.0)
+
+    if not case.season and case.schedule.empty:
+        return size
+    in_year = flown(replace(case, season=""))
+    return (flown(case) if case.season else in_year).where(in_year > 0, size)
 
 
 def _grown_from(markets: pd.DataFrame, size: pd.Series) -> pd.DataFrame:

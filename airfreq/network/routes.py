@@ -16,7 +16,7 @@ from airfreq.case.markets import (
 )
 from airfreq.case.model import Case
 from airfreq.case.places import great_circle_miles, locate
-from airfreq.network.starting import starting_routes
+from airfreq.network.starting import resting_routes, starting_routes
 from airfreq.notes import Notice, listed
 
 
@@ -92,12 +92,18 @@ def route_table(
         f"Candidate routes are not planned, as their markets have no passengers in {base_year} "
         "(add a traffic row with no airline, 0 flights and your estimate)",
     )
-    keys = pd.concat([flown.loc[served, ROUTE], rules.loc[sized, ROUTE], added[ROUTE]])
+    # Both seasons have the same rows, so that a setting may name a route of either.
+    resting = _with_stops(resting_routes(case, base_year, start.routes), case.until(base_year))
+    keys = pd.concat(
+        [flown.loc[served, ROUTE], rules.loc[sized, ROUTE], added[ROUTE], resting[ROUTE]]
+    )
     table = (
         keys.drop_duplicates()
         .merge(flown[served].drop(columns="year"), on=ROUTE, how="left")
         .merge(rules, on=ROUTE, how="left", suffixes=("_flown", ""))
     )
+    rests = pd.MultiIndex.from_frame(table[ROUTE]).isin(pd.MultiIndex.from_frame(resting[ROUTE]))
+    table.loc[rests, "max_flights"] = table.loc[rests, "min_flights"].fillna(0.0)
     estimates = flown[flown["airline"] == ALL].set_index(MARKET)
     table["fare"] = table["fare"].fillna(table[MARKET].join(estimates, on=MARKET)["fare"])
     for column in ("miles", "block_hours"):
@@ -114,7 +120,7 @@ def route_table(
     )
     foresees = case.settings.method_of("supply") == "calibrated" and case.settings.loop.interaction
     opens = "may open" if foresees else "open only by min_flights, with this method"
-    new = table[table["flights"] == 0].merge(rules[ROUTE])
+    new = table[(table["flights"] == 0) & (table["max_flights"] != 0)].merge(rules[ROUTE])
     notices += _naming(new, f"Candidates, not flown in {base_year}, {opens}")
     if not (case.traffic["via"] != "").any():
         stopping = table[(table["via"] != "") & (table["flights"] > 0)]

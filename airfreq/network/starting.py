@@ -1,12 +1,13 @@
 """The starting schedule: the base year's routes as the latest months and `schedule` leave them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from airfreq.case.markets import AMOUNTS, ROUTE, by_airline, one_way, regular, route_names
 from airfreq.case.model import Case
+from airfreq.errors import InputError
 from airfreq.network.announced import with_announced
 from airfreq.network.latest import latest_rates, route_status
 from airfreq.network.months import Months, months_of
@@ -26,9 +27,25 @@ class Start:
 def starting_routes(case: Case, base_year: int) -> Start:
     """What is flown at the start of a plan, in the case's season if it has one."""
     known = case.until(base_year)
-    latest = latest_routes(known, base_year, months_of(known, base_year), known.season)
+    months = months_of(known, base_year)
+    if known.season and months is None:
+        raise InputError(
+            f"Seasons need months, and the case has none for {base_year}. Add a `monthly` table, "
+            "which `airfreq import` writes from monthly files, or plan without seasons."
+        )
+    latest = latest_routes(known, base_year, months, known.season)
     routes, notices = with_announced(latest.routes, known)
     return Start(routes.assign(year=base_year), (*latest.notices, *notices))
+
+
+def resting_routes(case: Case, base_year: int, flown: pd.DataFrame) -> pd.DataFrame:
+    """The routes of the other season that are no service in `flown`, the case's own season."""
+    if not case.season:
+        return flown.iloc[:0]
+    other = replace(case, season="winter" if case.season == "summer" else "summer")
+    routes = starting_routes(other, base_year).routes
+    served = pd.MultiIndex.from_frame(flown.loc[regular(flown), ROUTE])
+    return routes[regular(routes) & ~pd.MultiIndex.from_frame(routes[ROUTE]).isin(served)]
 
 
 def latest_routes(case: Case, base_year: int, months: Months | None, season: str = "") -> Start:
