@@ -47,9 +47,9 @@ def test_openings_and_closures_are_scored_as_a_measure_of_their_own(case):
     # Five flights to Singapore closed, and seven to Seoul opened.
     flights = scores.loc[("flights with openings and closures", "no change")]
     assert [flights["count"], flights["wape"]] == pytest.approx([5, (11 + 5 + 7) / 41])
-    grown = 1.035**3
+    grown = 1.035**1.25
     assert scores.loc[("flights", "scaled by growth"), "wape"] == pytest.approx(
-        (18 - 10 * grown + 12 - 10 * grown + 5 * grown - 4) / 34, abs=0.01
+        (18 - 10 * grown + 12 - 10 * grown + 5 * grown - 4) / 34, abs=0.007
     )
 
 

@@ -67,7 +67,8 @@ def combined_forecast(
     def by_model(leads: dict[str, Floats]) -> Floats:
         return np.array([leads[name] for name in names]).reshape(-1, len(history.markets)).T
 
-    share, prior = industry_share(yearly), network_prior(history, yearly, settings)
+    share = industry_share(history, yearly, horizon)
+    prior = network_prior(history, yearly, settings, share)
     past_networks = [
         network_growth(t.past, t.yearly, t.horizon, settings, share) for t in backtests
     ]

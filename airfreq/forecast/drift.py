@@ -34,9 +34,14 @@ LARGEST_RECOVERY = np.log(4)
 GROWTH_SPREAD = 0.05
 
 
-def industry_share(yearly: YearlyGrowth) -> float:
-    """How far the industry's growth stands in for a short history: 1 with none, 0 with enough."""
-    return max(1 - float(yearly.trust.sum()) / OWN_PAST_YEARS, 0.0)
+def industry_share(history: History, yearly: YearlyGrowth, horizon: int) -> float:
+    """How far the industry's growth stands in for a short history: 1 with none, 0 with enough.
+
+    With years alone it is phased in: none in the first year, half in the second, and so on.
+    """
+    lacking = max(1 - float(yearly.trust.sum()) / OWN_PAST_YEARS, 0.0)
+    phased = np.mean([part_returned(year) for year in range(horizon)])
+    return lacking * (1.0 if history.dated.any() else float(phased))
 
 
 def network_growth(
@@ -62,7 +67,9 @@ def network_growth(
     return rates * years + gaps * part_returned(ahead)
 
 
-def network_prior(history: History, yearly: YearlyGrowth, settings: ForecastSettings) -> Floats:
+def network_prior(
+    history: History, yearly: YearlyGrowth, settings: ForecastSettings, share: float
+) -> Floats:
     """The weights on `NETWORK_MODELS` before their record is read.
 
     A network is like others, or else has a drift of its own. Like others means the industry's
@@ -70,7 +77,7 @@ def network_prior(history: History, yearly: YearlyGrowth, settings: ForecastSett
     with income. The odds start even, and its growth so far moves them. A calm spell says little
     about the next recession, so the noise is never put under `GROWTH_SPREAD`.
     """
-    income, share = _income_growth(yearly), industry_share(yearly)
+    income = _income_growth(yearly)
     usual = (1 - share) * income / 2 + share * np.log1p(settings.industry_growth_per_year)
     mean, noise = _mean_and_noise(yearly.network - usual, yearly.trust)
     clarity = yearly.trust.sum() * GROWTH_SPREAD**2 / max(noise, GROWTH_SPREAD**2)

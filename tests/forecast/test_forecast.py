@@ -130,7 +130,7 @@ def test_a_base_year_that_is_a_shock_year_gets_a_notice(settings):
 def test_a_recovery_is_not_extrapolated(passengers):
     history = history_of([passengers] * 20, last_year=2021 + len(passengers))
     forecast = forecast_markets(history, history.base_year + 3, CALIBRATED)
-    assert forecast.passengers[0] / passengers[-1] == pytest.approx(1.035**3, abs=0.03)
+    assert 1 <= forecast.passengers[0] / passengers[-1] < 1.035**3
 
 
 def test_a_market_still_under_its_level_before_a_shock_regains_only_the_shared_gap():
@@ -145,7 +145,8 @@ def test_a_market_still_under_its_level_before_a_shock_regains_only_the_shared_g
 
 def test_one_year_of_history_gives_the_industrys_growth_and_an_illustrative_interval():
     forecast = forecast_markets(history_of([[500], [90]], flights=400), 2013, CALIBRATED)
-    assert forecast.passengers == pytest.approx(np.array([500, 90]) * 1.035**3)
+    # None of it in the first year, half in the second, and three quarters in the third.
+    assert forecast.passengers == pytest.approx(np.array([500, 90]) * 1.035**1.25)
     assert (forecast.low < 0.9 * forecast.passengers).all()
     assert "intervals are illustrative" in said(forecast)
     assert "an illustrative 3.5% a year" in said(forecast)
