@@ -9,7 +9,7 @@ from airfreq.case.load import load_case, read_schedule
 from airfreq.case.model import Case
 from airfreq.case.question import Question, ask, with_settings
 from airfreq.equilibrium.evaluation import evaluate_schedule
-from airfreq.equilibrium.loop import Steps, settle
+from airfreq.equilibrium.loop import RoundSteps, settle
 from airfreq.equilibrium.study import prepare
 from airfreq.reports.run_report import write_reports
 from airfreq.runs.conclusion import conclude, opening_info
@@ -25,6 +25,7 @@ def plan(
     year: int | None = None,
     method: str | None = None,
     interaction: bool | None = None,
+    goal: str | None = None,
     overrides: Mapping[str, Any] | None = None,
     out: Path | str | None = None,
     overwrite: bool = False,
@@ -33,7 +34,7 @@ def plan(
 
     `overrides` are settings by dotted key. Without `out`, nothing is written.
     """
-    chosen = _case(case, all_overrides(overrides, method, interaction))
+    chosen = _case(case, all_overrides(overrides, method, interaction, goal))
     return answer(ask(chosen, airline, base_year, year), out, overwrite=overwrite)
 
 
@@ -55,10 +56,13 @@ def evaluate(
 
 
 def all_overrides(
-    overrides: Mapping[str, Any] | None, method: str | None, interaction: bool | None = None
+    overrides: Mapping[str, Any] | None,
+    method: str | None,
+    interaction: bool | None = None,
+    goal: str | None = None,
 ) -> dict[str, Any]:
     """`overrides` with the settings that have an argument of their own."""
-    named = {"method": method, "loop.interaction": interaction}
+    named = {"method": method, "loop.interaction": interaction, "goal": goal}
     return {**(overrides or {}), **{key: v for key, v in named.items() if v is not None}}
 
 
@@ -81,7 +85,7 @@ def _worked_out(question: Question, folder: RunFolder | None) -> Run:
     if question.schedule is None:
         study = prepare(question)
         played = folder.start(study) if folder else []
-        found = settle(study, Steps(record=folder.record if folder else None), played)
+        found = settle(study, RoundSteps(record=folder.record if folder else None), played)
     else:
         study, found = evaluate_schedule(question, question.schedule)
         if folder:

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 from prefect import get_run_logger
 
-from airfreq.equilibrium.loop import Steps
+from airfreq.equilibrium.loop import RoundSteps
 from airfreq.equilibrium.rounds import Memory, Move, Round, programme, share_out
-from airfreq.equilibrium.study import Study
+from airfreq.equilibrium.study import Aim, Study
 from airfreq.notes import listed
 from airfreq.reports.formats import counted
 from airfreq.runs.store import RunFolder
@@ -15,9 +15,11 @@ from airfreq.tasks.tracking import stage, tell, whole
 
 
 @stage("programme", "round {number}: programme")
-def programme_task(number: int, study: Study, last: Round, damped: bool, memory: Memory) -> Move:
+def programme_task(
+    number: int, study: Study, last: Round, aim: Aim, damped: bool, memory: Memory
+) -> Move:
     """Every airline responds to the last round."""
-    move = programme(study, last, damped, memory)
+    move = programme(study, last, aim, damped, memory)
     get_run_logger().info("%s", _moves(study, last.move, move))
     return move
 
@@ -37,11 +39,11 @@ def record_task(
     tell(f"Round {number}: {_standing(study, played, before[-1] if before else None)}")
 
 
-def round_steps(folder: RunFolder) -> Steps:
+def round_steps(folder: RunFolder) -> RoundSteps:
     """The tasks, in the form that the loop takes."""
-    return Steps(
-        programme=lambda study, last, damped, memory: programme_task(
-            last.move.number + 1, whole(study), whole(last), damped, whole(memory)
+    return RoundSteps(
+        programme=lambda study, last, aim, damped, memory: programme_task(
+            last.move.number + 1, whole(study), whole(last), aim, damped, whole(memory)
         ),
         share=lambda study, move: share_task(move.number, whole(study), whole(move)),
         record=lambda study, history: record_task(
@@ -52,7 +54,7 @@ def round_steps(folder: RunFolder) -> Steps:
 
 def _moves(study: Study, before: Move, now: Move) -> str:
     """The routes whose flights changed, the largest change first."""
-    table, old, new = study.network.table, before.schedule.flights, now.schedule.flights
+    table, old, new = study.network.table, before.plan.flights, now.plan.flights
     rows = np.argsort(-np.abs(new - old), kind="stable")[: np.count_nonzero(new != old)]
     names = (table["airline"] + " " + table["route"]).to_numpy()
     changes = [f"{names[row]} {old[row]:g}→{new[row]:g}" for row in rows]
@@ -61,14 +63,15 @@ def _moves(study: Study, before: Move, now: Move) -> str:
 
 
 def _standing(study: Study, played: Round, before: Round | None) -> str:
-    airline, flights = study.question.airline, played.move.schedule.flights
+    airline, flights = study.question.airline, played.move.plan.flights
     own = study.network.airline(airline).rows
     if before is None:
         moved = "the base year's schedule"
     else:
-        routes = int(np.count_nonzero(flights != before.move.schedule.flights))
+        routes = int(np.count_nonzero(flights != before.move.plan.flights))
         moved = f"{counted(routes, 'route')} moved"
+    advice = {"as-usual": "", "profit": " with advice", "hold": ", holding"}[played.move.aim]
     return (
-        f"{moved}; {airline} flies {flights[own].sum():,.0f} a week, "
-        f"profit {played.outcome.profit[own].sum():,.0f}."
+        f"{moved}{advice}; {airline} flies {flights[own].sum():,.0f} a week, "
+        f"profit {played.accounts.profit[own].sum():,.0f}."
     )

@@ -5,13 +5,17 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from airfreq.airlines.bounds import Bounds
+from airfreq.airlines.earnings import route_earnings
+from airfreq.airlines.game import Game
+from airfreq.airlines.launches import launching
+from airfreq.airlines.scarcity import base_year_limits
 from airfreq.arrays import Floats, Ints
 from airfreq.case.markets import MARKET, WEEKS_PER_YEAR
-from airfreq.demand.market import Demand
-from airfreq.demand.market_curve import Curve, earnings_curve
+from airfreq.demand.assignment import Assignment
 from airfreq.network.fleet import Airline
-from airfreq.network.network import Network
-from airfreq.network.offers import Offers
+from airfreq.network.plan import Plan
+from airfreq.network.what_if import Terms
 
 #: The setting weighs as much as this many markets in the estimate of the pass-through.
 PRIOR_MARKETS = 50
@@ -20,13 +24,16 @@ PASS_THROUGH_RANGE = (0.6, 0.95)
 LARGEST_CHANGE = 3.0
 #: A type that a route does not fly costs this much more, or types of one size would swap at random.
 TYPE_HABIT = 0.01
+#: A passenger counts for at least this part of the fare, or a fare under the cost of handling would
+#: leave no costs at which the base year was the best plan.
+LEAST_YIELD = 0.1
 STEP_FLIGHTS = 1e-4
 NO_SPILL = 1e6
 
 
 @dataclass(frozen=True, eq=False)
 class Behaviour:
-    """How airlines weigh a schedule, by row of the network."""
+    """How airlines weigh a schedule, by service."""
 
     #: By route and type: what a flight must earn beyond its accounting cost. It may be negative.
     implied_cost: Floats
@@ -51,53 +58,79 @@ class Behaviour:
         return self.flight_cost[rows] * (of_flights + of_size)
 
 
-def airline_curve(
-    network: Network, airline: Airline, demand: Demand, offers: Offers, fullest: Floats
-) -> Curve:
-    """An airline's earnings by route against `offers`, the rows of its markets."""
-    rows = network.rivals[airline.code]
-    own = np.flatnonzero(airline.owns(rows))
-    return earnings_curve(demand, offers, rows, own, network.yields[rows], fullest[rows])
-
-
-def calibrate(network: Network, base_demand: Demand, pass_through: float) -> Behaviour:
-    """Solve for the implied costs at which no airline would leave the base year's schedule.
+def calibrate(
+    base: Game, plan: Plan, assigned: Assignment, terms: Terms, pass_through: float
+) -> Behaviour:
+    """Solve for the implied costs at which no airline would leave `plan`, the base year's.
 
     A flight of the base mix must cost what it earned at the margin. Other types carry the same
     implied cost, or more where they would otherwise have been flown instead. A new route has
-    none: it opens only if it pays at accounting costs.
+    none: it opens only if it pays at accounting costs. `terms` are the plan year's.
     """
-    types, base = network.types, network.base
-    marginal = np.zeros_like(types.seats)
+    network, types = base.network, base.network.types
+    flown, marginal = ~launching(network), np.zeros_like(types.seats)
     # Spill is left out: a full route would be charged all that a flight earns, and never grow.
     roomy = np.full(len(marginal), NO_SPILL)
     for airline in network.airlines:
-        offers = base.take(network.rivals[airline.code])
-        curve = airline_curve(network, airline, base_demand, offers, roomy)
-        flights, seats = base.flights[airline.rows], base.seats[airline.rows]
-        route, kind = np.nonzero(types.allowed[airline.cells] & (flights > 0)[:, None])
-        size = types.seats[airline.cells][route, kind]
+        flights, seats, cells = plan.flights[airline.rows], plan.seats[airline.rows], airline.cells
+        low, high = np.floor(0.9 * flights), np.ceil(1.1 * flights)
+        near = Bounds(
+            low.astype(np.int64), high.astype(np.int64), flights == 0, network.base_mix[cells] > 0
+        )
+        curves = route_earnings(
+            base, airline, plan, near, least_yield=LEAST_YIELD, fullest=roomy, assigned=assigned
+        )
+        route, kind = np.nonzero(types.allowed[cells] & flown[airline.rows, None])
+        size = types.seats[cells][route, kind]
         more, fewer = (
-            curve(route, flights[route] + step, seats[route] + step * size)
+            curves(route, flights[route] + step, seats[route] + step * size)[0]
             for step in (STEP_FLIGHTS, -STEP_FLIGHTS)
         )
-        marginal[airline.cells][route, kind] = (more - fewer) / (2 * STEP_FLIGHTS)
+        marginal[cells][route, kind] = (more - fewer) / (2 * STEP_FLIGHTS)
 
-    flown = (base.flights > 0)[:, None]
-    exact = np.where(flown, marginal.clip(min=0) - types.flight_cost, 0.0)
+    cost = base.costs.full - base.costs.other_revenue[:, None]
+    exact = np.where(flown[:, None], marginal.clip(min=0) - cost, 0.0)
     of_route = (network.base_mix * exact).sum(axis=1, keepdims=True)
     implied = np.where(network.base_mix > 1e-6, exact, np.maximum(exact, of_route))
+    for airline in network.airlines:
+        charged = _limit_charges(base, plan, terms, airline, implied[airline.cells])
+        implied[airline.cells] -= charged * flown[airline.rows, None]
     flight_cost = (network.base_mix * marginal.clip(min=0)).sum(axis=1)
     usual = (network.base_mix**2).sum(axis=1, keepdims=True)
     habit = TYPE_HABIT * flight_cost[:, None] * (usual - network.base_mix)  # 0 over the base mix
     return Behaviour(
         implied_cost=implied + habit,
         flight_cost=flight_cost,
-        base_flights=base.flights,
+        base_flights=plan.flights,
         base_size=network.base_size,
         pass_through=pass_through,
         size_change_cost=network.settings.supply.size_change_cost,
     )
+
+
+def _limit_charges(
+    base: Game, plan: Plan, terms: Terms, airline: Airline, implied: Floats
+) -> Floats:
+    """By route and type: the part of the implied cost that was the price of a limit.
+
+    A limit that bound takes the mean implied cost of its use, and at least the share of ownership
+    in the cost of that use. The hours of a type whose number may change cost its ownership. The
+    limit itself then holds the flights back, so that easing it lets them grow.
+    """
+    charged, mix = np.zeros_like(implied), plan.mix[airline.cells]
+    if np.isnan(airline.count).all() and not base.slots.use:
+        return charged
+    least = base.settings.accounts.ownership_share * base.costs.full[airline.cells]
+    chooses = terms.max_count[airline.code] > terms.min_count[airline.code]
+    owning = chooses * base.ownership(airline) / np.maximum(airline.hours_per_aircraft, 1e-9)
+    hourly = dict(zip(airline.aircraft, owning, strict=True))
+    for limit, use, bound in zip(*base_year_limits(base, airline), strict=True):
+        price = hourly[limit.name] if limit.kind == "fleet" else 0.0
+        if bound:
+            left = ((mix * (use > 0) * part).sum() for part in (implied - charged, least))
+            price = max(price, max(left) / (mix * use).sum())
+        charged += price * use
+    return charged
 
 
 def estimate_pass_through(

@@ -25,6 +25,7 @@ PANDEMIC_YEARS = (2020, 2021, 2022)
 
 AnyCase = BeforeValidator(lambda value: value.strip().lower() if isinstance(value, str) else value)
 Method = Annotated[Literal["paper", "calibrated"], AnyCase]
+Goal = Annotated[Literal["profit", "as-usual"], AnyCase]
 PartMethod = Annotated[Literal["preset", "paper", "calibrated"], AnyCase]
 Positive = Annotated[float, Field(gt=0, le=1e9)]
 NotNegative = Annotated[float, Field(ge=0, le=1e9)]
@@ -118,6 +119,38 @@ class SupplySettings(Section):
     pass_through: float = Field(ge=0.1, le=1)
     estimate: bool
     size_change_cost: NotNegative
+    least_launch_flights: int = Field(ge=1, le=MAX_FLIGHTS_PER_WEEK)
+    most_launch_flights: int = Field(ge=1, le=MAX_FLIGHTS_PER_WEEK)
+    launch_load_factor: Fraction
+
+
+class ConnectionSettings(Section):
+    estimate: bool
+    stop_penalty: float = Field(ge=0, le=20)
+    hour_penalty: float = Field(ge=0, le=5)
+    most_extra_hours: NotNegative
+    recapture: float = Field(ge=0, le=0.9)
+
+
+class FareSettings(Section):
+    elasticity: float = Field(gt=0, le=10)
+    cost_pass_through: Fraction
+    matching: float = Field(ge=0, le=0.9)
+    concentration: float = Field(ge=0, le=2)
+    survey_tax: float = Field(ge=0, le=0.9)
+    survey_extras: NotNegative
+
+
+class AccountSettings(Section):
+    fuel_share: float = Field(ge=0, le=0.7)
+    ownership_share: float = Field(ge=0, le=0.3)
+    revenue_per_year: dict[Code, Annotated[float, Field(gt=0, le=1e18)]]
+    cost_per_year: dict[Code, Annotated[float, Field(gt=0, le=1e18)]]
+
+
+class AdviceSettings(Section):
+    max_change: float = Field(ge=0, le=10)
+    max_fare_change: float = Field(ge=0, le=0.5)
 
 
 class SolverSettings(Section):
@@ -144,6 +177,9 @@ class WhatIf(Section):
     non_business_value_of_time: Positive | Literal["base"]
     costs: Factor
     airline_costs: dict[Code, Factor]
+    fuel: Factor
+    airline_fares: dict[Code, Factor]
+    fares: dict[Code, dict[Code, Factor]]
     fleet: dict[Code, dict[str, NotNegative]]
     flights: dict[Code, dict[Code, Annotated[int, Field(ge=0, le=MAX_FLIGHTS_PER_WEEK)]]]
     fixed_airlines: Annotated[tuple[Code, ...], OneOrMany]
@@ -166,6 +202,7 @@ class Settings(Section):
     """Every setting of a run. conf/defaults.toml explains each one."""
 
     method: Method
+    goal: Annotated[Literal["preset", "profit", "as-usual"], AnyCase]
     airline: Code
     horizon_years: int = Field(ge=0, le=MAX_HORIZON_YEARS)
     labels: dict[str, Annotated[str, Field(pattern=r"^(published|estimated|illustrative)\b")]]
@@ -173,6 +210,10 @@ class Settings(Section):
     forecast: ForecastSettings
     choice: ChoiceSettings
     supply: SupplySettings
+    connections: ConnectionSettings
+    fares: FareSettings
+    accounts: AccountSettings
+    advice: AdviceSettings
     solver: SolverSettings
     loop: LoopSettings
     what_if: WhatIf

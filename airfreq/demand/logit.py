@@ -11,7 +11,7 @@ import numpy as np
 
 from airfreq.arrays import Floats, Ints
 from airfreq.case.settings import ChoiceSettings
-from airfreq.network.offers import Offers, generalized_cost, group_probabilities, market_total
+from airfreq.network.offers import Offers, generalized_cost, market_total, mean_over_groups
 
 MAX_FITTING_STEPS = 200
 #: An airline's mean lead is drawn towards none, as if it had this many more average routes.
@@ -20,7 +20,7 @@ PRIOR_ROUTES = 1.0
 
 @dataclass(frozen=True, eq=False)
 class Logit:
-    """Passengers' choice, with one constant per row of the network."""
+    """Passengers' choice, with one constant for each itinerary."""
 
     constants: Floats
     settings: ChoiceSettings
@@ -48,8 +48,13 @@ class Logit:
         """Each row's share, and the service of its market: the sum of its attractions."""
         attraction = self.attraction(offers, rows)
         total = market_total(attraction, offers.market)
-        groups = group_probabilities(self.settings)
-        return (attraction / np.where(total > 0, total, 1.0)) @ groups, total @ groups
+        share = attraction / np.where(total > 0, total, 1.0)
+        return mean_over_groups(share, self.settings), mean_over_groups(total, self.settings)
+
+
+def mean_cost(offers: Offers, settings: ChoiceSettings) -> Floats:
+    """Each row's generalized cost, as the mean over passengers."""
+    return mean_over_groups(generalized_cost(offers, offers.hours, settings), settings)
 
 
 def load_leads(passengers: Floats, seats: Floats, market: Ints) -> Floats:
@@ -87,8 +92,7 @@ def fit_logit(
 
     rows = np.flatnonzero(flown)
     offers = base.take(rows)
-    cost = generalized_cost(base, base.hours, settings) @ group_probabilities(settings)
-    logit = Logit(settings.cost_sensitivity * np.log(cost), settings)
+    logit = Logit(settings.cost_sensitivity * np.log(mean_cost(base, settings)), settings)
     for _ in range(MAX_FITTING_STEPS):
         step = np.log(target / logit.choose(offers, rows)[0])
         logit.constants[rows] += step

@@ -13,7 +13,7 @@ from airfreq.network.offers import Offers, market_total
 
 @dataclass(frozen=True, eq=False)
 class Probit:
-    """The paper's choice model, with one offset per row of the network."""
+    """The paper's choice model, with one offset for each itinerary."""
 
     offsets: Floats
     settings: ChoiceSettings
@@ -29,7 +29,7 @@ class Probit:
 class Demand:
     """Passengers' choice, and how each market's size answers to its schedule.
 
-    Arrays have a value for each row of the network: that of the row's market.
+    Arrays are by itinerary. Sizes, elasticities and references are those of its market.
     """
 
     choice: Logit | Probit
@@ -40,20 +40,37 @@ class Demand:
     reference_service: Floats
     #: GM(1,N) is linear in total flights. Otherwise size is a power of the service.
     linear: bool
+    #: At x times its reference fare, exp(−fare_decay · (x − 1)) of an itinerary's passengers
+    #: still travel. The elasticity thus grows with the fare, and a lone airline has a best one.
+    fare_decay: Floats
+    reference_fare: Floats
+
+    def service_power(self, rows: Ints) -> Floats:
+        """The elasticity of each row's market to its service, where size is a power of that."""
+        return np.minimum(self.elasticity[rows] / self.choice.service_elasticity, 1)
+
+    def still_travelling(self, rows: Ints, fare: Floats) -> Floats:
+        """The factor on each row's passengers for those whom its fare keeps at home, or draws."""
+        return np.exp(self.fare_decay[rows] * (1 - fare / self.reference_fare[rows]))
 
     def market_size(self, rows: Ints, flights: Floats, service: Floats) -> Floats:
         """The passengers a week of each row's market, at its total `flights` and `service`."""
-        elasticity = self.elasticity[rows]
         if self.linear:
             change = flights / self.reference_flights[rows] - 1
-            return self.size[rows] * np.maximum(1 + elasticity * change, 0)
-        power = np.minimum(elasticity / self.choice.service_elasticity, 1)
-        return self.size[rows] * (service / self.reference_service[rows]) ** power
+            return self.size[rows] * np.maximum(1 + self.elasticity[rows] * change, 0)
+        relative = service / self.reference_service[rows]
+        return self.size[rows] * relative ** self.service_power(rows)
 
     def of(self, offers: Offers, rows: Ints) -> tuple[Floats, Floats]:
         """The share and the market size of `offers`: whole markets, at `rows` of the network."""
         share, service = self.choice.choose(offers, rows)
-        return share, self.market_size(rows, market_total(offers.flights, offers.market), service)
+        size = self.market_size(rows, market_total(offers.flights, offers.market), service)
+        travelling = self.still_travelling(rows, offers.fare)
+        if (travelling == 1).all():
+            return share, size
+        total = market_total(share * travelling, offers.market)
+        total[total == 0] = 1.0
+        return share * travelling / total, size * total
 
     def grown(self, factor: Floats, pass_through: float) -> "Demand":
         """Markets that are `factor` times as large once flights have followed them.

@@ -61,13 +61,14 @@ def _by_attraction(
     if np.allclose(odds, odds[:, :1], rtol=1e-12, atol=0):  # no group prefers anybody
         odds, groups = odds[:, :1], np.ones(1)
     rows, yields, fullest = rows[own], yields[own], fullest[own]
+    travelling = demand.still_travelling(rows, offers.fare[own])
 
     def curve(route: Ints, flights: Floats, seats: Floats) -> Floats:
         presence = logit.presence(flights, seats)
         share = (presence[:, None] / (presence[:, None] + odds[route])) @ groups
         service = rival_service[route] + presence * service_per_presence[route]
         size = demand.market_size(rows[route], rival_flights[route] + flights, service)
-        return yields[route] * np.minimum(share * size, fullest[route] * seats)
+        return yields[route] * np.minimum(share * size * travelling[route], fullest[route] * seats)
 
     return curve
 

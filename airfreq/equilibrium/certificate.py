@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from airfreq.equilibrium.responses import Response, respond
-from airfreq.equilibrium.rounds import Round, moving_airlines, open_slots
+from airfreq.airlines.strategy import Response, Turn
+from airfreq.equilibrium.rounds import Memory, Round, moving_airlines, open_slots, remembered
 from airfreq.equilibrium.study import Study
 from airfreq.errors import InfeasibleError, SolverError
 from airfreq.network.fleet import Airline
@@ -21,28 +21,33 @@ CERTIFICATE = [
     "within_limits",
     "solver",
     "status",
+    "proof",
 ]
 LIMITS = ["airline", "kind", "name", "capacity", "used", "binding", "price", "one_more_per_week"]
 
 
-def certify(study: Study, last: Round) -> tuple[pd.DataFrame, pd.DataFrame]:
+def certify(study: Study, last: Round, memory: Memory) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Solve every airline once more against the last schedule: its gains, and its limits."""
     gains, limits = [], []
     for airline in moving_airlines(study):
         if not study.settings.loop.interaction and airline.code != study.question.airline:
             continue
-        revenue = float(last.outcome.revenue[airline.rows].sum())
+        revenue = float(last.accounts.revenue[airline.rows].sum())
         try:
-            response = _again(study, airline, last)
+            response = _again(study, airline, last, memory)
         except (InfeasibleError, SolverError):
-            gains.append([airline.code, revenue, np.nan, np.nan, np.nan, False, "", "unsolved"])
+            unknown = [np.nan, np.nan, np.nan, False, "", "unsolved", "none"]
+            gains.append([airline.code, revenue, *unknown])
             continue
         solution = response.solution
-        most = max(solution.bound - response.standing, 0.0)
+        proved = response.proof == "global"
+        most = max(solution.bound - response.standing_objective, 0.0) if proved else np.nan
         # An airline that flies nothing is measured against what it might earn.
         share = most / max(revenue, most, 1.0)
         found = [max(response.gain, 0.0), most, share, response.feasible]
-        gains.append([airline.code, revenue, *found, solution.solver, solution.status])
+        gains.append(
+            [airline.code, revenue, *found, solution.solver, solution.status, response.proof]
+        )
         limits += _limits(study, airline, last, response)
     numbers = dict.fromkeys(["capacity", "used", "price", "one_more_per_week"], "float")
     kinds = dict.fromkeys(["airline", "kind", "name"], "str") | numbers | {"binding": "bool"}
@@ -52,23 +57,27 @@ def certify(study: Study, last: Round) -> tuple[pd.DataFrame, pd.DataFrame]:
     )
 
 
-def _again(study: Study, airline: Airline, last: Round, more_slots: str = "") -> Response:
-    interaction, schedule = study.settings.loop.interaction, last.move.schedule
-    slots = open_slots(study, airline, schedule, first=not interaction)
+def _again(
+    study: Study, airline: Airline, last: Round, memory: Memory, more_slots: str = ""
+) -> Response:
+    """An airline that holds is asked what advice would gain it."""
+    interaction, plan = study.settings.loop.interaction, last.move.plan
+    slots = open_slots(study, airline, plan, first=not interaction)
     slots = {airport: most + (airport == more_slots) for airport, most in slots.items()}
-    flow = None if interaction else last.outcome.demand[airline.rows]
-    return respond(study, airline, schedule, slots, flow)
+    flow = None if interaction else last.accounts.demand[airline.rows]
+    aim = "profit" if last.move.aim == "hold" else last.move.aim
+    return remembered(study, Turn(airline, plan, slots, flow, checking=True), aim, memory)
 
 
 def _limits(study: Study, airline: Airline, last: Round, response: Response) -> list[list[object]]:
     """Fleet and slot limits, and the bounds of `routes` that the plan has reached."""
-    options, mix = response.options, last.move.schedule.mix[airline.cells]
+    options, mix = response.options, last.move.plan.mix[airline.cells]
     rows: list[list[object]] = []
     used = options.use @ mix.ravel()
     uses = zip(used, options.use.toarray().max(axis=1), response.solution.prices, strict=True)
     for limit, (taken, largest, price) in zip(options.limits, uses, strict=True):
         worth = np.nan
-        if airline.code == study.question.airline:
+        if airline is study.planned:
             # With room for the largest flight, a difference would be the solver's gap and no gain.
             tight = price > 0 or taken + largest > limit.capacity
             worth = _one_more(study, airline, last, limit, response) if tight else 0.0
@@ -86,13 +95,23 @@ def _limits(study: Study, airline: Airline, last: Round, response: Response) -> 
 
 
 def _one_more(study: Study, airline: Airline, last: Round, limit: Limit, now: Response) -> float:
-    """What one more aircraft or slot would add to the airline's objective, or NaN if unsolved."""
-    count = study.terms.count
+    """What one more aircraft or slot would add to the airline's objective, or NaN if unsolved.
+
+    In a large network two searches differ by more than that, so there it is the limit's price.
+    """
     added = (np.array(airline.aircraft) == limit.name) & (limit.kind == "fleet")
-    terms = replace(study.terms, count=count | {airline.code: count[airline.code] + added})
+    if study.network.has_journeys and now.proof != "global":
+        price = now.solution.prices[now.options.limits.index(limit)]
+        return float(price * (airline.hours_per_aircraft[added].sum() if added.any() else 1))
+    terms = study.terms
+    count, fewest, most = (
+        counts | {airline.code: counts[airline.code] + added}
+        for counts in (terms.count, terms.min_count, terms.max_count)
+    )
+    terms = replace(terms, count=count, min_count=fewest, max_count=most)
     slot = limit.name if limit.kind == "slots" else ""
     try:
-        eased = _again(replace(study, terms=terms), airline, last, slot)
+        eased = _again(replace(study, terms=terms), airline, last, {}, slot)
     except SolverError:
         return np.nan
     return max(eased.solution.objective - now.solution.objective, 0.0)

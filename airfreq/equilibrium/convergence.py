@@ -6,6 +6,7 @@ from typing import Literal
 
 import numpy as np
 
+from airfreq.airlines.strategy import Movement
 from airfreq.arrays import Floats
 from airfreq.equilibrium.rounds import Round
 from airfreq.equilibrium.study import Study
@@ -43,52 +44,51 @@ def relative_change(now: Floats, before: Floats) -> Floats:
 
 def change_between(study: Study, before: Round, now: Round) -> Change:
     """The relative changes in every airline's flights and demand, and in our profit."""
-    base, own = study.network.base, study.network.airline(study.question.airline).rows
+    base, own = study.network.base, study.planned.rows
     pair = np.unique(base.airline * len(base.market) + base.market, return_inverse=True)[1]
     both = (now, before)
     return Change(
-        flights=relative_change(*(market_total(r.move.schedule.flights, pair) for r in both)),
-        passengers=relative_change(*(market_total(r.outcome.demand, pair) for r in both)),
-        profit=float(relative_change(*(r.outcome.profit[own].sum() for r in both))),
+        flights=relative_change(*(market_total(r.move.plan.flights, pair) for r in both)),
+        passengers=relative_change(*(market_total(r.accounts.demand, pair) for r in both)),
+        profit=float(relative_change(*(r.accounts.profit[own].sum() for r in both))),
     )
 
 
-def ending_of(study: Study, history: Sequence[Round]) -> Ending | None:
-    """Step 4 of the paper: whether the loop stops after the last round, and why."""
-    loop, last = study.settings.loop, history[-1].move
-    if last.number == 0:
+def ending_of(study: Study, stage: Sequence[Round]) -> Ending | None:
+    """Step 4 of the paper: whether the loop stops after the last round of a stage, and why."""
+    loop, last = study.settings.loop, stage[-1].move
+    if len(stage) == 1:
         return None
-    if not loop.interaction or _settled(study, history):
+    if not loop.interaction or _settled(study, stage):
         return Ending("converged")
-    period = _period(history)
+    period = _period(stage)
     if period and (last.damped or loop.inertia == 0):
         return Ending("cycle", period)
-    return Ending("max_rounds") if last.number >= loop.max_rounds else None
+    return Ending("max_rounds") if len(stage) > loop.max_rounds else None
 
 
-def needs_damping(study: Study, history: Sequence[Round]) -> bool:
-    """Whether a schedule has come back, now or before, or the loop has gone on too long."""
-    last, loop = history[-1].move, study.settings.loop
-    unsettled = last.damped or last.number >= loop.damp_after_rounds or _period(history) > 0
-    return unsettled and loop.inertia > 0
+def needs_damping(study: Study, stage: Sequence[Round]) -> bool:
+    """Whether a plan has come back, now or before, or the stage has gone on too long."""
+    loop, rounds = study.settings.loop, len(stage) - 1
+    again = rounds > 0 and (stage[-1].move.damped or _period(stage) > 0)
+    return (again or rounds >= loop.damp_after_rounds) and loop.inertia > 0
 
 
-def _settled(study: Study, history: Sequence[Round]) -> bool:
-    last, loop = history[-1].move, study.settings.loop
-    # Round 1 is no test where it answers to base-year fares, or to slots as first shared out.
-    if last.number == 1 and (study.behaviour is None or study.slots.shared):
+def _settled(study: Study, stage: Sequence[Round]) -> bool:
+    last = stage[-1].move
+    if last.number == 1 and study.slots.shared:  # it answers to slots as first shared out
         return False
-    if study.behaviour is not None:
-        return not any(solve.moved for solve in last.solves)
-    change = change_between(study, history[-2], history[-1])
-    return change.flights.max() < loop.flights_tolerance and change.profit < loop.profit_tolerance
+    change, moved = change_between(study, *stage[-2:]), any(solve.moved for solve in last.solves)
+    movement = Movement(len(stage) - 1, moved, float(change.flights.max()), change.profit)
+    return study.usual.has_settled(study.settings.loop, movement)
 
 
-def _period(history: Sequence[Round]) -> int:
-    """How many rounds ago the last schedule stood before, under the same rules; or 0."""
-    last = history[-1].move
-    for earlier in reversed(history[1:-1]):
+def _period(stage: Sequence[Round]) -> int:
+    """How many rounds ago the last plan stood before, under the same rules; or 0."""
+    last = stage[-1].move
+    for earlier in reversed(stage[1:-1]):
         move = earlier.move
-        if move.damped == last.damped and np.array_equal(move.schedule.mix, last.schedule.mix):
+        priced = last.aim != "profit" or np.array_equal(move.plan.fare, last.plan.fare)
+        if move.damped == last.damped and priced and np.array_equal(move.plan.mix, last.plan.mix):
             return last.number - move.number
     return 0

@@ -5,16 +5,16 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from airfreq.airlines.accounts import accounts_of
 from airfreq.case.markets import ALL, MARKET, ROUTE, market_names, oriented
 from airfreq.case.question import Question
 from airfreq.equilibrium.convergence import Ending
 from airfreq.equilibrium.loop import Equilibrium
-from airfreq.equilibrium.outcome import outcome_of
 from airfreq.equilibrium.rounds import Move, Round
 from airfreq.equilibrium.study import Study, prepare
 from airfreq.network.base_mix import likely_mix
 from airfreq.network.offers import market_total
-from airfreq.network.plan import Schedule
+from airfreq.network.plan import Plan
 from airfreq.network.routes import as_flown, flown_routes
 from airfreq.notes import Notice, listed
 
@@ -37,9 +37,10 @@ def evaluate_schedule(question: Question, schedule: pd.DataFrame) -> tuple[Study
     seats = np.where(np.isnan(seats) | (flights == 0), flights * network.base_size, seats)
     size = np.where(flights > 0, seats / np.maximum(flights, 1e-9), network.base_size)
     mix = likely_mix(network.airlines, network.types, flights, size, network.ways)
-    flown = Schedule(mix, seats, np.where(rows["fare"] > 0, rows["fare"], base.fare))
-    study = _with_new_markets(study, flown)
-    only = Round(Move(0, flown), outcome_of(study, flown))
+    count = {a.code: study.aircraft_needed(a, mix[a.cells]) for a in network.airlines}
+    flown = Plan(mix, seats, np.where(rows["fare"] > 0, rows["fare"], study.start.fare), count)
+    study = study if network.has_journeys else _with_new_markets(study, flown)
+    only = Round(Move(0, flown), accounts_of(study, flown))
     return study, Equilibrium([only], Ending("converged"))
 
 
@@ -53,7 +54,7 @@ def _by_route(question: Question, schedule: pd.DataFrame) -> pd.DataFrame:
     return figures.groupby(ROUTE, as_index=False).mean()
 
 
-def _with_new_markets(study: Study, flown: Schedule) -> Study:
+def _with_new_markets(study: Study, flown: Plan) -> Study:
     """A market with no service in the base year has no forecast: assume that its seats fill."""
     network, demand = study.network, study.demand
     market = network.base.market

@@ -1,60 +1,107 @@
-"""Plans beside the main one: for low and high demand, and without interaction."""
+"""Plans beside the main one: for other demand, fuel and fares, and without interaction."""
 
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from airfreq.case.markets import whole_flights
-from airfreq.case.question import with_settings
-from airfreq.equilibrium.loop import settle
-from airfreq.equilibrium.outcome import outcome_without_interaction
-from airfreq.equilibrium.rounds import Round, without_interaction
+from airfreq.airlines.accounts import accounts_at
+from airfreq.airlines.strategy import Turn
+from airfreq.arrays import Floats
+from airfreq.equilibrium.loop import settle, settle_from
+from airfreq.equilibrium.rounds import Round, open_slots, without_interaction
 from airfreq.equilibrium.study import Study
 from airfreq.errors import InfeasibleError, SolverError
+from airfreq.network.base_fares import DEFAULT, RIVALS
 from airfreq.notes import Notice
 
 NAMES = ["airline", "origin", "destination", "route"]
-#: The low and high plans need only show a direction, so their loops are damped this early.
-ROUGH_ROUNDS = 3
+#: The low and high plans need only show a direction, so their loops are damped this early. With
+#: connections every move touches every airline, and the first round shows it.
+ROUGH_ROUNDS, ROUGH_ROUNDS_WITH_JOURNEYS = 3, 1
+#: The stresses that advice is put to: a factor on fuel, and an error in default fares.
+DEARER_FUEL, FARE_ERROR = 1.3, 0.15
 
 
-def low_and_high(study: Study, plan: Round) -> tuple[pd.DataFrame, list[Notice]]:
+def low_and_high(study: Study, last: Round) -> tuple[pd.DataFrame, list[Notice]]:
     """The plan with every market at the low, and at the high, end of its interval.
 
-    A route's decision holds if both move its flights from the base year the way the plan does.
+    A route's decision holds if both move its flights from the starting schedule as the plan does.
     """
-    rough: dict[str, int] = {"solver.effort": 1}
-    if study.behaviour is not None:  # its later rounds trade single flights; the paper's do not
-        rough["loop.damp_after_rounds"] = min(study.settings.loop.damp_after_rounds, ROUGH_ROUNDS)
-    case = with_settings(study.question.case, rough)
-    study = replace(study, question=replace(study.question, case=case))
-    markets, flights = study.outlook.markets, plan.move.schedule.flights
-    base = whole_flights(study.network.base.flights)
+    markets, flights, base = study.markets, last.move.plan.flights, starting_flights(study)
     table = study.network.table[NAMES].assign(flights_per_week=flights)
-    holds, notices = np.ones(len(base), dtype=bool), []
+    holds, notices, rough = np.ones(len(base), dtype=bool), [], _rough(study)
     for end in ("low", "high"):
-        factor = (markets[end] / markets["passengers"]).fillna(1.0).to_numpy()
+        other_study = rough.with_markets(
+            (markets[end] / markets["passengers"]).fillna(1.0).to_numpy()
+        )
         try:
-            found = settle(study.with_markets(factor))
+            if study.usual.takes_turns and study.settings.loop.interaction:
+                found = settle_from(other_study, last.move.plan, study.goal or "as-usual")
+            else:
+                found = settle(other_study)
         except (InfeasibleError, SolverError) as error:
             notices.append(Notice("supply", f"There is no plan for {end} demand. {error}"))
-            other = profit = np.full(len(base), np.nan)
+            other = fare = profit = np.full(len(base), np.nan)
             status = "failed"
         else:
-            other, profit = found.last.move.schedule.flights, found.last.outcome.profit
-            status = found.ending.status
+            other, profit = found.last.move.plan.flights, found.last.accounts.profit
+            fare, status = found.last.move.plan.fare, found.ending.status
             if status != "converged":
                 notices.append(Notice("loop", f"The plan for {end} demand did not converge."))
         table[f"{end}_flights_per_week"] = other
         table[f"{end}_profit_per_week"] = profit
         table[f"{end}_status"] = status
+        table[f"{end}_fare"] = fare
         holds &= np.sign(other - base) == np.sign(flights - base)
     decision = np.select([flights > base, flights < base], ["add", "cut"], "keep")
     return table.assign(decision=decision, holds=holds), notices
 
 
+def starting_flights(study: Study) -> Floats:
+    """By service: the starting schedule, and for the planned airline what it flies if it holds."""
+    flights = study.start.flights
+    flights[study.planned.rows] = study.held.sum(axis=1)
+    return flights
+
+
+def stressed_advice(study: Study, last: Round) -> dict[str, tuple[Floats, Floats]]:
+    """Flights, and fares over the usual ones, that advice gives under each stress.
+
+    Rivals keep their flights. `low_fares` and `high_fares` are left out where no fare is a default.
+    """
+    rough, network, airline = _rough(study), study.network, study.planned
+    fuel = replace(study.terms, fuel_factor=study.terms.fuel_factor * DEARER_FUEL)
+    studies = {"fuel": replace(rough, terms=fuel)}
+    guessed = network.table["fare_source"].isin([DEFAULT, RIVALS]).to_numpy()
+    if guessed[airline.rows].any():
+        sold, wrong = network.itineraries, guessed @ network.whole.prorated
+        for name, error in (("low_fares", -FARE_ERROR), ("high_fares", FARE_ERROR)):
+            erring = replace(sold, kept=sold.kept * (1 + error * wrong))
+            studies[name] = replace(rough, network=replace(network, itineraries=erring))
+    found, steps = {}, (last.move.plan.fare / study.fares.usual)[airline.rows]
+    for name, other in studies.items():
+        usual = other.fares.usual[airline.rows]
+        plan = replace(last.move.plan, fare=other.fares.answering(airline, usual * steps))
+        turn = Turn(airline, plan, open_slots(study, airline, plan, first=False))
+        try:
+            best = other.strategy(other.planned, "profit").respond(other, turn).best
+        except SolverError:
+            continue
+        fare = plan.fare if best.fare is None else best.fare
+        found[name] = best.mix.sum(axis=1).astype(float), fare[airline.rows] / usual
+    return found
+
+
 def baseline(study: Study) -> Round:
     """Each airline's plan for the forecast markets and its base-year shares, as in Table 7."""
     move = without_interaction(study, {airline.code for airline in study.network.airlines})
-    return Round(move, outcome_without_interaction(study, move.schedule))
+    return Round(move, accounts_at(study, move.plan, study.demand.size))
+
+
+def _rough(study: Study) -> Study:
+    rough = {"solver.effort": 1}
+    if study.usual.takes_turns:  # their later rounds trade single flights; the paper's do not
+        rounds = ROUGH_ROUNDS_WITH_JOURNEYS if study.network.has_journeys else ROUGH_ROUNDS
+        rough["loop.damp_after_rounds"] = min(study.settings.loop.damp_after_rounds, rounds)
+    return replace(study, settings=study.settings.updated(rough))

@@ -2,52 +2,56 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Literal
 
 import numpy as np
 import pandas as pd
 
-from airfreq.airlines.calibration import Behaviour, calibrate, estimate_pass_through
+from airfreq.airlines.accounts import Accounts, accounts_at
+from airfreq.airlines.fitting import fit_airlines
+from airfreq.airlines.for_profit import ForProfit
+from airfreq.airlines.game import Game
+from airfreq.airlines.holding import Holding
+from airfreq.airlines.strategy import Strategy, Turn
 from airfreq.arrays import Floats, Ints
-from airfreq.case.markets import MARKET, ROUTE, WEEKS_PER_YEAR, market_totals, one_way
+from airfreq.case.markets import MARKET, ROUTE, one_way
 from airfreq.case.question import Question
-from airfreq.case.settings import ChoiceSettings, Settings
+from airfreq.demand.base_year import base_demand, fit_base_year
 from airfreq.demand.choice_fit import estimate_choice, year_pairs
-from airfreq.demand.logit import Logit, fit_logit
-from airfreq.demand.market import Demand, Probit
-from airfreq.demand.probit import fit_offsets
 from airfreq.errors import InputError
-from airfreq.forecast.market_forecast import Outlook, market_outlook
-from airfreq.network.network import Network, build_network
+from airfreq.forecast.journeys import network_outlook
+from airfreq.forecast.market_forecast import Outlook
+from airfreq.network.building import build_network
+from airfreq.network.fleet import Airline
+from airfreq.network.network import Network
 from airfreq.network.offers import group_probabilities, group_values_of_time, market_total
-from airfreq.network.slots import Slots
-from airfreq.network.what_if import Terms, pinned_routes, plan_year_terms, refuse_token_fleets
+from airfreq.network.plan import base_plan
+from airfreq.network.what_if import pinned_routes, plan_year_terms
 from airfreq.notes import Notice
 
-#: A route is searched up to this many times the flights that would keep its share ...
-SEARCH_FACTOR = 3
-#: ... and this many more.
-SEARCH_FLIGHTS = 10
 VALUES_OF_TIME = {"business_value_of_time", "non_business_value_of_time"}
+
+#: What the planned airline does in a round. Its rivals always go on as usual.
+Aim = Literal["as-usual", "profit", "hold"]
 
 
 @dataclass(frozen=True, eq=False)
-class Study:
+class Study(Game):
     """All that stays the same from round to round."""
 
     question: Question
-    network: Network
-    terms: Terms
+    #: The forecast of the airport pairs, and a table like its `markets` for every market.
     outlook: Outlook
-    demand: Demand
-    #: None where airlines follow the paper's programme.
-    behaviour: Behaviour | None
+    markets: pd.DataFrame
+    #: The game of the base year.
+    base: Game
+    #: How airlines are predicted, and the elasticity of their flights to demand.
+    usual: Strategy
+    pass_through: float
+    #: By service: the logarithm of the factor on its journeys' attraction.
+    lead: Floats
     #: How many observations each estimate rests on: `choice` and `pass_through`.
     observations: dict[str, int]
-
-    @property
-    def settings(self) -> Settings:
-        """The case's settings, before any were estimated."""
-        return self.question.case.settings
 
     @property
     def notices(self) -> tuple[Notice, ...]:
@@ -57,28 +61,45 @@ class Study:
         return (*question.notices, *found)
 
     @cached_property
-    def slots(self) -> Slots:
-        """The airports' slot limits."""
-        return Slots(self.network, self.terms.min_flights.astype(float))
+    def planned(self) -> Airline:
+        """The airline that the plan is for."""
+        return self.network.airline(self.question.airline)
+
+    @property
+    def goal(self) -> Aim | None:
+        """What the plan is for. Neither the paper's method nor an evaluation has a goal."""
+        if self.cost_plus or self.question.schedule is not None:
+            return None
+        asked, predicts = self.settings.goal, self.question.baseline
+        usual = asked == "as-usual" or (asked == "preset" and predicts)
+        return "as-usual" if usual or not self.settings.loop.interaction else "profit"
+
+    def strategy(self, airline: Airline, aim: Aim) -> Strategy:
+        """How an airline responds in a round with that aim."""
+        if airline is not self.planned or aim == "as-usual":
+            return self.usual
+        return ForProfit() if aim == "profit" else Holding()
 
     @cached_property
-    def base_share(self) -> Floats:
-        """Each route's share of its market's passengers in the base year."""
-        return _base_shares(self.network)
+    def held(self) -> Ints:
+        """What the planned airline flies if it holds, by route and type."""
+        airline = self.planned
+        if self.goal is None or airline.code in self.settings.what_if.fixed_airlines:
+            return self.start.flown_by(airline)
+        slots = self.slots.capacities(airline.code, airline.rows, None)
+        return Holding().respond(self, Turn(airline, self.start, slots)).best.mix
 
     @cached_property
-    def searched_flights(self) -> Ints:
-        """The most weekly flights that the calibrated programme considers on each route."""
-        network = self.network
-        share = np.where(network.base.flights > 0, self.base_share, 1.0)
-        needed = share * self.demand.size / (network.load_factor * network.base_size)
-        usual = np.maximum(needed, network.base.flights)
-        return np.ceil(SEARCH_FACTOR * usual + SEARCH_FLIGHTS).astype(np.int64)
+    def base_accounts(self) -> Accounts:
+        """The base year as it was flown."""
+        size = market_total(self.base_flows, self.network.itineraries.market)
+        return accounts_at(self.base, base_plan(self.network), size)
 
     def with_markets(self, factor: Floats) -> "Study":
         """The same study with each market, by its number, `factor` times as large."""
-        through = self.behaviour.pass_through if self.behaviour and not self.demand.linear else 1.0
-        return replace(self, demand=self.demand.grown(factor[self.network.base.market], through))
+        through = 1.0 if self.demand.linear else self.pass_through
+        grown = self.demand.grown(factor[self.network.itineraries.market], through)
+        return replace(self, demand=grown)
 
 
 def prepare(question: Question, added: pd.DataFrame | None = None) -> Study:
@@ -89,86 +110,59 @@ def prepare(question: Question, added: pd.DataFrame | None = None) -> Study:
     if question.airline not in network.rivals:
         raise InputError(f"{question.airline} has no route in a market that has passengers.")
     terms = plan_year_terms(network, pins)
-    outlook = market_outlook(question, network)
 
     horizon = question.plan_year - question.base_year
     pairs = year_pairs(case.years, horizon, settings.forecast.skipped_years)
-    past = one_way(case.traffic)
-    observations = {"choice": 0, "pass_through": 0}
-    tastes = settings.choice
+    past, tastes, observed = one_way(case.traffic), settings.choice, 0
     if settings.method_of("choice") == "calibrated" and tastes.estimate:
         rows = _with_costs(past[past["airline"] != ""], network)
-        tastes, observations["choice"] = estimate_choice(rows, pairs, tastes)
-    base_demand = _base_demand(network, outlook, _fit_choice(network, tastes, horizon > 0))
-
-    behaviour, through = None, settings.supply.pass_through
-    if settings.method_of("supply") == "calibrated":
-        if settings.supply.estimate:
-            totals = market_totals(past)
-            through, observations["pass_through"] = estimate_pass_through(totals, pairs, through)
-        if question.schedule is None:
-            refuse_token_fleets(network, terms)
-        behaviour = calibrate(network, base_demand, through)
+        tastes, observed = estimate_choice(rows, pairs, tastes)
+    fitted = fit_base_year(network, tastes, horizon > 0)
+    network = fitted.network
+    outlook, markets = network_outlook(question, network, fitted.flows)
+    sizes = markets["base_passengers"].to_numpy(), markets["elasticity"].to_numpy()
+    demand = base_demand(network, fitted.choice, *sizes)
+    airlines = fit_airlines(fitted, demand, terms, past, pairs, question.schedule is None)
 
     asked = settings.what_if.model_dump(include=VALUES_OF_TIME)
     if values := {name: value for name, value in asked.items() if value != "base"}:
-        choice = replace(base_demand.choice, settings=tastes.model_copy(update=values))
-        base_demand = _base_demand(network, outlook, choice)
-    return _in_plan_year(
-        Study(question, network, terms, outlook, base_demand, behaviour, observations)
+        choice = replace(fitted.choice, settings=tastes.model_copy(update=values))
+        demand = base_demand(network, choice, *sizes)
+    study = Study(
+        settings=settings,
+        network=network,
+        terms=terms,
+        demand=demand,
+        costs=airlines.base.costs,
+        base_flows=fitted.flows,
+        question=question,
+        outlook=outlook,
+        markets=markets,
+        base=airlines.base,
+        usual=airlines.usual,
+        pass_through=airlines.pass_through,
+        lead=fitted.lead,
+        observations={"choice": observed, "pass_through": airlines.observations},
     )
+    return _in_plan_year(study)
 
 
 def _in_plan_year(study: Study) -> Study:
-    """Grow the base year's markets to their forecast, and by the what-if factors."""
-    network, outlook, base_demand = study.network, study.outlook, study.demand
-    markets = outlook.markets
+    """Grow the markets to their forecast and by the what-if factors, and overheads as forecast."""
+    markets, sold, flows = study.markets, study.network.itineraries, study.base_flows + 1e-9
     growth = (markets["passengers"] / markets["base_passengers"]).fillna(1.0).to_numpy()
-    if base_demand.linear:  # GM(1,N) forecasts at the base year's flights
-        size = base_demand.size * growth[network.base.market]
-        study, growth = replace(study, demand=replace(base_demand, size=size)), np.ones_like(growth)
+    of_airlines = np.bincount(sold.airline, flows * growth[sold.market]) / np.bincount(
+        sold.airline, flows
+    )
+    overheads = {
+        airline.code: study.costs.overheads[airline.code] * float(factor)
+        for airline, factor in zip(study.network.airlines, of_airlines, strict=True)
+    }
+    study = replace(study, costs=replace(study.costs, overheads=overheads))
+    if study.demand.linear:  # GM(1,N) forecasts at the base year's flights
+        demand = replace(study.demand, size=study.demand.size * growth[sold.market])
+        study, growth = replace(study, demand=demand), np.ones_like(growth)
     return study.with_markets(growth * markets["factor"].to_numpy())
-
-
-def _base_shares(network: Network) -> Floats:
-    passengers = network.table["passengers"].to_numpy()
-    return passengers / np.maximum(market_total(passengers, network.base.market), 1e-300)
-
-
-def _fit_choice(network: Network, tastes: ChoiceSettings, forecast: bool) -> Logit | Probit:
-    if network.settings.method_of("choice") == "paper":
-        return Probit(fit_offsets(network.base, _base_shares(network), tastes), tastes)
-    table = network.table
-    passengers = table["passengers"].to_numpy()
-    # Load factors say who leads only in a market whose seats are all known.
-    unknown = (table["seats"].isna() & (table["flights"] > 0)).to_numpy(float)
-    sized = market_total(unknown, network.base.market) == 0
-    seats = np.where(sized, table["seats"].fillna(0.0), passengers)
-    return fit_logit(network.base, passengers, seats, tastes, forecast=forecast)
-
-
-def _base_demand(network: Network, outlook: Outlook, choice: Logit | Probit) -> Demand:
-    """Demand as it was in the base year.
-
-    A market with no flights has its size once its candidates together carry it.
-    """
-    base, markets = network.base, outlook.markets.iloc[network.base.market]
-    size = markets["base_passengers"].to_numpy() / WEEKS_PER_YEAR
-    seats = np.maximum(size, 1e-9) / network.load_factor / np.bincount(base.market)[base.market]
-    served = market_total(base.flights, base.market) > 0
-    reference = replace(
-        base,
-        flights=np.where(served, base.flights, seats / network.base_size),
-        seats=np.where(served, base.seats, seats),
-    )
-    return Demand(
-        choice=choice,
-        size=size,
-        elasticity=markets["elasticity"].to_numpy(),
-        reference_flights=market_total(reference.flights, base.market),
-        reference_service=choice.choose(reference, np.arange(len(size)))[1],
-        linear=network.settings.method_of("forecast") == "paper",
-    )
 
 
 def _with_costs(rows: pd.DataFrame, network: Network) -> pd.DataFrame:

@@ -6,8 +6,9 @@ import numpy as np
 import pandas as pd
 
 from airfreq.arrays import Bools, Floats, Ints
-from airfreq.case.settings import SupplySettings
+from airfreq.case.settings import Settings
 from airfreq.errors import InfeasibleError
+from airfreq.network.ranges import STRETCH, range_by_name, range_by_seats, sizes_with_range
 
 #: The one type of an airline that has no fleet: on each route, its base-year size.
 BASE_SIZE = "base-year size"
@@ -16,13 +17,18 @@ DAYS_PER_WEEK = 7
 
 @dataclass(frozen=True, eq=False)
 class Airline:
-    """An airline, its rows in the network and its aircraft types."""
+    """An airline, its services in the network and its aircraft. Arrays are by type."""
 
     code: str
     rows: slice
     aircraft: tuple[str, ...]
     count: Floats  # in the base year; NaN where hours are not limited
     hours_per_aircraft: Floats  # block hours a week
+    #: The fewest and the most aircraft that the plan may have; NaN where the case sets none.
+    min_count: Floats
+    max_count: Floats
+    #: What one aircraft costs to keep for a week; NaN where the case does not say.
+    ownership: Floats
 
     @property
     def cells(self) -> tuple[slice, slice]:
@@ -36,19 +42,25 @@ class Airline:
 
 @dataclass(frozen=True, eq=False)
 class Types:
-    """Arrays by route and type. Column q is the qth type of the route's airline."""
+    """Arrays by service and type. Column q is the qth type of the service's airline."""
 
     seats: Floats
     allowed: Bools
     block_hours: Floats  # one way
     flight_cost: Floats  # Eq. 11, over all legs
+    #: Where that cost is the default one, which holds ownership and overheads too.
+    default_cost: Bools
+    #: By service: no type has the range, by a default and not by the case's own figure.
+    beyond_default_range: Bools
 
 
 def airlines_and_types(
-    table: pd.DataFrame, fleet: pd.DataFrame, settings: SupplySettings
+    table: pd.DataFrame, fleet: pd.DataFrame, all_settings: Settings
 ) -> tuple[tuple[Airline, ...], Types]:
     """The airlines of a route table, which is sorted by airline, and their aircraft."""
+    settings, ranged = all_settings.supply, all_settings.method_of("supply") == "calibrated"
     fleet = fleet[fleet["airline"].isin(table["airline"])]
+    fleet = fleet.assign(usual_range=fleet["aircraft"].map(range_by_name).astype(float))
     fleet = fleet.sort_values(["airline", "seats", "aircraft"])
     codes, first, which, routes = np.unique(
         table["airline"].to_numpy(dtype=str),
@@ -73,20 +85,20 @@ def airlines_and_types(
         return table[column].to_numpy(dtype=float)[:, None]
 
     names = np.split(fleet["aircraft"].to_numpy(dtype=str), np.cumsum(owned)[:-1])
-    count = by_airline("count")
-    hours = by_airline("block_hours_per_day") * DAYS_PER_WEEK
+    figures = [by_airline("count"), by_airline("block_hours_per_day") * DAYS_PER_WEEK]
+    figures += map(by_airline, ("min_count", "max_count", "ownership_cost_per_week"))
     airlines = tuple(
         Airline(
             str(code),
             slice(int(first[a]), int(first[a] + routes[a])),
             tuple(names[a].tolist()) or (BASE_SIZE,),
-            count[a, : max(owned[a], 1)],
-            hours[a, : max(owned[a], 1)],
+            *(figure[a, : max(owned[a], 1)] for figure in figures),
         )
         for a, code in enumerate(codes)
     )
 
-    seats = by_type("seats", by_route("size"))
+    size, size_reach = sizes_with_range(table) if ranged else (table["size"], np.inf)
+    seats = by_type("seats", size.to_numpy()[:, None])
     cruise = by_route("miles") / by_type("speed_mph", settings.speed_mph)
     timed = cruise + by_route("legs") * settings.hours_per_departure
     block_hours = np.where(np.isnan(by_route("block_hours")), timed, by_route("block_hours"))
@@ -101,7 +113,41 @@ def airlines_and_types(
     named = _named_types(table, airlines, seats.shape[1])
     allowed = named & (reach >= by_route("longest_leg_miles"))
     _refuse_routes_out_of_range(table, airlines, which, np.where(named, reach, 0), allowed)
-    return airlines, Types(seats, allowed, block_hours, flight_cost)
+    beyond = np.zeros(len(table), dtype=bool)
+    if ranged:
+        usual = by_type("usual_range", range_by_seats(seats))
+        usual[owned[which] == 0] = np.reshape(size_reach, (-1, 1))[owned[which] == 0]
+        usual = np.where(np.isinf(reach), _as_shown(table, airlines, seats, allowed, usual), np.inf)
+        allowed, beyond = _within_default_range(table, allowed, usual)
+    return airlines, Types(seats, allowed, block_hours, flight_cost, ~priced[which], beyond)
+
+
+def _as_shown(
+    table: pd.DataFrame, airlines: tuple[Airline, ...], seats: Floats, allowed: Bools, usual: Floats
+) -> Floats:
+    """Default ranges, raised to the legs that a type is named on or is nearest in size to."""
+    off = np.where(allowed, np.abs(seats - table["size"].to_numpy()[:, None]), np.inf)
+    named = allowed & (table["aircraft"] != "").to_numpy()[:, None]
+    flies = (named | (off == off.min(axis=1, keepdims=True))) & (table[["flights"]] > 0).to_numpy()
+    shown, reach = flies * STRETCH * table[["longest_leg_miles"]].to_numpy(), usual.copy()
+    for airline in airlines:
+        if airline.aircraft != (BASE_SIZE,):
+            reach[airline.rows] = np.maximum(usual[airline.rows], shown[airline.rows].max(axis=0))
+    return reach
+
+
+def _within_default_range(
+    table: pd.DataFrame, allowed: Bools, reach: Floats
+) -> tuple[Bools, Bools]:
+    """The types with the range, and the services that have none.
+
+    A default never forbids what the planner asks for: such a route gets the longest range.
+    """
+    reach = np.where(allowed, reach, 0.0)
+    able = reach >= table[["longest_leg_miles"]].to_numpy()
+    beyond = allowed.any(axis=1) & ~able.any(axis=1)
+    asked = beyond & ((table["min_flights"] > 0) | table["asked"]).to_numpy()
+    return np.where(asked[:, None], reach == reach.max(axis=1, keepdims=True), able), beyond
 
 
 def _named_types(table: pd.DataFrame, airlines: tuple[Airline, ...], width: int) -> Bools:

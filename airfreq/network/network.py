@@ -1,4 +1,4 @@
-"""The network of the base year: every airline's routes, aircraft, costs and fares."""
+"""The network of the base year: what is flown, what is wanted, and what is sold."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -7,32 +7,43 @@ import numpy as np
 import pandas as pd
 
 from airfreq.arrays import Floats, Ints
-from airfreq.case.markets import MARKET, ROUTE
-from airfreq.case.model import Case
+from airfreq.case.markets import MARKET
 from airfreq.case.settings import Settings
-from airfreq.network.base_mix import likely_mix
-from airfreq.network.fleet import Airline, Types, airlines_and_types
-from airfreq.network.offers import PURPOSES, TIERS, Offers, group_probabilities
-from airfreq.network.routes import base_sizes, route_table, with_distances
+from airfreq.network.fleet import Airline, Types
+from airfreq.network.itineraries import Itineraries, Scope, SeatsSold, scope_of, seats_sold
+from airfreq.network.journeys import Journeys
+from airfreq.network.legs import Legs
+from airfreq.network.offers import Offers
 from airfreq.notes import Notice
 
-LEAST_LOAD_FACTOR = 0.01
 HEADROOM = 0.02
-#: Where handling would cost more than the fare, a passenger still yields this part of it.
-LEAST_YIELD = 0.1
 
 
 @dataclass(frozen=True, eq=False)
 class Network:
-    """Arrays have one row per airline and route, sorted by airline. Figures are weekly."""
+    """Figures are for a week and one direction.
+
+    | Axis | What it is |
+    |---|---|
+    | service | What is flown: an airline's route, sorted by airline. It is a row of the plan. |
+    | leg | An airline's pair of airports. A service with a stop flies two. |
+    | type | An aircraft type, numbered within its airline. |
+    | market | What is wanted: first the airport pairs of `markets`, then `journeys`. |
+    | itinerary | What is sold: a way through a market on one service, or on two. |
+
+    Arrays are by service unless they say otherwise.
+    """
 
     #: Names, and the base year's figures as the case gave them.
     table: pd.DataFrame
     airlines: tuple[Airline, ...]
     types: Types
+    legs: Legs
+    journeys: Journeys
+    itineraries: Itineraries
     #: The base year, as flown by `base_mix` where it can. Its flights are fractional.
     base: Offers
-    #: The share of each type in a route's flights, also on a route that has none yet.
+    #: The share of each type in a service's flights, also on one that has none yet.
     base_mix: Floats
     load_factor: Floats
     margin: Floats
@@ -44,12 +55,12 @@ class Network:
 
     @cached_property
     def markets(self) -> pd.DataFrame:
-        """Origin and destination, by market number."""
+        """The airport pairs that services fly between, by market number."""
         return self.table.groupby("market")[MARKET].first()
 
     @cached_property
     def names(self) -> list[str]:
-        """Each row's route."""
+        """Each service's route."""
         return self.table["route"].tolist()
 
     @cached_property
@@ -58,25 +69,36 @@ class Network:
         return (self.base_mix * self.types.seats).sum(axis=1)
 
     @cached_property
-    def yields(self) -> Floats:
-        """What an airline keeps of a passenger's base-year fare, after discounts and handling."""
-        paid = self.base.fare * (1 - self.discount)
-        return np.maximum(paid - self.settings.supply.cost_per_passenger, LEAST_YIELD * paid)
-
-    @cached_property
     def fullest(self) -> Floats:
-        """The top load factor, or a little over a route's base-year one if that is higher."""
+        """The top load factor, or a little over a service's base-year one if that is higher."""
         seen = self.table["passengers"].to_numpy() / np.maximum(self.base.seats, 1e-9)
         return np.clip(seen + HEADROOM, self.settings.supply.top_load_factor, 1.0)
 
+    @property
+    def has_journeys(self) -> bool:
+        """Whether passengers travel on journeys, and not on segments alone."""
+        return len(self.journeys) > 0
+
+    @cached_property
+    def whole(self) -> Scope:
+        """Every market."""
+        return Scope(np.arange(len(self.itineraries)), np.arange(len(self.table)), self.itineraries)
+
     @cached_property
     def rivals(self) -> dict[str, Ints]:
-        """For each airline, the rows of all markets that it is in, its own among them."""
+        """For each airline, the services whose flights or fares bear on it, its own among them."""
+        if self.has_journeys:
+            return dict.fromkeys((airline.code for airline in self.airlines), self.whole.services)
         market = self.base.market
         return {
             airline.code: np.flatnonzero(np.isin(market, market[airline.rows], kind="table"))
             for airline in self.airlines
         }
+
+    @cached_property
+    def seats_sold(self) -> dict[str, SeatsSold]:
+        """For each airline, the seats that its itineraries take."""
+        return {a.code: seats_sold(self.itineraries, a.rows) for a in self.airlines}
 
     @property
     def ways(self) -> int:
@@ -87,70 +109,41 @@ class Network:
         """The airline with that code."""
         return next(airline for airline in self.airlines if airline.code == code)
 
+    def competes_with_itself(self, airline: Airline) -> bool:
+        """Whether what one of an airline's routes earns depends on its others."""
+        return self.has_journeys or bool((np.diff(self.base.market[airline.rows]) == 0).any())
 
-def build_network(case: Case, base_year: int, added: pd.DataFrame | None = None) -> Network:
-    """The network of a case, with `added` routes as further candidates."""
-    settings, supply = case.settings, case.settings.supply
-    extra = case.traffic[ROUTE].iloc[:0] if added is None else added
-    table, notices = route_table(case, base_year, extra)
-    table, unplaced = with_distances(table, case)
-    table["size"] = base_sizes(table, case)
-    airlines, types = airlines_and_types(table, case.fleet, supply)
+    def scope(self, airline: Airline) -> Scope:
+        """The markets that decide what an airline earns."""
+        if self.has_journeys:
+            return self.whole
+        return self._scopes[airline.code]
 
-    flights, size = table["flights"].to_numpy(), table["size"].to_numpy()
-    weights = np.where(flights > 0, flights, 1e-3)
-    mix = likely_mix(airlines, types, weights, size, 2 if supply.round_trip else 1)
-    mix /= mix.sum(axis=1, keepdims=True)
-    flown_size = (mix * types.seats).sum(axis=1)
-    seen = (table["passengers"] / table["seats"]).clip(LEAST_LOAD_FACTOR, 1)
-    load_factor = table["load_factor"].fillna(seen).fillna(supply.load_factor).to_numpy()
-    flying = (mix * types.flight_cost).sum(axis=1)
-    cost = flying / (flown_size * load_factor) + supply.cost_per_passenger
-    fare = _base_fares(table, cost, supply.margin)
-    stops = (table["legs"].to_numpy() - 1) * supply.hours_per_stop
-    discounts = _discounts(table["airline"], case.discounts)
-    base = Offers(
-        market=table["market"].to_numpy(),
-        airline=table.groupby("airline").ngroup().to_numpy(),
-        flights=flights,
-        # Aircraft that could not have held the passengers were not the ones that flew them.
-        seats=flights * np.where(table["passengers"] > flights * flown_size, size, flown_size),
-        fare=fare,
-        hours=(mix * types.block_hours).sum(axis=1) + stops,
-        discounts=discounts,
-    )
-    return Network(
-        table=table,
-        airlines=airlines,
-        types=types,
-        base=base,
-        base_mix=mix,
-        load_factor=load_factor,
-        margin=np.where(table["margin"].isna(), fare / cost - 1, table["margin"]),
-        discount=discounts @ group_probabilities(settings.choice),
-        slots=case.slots,
-        settings=settings,
-        notices=(*notices, *unplaced),
-    )
+    @cached_property
+    def _scopes(self) -> dict[str, Scope]:
+        return {code: scope_of(self.itineraries, rows) for code, rows in self.rivals.items()}
 
+    def offers(self, scope: Scope, flights: Floats, seats: Floats, fare: Floats) -> Offers:
+        """A scope's itineraries as passengers see them, given figures for each of its services.
 
-def _base_fares(table: pd.DataFrame, cost: Floats, default_margin: float) -> Floats:
-    """The fare given, or Eq. 15 at the margin given, or else the market's mean of either."""
-    weight = table["passengers"] + 1e-9
+        A connection has the geometric mean of its services' flights and seats. Its fare moves
+        with theirs, each by its prorated part.
+        """
+        sold = scope.sold
+        if not self.has_journeys:
+            discounts = self.base.discounts[scope.services]
+            return Offers(sold.market, sold.airline, flights, seats, fare, sold.hours, discounts)
+        return Offers(
+            market=sold.market,
+            airline=sold.airline,
+            flights=np.sqrt(flights[sold.first] * flights[sold.second]),
+            seats=np.sqrt(seats[sold.first] * seats[sold.second]),
+            fare=sold.fare * (1 + (fare / self.base.fare[scope.services] - 1) @ scope.prorated),
+            hours=sold.hours,
+            discounts=self.discount[scope.services][sold.first, None],
+        )
 
-    def market_mean(fares: pd.Series) -> pd.Series:
-        parts = pd.DataFrame({"paid": fares * weight, "weight": weight.where(fares.notna())})
-        totals = parts.groupby(table["market"]).transform("sum")
-        return totals["paid"] / totals["weight"]
-
-    own = table["fare"].where(table["fare"] > 0).fillna((1 + table["margin"]) * cost)
-    default = pd.Series((1 + default_margin) * cost)
-    return own.fillna(market_mean(own)).fillna(market_mean(default)).to_numpy()
-
-
-def _discounts(airline: pd.Series, discounts: pd.DataFrame) -> Floats:
-    by_purpose = [
-        discounts[discounts["purpose"] == purpose].set_index("airline")[list(TIERS)]
-        for purpose in PURPOSES
-    ]
-    return np.hstack([part.reindex(airline).fillna(0.0).to_numpy(float) for part in by_purpose])
+    @cached_property
+    def base_offers(self) -> Offers:
+        """Every itinerary in the base year."""
+        return self.offers(self.whole, self.base.flights, self.base.seats, self.base.fare)

@@ -6,12 +6,6 @@ from airfreq.arrays import Floats
 from airfreq.network.network import Network
 
 
-def departures(routes: list[str], airport: str) -> Floats:
-    """Departures from `airport` in a round trip of each route: one at an end, two at a stop."""
-    stops = [route.split("-") for route in routes]
-    return np.array([(s[:-1] + s[1:]).count(airport) for s in stops], dtype=float)
-
-
 class Slots:
     """The slot limits of a network.
 
@@ -22,7 +16,7 @@ class Slots:
     def __init__(self, network: Network, min_flights: Floats) -> None:
         self.airline = network.base.airline
         self.use = {
-            airport: departures(network.names, airport)
+            airport: network.legs.departures(airport)
             for airport in network.slots["airport"].unique()
         }
         self.own: dict[tuple[str, str], float] = {}

@@ -1,16 +1,18 @@
 """What the plan year allows: the case's limits with the what-if settings on top."""
 
 from collections.abc import Collection, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from airfreq.arrays import Bools, Floats, Ints
-from airfreq.case.markets import ROUTE, market_names, oriented, whole_flights
+from airfreq.case.markets import ROUTE, market_names, oriented, reversed_stops, whole_flights
 from airfreq.case.model import Case
 from airfreq.case.settings import MAX_FLIGHTS_PER_WEEK
 from airfreq.errors import InfeasibleError, InputError
+from airfreq.network.fleet import Airline
+from airfreq.network.journeys import plans_connections
 from airfreq.network.network import Network
 from airfreq.network.routes import as_flown, split_routes
 from airfreq.notes import listed
@@ -27,9 +29,28 @@ class Terms:
     max_flights: Ints
     #: Routes whose flights the user has fixed.
     pinned: Bools
+    #: (services, types): the types that may fly, less those that are retired.
+    allowed: Bools
     cost_factor: Floats
+    fuel_factor: float
+    #: The what-if's factor on each fare, and NaN where the airline is free to set it.
+    fare_factor: Floats
     #: The aircraft of each airline, by type; NaN where hours are not limited.
     count: dict[str, Floats]
+    #: The fewest and the most that it may have instead.
+    min_count: dict[str, Floats]
+    max_count: dict[str, Floats]
+
+    def with_fleets_kept(self) -> "Terms":
+        """The same terms with no choice of how many aircraft to have."""
+        return replace(self, min_count=self.count, max_count=self.count)
+
+    def as_in_base_year(self, network: Network) -> "Terms":
+        """The same terms with the base year's prices and fleets."""
+        count = {airline.code: airline.count for airline in network.airlines}
+        ones = np.ones(len(self.cost_factor))
+        prices = replace(self, cost_factor=ones, fuel_factor=1.0, fare_factor=np.nan * ones)
+        return replace(prices, count=count).with_fleets_kept()
 
 
 def pinned_routes(case: Case, base_year: int) -> pd.DataFrame:
@@ -46,7 +67,11 @@ def pinned_routes(case: Case, base_year: int) -> pd.DataFrame:
         return table
     table = as_flown(table, case, base_year)
     base = oriented(traffic[traffic["year"] == base_year], traffic)
-    refuse_unknown("what_if.flights", market_names(table), set(market_names(base)))
+    if plans_connections(case.until(base_year)):  # journeys can fill a leg that nobody flew
+        places = {*base["origin"], *base["destination"]}
+        refuse_unknown("what_if.flights", {*table["origin"], *table["destination"]}, places)
+    else:
+        refuse_unknown("what_if.flights", market_names(table), set(market_names(base)))
     return table.drop_duplicates(ROUTE, keep="last")
 
 
@@ -54,31 +79,72 @@ def plan_year_terms(network: Network, pins: pd.DataFrame) -> Terms:
     """Apply `routes` and the what-if settings."""
     table, what_if = network.table, network.settings.what_if
     codes = [airline.code for airline in network.airlines]
-    for name in ("airline_costs", "fleet", "fixed_airlines"):
+    for name in ("airline_costs", "fleet", "fixed_airlines", "airline_fares", "fares"):
         refuse_unknown(f"what_if.{name}", getattr(what_if, name), codes)
+    for name in ("revenue_per_year", "cost_per_year"):
+        refuse_unknown(f"accounts.{name}", getattr(network.settings.accounts, name), codes)
 
     held = whole_flights(table["flights"]).where(table["airline"].isin(what_if.fixed_airlines))
     asked = table[ROUTE].merge(pins, on=ROUTE, how="left")["pinned_flights"].astype(float)
     pinned = asked.fillna(held)
     most = table["max_flights"].fillna(MAX_FLIGHTS_PER_WEEK).clip(upper=MAX_FLIGHTS_PER_WEEK)
-    most = most.where(network.types.allowed.any(axis=1), 0)
     factor = table["airline"].map(what_if.airline_costs).astype(float).fillna(1.0)
 
-    count = {}
+    allowed, count, fewest, largest = network.types.allowed.copy(), {}, {}, {}
     for airline in network.airlines:
-        asked_count = what_if.fleet.get(airline.code, {})
-        timed = np.array(airline.aircraft)[np.isfinite(airline.hours_per_aircraft)].tolist()
-        key = f"what_if.fleet.{airline.code} (types with block_hours_per_day in `fleet`)"
-        refuse_unknown(key, asked_count, timed)
-        now = zip(airline.aircraft, airline.count, strict=True)
-        count[airline.code] = np.array([asked_count.get(name, owned) for name, owned in now])
+        code = airline.code
+        count[code], fewest[code], largest[code], retired = _fleet(network, airline)
+        allowed[airline.cells] &= ~retired
+    most = most.where(allowed.any(axis=1), 0)
     return Terms(
         min_flights=np.ceil(pinned.fillna(table["min_flights"]).fillna(0)).to_numpy(np.int64),
         max_flights=np.floor(pinned.fillna(most)).to_numpy(np.int64),
         pinned=pinned.notna().to_numpy(),
+        allowed=allowed,
         cost_factor=what_if.costs * factor.to_numpy(),
+        fuel_factor=what_if.fuel,
+        fare_factor=_fare_factors(network),
         count=count,
+        min_count=fewest,
+        max_count=largest,
     )
+
+
+def _fleet(network: Network, airline: Airline) -> tuple[Floats, Floats, Floats, Bools]:
+    """By type: the aircraft, the fewest and the most to choose between, and which are retired."""
+    settings = network.settings
+    asked = settings.what_if.fleet.get(airline.code, {})
+    key, timed = f"what_if.fleet.{airline.code}", np.isfinite(airline.hours_per_aircraft)
+    refuse_unknown(key, asked, airline.aircraft)
+    wished = np.array([asked.get(name, np.nan) for name in airline.aircraft], dtype=float)
+    if len(untimed := np.array(airline.aircraft)[(wished > 0) & ~timed]):
+        raise InputError(
+            f"{key}: `fleet` gives no block_hours_per_day for {listed(untimed)}, so a number of "
+            "aircraft says nothing of their hours. Give count and block_hours_per_day, or set 0 "
+            "to retire the type."
+        )
+    count = np.where(np.isnan(wished) | ~timed, airline.count, wished)
+    chooses = np.isnan(wished) & np.isfinite(count) & (settings.method_of("supply") != "paper")
+    chooses &= airline.code not in settings.what_if.fixed_airlines
+    fewest = np.where(
+        np.isnan(airline.min_count), np.fmin(count, airline.max_count), airline.min_count
+    )
+    most = np.where(np.isnan(airline.max_count), np.fmax(count, fewest), airline.max_count)
+    fewest, most = (np.where(chooses, bound, count) for bound in (fewest, most))
+    return np.clip(count, fewest, most), fewest, most, (wished == 0) & ~timed
+
+
+def _fare_factors(network: Network) -> Floats:
+    """A route's own factor, or else its airline's."""
+    table, what_if = network.table, network.settings.what_if
+    factors = np.array(table["airline"].map(what_if.airline_fares), dtype=float)
+    for code, asked in what_if.fares.items():
+        rows = network.airline(code).rows
+        known = {name: row for row, name in enumerate(network.names[rows], rows.start)}
+        named = {name if name in known else reversed_stops(name): name for name in asked}
+        refuse_unknown(f"what_if.fares.{code}", (named[n] for n in named if n not in known), known)
+        factors[[known[name] for name in named]] = [asked[name] for name in named.values()]
+    return factors
 
 
 def refuse_token_fleets(network: Network, terms: Terms) -> None:
@@ -86,7 +152,7 @@ def refuse_token_fleets(network: Network, terms: Terms) -> None:
     flown = network.base_mix * network.base.flights[:, None] * network.types.block_hours
     for airline in network.airlines:
         needed = network.ways * flown[airline.cells].sum()
-        hours = (terms.count[airline.code] * airline.hours_per_aircraft).sum()
+        hours = (terms.max_count[airline.code] * airline.hours_per_aircraft).sum()
         if hours < LEAST_FLEET * needed and terms.max_flights[airline.rows].any():
             raise InfeasibleError(
                 f"{airline.code}'s fleet ({listed(airline.aircraft)}) is too small: its routes "

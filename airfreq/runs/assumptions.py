@@ -94,7 +94,7 @@ def _filled_in(study: Study) -> Iterator[Assumption]:
     if plain := sorted(set(codes) - set(case.discounts["airline"])):
         value = f"{len(plain)} of {len(codes)} airlines"
         yield Assumption("no frequent-flyer discounts", value, "illustrative", listed(plain))
-    if study.behaviour is not None:
+    if not study.cost_plus:
         note = "Solved so that the base year is each airline's best response. No part of profit."
         yield Assumption("implied costs", "by route", "estimated", note)
 
@@ -109,7 +109,7 @@ def _used_settings(study: Study) -> list[str]:
     keys += [f"choice.{name}" for name in (*GROUPS, *tastes)]
     priced = fleet[["cost_per_departure", "cost_per_mile"]].notna().any(axis=1)
     unpriced = not (priced.all() and table["airline"].isin(fleet["airline"]).all())
-    calibrated = study.behaviour is not None
+    calibrated = not study.cost_plus
     supply = {
         "cost_per_passenger": True,
         "cost_per_block_hour": unpriced,
@@ -134,8 +134,8 @@ def _settings(study: Study) -> Iterator[Assumption]:
     if count := study.observations["choice"]:
         fitted = study.demand.choice.settings
         estimates |= {f"choice.{name}": (getattr(fitted, name), count) for name in PRIORS}
-    if study.behaviour and (count := study.observations["pass_through"]):
-        estimates["supply.pass_through"] = study.behaviour.pass_through, count
+    if count := study.observations["pass_through"]:
+        estimates["supply.pass_through"] = study.pass_through, count
     model = ("forecast.", "choice.", "supply.", "solver.", "loop.", "what_if.")
     changed = [key for key in values if key.startswith(model) and values[key] != defaults.get(key)]
     for key in dict.fromkeys([*_used_settings(study), *changed]):

@@ -10,12 +10,12 @@ import pandas as pd
 
 from airfreq.case.question import Question
 from airfreq.equilibrium.certificate import certify
-from airfreq.equilibrium.loop import Equilibrium
+from airfreq.equilibrium.loop import Equilibrium, last_as_usual
 from airfreq.equilibrium.scenarios import baseline, low_and_high
 from airfreq.equilibrium.study import Study
 from airfreq.errors import InfeasibleError, SolverError
 from airfreq.notes import Notice
-from airfreq.runs import final_tables
+from airfreq.runs import advice_tables, final_tables
 from airfreq.runs.assumptions import assumptions_of
 from airfreq.runs.result_notices import result_notices
 from airfreq.runs.round_tables import plan_table, round_tables
@@ -38,6 +38,10 @@ def opening_info(question: Question, prefect_run_id: str | None = None) -> dict[
         "method": settings.method,
         "parts": {part: settings.method_of(part) for part in ("forecast", "choice", "supply")},
         "interaction": settings.loop.interaction and question.schedule is None,
+        "goal": None,
+        "gain_per_week": None,
+        "holds": False,
+        "connections": "",
         "damped": False,
         "cycle_period": 0,
         "error": "",
@@ -57,10 +61,13 @@ def opening_info(question: Question, prefect_run_id: str | None = None) -> dict[
 def conclude(study: Study, found: Equilibrium, info: dict[str, Any]) -> Run:
     """Certify the plan, try low and high demand, and draw up every table."""
     question, last, history = study.question, found.last, found.history
-    plan = plan_table(study, last)
+    rounds = [round_tables(study, history[: count + 1]) for count in range(len(history))]
+    plan = rounds[-1]["rounds"].drop(columns="round")
     tables = {
         "plan": plan,
-        "links": final_tables.links_table(plan),
+        "links": final_tables.links_table(study, plan),
+        "itineraries": final_tables.itineraries_table(study, last),
+        "accounts": advice_tables.accounts_table(study, found),
         "fleet": final_tables.fleet_table(study, last),
         "changes": final_tables.changes_table(study, history),
         "cycle": final_tables.cycle_table(study, found),
@@ -70,20 +77,32 @@ def conclude(study: Study, found: Equilibrium, info: dict[str, Any]) -> Run:
     }
     notices = list(study.notices)
     if question.schedule is None:
-        tables["certificate"], tables["limits"] = certify(study, last)
+        tables["certificate"], tables["limits"] = certify(study, last, found.memory)
         if study.settings.loop.low_and_high and question.plan_year > question.base_year:
             tables["scenarios"], more = low_and_high(study, last)
             notices += more
+    gain = None
+    if found.holding:
+        tables["holding"] = plan_table(study, found.holding.last, last_as_usual(history))
+        tables["decisions"] = advice_tables.decisions_table(study, found, tables)
+        gain = float(
+            (plan["profit_per_week"] - tables["holding"]["profit_per_week"])[
+                study.planned.rows
+            ].sum()
+        )
+        if study.network.has_journeys:
+            tables["opportunities"] = advice_tables.opportunities_table(
+                study, found, tables["limits"]
+            )
     if question.baseline:
         try:
             tables["without_interaction"] = plan_table(study, baseline(study))
         except (InfeasibleError, SolverError) as error:
             notices.append(Notice("supply", f"There is no plan without interaction. {error}"))
 
-    rounds = [round_tables(study, history[: count + 1]) for count in range(len(history))]
     for name in ROUND_TABLES:
         tables[name] = pd.concat([parts[name] for parts in rounds], ignore_index=True)
-    notices = [*result_notices(study, last, tables), *notices]
+    notices = [*result_notices(study, found, tables), *notices]
     tables["notices"] = pd.DataFrame(
         map(asdict, notices), columns=["topic", "message"], dtype="str"
     )
@@ -91,12 +110,22 @@ def conclude(study: Study, found: Equilibrium, info: dict[str, Any]) -> Run:
     ending = {
         "status": found.ending.status,
         "rounds": last.move.number,
+        "goal": study.goal,
+        "gain_per_week": gain,
+        "holds": last.move.aim == "hold",
+        "connections": _connections(study),
         "damped": last.move.damped,
         "cycle_period": found.ending.period,
         "finished_at": _now(),
         "tables": [name for name in tables if name not in ROUND_TABLES],
     }
     return Run(info | ending, tables)
+
+
+def _connections(study: Study) -> str:
+    if not study.network.has_journeys:
+        return ""
+    return "estimated" if study.network.journeys.estimated else "given"
 
 
 def _now() -> str:

@@ -6,73 +6,119 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from airfreq.case.markets import MARKET, WEEKS_PER_YEAR
+from airfreq.case.markets import MARKET, WEEKS_PER_YEAR, reversed_stops
 from airfreq.case.places import locate
 from airfreq.equilibrium.convergence import change_between
 from airfreq.equilibrium.loop import Equilibrium
 from airfreq.equilibrium.rounds import Round
 from airfreq.equilibrium.scenarios import NAMES
 from airfreq.equilibrium.study import Study
-from airfreq.network.plan import base_schedule
+from airfreq.network.journeys import places_of
+from airfreq.network.plan import base_plan
 
 
 def forecast_tables(study: Study, last: Round) -> dict[str, pd.DataFrame]:
     """Each market's forecast, its history, and the fits behind it."""
     outlook, network = study.outlook, study.network
     markets, history = outlook.markets, outlook.history
-    planned = pd.Series(last.outcome.market_size).groupby(network.base.market).first()
-    forecasts = markets[MARKET].assign(
-        base_passengers_per_year=markets["base_passengers"],
-        forecast_passengers_per_year=markets["passengers"] * markets["factor"],
-        low_passengers_per_year=markets["low"] * markets["factor"],
-        high_passengers_per_year=markets["high"] * markets["factor"],
-        planned_passengers_per_year=planned * WEEKS_PER_YEAR,
-        elasticity=markets["elasticity"],
-        what_if_factor=markets["factor"],
-        model=markets["model"],
-        fallback=markets["fallback"],
-    )
+    planned = pd.Series(last.accounts.market_size).groupby(network.base.market).first()
+    tables = {"forecasts": _forecasts(markets, planned)}
+    if network.has_journeys:
+        journeys = _forecasts(study.markets, pd.Series(last.accounts.wanted))[len(markets) :]
+        tables = {
+            "forecasts": journeys.reset_index(drop=True),
+            "segment_forecasts": tables["forecasts"],
+        }
     market, year = np.nonzero(np.isfinite(history.passengers))
     past = history.markets.iloc[market].assign(
         year=history.years[year],
         passengers_per_year=history.passengers[market, year],
         flights_per_year=history.flights[market, year],
     )
-    return {
-        "forecasts": forecasts,
+    return tables | {
         "history": past.merge(markets[MARKET]),
         "forecast_fits": outlook.forecast.fits.merge(markets[MARKET]),
         "forecast_weights": outlook.forecast.weights,
     }
 
 
-def links_table(plan: pd.DataFrame) -> pd.DataFrame:
+def _forecasts(markets: pd.DataFrame, planned_per_week: pd.Series) -> pd.DataFrame:
+    return markets[MARKET].assign(
+        base_passengers_per_year=markets["base_passengers"],
+        forecast_passengers_per_year=markets["passengers"] * markets["factor"],
+        low_passengers_per_year=markets["low"] * markets["factor"],
+        high_passengers_per_year=markets["high"] * markets["factor"],
+        planned_passengers_per_year=planned_per_week.reindex(markets.index, fill_value=0.0)
+        * WEEKS_PER_YEAR,
+        elasticity=markets["elasticity"],
+        what_if_factor=markets["factor"],
+        model=markets["model"],
+        fallback=markets["fallback"],
+    )
+
+
+def links_table(study: Study, plan: pd.DataFrame) -> pd.DataFrame:
     """Eqs. 8 and 9: each airline's flights, seats and passengers on each link."""
-    amounts = ["flights_per_week", "seats_per_week", "passengers_per_week"]
-    ways: dict[frozenset[str], str] = {}
-    legs = [
-        [ways.setdefault(frozenset(ends), "-".join(ends)) for ends in pairwise(route.split("-"))]
-        for route in plan["route"]
-    ]
-    rows = plan[["airline", *amounts]].assign(link=legs).explode("link")
-    links = rows.astype({"link": "str"}).groupby(["airline", "link"], as_index=False).sum()
+    legs, amounts = (
+        study.network.legs,
+        ["flights_per_week", "seats_per_week", "passengers_per_week"],
+    )
+    sums = {
+        name: (legs.flown_by @ plan[name].to_numpy()).astype(plan[name].dtype) for name in amounts
+    }
+    links = legs.table[["airline"]].assign(link=legs.table["name"], **sums)
     load_factor = links["passengers_per_week"] / links["seats_per_week"]
-    return links.assign(load_factor=load_factor.fillna(0.0))
+    return links.assign(load_factor=load_factor.fillna(0.0)).sort_values(
+        ["airline", "link"], ignore_index=True
+    )
+
+
+def itineraries_table(study: Study, last: Round) -> pd.DataFrame:
+    """Who flies which way. With journeys, what they leave unexplained is not among the rows."""
+    network, accounts = study.network, last.accounts
+    table, sold = network.table, network.itineraries
+    rows = np.flatnonzero(accounts.carried > 0)
+    rows = rows[rows >= len(table) * network.has_journeys]
+    markets = study.markets.iloc[sold.market[rows]].reset_index(drop=True)
+    first, second = (
+        table.iloc[part[rows]].reset_index(drop=True) for part in (sold.first, sold.second)
+    )
+    turned = places_of(first["origin"], study.question.case) != markets["origin"]
+    turned &= network.has_journeys
+    route = first["route"].mask(turned, first.loc[turned, "route"].map(reversed_stops))
+    hub = first["destination"].mask(turned, first["origin"]).where(sold.connecting[rows], "")
+    onward = second["destination"].mask(second["destination"] == hub, second["origin"])
+    return pd.DataFrame(
+        {
+            "airline": first["airline"],
+            "origin": markets["origin"],
+            "destination": markets["destination"],
+            "route": route.where(hub == "", route + "-" + onward),
+            "passengers_per_week": accounts.carried[rows],
+            "fare": accounts.fare[rows],
+            "hub": hub,
+        }
+    )
 
 
 def fleet_table(study: Study, last: Round) -> pd.DataFrame:
     """Each aircraft type's flights and block hours, in the base year and in the plan."""
-    network, mix = study.network, last.move.schedule.mix
-    base, hours = base_schedule(network).mix, network.ways * network.types.block_hours
+    network, mix = study.network, last.move.plan.mix
+    base, hours = base_plan(network).mix, network.ways * network.types.block_hours
     rows = []
     for airline in network.airlines:
-        count, cells = study.terms.count[airline.code], airline.cells
+        count, cells = last.move.plan.count[airline.code], airline.cells
         sums = [part[cells].sum(axis=0) for part in (base, mix)]
         sums += [(part[cells] * hours[cells]).sum(axis=0) for part in (base, mix)]
         columns = (airline.aircraft, count, count * airline.hours_per_aircraft, *sums)
+        columns += (
+            study.terms.count[airline.code],
+            study.ownership(airline) * np.where(np.isnan(count), np.nan, 1),
+        )
         rows += [(airline.code, *row) for row in zip(*columns, strict=True)]
     names = ["airline", "aircraft", "count", "available_hours_per_week"]
     names += ["base_flights_per_week", "flights_per_week", "base_hours_per_week", "hours_per_week"]
+    names += ["hold_count", "ownership_per_aircraft_per_week"]
     return pd.DataFrame(rows, columns=names)
 
 
@@ -96,9 +142,9 @@ def changes_table(study: Study, history: Sequence[Round]) -> pd.DataFrame:
 def cycle_table(study: Study, found: Equilibrium) -> pd.DataFrame:
     """The range of each route that moves in the cycle, or in the last round of an unsettled run."""
     span = {"converged": 1, "cycle": found.ending.period, "max_rounds": 2}[found.ending.status]
-    schedules = [played.move.schedule for played in found.history[-span:]]
-    flights = np.array([schedule.flights for schedule in schedules])
-    moves = np.ptp([schedule.mix for schedule in schedules], axis=0).any(axis=1)
+    plans = [played.move.plan for played in found.history[-span:]]
+    flights = np.array([plan.flights for plan in plans])
+    moves = np.ptp([plan.mix for plan in plans], axis=0).any(axis=1)
     table = study.network.table[NAMES].assign(
         min_flights_per_week=flights.min(axis=0), max_flights_per_week=flights.max(axis=0)
     )
@@ -107,5 +153,8 @@ def cycle_table(study: Study, found: Equilibrium) -> pd.DataFrame:
 
 def airports_table(study: Study) -> pd.DataFrame:
     """Where each airport of the plan is, so that a run can draw its own map."""
-    codes = sorted({code for route in study.network.names for code in route.split("-")})
-    return locate(codes, study.question.case.airports).rename_axis("code").reset_index()
+    return (
+        locate(study.network.legs.airports, study.question.case.airports)
+        .rename_axis("code")
+        .reset_index()
+    )

@@ -2,9 +2,11 @@
 
 from collections.abc import Iterator
 
+import numpy as np
 import pandas as pd
 
 from airfreq.case.question import Question
+from airfreq.equilibrium.loop import Equilibrium, last_as_usual
 from airfreq.equilibrium.rounds import Round
 from airfreq.equilibrium.study import Study
 from airfreq.notes import Notice, listed
@@ -13,17 +15,56 @@ from airfreq.notes import Notice, listed
 NOTABLE_GAIN = 0.005
 
 
-def result_notices(study: Study, last: Round, tables: dict[str, pd.DataFrame]) -> list[Notice]:
+def result_notices(
+    study: Study, found: Equilibrium, tables: dict[str, pd.DataFrame]
+) -> list[Notice]:
     """The notices that a run's last round and its tables call for."""
     fleet = _fleet_notices(tables["fleet"], study.question)
-    notices = [*_loop_notices(tables), *fleet, *_limit_notices(study, last)]
-    if study.behaviour is None and (study.terms.cost_factor != 1).any():
+    notices = [*_loop_notices(tables), *_holding_notices(study, found), *fleet]
+    notices += _limit_notices(study, found.last)
+    if study.cost_plus and not np.isnan(study.terms.fare_factor).all():
+        message = (
+            "The paper's fares are cost plus a margin, so the what-ifs on fares have no effect."
+        )
+        notices.append(Notice("supply", message))
+    if study.cost_plus and (study.variable_cost != study.costs.variable).any():
         message = (
             "The paper's fares are cost plus a margin, and its markets ignore fares, so dearer "
             "flying can raise profit. Ask about costs with --method calibrated."
         )
         notices.append(Notice("supply", message))
     return notices
+
+
+def _holding_notices(study: Study, found: Equilibrium) -> Iterator[Notice]:
+    code, aim = study.planned.code, found.last.move.aim
+    if aim == "hold":
+        yield Notice(
+            "loop", f"Once rivals had answered it, the advice earned {code} less than holding."
+        )
+    if study.goal == "profit" and aim == "as-usual" and found.ending.status != "converged":
+        yield Notice("loop", "The airlines did not settle as usual, so no advice was worked out.")
+    if found.holding and found.holding.ending.status != "converged" and aim != "hold":
+        yield Notice(
+            "loop", "Rivals' answer to holding did not converge, so the gain is uncertain."
+        )
+    own, usual = study.planned.rows, last_as_usual(found.history)
+    if (
+        aim != "as-usual"
+        and (more := (usual.accounts.profit - found.last.accounts.profit)[own].sum()) > 0
+    ):
+        message = (
+            f"The as-usual schedule earns {code} {more:,.0f} a week more than this plan. It may "
+            "take larger steps than advice.max_change allows."
+        )
+        yield Notice("loop", message)
+    lost = study.start.flights[study.planned.rows].sum() - study.held.sum()
+    if found.holding and lost > 0:
+        message = (
+            f"{code}'s fleet and slots cannot fly its starting schedule, so holding means the "
+            f"nearest that they can, with {lost:,.0f} fewer flights a week."
+        )
+        yield Notice("supply", message)
 
 
 def _loop_notices(tables: dict[str, pd.DataFrame]) -> Iterator[Notice]:
@@ -70,11 +111,17 @@ def _fleet_notices(fleet: pd.DataFrame, question: Question) -> Iterator[Notice]:
 
 def _limit_notices(study: Study, last: Round) -> Iterator[Notice]:
     """Flights that were given or held still, and so never met the programme's limits."""
-    network, mix = study.network, last.move.schedule.mix
+    network, mix = study.network, last.move.plan.mix
     flights = mix.sum(axis=1)
     names = (network.table["airline"] + " " + network.table["route"]).to_numpy()
     if len(beyond := names[((mix > 0) & ~network.types.allowed).any(axis=1)]):
         yield Notice("supply", f"No aircraft has the range for {listed(beyond)}.")
+    if len(short := names[network.types.beyond_default_range]):
+        message = (
+            f"By the default ranges, no aircraft reaches {listed(short)}: such a route is flown "
+            "only where flights are asked for. Give range_miles in `fleet` if one does."
+        )
+        yield Notice("supply", message)
     carried = network.table["passengers"].to_numpy()
     if len(small := names[carried > network.base.flights * network.base_size + 1e-6]):
         message = "The aircraft allowed are too small for the base year's passengers a flight on"

@@ -1,50 +1,59 @@
 """A round as tables, and back again."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict, fields, replace
+from dataclasses import asdict, fields
 
 import numpy as np
 import pandas as pd
 
+from airfreq.airlines.closures import network_contribution
 from airfreq.arrays import Floats
 from airfreq.case.markets import WEEKS_PER_YEAR
+from airfreq.demand.base_year import shares_of
 from airfreq.equilibrium.convergence import change_between
-from airfreq.equilibrium.outcome import accounts
-from airfreq.equilibrium.rounds import Move, Round, Solve
-from airfreq.equilibrium.scenarios import NAMES
+from airfreq.equilibrium.loop import last_as_usual
+from airfreq.equilibrium.rounds import Move, Round, Solve, aircraft_kept
+from airfreq.equilibrium.scenarios import NAMES, starting_flights
 from airfreq.equilibrium.study import Study
-from airfreq.network.plan import base_schedule, schedule_of
+from airfreq.network.plan import plan_of
 
 
-def plan_table(study: Study, played: Round) -> pd.DataFrame:
-    """Every airline and route in one round, beside the base year."""
-    network, schedule, outcome = study.network, played.move.schedule, played.outcome
+def plan_table(study: Study, played: Round, usual: Round | None = None) -> pd.DataFrame:
+    """Every airline and route in one round, beside the base year and the `usual` round."""
+    network, plan, accounts = study.network, played.move.plan, played.accounts
     table, base = network.table, network.base
-    as_it_was = replace(study.terms, cost_factor=np.ones(len(table)))
-    carried = table["passengers"].to_numpy()
-    before = accounts(
-        replace(study, terms=as_it_was), base_schedule(network), np.ones(len(table)), carried
+    carried, implied = (
+        table["passengers"].to_numpy(),
+        study.usual.implied_cost(study, plan, accounts),
     )
+    if played.move.aim != "as-usual":
+        implied[study.planned.rows] = 0.0
     figures = {
-        "flights_per_week": _flights(study, schedule.flights),
-        "seats_per_week": schedule.seats,
-        "fare": schedule.fare,
-        "share": outcome.share,
-        "passengers_per_week": outcome.passengers,
-        "market_passengers_per_year": outcome.market_size * WEEKS_PER_YEAR,
-        "profit_per_week": outcome.profit,
-        "revenue_per_week": outcome.revenue,
-        "cost_per_week": outcome.cost,
-        "implied_cost_per_week": outcome.implied_cost,
-        "load_factor": outcome.passengers / np.where(schedule.seats > 0, schedule.seats, 1.0),
-        "spill_per_week": outcome.demand - outcome.passengers,
+        "flights_per_week": _flights(study, plan.flights),
+        "seats_per_week": plan.seats,
+        "fare": plan.fare,
+        "share": accounts.share,
+        "passengers_per_week": accounts.passengers,
+        "market_passengers_per_year": accounts.market_size * WEEKS_PER_YEAR,
+        "profit_per_week": accounts.profit,
+        "revenue_per_week": accounts.revenue,
+        "cost_per_week": accounts.cost,
+        "implied_cost_per_week": implied,
+        "load_factor": accounts.passengers / np.where(plan.seats > 0, plan.seats, 1.0),
+        "spill_per_week": (accounts.demand - accounts.passengers).clip(min=0),
         "base_flights_per_week": base.flights,
         "base_seats_per_week": table["seats"].fillna(table["flights"] * table["size"]),
         "base_fare": base.fare,
-        "base_share": study.base_share,
+        "base_share": shares_of(carried, base.market),
         "base_passengers_per_week": carried,
-        "base_profit_per_week": before.profit,
+        "base_profit_per_week": study.base_accounts.profit,
         "miles": table["miles"],
+        "hold_flights_per_week": _flights(study, starting_flights(study)),
+        "usual_flights_per_week": _flights(study, (usual or played).move.plan.flights),
+        "connecting_passengers_per_week": accounts.connecting,
+        "unexplained_passengers_per_week": accounts.carried[: len(table)] * network.has_journeys,
+        "contribution_per_week": accounts.contribution,
+        "network_contribution_per_week": network_contribution(study, plan, accounts),
     }
     return pd.DataFrame({name: table[name] for name in NAMES} | figures)
 
@@ -57,7 +66,7 @@ def round_tables(study: Study, history: Sequence[Round]) -> dict[str, pd.DataFra
         "aircraft": _aircraft(study, move),
         "solves": solves.astype({field.name: field.type for field in fields(Solve)}),
         "convergence": _convergence(study, history),
-        "rounds": plan_table(study, history[-1]),
+        "rounds": plan_table(study, history[-1], last_as_usual(history)),
     }
     for table in tables.values():
         table.insert(0, "round", np.int64(move.number))
@@ -75,11 +84,15 @@ def move_from_tables(study: Study, tables: Mapping[str, pd.DataFrame]) -> Move:
     mix = np.zeros_like(network.base_mix)
     mix[row, kind] = flown["flights_per_week"]
     solves = tables["solves"].drop(columns="round").to_dict("records")
+    aim, count = measures["aim"], dict(study.terms.count)
+    for airline in map(network.airline, tables["solves"]["airline"]):
+        count[airline.code] = aircraft_kept(study, airline, aim, mix[airline.cells])
     return Move(
         number=int(measures["round"]),
-        schedule=schedule_of(network, mix, tables["rounds"]["fare"].to_numpy()),
+        plan=plan_of(network, mix, tables["rounds"]["fare"].to_numpy(), count),
         solves=tuple(Solve(**solve) for solve in solves),
         damped=bool(measures["damped"]),
+        aim=aim,
     )
 
 
@@ -96,29 +109,30 @@ def _type_names(study: Study) -> np.ndarray:
 
 
 def _aircraft(study: Study, move: Move) -> pd.DataFrame:
-    row, kind = np.nonzero(move.schedule.mix > 1e-9)
+    row, kind = np.nonzero(move.plan.mix > 1e-9)
     names = study.network.table[NAMES].iloc[row].reset_index(drop=True)
     return names.assign(
         aircraft=pd.array(_type_names(study)[row, kind], dtype="str"),
         seats_per_flight=study.network.types.seats[row, kind],
-        flights_per_week=_flights(study, move.schedule.mix[row, kind]),
+        flights_per_week=_flights(study, move.plan.mix[row, kind]),
     )
 
 
 def _convergence(study: Study, history: Sequence[Round]) -> pd.DataFrame:
     now, before = history[-1], history[max(len(history) - 2, 0)]
-    own = study.network.airline(study.question.airline).rows
+    own = study.planned.rows
     change, first = change_between(study, before, now), len(history) == 1
-    flights = now.move.schedule.flights
+    flights = now.move.plan.flights
     measures = {
         "flights_per_week": flights[own].sum(),
-        "profit_per_week": now.outcome.profit[own].sum(),
+        "profit_per_week": now.accounts.profit[own].sum(),
         "all_flights_per_week": flights.sum(),
         "profit_change": np.nan if first else change.profit,
         "flights_change": np.nan if first else change.flights.max(),
         "elasticity": np.fmax.reduce(change.elasticity[own]),
-        "routes_moved": (flights != before.move.schedule.flights).sum(),
+        "routes_moved": (flights != before.move.plan.flights).sum(),
         "airlines_moved": sum(solve.moved for solve in now.move.solves),
         "damped": now.move.damped,
+        "aim": now.move.aim,
     }
     return pd.DataFrame([measures])

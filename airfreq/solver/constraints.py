@@ -97,6 +97,17 @@ def choose_columns(programme: Programme, columns: Columns, solver: Solver, stop:
     return MipResult(found, best_profit.sum() - result.bound)
 
 
+def choose_changes(route: Ints, gain: Floats, use: Floats, room: Floats, stop: Stop) -> Ints | None:
+    """The changes, at most one a route, that gain most with their `use` within `room`."""
+    chosen, group = cp.Variable(len(route), boolean=True), np.unique(route, return_inverse=True)[1]
+    of_route = csr_array((np.ones(len(route)), (group, np.arange(len(route)))))
+    model = cp.Problem(
+        cp.Minimize(-gain @ chosen), [of_route @ chosen <= 1, use.T @ chosen <= room]
+    )
+    found = _minimise(model, chosen, "scip", stop).found
+    return None if found is None else np.flatnonzero(found)
+
+
 def least_excess(programme: Programme, solver: Solver, stop: Stop) -> MipResult:
     """The flights that pass the limits by least, and a bound under their excess, in percent."""
     options = programme.options

@@ -8,8 +8,8 @@ import pandas as pd
 
 from airfreq.case.model import Case
 from airfreq.errors import InfeasibleError
+from airfreq.network.building import build_network
 from airfreq.network.fleet import DAYS_PER_WEEK
-from airfreq.network.network import build_network
 from benchmarks.paper.inputs import (
     AIRLINE,
     BASE_YEAR,

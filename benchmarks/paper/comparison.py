@@ -8,7 +8,7 @@ import pandas as pd
 from airfreq import Case, InfeasibleError, Run, plan
 from airfreq.case.question import with_settings
 from airfreq.demand.probit import probit_shares
-from airfreq.network.network import build_network
+from airfreq.network.building import build_network
 from airfreq.network.offers import market_total
 from benchmarks.paper.inputs import AIRLINE, BASE_YEAR, LAST_ROUND, SEATS, printed, table5
 

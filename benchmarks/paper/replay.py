@@ -2,7 +2,8 @@
 
 import pandas as pd
 
-from airfreq.airlines.options import airline_links, airline_options, cost_plus_problem
+from airfreq.airlines.cost_plus import cost_plus_problem
+from airfreq.airlines.options import airline_options
 from airfreq.case.model import Case
 from airfreq.case.question import ask
 from airfreq.equilibrium.study import prepare
@@ -16,10 +17,9 @@ def round_problems(case: Case) -> dict[int, CostPlusProblem]:
     study = prepare(ask(case))
     network, airline = study.network, study.network.airline(AIRLINE)
     options = airline_options(network, study.terms, airline, {})
-    links = airline_links(network, airline)
     flows = table5()["flow"].unstack().loc[1:, list(options.routes)]
     return {
-        number: cost_plus_problem(network, study.terms, options, links, flow.to_numpy())
+        number: cost_plus_problem(study, airline, options, flow.to_numpy())
         for number, flow in flows.iterrows()
     }
 

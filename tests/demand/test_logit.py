@@ -56,7 +56,7 @@ def test_a_rivals_added_flights_never_raise_our_share(seed, factor):
 def test_demand_answers_to_own_flights_with_an_elasticity_under_one(seed):
     offers, logit, rows = random_market(seed)
     ones = np.ones(len(rows))
-    demand = Demand(logit, ones, 0.9 * ones, ones, ones, linear=False)
+    demand = Demand(logit, ones, 0.9 * ones, ones, ones, False, 0 * ones, offers.fare)
     for row in rows:
         more = changed(offers, row, flights=1.1, seats=1.1)
         ratio = np.prod(demand.of(more, rows), axis=0) / np.prod(demand.of(offers, rows), axis=0)
@@ -107,7 +107,14 @@ def test_the_earnings_curve_equals_recomputing_the_market(airlines, linear):
     offers, logit, rows = random_market(3, airlines=airlines)
     ones, own = np.ones(len(rows)), np.flatnonzero(offers.airline == 0)
     demand = Demand(
-        logit, 6000 * ones, 0.4 * ones, 40 * ones, logit.choose(offers, rows)[1], linear
+        logit,
+        6000 * ones,
+        0.4 * ones,
+        40 * ones,
+        logit.choose(offers, rows)[1],
+        linear,
+        0.5 * ones,
+        0.9 * offers.fare,
     )
     curve = earnings_curve(demand, offers, rows, own, offers.fare, 0.9 * ones)
     for number, row in enumerate(own):

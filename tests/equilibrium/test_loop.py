@@ -6,14 +6,16 @@ import pandas as pd
 import pytest
 
 import airfreq
+from airfreq.airlines import step
+from airfreq.airlines.accounts import accounts_of
+from airfreq.airlines.as_usual import AsUsual
 from airfreq.case.question import ask
-from airfreq.equilibrium import responses, rounds
+from airfreq.equilibrium import rounds
 from airfreq.equilibrium.certificate import certify
 from airfreq.equilibrium.convergence import relative_change
-from airfreq.equilibrium.loop import Steps, settle
-from airfreq.equilibrium.outcome import outcome_of
+from airfreq.equilibrium.loop import RoundSteps, settle
 from airfreq.equilibrium.study import prepare
-from airfreq.network.plan import schedule_of
+from airfreq.network.plan import plan_of
 from airfreq.runs.conclusion import conclude, opening_info
 from support.small_cases import QUICK, aircraft, by_route, flown, planned, rivals, write_case
 
@@ -28,11 +30,14 @@ def study_of(tmp_path, traffic, overrides, **tables):
 
 def best_gain_by_brute_force(study, last, airline, most):
     """Try every whole plan of one airline, with passengers choosing anew each time."""
-    network, schedule = study.network, last.move.schedule
+    network, schedule = study.network, last.move.plan
 
     def objective(mix):
-        outcome = outcome_of(study, schedule_of(network, mix, schedule.fare))
-        return (outcome.profit - outcome.implied_cost)[airline.rows].sum()
+        plan = plan_of(network, mix, schedule.fare, schedule.count)
+        accounts = accounts_of(study, plan)
+        return (accounts.profit - study.usual.implied_cost(study, plan, accounts))[
+            airline.rows
+        ].sum()
 
     shape, best = schedule.mix[airline.cells].shape, -np.inf
     capacity = np.nan_to_num(airline.count * airline.hours_per_aircraft, nan=np.inf)
@@ -64,14 +69,14 @@ def test_the_certificate_finds_the_gain_that_brute_force_finds(tmp_path):
     start = settle(study).history[0]
     expected = [best_gain_by_brute_force(study, start, a, 7) for a in study.network.airlines]
     assert min(expected) > 0
-    assert certify(study, start)[0]["gain_per_week"].tolist() == pytest.approx(expected)
+    assert certify(study, start, {})[0]["gain_per_week"].tolist() == pytest.approx(expected)
 
 
 def test_two_routes_in_one_market_are_planned_for_their_joint_profit(tmp_path):
     traffic = [flown("AA", "TPE-SIN", 7), flown("AA", "TPE-HKG-SIN", 4), flown("BB", "TPE-SIN", 9)]
     study = study_of(tmp_path, traffic, GROWTH)
     found = settle(study)
-    assert found.last.move.schedule.flights.sum() > 21
+    assert found.last.move.plan.flights.sum() > 21
     assert best_gain_by_brute_force(study, found.last, study.network.airline("AA"), 14) < 1e-6
 
 
@@ -82,7 +87,9 @@ def test_the_parts_combine_freely_and_the_figures_belong_to_the_schedule(tmp_pat
     run = planned(write_case(tmp_path, rivals()), overrides)
     study, plan = study_of(tmp_path, rivals(), overrides), run.plan
     mix = plan[["flights_per_week"]].to_numpy()
-    again = outcome_of(study, schedule_of(study.network, mix, plan["fare"].to_numpy()))
+    again = accounts_of(
+        study, plan_of(study.network, mix, plan["fare"].to_numpy(), study.terms.count)
+    )
     assert run.converged
     assert 1.1 < plan["flights_per_week"].sum() / 73 < 1.4
     assert plan["share"].tolist() == pytest.approx(again.share)
@@ -102,18 +109,20 @@ def test_without_interaction_one_airline_plans_for_base_shares(tmp_path, method)
     assert (run.info["rounds"], run.headline[:14]) == (1, "No interaction")
 
 
-def flipping(study, last, damped, memory):
+def flipping(study, last, aim, damped, memory):
     """An airline that adds a flight in one round and takes it away in the next."""
-    schedule, number = last.move.schedule.copy(), last.move.number + 1
+    schedule, number = last.move.plan.copy(), last.move.number + 1
     schedule.mix[0, 0] += 1 if number % 2 else -1
-    return rounds.Move(number, schedule, (rounds.Solve("AA", "", "", 0, 0, 0, True),), damped)
+    return rounds.Move(number, schedule, (rounds.Solve("AA", "", "", 0, 0, 0, True),), damped, aim)
 
 
 @METHODS
 @pytest.mark.parametrize(("inertia", "stop"), [(0, 3), (0.004, 6)])
 def test_a_cycle_that_damping_does_not_end_is_named_with_its_range(tmp_path, method, inertia, stop):
     study = study_of(tmp_path, rivals(), {"method": method, "loop.inertia": inertia})
-    run = conclude(study, settle(study, Steps(programme=flipping)), opening_info(study.question))
+    run = conclude(
+        study, settle(study, RoundSteps(programme=flipping)), opening_info(study.question)
+    )
     assert (run.status, run.info["cycle_period"], run.info["rounds"]) == ("cycle", 2, stop)
     assert run.headline.startswith("NOT CONVERGED")
     assert "AA TPE-HKG 21–22" in run.tables["notices"].loc[0, "message"]
@@ -128,28 +137,28 @@ def test_the_round_limit_is_reported_and_the_certificate_shows_what_is_left(tmp_
 
 
 def test_an_airline_whose_inputs_stand_is_not_solved_again(tmp_path, monkeypatch):
-    solved, respond = [], rounds.respond
+    solved, respond = [], AsUsual.respond
 
-    def counting(study, airline, *rest, **named):
-        solved.append(airline.code)
-        return respond(study, airline, *rest, **named)
+    def counting(strategy, study, turn):
+        solved.append(turn.airline.code)
+        return respond(strategy, study, turn)
 
-    monkeypatch.setattr(rounds, "respond", counting)
+    monkeypatch.setattr(AsUsual, "respond", counting)
     study = study_of(tmp_path, [*rivals(), flown("DD", "TPE-ICN", 9)], GROWTH)
     found = settle(study)
     assert found.last.move.number > 1
-    assert solved.count("DD") == 1
-    forgetful = Steps(programme=lambda s, last, damped, _: rounds.programme(s, last, damped, {}))
-    assert np.array_equal(
-        settle(study, forgetful).last.move.schedule.mix, found.last.move.schedule.mix
-    )
+    assert solved.count("DD") == 2, "once for the plan, and once beside holding"
+    forgetful = RoundSteps(programme=lambda *arguments: rounds.programme(*arguments[:-1], {}))
+    assert np.array_equal(settle(study, forgetful).last.move.plan.mix, found.last.move.plan.mix)
 
 
 def test_a_damped_paper_airline_changes_only_the_routes_that_lack_seats(tmp_path):
     study = study_of(tmp_path, rivals(), {"method": "paper", "loop.inertia": 0.5})
     study = study.with_markets(np.array([1.1, 0.8, 1.0]))
     start = settle(replace(study)).history[0]
-    free, damped = (rounds.programme(study, start, d, {}).schedule.flights for d in (False, True))
+    free, damped = (
+        rounds.programme(study, start, "as-usual", d, {}).plan.flights for d in (False, True)
+    )
     assert (free[:3].tolist(), damped[:3].tolist()) == ([24, 12, 7], [24, 14, 7])
 
 
@@ -168,13 +177,13 @@ def test_low_and_high_demand_bracket_the_plan(tmp_path):
 
 
 def test_a_solve_that_ran_out_of_time_is_stated_with_its_gap(tmp_path, monkeypatch):
-    solve = responses.solve_route_values
+    solve = step.solve_route_values
 
     def cut_short(problem, settings):
         found = solve(problem, settings)
         return replace(found, status="time_limit", bound=found.objective / 0.98)
 
-    monkeypatch.setattr(responses, "solve_route_values", cut_short)
+    monkeypatch.setattr(step, "solve_route_values", cut_short)
     run = planned(write_case(tmp_path, rivals()))
     assert set(run.tables["solves"]["status"]) == {"time_limit"}
     assert "AA (gap 2.00%)" in run.tables["notices"].loc[0, "message"]

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import airfreq
-from airfreq.network.network import build_network
+from airfreq.network.building import build_network
 from support.small_cases import aircraft, by_route, flown, planned, rivals, write_case
 
 

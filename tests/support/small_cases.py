@@ -5,7 +5,7 @@ import pandas as pd
 
 import airfreq
 
-QUICK = {"loop.low_and_high": False}
+QUICK = {"loop.low_and_high": False, "goal": "as-usual"}
 AIRPORTS = ["HKG", "NRT", "BKK", "SIN", "ICN", "MNL", "SGN", "KIX"]
 
 

@@ -1,0 +1,142 @@
+"""The accounts of a plan: passengers, revenue and costs by service."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from airfreq.airlines.game import Game
+from airfreq.airlines.options import airline_links
+from airfreq.arrays import Floats
+from airfreq.demand.assignment import assign, seated
+from airfreq.network.offers import market_total
+from airfreq.network.plan import Plan
+
+
+@dataclass(frozen=True, eq=False)
+class Accounts:
+    """Weekly figures for one direction, by service unless they say otherwise."""
+
+    #: By itinerary: those who fly, and their fare. By market: those who would like to.
+    carried: Floats
+    fare: Floats
+    wanted: Floats
+    #: Of the passengers between its two airports, and their number.
+    share: Floats
+    market_size: Floats
+    #: Those who fly, and those of them who change planes.
+    passengers: Floats
+    connecting: Floats
+    #: A connection's fare is prorated between its services.
+    revenue: Floats
+    variable_cost: Floats
+    #: Within the variable cost: fuel, and the ownership of aircraft that are not counted.
+    fuel: Floats
+    hourly_ownership: Floats
+    #: The airline's fixed costs, shared out among its services by their cost of flying.
+    ownership: Floats
+    overheads: Floats
+
+    @property
+    def demand(self) -> Floats:
+        """Eq. 7: those whose first choice takes a seat on each service."""
+        return self.share * self.market_size
+
+    @property
+    def contribution(self) -> Floats:
+        """Revenue less variable cost."""
+        return self.revenue - self.variable_cost
+
+    @property
+    def cost(self) -> Floats:
+        """Variable and fixed."""
+        return self.variable_cost + self.ownership + self.overheads
+
+    @property
+    def profit(self) -> Floats:
+        """Accounting profit."""
+        return self.revenue - self.cost
+
+
+def accounts_of(game: Game, plan: Plan) -> Accounts:
+    """Let passengers choose, and draw up the accounts."""
+    assigned = assign(game.network, game.demand, plan)
+    return _drawn_up(game, plan, assigned.share, assigned.market_size, assigned.carried)
+
+
+def accounts_at(game: Game, plan: Plan, size: Floats) -> Accounts:
+    """The accounts with the base year's shares of markets of this `size`, by itinerary."""
+    network, share = game.network, game.base_share
+    carried = seated(network, network.whole, share * size, plan.seats)[0]
+    return _drawn_up(game, plan, share, size, carried)
+
+
+def _drawn_up(game: Game, plan: Plan, share: Floats, size: Floats, carried: Floats) -> Accounts:
+    network, costs, terms = game.network, game.costs, game.terms
+    sold, whole, wanted = network.itineraries, network.whole, share * size
+    passengers = handled = whole.seats_taken @ carried
+    if game.cost_plus:
+        passengers, handled = _paper_passengers(game, plan, wanted)
+        carried = passengers
+    by_market = np.zeros(sold.market.max() + 1)
+    by_market[sold.market] = size
+    if network.has_journeys:
+        size = market_total(whole.seats_taken @ wanted, network.base.market)
+        share = whole.seats_taken @ wanted / np.maximum(size, 1e-300)
+    fare, flying = plan.offers(network, whole).fare, _flying_cost(game, plan)
+
+    def of_flights(cost: Floats) -> Floats:
+        return (plan.mix * cost).sum(axis=1) * terms.cost_factor
+
+    airline = network.base.airline
+    weight = flying + 1e-9 * (np.bincount(airline, flying) == 0)[airline]
+    weight /= np.bincount(airline, weight)[airline]
+    kept = np.array([np.nansum(game.ownership(a) * plan.count[a.code]) for a in network.airlines])
+    overheads = np.array([costs.overheads[a.code] for a in network.airlines])
+    return Accounts(
+        carried=carried,
+        fare=fare,
+        wanted=by_market,
+        share=share,
+        market_size=size,
+        passengers=passengers,
+        connecting=whole.seats_taken @ (carried * sold.connecting),
+        revenue=whole.prorated @ (carried * fare * sold.kept) + plan.flights * costs.other_revenue,
+        variable_cost=flying + game.settings.supply.cost_per_passenger * handled,
+        fuel=of_flights(costs.fuel) * terms.fuel_factor,
+        hourly_ownership=of_flights(costs.hourly_ownership),
+        ownership=weight * kept[airline],
+        overheads=weight * overheads[airline] * terms.cost_factor,
+    )
+
+
+def _flying_cost(game: Game, plan: Plan) -> Floats:
+    """Eq. 11. Seats that a given schedule has beyond its aircraft's cost the default rate."""
+    network = game.network
+    spare = plan.seats - (plan.mix * network.types.seats).sum(axis=1)
+    hours = (network.base_mix * network.types.block_hours).sum(axis=1)
+    usual, paid = (
+        (network.base_mix * c).sum(axis=1) for c in (network.types.flight_cost, game.variable_cost)
+    )
+    rate = game.settings.supply.cost_per_seat_hour * hours * paid / np.maximum(usual, 1e-9)
+    return np.maximum((plan.mix * game.variable_cost).sum(axis=1) + spare * rate, 0)
+
+
+def _paper_passengers(game: Game, plan: Plan, demand: Floats) -> tuple[Floats, Floats]:
+    """Those who fly, and those whose handling is charged (Eq. 12).
+
+    The paper carries every passenger, on any of the airline's flights over a link. Only where a
+    link has too few seats, as before an airline has responded, are some turned away.
+    """
+    network, passengers = game.network, np.minimum(demand, plan.seats)
+    handled = plan.seats * network.load_factor
+    one_stop = network.table["legs"].to_numpy() > 1
+    for airline in network.airlines:
+        rows = airline.rows
+        if one_stop[rows].any():
+            links = airline_links(network, airline)
+            room = links.on_link @ plan.seats[rows]
+            crowding = links.on_link @ demand[rows] / np.maximum(room, 1e-9)
+            worst = links.on_link.multiply(crowding[:, None]).max(axis=0).toarray()
+            passengers[rows] = (plan.seats[rows] > 0) * demand[rows] / np.maximum(worst, 1)
+            handled[rows] = plan.seats[rows] * (links.load_factor @ links.on_link)
+    return passengers, handled

@@ -1,0 +1,85 @@
+"""The airline that goes on as it did: its base year was its best plan, and change costs it."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from airfreq.airlines.accounts import Accounts
+from airfreq.airlines.bounds import Bounds, bounds_within_terms
+from airfreq.airlines.calibration import LEAST_YIELD, Behaviour
+from airfreq.airlines.earnings import yields_of
+from airfreq.airlines.game import Game
+from airfreq.airlines.launches import launching, with_launches
+from airfreq.airlines.search import Objective, best_response
+from airfreq.airlines.strategy import Response, Strategy, Turn
+from airfreq.arrays import Floats
+from airfreq.network.fleet import Airline
+from airfreq.network.plan import Plan
+
+#: A route is searched up to this many times the flights that would keep its share ...
+SEARCH_FACTOR = 3
+#: ... and this many more.
+SEARCH_FLIGHTS = 10
+
+
+@dataclass(frozen=True, eq=False)
+class AsUsual(Strategy):
+    """It maximises profit less implied costs, at the usual fares."""
+
+    behaviour: Behaviour
+
+    def respond(self, game: Game, turn: Turn) -> Response:
+        """The proof is only local where a route ends at the edge of the search."""
+        airline, first = turn.airline, turn.airline.rows.start
+        bounds = _searched(game, airline)
+        objective = Objective(
+            flight_cost=self._flight_cost(game, airline.cells),
+            bounds=with_launches(game, airline, bounds) if turn.flow is None else bounds,
+            least_yield=LEAST_YIELD,
+            change_cost=lambda route, *size: self.behaviour.change_cost(route + first, *size),
+        )
+        response = best_response(game, turn, objective)
+        edge = (response.best.mix.sum(axis=1) == bounds.high) & ~launching(game.network)[
+            airline.rows
+        ]
+        if (edge & (bounds.high < response.options.max_flights)).any():
+            return replace(
+                response, proof="local", solution=replace(response.solution, bound=np.nan)
+            )
+        return response
+
+    def sees(self, game: Game, turn: Turn) -> list[np.ndarray]:
+        """With one route in each market, its best plan does not depend on the one that it flies."""
+        if (
+            turn.flow is not None
+            or turn.checking
+            or game.network.competes_with_itself(turn.airline)
+        ):
+            return super().sees(game, turn)
+        rows = game.network.rivals[turn.airline.code]
+        return [turn.plan.mix[rows[~turn.airline.owns(rows)]], turn.plan.fare[rows]]
+
+    def implied_cost(self, game: Game, plan: Plan, accounts: Accounts) -> Floats:
+        """Implied costs and the cost of change, less the fixed costs that they stand for."""
+        network, rows = game.network, game.network.whole.rows
+        floor = yields_of(network, rows, accounts.fare, LEAST_YIELD) - yields_of(
+            network, rows, accounts.fare
+        )
+        steering = self._flight_cost(game, (slice(None), slice(None))) - game.variable_cost
+        steering = (plan.mix * steering).sum(axis=1) + plan.flights * game.costs.other_revenue
+        steering += self.behaviour.change_cost(network.whole.services, plan.flights, plan.seats)
+        fixed = accounts.ownership + accounts.overheads
+        return steering - network.whole.prorated @ (accounts.carried * floor) - fixed
+
+    def _flight_cost(self, game: Game, cells: tuple[slice, slice]) -> Floats:
+        cost = game.full_cost[cells] - game.costs.other_revenue[cells[0], None]
+        return cost + self.behaviour.implied_cost[cells]
+
+
+def _searched(game: Game, airline: Airline) -> Bounds:
+    network, rows = game.network, airline.rows
+    flights = network.base.flights[rows]
+    passengers = np.where(flights > 0, game.fixed_flow[rows], game.demand.size[rows])
+    needed = passengers / (network.load_factor[rows] * network.base_size[rows])
+    most = np.ceil(SEARCH_FACTOR * np.maximum(needed, flights) + SEARCH_FLIGHTS)
+    return bounds_within_terms(game, airline, 0 * most, most)

@@ -1,0 +1,54 @@
+"""What an airline would lose by closing one route, its other flights and its rivals held still."""
+
+import numpy as np
+
+from airfreq.airlines.accounts import Accounts
+from airfreq.airlines.bounds import Bounds
+from airfreq.airlines.earnings import route_earnings, yields_of
+from airfreq.airlines.game import Game
+from airfreq.arrays import Floats
+from airfreq.demand.assignment import assign, assign_scope
+from airfreq.network.fleet import Airline
+from airfreq.network.plan import Plan
+
+#: Each closure is assigned in full where that takes no more than so many itineraries in all.
+#: Beyond that, the seats of other full flights are valued at the margin.
+ASSIGNED = 100_000
+
+
+def network_contribution(game: Game, plan: Plan, accounts: Accounts) -> Floats:
+    """By service: its contribution, with its feed and less what the other flights would regain."""
+    network, worth = game.network, accounts.contribution.copy()
+    if game.cost_plus:
+        return worth
+    assigned = assign(network, game.demand, plan) if network.has_journeys else None
+    handling = game.settings.supply.cost_per_passenger * accounts.passengers
+    of_flights = plan.flights * game.costs.other_revenue - (accounts.variable_cost - handling)
+    for airline in filter(network.competes_with_itself, network.airlines):
+        rows = airline.rows
+        flights, seats = plan.flights[rows], plan.seats[rows]
+        if (len(flights) + 1) * len(network.scope(airline).rows) <= ASSIGNED:
+            lost = _assigned_losses(game, plan, airline)
+        else:
+            low, high = (whole(flights).astype(np.int64) for whole in (np.floor, np.ceil))
+            bounds = Bounds(low, high, flights > 0, plan.mix[airline.cells] > 0)
+            curves, routes = (
+                route_earnings(game, airline, plan, bounds, assigned=assigned),
+                np.arange(len(low)),
+            )
+            lost = curves(routes, flights, seats)[0] - curves(routes, 0 * flights, 0 * seats)[0]
+        worth[rows] = np.where(flights > 0, lost + of_flights[rows], 0.0)
+    return worth
+
+
+def _assigned_losses(game: Game, plan: Plan, airline: Airline) -> Floats:
+    routes = airline.rows.stop - airline.rows.start
+    scope = game.network.scope(airline).copies(routes + 1)
+    own = airline.owns(scope.services)
+    flights, seats, fare = (part[scope.services] for part in (plan.flights, plan.seats, plan.fare))
+    for part in (flights, seats):
+        part[own] *= 1 - np.eye(routes + 1, routes).ravel()  # the last copy closes nothing
+    assigned = assign_scope(game.network, game.demand, scope, flights, seats, fare)
+    earned = assigned.carried * yields_of(game.network, scope.rows, assigned.offers.fare)
+    totals = (earned * own[scope.sold.first]).reshape(routes + 1, -1).sum(axis=1)
+    return totals[-1] - totals[:-1]

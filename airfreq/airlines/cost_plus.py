@@ -1,0 +1,123 @@
+"""The paper's airline: it carries the flows that it finds, at cost-plus fares (Eqs. 8–15)."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from airfreq.airlines.game import Game
+from airfreq.airlines.options import airline_links, airline_options
+from airfreq.airlines.strategy import Choice, Movement, Response, Strategy, Turn, proof_of
+from airfreq.arrays import Floats, Ints
+from airfreq.case.settings import LoopSettings, SolverSettings
+from airfreq.errors import InfeasibleError
+from airfreq.network.fleet import Airline
+from airfreq.notes import listed
+from airfreq.solver.cost_plus import (
+    carries_flows,
+    cost_plus_fares,
+    cost_plus_profit,
+    solve_cost_plus,
+)
+from airfreq.solver.problem import CostPlusProblem, Options
+
+#: A weekly flow that rounds to no passenger needs no flight. A share is never exactly 0.
+LEAST_FLOW = 0.5
+
+
+class CostPlus(Strategy):
+    """All airlines move at once, each for the flows of the last round."""
+
+    takes_turns = False
+
+    def respond(self, game: Game, turn: Turn) -> Response:
+        """Solve Eq. 13. In a damped loop, a plan that lacks seats is first mended to stand."""
+        airline, flow = turn.airline, turn.flow
+        if flow is None:
+            scope = game.network.scope(airline)
+            share, size = game.demand.of(turn.plan.offers(game.network, scope), scope.rows)
+            flow = (share * size)[airline.owns(scope.rows)]
+        options = airline_options(game.network, game.terms, airline, turn.slots)
+        problem = cost_plus_problem(game, airline, options, flow)
+        try:
+            solution = solve_cost_plus(problem, game.settings.solver)
+        except InfeasibleError as error:
+            if shared := [name for name in game.slots.shared if f"airport {name}" in str(error)]:
+                note = f"That is its share, by base-year use, of the slots at {listed(shared)}."
+                raise InfeasibleError(f"{error}\n{note}") from None
+            raise
+        standing = turn.plan.flown_by(airline)
+        if turn.flow is None and not turn.checking and not carries_flows(problem, standing):
+            standing = _mended(problem, standing, solution.flights, game.settings.solver)
+
+        def priced(mix: Ints) -> Choice:
+            fare = np.where(mix.any(axis=1), cost_plus_fares(problem, mix), np.nan)
+            return Choice(mix, airline.rows, fare)
+
+        return Response(
+            options=options,
+            solution=solution,
+            proof=proof_of(solution),
+            best=priced(solution.flights),
+            standing=priced(standing),
+            standing_objective=float(cost_plus_profit(problem, standing).sum()),
+            feasible=carries_flows(problem, standing),
+        )
+
+    def sees(self, game: Game, turn: Turn) -> list[np.ndarray]:
+        """A plan that is being checked is not mended."""
+        return [*super().sees(game, turn), np.array(turn.checking)]
+
+    def has_settled(self, loop: LoopSettings, movement: Movement) -> bool:
+        """Eq. 16. Round 1 is no test, since it answers to the base year's fares."""
+        still = (
+            movement.flights < loop.flights_tolerance and movement.profit < loop.profit_tolerance
+        )
+        return still and movement.rounds > 1
+
+
+def cost_plus_problem(
+    game: Game, airline: Airline, options: Options, flow: Floats
+) -> CostPlusProblem:
+    """The paper's programme for the weekly `flow` on each of an airline's routes.
+
+    A route whose flights the user has fixed turns away what it cannot hold.
+    """
+    network, rows = game.network, airline.rows
+    links, pinned = airline_links(network, airline), game.terms.pinned[rows]
+    if pinned.any():
+        smallest = np.where(options.allowed, options.seats, options.seats.max()).min(axis=1)
+        lowest = 1 / links.on_link.multiply(1 / links.load_factor[:, None]).max(axis=0).toarray()
+        room = options.min_flights * smallest * lowest * (1 - 1e-9)
+        flow = np.where(pinned, np.minimum(flow, room), flow)
+    return CostPlusProblem(
+        options=options,
+        flow=np.where((options.max_flights > 0) & (flow >= LEAST_FLOW), flow, 0.0),
+        flight_cost=game.variable_cost[airline.cells],
+        cost_per_passenger=network.settings.supply.cost_per_passenger,
+        margin=network.margin[rows],
+        discount=float(network.discount[rows.start]),
+        route_load_factor=network.load_factor[rows],
+        links=links.names,
+        on_link=links.on_link,
+        link_load_factor=links.load_factor,
+    )
+
+
+def _mended(problem: CostPlusProblem, flown: Ints, best: Ints, solver: SolverSettings) -> Ints:
+    """A plan near the one flown that holds the flows: only routes that lack seats change."""
+    options = problem.options
+    room = problem.link_load_factor * (problem.on_link @ (flown * options.seats).sum(axis=1))
+    short = (problem.on_link @ problem.flow > room) @ problem.on_link > 0
+    patched = np.where(short[:, None], best, flown)
+    if carries_flows(problem, patched):
+        return patched
+    held = np.clip(flown.sum(axis=1), options.min_flights, options.max_flights)
+    options = replace(
+        options,
+        min_flights=np.where(short, options.min_flights, held),
+        max_flights=np.where(short, options.max_flights, held),
+    )
+    try:
+        return solve_cost_plus(replace(problem, options=options), solver).flights
+    except InfeasibleError:
+        return best

@@ -1,0 +1,117 @@
+"""What flying costs: fuel, other variable costs, ownership and overheads."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from airfreq.arrays import Floats
+from airfreq.case.markets import WEEKS_PER_YEAR
+from airfreq.errors import InputError
+from airfreq.network.fleet import Airline
+from airfreq.network.network import Network
+from airfreq.network.what_if import Terms
+
+
+@dataclass(frozen=True, eq=False)
+class Costs:
+    """At the base year's prices, for one direction. A flight's costs are by service and type."""
+
+    #: Eq. 11: all that is charged to a flight, and the part that is saved if it is not flown.
+    full: Floats
+    variable: Floats
+    #: Within the variable part: fuel, and the ownership of aircraft that are not counted.
+    fuel: Floats
+    hourly_ownership: Floats
+    #: By service: cargo or a subsidy, for each flight.
+    other_revenue: Floats
+    #: For each airline: a week's cost of one counted aircraft, by type, and a week's overheads.
+    ownership: dict[str, Floats]
+    overheads: dict[str, float]
+    #: For each airline with default costs: the part of them that is variable, ownership aside.
+    variable_share: dict[str, float]
+
+    def at_prices(self, cost: Floats, terms: Terms) -> Floats:
+        """`full` or `variable` with the plan year's what-ifs."""
+        return (cost + self.fuel * (terms.fuel_factor - 1)) * terms.cost_factor[:, None]
+
+
+def undivided_costs(network: Network) -> Costs:
+    """Every cost of a flight as variable, and no other costs: the paper's accounts."""
+    return _divided(network, network.types.flight_cost, {}, {})
+
+
+def divided_costs(network: Network, full: Floats, variable_share: dict[str, float]) -> Costs:
+    """Costs with ownership, and with the part of default costs that is not variable as overheads.
+
+    A route that is not flown yet brings its overheads with it.
+    """
+    ownership = {a.code: _ownership(network, a, full) for a in network.airlines}
+    return _divided(network, full, variable_share, ownership)
+
+
+def scaled_flight_costs(network: Network) -> Floats:
+    """A flight's full cost, with the defaults scaled to each `accounts.cost_per_year`."""
+    types, table = network.types, network.table
+    full, flown = types.flight_cost.copy(), network.base_mix * network.base.flights[:, None]
+    for code, total in network.settings.accounts.cost_per_year.items():
+        airline = network.airline(code)
+        cells, default = airline.cells, types.default_cost[airline.cells]
+        handling = (
+            network.settings.supply.cost_per_passenger * table["passengers"][airline.rows].sum()
+        )
+
+        def yearly(scale: float, airline: Airline = airline, handling: float = handling) -> float:
+            trial = types.flight_cost * np.where(types.default_cost, scale, 1.0)
+            costs = divided_costs(network, trial, {})
+            fixed = np.nansum(costs.ownership[airline.code] * airline.count)
+            flying = (flown * costs.variable)[airline.cells].sum() + costs.overheads[airline.code]
+            return float(2 * WEEKS_PER_YEAR * (flying + fixed + handling))
+
+        given, usual = yearly(0.0), yearly(1.0)
+        key = f"accounts.cost_per_year.{code}"
+        if usual <= given:
+            raise InputError(f"{key} has nothing to scale: `fleet` gives all of {code}'s costs.")
+        if total <= given:
+            raise InputError(
+                f"{key} is {total:,.0f}, and the costs that the case gives, with "
+                f"supply.cost_per_passenger, come to {given:,.0f} alone."
+            )
+        full[cells] *= np.where(default, (total - given) / (usual - given), 1.0)
+    return full
+
+
+def _divided(
+    network: Network, full: Floats, variable_share: dict[str, float], ownership: dict[str, Floats]
+) -> Costs:
+    shares, default = network.settings.accounts, network.types.default_cost
+    most, flown = 1 - shares.ownership_share, network.base_mix * network.base.flights[:, None]
+    variable, hourly, overheads = full.copy(), np.zeros_like(full), {}
+    for airline in network.airlines:
+        cells, overheads[airline.code] = airline.cells, 0.0
+        if ownership:
+            usual = np.where(default[cells], full[cells], 0.0)
+            fixed = (most - variable_share.get(airline.code, most)) * usual
+            fixed *= (network.base.flights[airline.rows] > 0)[:, None]
+            counted = np.isfinite(airline.count)
+            hourly[cells] = shares.ownership_share * usual * ~counted
+            variable[cells] -= fixed + shares.ownership_share * usual * counted
+            overheads[airline.code] = float((flown[cells] * fixed).sum())
+    return Costs(
+        full=full,
+        variable=variable,
+        fuel=shares.fuel_share * full,
+        hourly_ownership=hourly,
+        other_revenue=network.table["other_revenue_per_flight"].fillna(0.0).to_numpy(float),
+        ownership=ownership or {a.code: np.zeros(len(a.aircraft)) for a in network.airlines},
+        overheads=overheads,
+        variable_share=variable_share,
+    )
+
+
+def _ownership(network: Network, airline: Airline, full: Floats) -> Floats:
+    """As given, or else the default share of what the type's hours cost on the airline's routes."""
+    weight = network.base.flights[airline.rows] + 1e-9
+    hourly = weight @ full[airline.cells] / (weight @ network.types.block_hours[airline.cells])
+    default = network.settings.accounts.ownership_share * hourly * airline.hours_per_aircraft
+    weekly = np.where(np.isnan(airline.ownership), default, airline.ownership)
+    return np.nan_to_num(weekly) / network.ways

@@ -1,0 +1,74 @@
+"""The airline that takes advice: the most profit on its own accounts, in bounded steps."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from airfreq.airlines.bounds import Bounds, advice_step, bounds_within_terms
+from airfreq.airlines.game import Game
+from airfreq.airlines.launches import launching, with_launches
+from airfreq.airlines.search import Objective, best_response
+from airfreq.airlines.strategy import Response, Strategy, Turn
+from airfreq.arrays import Bools, Floats
+from airfreq.network.fleet import Airline
+
+#: Parts of `advice.max_fare_change`.
+FARE_STEPS = np.array([0, -0.5, 0.5, -1, 1])
+#: A fare moves only where that gains this part of its route's revenue.
+FARE_HURDLE = 0.005
+
+
+class ForProfit(Strategy):
+    """It chooses flights, aircraft and fares, and foresees that rivals' fares will follow."""
+
+    def respond(self, game: Game, turn: Turn) -> Response:
+        """No implied cost or benefit enters."""
+        airline = turn.airline
+        cost = game.variable_cost[airline.cells] - game.costs.other_revenue[airline.rows, None]
+        objective = Objective(cost, advice_bounds(game, airline))
+        if not turn.checking and (fares := _fare_choices(game, airline)) is not None:
+            sold = game.network.itineraries
+            revenue = game.network.whole.prorated @ (game.base_flows * sold.fare * sold.kept)
+            hurdle = FARE_HURDLE * revenue[airline.rows] + 1e-6
+            objective = replace(objective, fares=fares, fare_hurdle=hurdle)
+        return best_response(game, turn, objective)
+
+    def sees(self, game: Game, turn: Turn) -> list[np.ndarray]:
+        """A plan that is being checked keeps its fares."""
+        return [*super().sees(game, turn), np.array(turn.checking)]
+
+
+def advice_bounds(game: Game, airline: Airline) -> Bounds:
+    """Within `advice.max_change` of the starting schedule, or closed."""
+    today, rows = game.start.flights[airline.rows], airline.rows
+    step, free = (
+        advice_step(today, game.settings.advice.max_change),
+        game.terms.min_flights[rows] == 0,
+    )
+    bounds = bounds_within_terms(game, airline, today - step, today + step)
+    near = _near_in_size(game, airline) | ~free[:, None]
+    allowed = bounds.allowed & near
+    low, high = (bound * (allowed.any(axis=1) | ~free) for bound in (bounds.low, bounds.high))
+    return with_launches(game, airline, Bounds(low, high, free, allowed))
+
+
+def _near_in_size(game: Game, airline: Airline) -> Bools:
+    """The types of today's mix, the next size up and down, and all within `advice.max_change`."""
+    network, cells = game.network, airline.cells
+    sizes, used = network.types.seats[cells], network.base_mix[cells] > 1e-6
+    able = network.types.allowed[cells]
+    smallest = np.where(used, sizes, np.inf).min(axis=1, keepdims=True)
+    largest = np.where(used, sizes, 0).max(axis=1, keepdims=True)
+    below = np.where(able & (sizes < smallest), sizes, 0).max(axis=1, keepdims=True)
+    above = np.where(able & (sizes > largest), sizes, np.inf).min(axis=1, keepdims=True)
+    close = (
+        np.abs(sizes / network.base_size[airline.rows, None] - 1) <= game.settings.advice.max_change
+    )
+    return ((sizes >= below) & (sizes <= above)) | close
+
+
+def _fare_choices(game: Game, airline: Airline) -> Floats | None:
+    """A fare that the planner has set stays, and a new route takes the market's."""
+    free = np.isnan(game.fares.given) & ~launching(game.network)
+    steps = game.settings.advice.max_fare_change * FARE_STEPS[:, None] * free[airline.rows]
+    return game.fares.usual[airline.rows] * (1 + steps) if steps.any() else None

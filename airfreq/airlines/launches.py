@@ -1,0 +1,67 @@
+"""New routes: an airline opens one at a frequency, size and load that it would really fly."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from airfreq.airlines.bounds import Bounds, bounds_within_terms
+from airfreq.airlines.earnings import route_earnings, route_passengers
+from airfreq.airlines.game import Game
+from airfreq.arrays import Bools, spans
+from airfreq.network.fleet import Airline
+from airfreq.network.network import Network
+from airfreq.network.offers import market_total
+
+#: An entrant may match this part of its rivals' mean frequency.
+OF_RIVALS = 0.5
+
+
+def launching(network: Network) -> Bools:
+    """Services that are not flown, and those that `routes` proposes and have token flights."""
+    flights, least = network.base.flights, network.settings.supply.least_launch_flights
+    return (flights == 0) | (network.table["proposed"].to_numpy() & (flights < least - 0.5))
+
+
+def with_launches(game: Game, airline: Airline, bounds: Bounds) -> Bounds:
+    """`bounds` in which each new route either stays shut or opens in earnest.
+
+    Against the starting schedule, the best launch that fills its seats sets the most flights and
+    the largest aircraft. That does not change with rivals' answers, or routes would open and
+    shut in turn.
+    """
+    network, supply, rows = game.network, game.settings.supply, airline.rows
+    new = launching(network)[rows] & ~game.terms.pinned[rows]
+    if not new.any():
+        return bounds
+    base, stated = network.base, network.table["max_flights"].to_numpy()[rows]
+    flying = np.maximum(market_total(np.sign(base.flights), base.market), 1)
+    usual = np.floor(OF_RIVALS * market_total(base.flights, base.market) / flying)[rows]
+    most = np.where(np.isnan(stated), np.maximum(usual, supply.most_launch_flights), stated)
+    today, forced = game.start.flights[rows], game.terms.min_flights[rows] > 0
+    least = np.where(today > 0, today, np.where(forced, 1, supply.least_launch_flights))
+    open_to = bounds_within_terms(game, airline, np.minimum(least, most), np.maximum(most, least))
+    open_to = replace(open_to, closable=~forced)
+
+    cell_route, cell_type = np.nonzero(open_to.allowed & new[:, None])
+    cell, step = spans((open_to.high - open_to.low + 1)[cell_route])
+    route, kind = cell_route[cell], cell_type[cell]
+    flights, sizes = (open_to.low[route] + step).astype(float), network.types.seats[airline.cells]
+    seats = flights * sizes[route, kind]
+    cost = game.full_cost[airline.cells][route, kind] - game.costs.other_revenue[rows][route]
+    gain = (
+        route_earnings(game, airline, game.start, open_to)(route, flights, seats)[0]
+        - flights * cost
+    )
+    wanted = route_passengers(game, airline, game.start, open_to)(route, flights, seats)
+    # Cargo or a subsidy may be the reason to fly, and then the load is no test.
+    filled = (wanted >= supply.launch_load_factor * seats) | (
+        game.costs.other_revenue[rows][route] > 0
+    )
+
+    needed = forced | (today > 0)
+    high, largest = np.where(needed, open_to.low, 0), np.full(len(new), np.inf)
+    best = np.flatnonzero(filled)[np.argsort(gain[filled], kind="stable")]
+    high[route[best]], largest[route[best]] = flights[best], sizes[route, kind][best]
+    allowed = open_to.allowed & ((sizes <= largest[:, None]) | needed[:, None])
+    launch = Bounds(np.minimum(open_to.low, high), high, open_to.closable, allowed)
+    return bounds.where(new, launch)

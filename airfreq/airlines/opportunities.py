@@ -1,0 +1,252 @@
+"""Routes that an airline does not fly, ranked by what each would add to its whole network.
+
+Each is tried alone against the plan, at a launch's frequencies and with each type that has the
+range. It gains its own passengers and those whom it feeds, and loses those whom it takes from the
+airline's other flights. Rivals do not answer.
+"""
+
+from dataclasses import dataclass, fields
+
+import numpy as np
+import pandas as pd
+
+from airfreq.airlines.earnings import yields_of
+from airfreq.airlines.game import Game
+from airfreq.arrays import Bools, Floats, Ints
+from airfreq.case.markets import MARKET
+from airfreq.case.model import Case
+from airfreq.case.places import great_circle_miles, locate
+from airfreq.demand.assignment import assign
+from airfreq.demand.feed import Markets, markets_for
+from airfreq.demand.journey_fit import log_prior
+from airfreq.network.base_fares import kept_of_survey
+from airfreq.network.connections import both_ways, connecting_ways, direct_ways, way_hours
+from airfreq.network.fleet import Airline, airlines_and_types
+from airfreq.network.plan import Plan
+
+#: Only so many routes, those with the most passengers, are costed.
+COSTED = 2500
+
+
+@dataclass(frozen=True, eq=False)
+class _Ways:
+    """The itineraries that the new routes would add."""
+
+    route: Ints
+    #: An itinerary of the network in the same market.
+    row: Ints
+    direct: Bools
+    #: Attraction for a unit of the new route's presence, or of its square root at a connection.
+    appeal: Floats
+    #: The part that finds a seat on the other service, and what each of them is worth.
+    seated: Floats
+    yields: Floats
+
+    def take(self, chosen: Bools) -> "_Ways":
+        return _Ways(*(getattr(self, field.name)[chosen] for field in fields(self)))
+
+    def traffic(self, markets: Markets, presence: Floats) -> Floats:
+        """By route: passengers, those who connect, their yields, and what other flights lose."""
+        at, service = presence[self.route], markets.service[self.row] + 1e-100
+        attraction = self.appeal * np.where(self.direct, at, np.sqrt(at))
+        each = markets.per_attraction(self.row, service + attraction)
+        wanted = each * attraction * self.seated
+        lost = (markets.per_attraction(self.row, service) - each) * markets.earning[self.row]
+        parts = (wanted, wanted * ~self.direct, wanted * self.yields, lost)
+        return np.array([np.bincount(self.route, part, len(presence)) for part in parts])
+
+
+def rank_new_routes(
+    game: Game,
+    case: Case,
+    plan: Plan,
+    airline: Airline,
+    lead: Floats,
+    prices: dict[tuple[str, str], float],
+) -> pd.DataFrame:
+    """The best launch of each route that would fill its seats, the largest gain first.
+
+    `lead` is by service, and `prices` are those of the airline's limits, by kind and name.
+    """
+    network, supply = game.network, game.settings.supply
+    assigned = assign(network, game.demand, plan)
+    yields = yields_of(network, network.whole.rows, assigned.offers.fare)
+    markets = markets_for(network, game.demand, assigned, yields, network.airlines.index(airline))
+    new = _unflown(game, case, plan, airline)
+    ways = _ways(game, case, plan, airline, new, lead, markets, assigned.accepted)
+    flights = np.full(len(new), float(supply.most_launch_flights))
+    wanted = ways.traffic(
+        markets, markets.logit.presence(flights, flights * new["size"].to_numpy())
+    )[0]
+    costed = np.sort(np.argsort(-wanted, kind="stable")[:COSTED])
+    ways = ways.take(np.isin(ways.route, costed))
+    ways.route[:], new = (
+        np.searchsorted(costed, ways.route),
+        new.iloc[costed].reset_index(drop=True),
+    )
+
+    sizes, allowed, cost = _aircraft(game, case, airline, new, prices)
+    room, launches = _free_slots(game, plan, airline, new, prices), []
+    most = max(supply.most_launch_flights, supply.least_launch_flights)
+    for kind, aircraft in enumerate(airline.aircraft):
+        for count in range(supply.least_launch_flights, most + 1):
+            seats = count * sizes[:, kind]
+            presence = markets.logit.presence(np.full(len(new), float(count)), seats)
+            wanted, connecting, earned, lost = ways.traffic(markets, presence)
+            seated = np.minimum(supply.top_load_factor * seats / np.maximum(wanted, 1e-100), 1)
+            launch = pd.DataFrame(
+                {
+                    "route": new["route"],
+                    "aircraft": aircraft,
+                    "flights_per_week": count,
+                    "passengers_per_week": seated * wanted,
+                    "gain_per_week": seated * earned - lost - count * cost[:, kind],
+                    "seats_per_week": seats,
+                    "load_factor": seated * wanted / seats,
+                    "connecting_passengers_per_week": seated * connecting,
+                    "taken_from_own_flights_per_week": lost,
+                    "miles": new["miles"],
+                }
+            )
+            filled = launch["load_factor"] >= supply.launch_load_factor
+            launches.append(launch[filled & allowed[:, kind] & (room >= count)])
+    ranked = pd.concat(launches).sort_values("gain_per_week", ascending=False, kind="stable")
+    return ranked.drop_duplicates("route", ignore_index=True)
+
+
+def _unflown(game: Game, case: Case, plan: Plan, airline: Airline) -> pd.DataFrame:
+    """Pairs of the network's airports, at least one of them the airline's, as rows of services."""
+    network = game.network
+    own, airports = network.table[airline.rows], np.array(network.legs.airports)
+    flown = own[plan.flights[airline.rows] > 0]
+    served = np.isin(airports, [*flown["origin"], *flown["destination"]])
+    wanted = np.triu(served[:, None] | served, 1)
+    known = [np.searchsorted(airports, own[end].to_numpy(str)) for end in MARKET]
+    wanted[known[0], known[1]] = wanted[known[1], known[0]] = False
+    start, end = np.nonzero(wanted)
+    start, end = np.where(served[start], [start, end], [end, start])
+    places = locate(airports.tolist(), case.airports)[["latitude", "longitude"]].to_numpy(float).T
+    miles = great_circle_miles(*places[:, start], *places[:, end])
+    new = pd.DataFrame({"origin": airports[start], "destination": airports[end], "miles": miles})
+    new = new[new["miles"] > 0].reset_index(drop=True)
+    return new.assign(
+        airline=airline.code,
+        route=new["origin"] + "-" + new["destination"],
+        longest_leg_miles=new["miles"],
+        size=own["size"].mean(),
+        legs=1,
+        flights=0.0,
+        aircraft="",
+        asked=False,
+    )
+
+
+def _ways(
+    game: Game,
+    case: Case,
+    plan: Plan,
+    airline: Airline,
+    new: pd.DataFrame,
+    lead: Floats,
+    markets: Markets,
+    accepted: Floats,
+) -> _Ways:
+    network, settings, sold = game.network, game.settings, game.network.itineraries
+    count, journeys = len(network.table), network.journeys.markets
+    added = both_ways(new.set_axis(new.index + count), case)
+    flown = both_ways(network.table[airline.rows][plan.flights[airline.rows] > 0], case)
+    parts = [direct_ways(added), connecting_ways(added, flown), connecting_ways(flown, added)]
+    known = pd.DataFrame({"row": network.whole.rows, "hours": sold.hours})[count:]
+    known = known.groupby(sold.market[count:] - len(network.markets)).min()
+    ways = pd.concat(parts).merge(journeys[[*MARKET, "fare"]].join(known, how="inner"))
+
+    supply, first, second = settings.supply, ways["first"].to_numpy(), ways["second"].to_numpy()
+    flying = new["miles"].to_numpy() / supply.speed_mph + supply.hours_per_departure
+    hours = way_hours(first, second, np.append(network.base.hours, flying), supply.hours_per_stop)
+    direct, route = first == second, np.maximum(first, second) - count
+    partner = np.where(direct, 0, np.minimum(first, second))
+    usual = np.average(lead[airline.rows], weights=network.table["passengers"][airline.rows] + 1e-9)
+    presence = markets.logit.presence(plan.flights, plan.seats)
+    appeal = np.exp(
+        log_prior(~direct, hours, settings.connections) + usual + ~direct * lead[partner]
+    )
+
+    def kept(fare: Floats) -> Floats:
+        return fare * (kept_of_survey(fare, settings) if network.journeys.surveyed else 1.0)
+
+    # The airline's discounts, and any scale on its revenue, apply to new passengers too.
+    weight = (game.base_flows + 1e-9) * airline.owns(sold.first)
+    paid = (
+        kept(ways["fare"].to_numpy())
+        * (weight @ (sold.fare * sold.kept))
+        / (weight @ kept(sold.fare))
+    )
+    found = _Ways(
+        route=route,
+        row=ways["row"].to_numpy(),
+        direct=direct,
+        appeal=appeal * np.where(direct, 1.0, np.sqrt(presence[partner])),
+        seated=np.where(direct, 1.0, accepted[partner]),
+        yields=paid
+        - supply.cost_per_passenger * (2 - direct)
+        - ~direct * markets.seat_price[partner],
+    )
+    return found.take(
+        direct | (hours <= ways["hours"].to_numpy() + settings.connections.most_extra_hours)
+    )
+
+
+def _aircraft(
+    game: Game,
+    case: Case,
+    airline: Airline,
+    new: pd.DataFrame,
+    prices: dict[tuple[str, str], float],
+) -> tuple[Floats, Bools, Floats]:
+    """By new route and type: seats, whether it may fly, and a flight's cost with its limits'."""
+    network, terms, shares = game.network, game.terms, game.settings.accounts
+    own, cells = network.table[airline.rows], airline.cells
+    types = airlines_and_types(pd.concat([new, own], ignore_index=True), case.fleet, game.settings)[
+        1
+    ]
+    rows = slice(len(new))
+    scale = game.costs.full[cells].sum(axis=0) / np.maximum(
+        network.types.flight_cost[cells].sum(axis=0), 1e-9
+    )
+    owned = shares.ownership_share * (types.default_cost[rows] & np.isfinite(airline.count))
+    cost = (
+        types.flight_cost[rows] * scale * (1 - owned + shares.fuel_share * (terms.fuel_factor - 1))
+    )
+    hourly = np.array([prices.get(("fleet", name), 0.0) for name in airline.aircraft])
+    slots = sum(
+        new[end].map(lambda code: prices.get(("slots", code), 0.0)).to_numpy(float)
+        for end in MARKET
+    )
+    cost = (
+        cost * terms.cost_factor[airline.rows.start]
+        + network.ways * types.block_hours[rows] * hourly
+    )
+    retired = network.types.allowed[cells].any(axis=0) & ~terms.allowed[cells].any(axis=0)
+    kept = ~retired & (terms.max_count[airline.code] != 0)
+    return types.seats[rows], types.allowed[rows] & kept, cost + np.reshape(slots, (-1, 1))
+
+
+def _free_slots(
+    game: Game,
+    plan: Plan,
+    airline: Airline,
+    new: pd.DataFrame,
+    prices: dict[tuple[str, str], float],
+) -> Floats:
+    """By new route: the departures left at its ends. A slot with a price can be had at that."""
+    slots, free = game.slots, {}
+    for airport, use in slots.use.items():
+        own = (
+            slots.own.get((airline.code, airport), np.inf)
+            - (use * plan.flights)[airline.rows].sum()
+        )
+        shared = slots.shared.get(airport, np.inf) - use @ plan.flights
+        free[airport] = np.inf if prices.get(("slots", airport), 0) > 0 else min(own, shared)
+    return np.minimum(
+        *(new[end].map(free).astype(float).fillna(np.inf).to_numpy() for end in MARKET)
+    )

@@ -1,0 +1,107 @@
+"""One solve of an airline's programme, given a value for each route."""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy.sparse import csr_array, hstack
+
+from airfreq.airlines.bounds import Bounds
+from airfreq.airlines.game import Game
+from airfreq.arrays import Floats, Ints, spans
+from airfreq.demand.market_curve import Curve
+from airfreq.network.fleet import Airline
+from airfreq.solver.listed import Listed, solve_listed
+from airfreq.solver.problem import Options, RouteValueProblem, Solution
+from airfreq.solver.route_values import solve_route_values
+
+
+def bounded_problem(
+    options: Options, bounds: Bounds, flight_cost: Floats, value: Curve
+) -> RouteValueProblem:
+    """The programme within `bounds`. Flights between none and the fewest are worse than none."""
+    options = replace(
+        options,
+        min_flights=np.where(bounds.closable, 0, bounds.low),
+        max_flights=bounds.high,
+        allowed=bounds.allowed,
+    )
+    if not (bounds.closable & (bounds.low > 1)).any():
+        return RouteValueProblem(options, flight_cost, value)
+    routes, none = np.arange(len(bounds.low)), np.zeros(len(bounds.low))
+    closed, penalty = value(routes, none, none), np.abs(flight_cost).max(axis=1) + 1
+
+    def with_gap(route: Ints, flights: Floats, seats: Floats) -> Floats:
+        values, open_ = closed[route] - flights * penalty[route], flights >= bounds.low[route]
+        values[open_] = value(route[open_], flights[open_], seats[open_])
+        return values
+
+    return RouteValueProblem(options, flight_cost, with_gap)
+
+
+def solve_step(game: Game, airline: Airline, problem: RouteValueProblem) -> Solution:
+    """The best flights of all. The objective counts `ownership_saved`."""
+    routes, (options, saved) = (
+        len(problem.flight_cost),
+        _with_spares(game, airline, problem.options),
+    )
+    if not len(saved):
+        return solve_route_values(problem, game.settings.solver)
+
+    def value(route: Ints, flights: Floats, seats: Floats) -> Floats:
+        real = route < routes
+        values = saved[np.where(real, 0, route - routes)] * flights
+        values[real] = problem.value(route[real], flights[real], seats[real])
+        return values
+
+    cost = np.pad(problem.flight_cost, ((0, len(saved)), (0, 0)))
+    found = solve_route_values(RouteValueProblem(options, cost, value), game.settings.solver)
+    return replace(found, flights=found.flights[:routes])
+
+
+def solve_among(
+    game: Game, airline: Airline, options: Options, listed: Listed, gap: float
+) -> Solution | None:
+    """The best of the `listed` mixes, if any keep to the limits. It counts `ownership_saved`."""
+    routes, (options, saved) = len(options.routes), _with_spares(game, airline, options)
+    if len(np.unique(listed.route)) < routes:
+        return None
+    spare, count = spans(options.max_flights[routes:] + 1)
+    listed = Listed(
+        np.append(listed.route, routes + spare),
+        np.vstack([listed.flights, count[:, None] * options.allowed[routes + spare]]),
+        np.append(listed.profit, count * saved[spare]),
+    )
+    found = solve_listed(options, listed, game.settings.solver, gap)
+    return found and replace(found, flights=found.flights[:routes])
+
+
+def ownership_saved(game: Game, airline: Airline, mix: Ints) -> Floats:
+    """What flying `mix` (..., routes, types) saves on the most aircraft that it might have."""
+    spare = game.terms.max_count[airline.code] - game.aircraft_needed(airline, mix)
+    return np.nansum(spare * game.ownership(airline), axis=-1)
+
+
+def _with_spares(game: Game, airline: Airline, options: Options) -> tuple[Options, Floats]:
+    """Add a route for each type whose number the airline chooses, and give that type's ownership.
+
+    Its "flights" are aircraft given up: each takes one aircraft's hours, and saves its cost.
+    """
+    terms, width = game.terms, len(airline.aircraft)
+    spare = np.floor(np.nan_to_num(terms.max_count[airline.code] - terms.min_count[airline.code]))
+    if not len(kinds := np.flatnonzero(spare)):
+        return options, np.zeros(0)
+    limits = [(limit.kind, limit.name) for limit in options.limits]
+    hours = np.zeros((len(limits), len(kinds), width))
+    for number, kind in enumerate(kinds):
+        limit = limits.index(("fleet", airline.aircraft[kind]))
+        hours[limit, number, kind] = airline.hours_per_aircraft[kind]
+    options = replace(
+        options,
+        routes=(*options.routes, *(f"spare {airline.aircraft[kind]}" for kind in kinds)),
+        seats=np.vstack([options.seats, np.ones((len(kinds), width))]),
+        allowed=np.vstack([options.allowed, np.eye(width, dtype=bool)[kinds]]),
+        min_flights=np.append(options.min_flights, 0 * kinds),
+        max_flights=np.append(options.max_flights, spare[kinds].astype(np.int64)),
+        use=hstack([options.use, csr_array(hours.reshape(len(limits), -1))], format="csr"),
+    )
+    return options, game.ownership(airline)[kinds]

@@ -1,0 +1,171 @@
+"""From a case to its network."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from airfreq.arrays import Floats
+from airfreq.case.markets import MARKET, ROUTE, oriented
+from airfreq.case.model import Case
+from airfreq.network.base_fares import (
+    DEFAULT,
+    kept_of_survey,
+    market_power,
+    scaled_to_revenue,
+    service_fares,
+    with_earlier_fares,
+)
+from airfreq.network.base_mix import likely_mix
+from airfreq.network.connections import first_part, journey_ways
+from airfreq.network.fleet import airlines_and_types
+from airfreq.network.itineraries import Itineraries
+from airfreq.network.journey_fares import with_journey_fares
+from airfreq.network.journeys import given_journeys, journeys_between, plans_connections
+from airfreq.network.legs import legs_of
+from airfreq.network.network import Network
+from airfreq.network.offers import PURPOSES, TIERS, Offers, group_probabilities
+from airfreq.network.routes import base_sizes, route_table, split_routes, with_distances
+from airfreq.notes import Notice
+
+LEAST_LOAD_FACTOR = 0.01
+#: A row of `routes` that gives none of these figures only proposes its route.
+ROUTE_FIGURES = ["load_factor", "margin", "block_hours", "miles"]
+
+
+def build_network(case: Case, base_year: int, added: pd.DataFrame | None = None) -> Network:
+    """The network of a case, with the `added` routes that the planner asks to have flown."""
+    known = case.until(base_year)
+    network = _of_segments(
+        known, base_year, case.traffic[ROUTE].iloc[:0] if added is None else added
+    )
+    if plans_connections(known):
+        return _with_journeys(network, known, base_year)
+    if len(known.demand) or case.settings.connections.estimate:
+        message = (
+            "Connections are not planned: the paper's method takes each segment as a market. "
+            "They need the calibrated forecast, choice and supply."
+        )
+        return replace(network, notices=(*network.notices, Notice("data", message)))
+    return network
+
+
+def _of_segments(case: Case, base_year: int, added: pd.DataFrame) -> Network:
+    """The network in which each service sells its own airport pair, and nothing else."""
+    settings, supply = case.settings, case.settings.supply
+    table, notices = _services(case, base_year, added)
+    airlines, types = airlines_and_types(table, case.fleet, settings)
+
+    flights, size = table["flights"].to_numpy(), table["size"].to_numpy()
+    weights = np.where(flights > 0, flights, 1e-3)
+    mix = likely_mix(airlines, types, weights, size, 2 if supply.round_trip else 1)
+    mix /= mix.sum(axis=1, keepdims=True)
+    flown_size = (mix * types.seats).sum(axis=1)
+    seen = (table["passengers"] / table["seats"]).clip(LEAST_LOAD_FACTOR, 1)
+    load_factor = table["load_factor"].fillna(seen).fillna(supply.load_factor).to_numpy()
+
+    flying = (mix * types.flight_cost).sum(axis=1)
+    cost = flying / (flown_size * load_factor) + supply.cost_per_passenger
+    # Eq. 15 at a route's own load would make an empty route as profitable as a full one.
+    usual = flying / (flown_size * supply.load_factor) + supply.cost_per_passenger
+    default = (1 + supply.margin) * (
+        cost if settings.method_of("supply") == "paper" else usual * market_power(table, settings)
+    )
+    fare, table["fare_source"] = service_fares(table, cost, default)
+
+    stops = (table["legs"].to_numpy() - 1) * supply.hours_per_stop
+    discounts = _discounts(table["airline"], case.discounts)
+    base = Offers(
+        market=table["market"].to_numpy(),
+        airline=table.groupby("airline").ngroup().to_numpy(),
+        flights=flights,
+        # Aircraft that could not have held the passengers were not the ones that flew them.
+        seats=flights * np.where(table["passengers"] > flights * flown_size, size, flown_size),
+        fare=fare,
+        hours=(mix * types.block_hours).sum(axis=1) + stops,
+        discounts=discounts,
+    )
+    discount = discounts @ group_probabilities(settings.choice)
+    kept = 1 - discount
+    if (
+        "DB1B" in settings.labels.get("traffic.fare", "")
+        and settings.method_of("supply") != "paper"
+    ):
+        kept = kept * np.where(table["fare_source"] == DEFAULT, 1.0, kept_of_survey(fare, settings))
+    if settings.method_of("supply") != "paper" and not plans_connections(case):
+        fare, unscaled = scaled_to_revenue(table, fare, kept, settings)
+        base, notices = replace(base, fare=fare), [*notices, *unscaled]
+    own = np.arange(len(table))
+    return Network(
+        table=table,
+        airlines=airlines,
+        types=types,
+        legs=legs_of(table),
+        journeys=journeys_between(table.iloc[:0]),
+        itineraries=Itineraries(
+            base.market, base.airline, own, own, np.ones(len(own)), base.hours, fare, kept
+        ),
+        base=base,
+        base_mix=mix,
+        load_factor=load_factor,
+        margin=np.where(table["margin"].isna(), fare / cost - 1, table["margin"]),
+        discount=discount,
+        slots=case.slots,
+        settings=settings,
+        notices=tuple(notices),
+    )
+
+
+def _services(case: Case, base_year: int, added: pd.DataFrame) -> tuple[pd.DataFrame, list[Notice]]:
+    """The table of services, with those that are `asked` for and those that are `proposed`."""
+    rules = oriented(split_routes(case.routes), case.traffic)
+    table, notices = route_table(case, base_year, added, new_markets=plans_connections(case))
+    table, unplaced = with_distances(table, case)
+    table, stale = with_earlier_fares(table, case, base_year)
+    table["size"] = base_sizes(table, case)
+    keys = pd.MultiIndex.from_frame(table[ROUTE])
+    bare = rules[rules[ROUTE_FIGURES].isna().all(axis=1)]
+    for name, rows in (("asked", added), ("proposed", bare)):
+        table[name] = keys.isin(pd.MultiIndex.from_frame(rows[ROUTE]))
+    return table, [*notices, *unplaced, *stale]
+
+
+def _with_journeys(network: Network, case: Case, base_year: int) -> Network:
+    """Add the markets of true journeys, and their itineraries."""
+    table, base = network.table, network.base
+    if len(case.demand):
+        journeys, notices = given_journeys(case, base_year)
+        ways = journey_ways(table, case, journeys.markets, base.hours)
+    else:
+        ways, notices = journey_ways(table, case, None, base.hours), []
+        journeys = journeys_between(ways.drop_duplicates(MARKET).sort_values(MARKET), True)
+    if ways.empty:
+        message = (
+            "No service flies any journey of demand, so connections are not planned. Its places "
+            "must be airports of traffic, or cities that the airports table gives them."
+        )
+        return replace(network, notices=(*network.notices, Notice("data", message)))
+    ways = ways.merge(journeys.markets[MARKET].reset_index(names="journey"))
+    ways = ways.sort_values(["journey", "first", "second"], ignore_index=True)
+    network = replace(network, journeys=journeys, notices=(*network.notices, *notices))
+    network, fare, kept = with_journey_fares(network, ways)
+    first, second = ways["first"].to_numpy(), ways["second"].to_numpy()
+    sold = Itineraries(
+        market=len(network.markets) + ways["journey"].to_numpy(),
+        airline=base.airline[first],
+        first=first,
+        second=second,
+        prorate=first_part(first, second, table["miles"].to_numpy()),
+        hours=ways["hours"].to_numpy(),
+        fare=fare,
+        kept=kept * (1 - network.discount[first]),
+    )
+    return replace(network, itineraries=network.itineraries.joined(sold))
+
+
+def _discounts(airline: pd.Series, discounts: pd.DataFrame) -> Floats:
+    by_purpose = [
+        discounts[discounts["purpose"] == purpose].set_index("airline")[list(TIERS)]
+        for purpose in PURPOSES
+    ]
+    return np.hstack([part.reindex(airline).fillna(0.0).to_numpy(float) for part in by_purpose])
