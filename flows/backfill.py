@@ -17,10 +17,8 @@ from airfreq.backfilling import (
 )
 from airfreq.case.model import Case
 from airfreq.case.question import Question
-from airfreq.case.settings import parse_overrides
 from airfreq.flows.interaction import tags_of
-from airfreq.flows.parameters import MethodChoice
-from airfreq.planning import all_overrides
+from airfreq.flows.parameters import MethodChoice, overrides_of
 from airfreq.reports.backfill_report import write_backfill_report
 from airfreq.reports.charts import backfill_svg
 from airfreq.runs.scores import ERRORS
@@ -64,7 +62,7 @@ def backfill_flow(
         dask: The address of a Dask scheduler, to use in place of local processes.
     """
     years = parse_years(base_years)
-    known = checked(case, all_overrides(parse_overrides(settings or []), method))
+    known = checked(case, overrides_of(settings, method=method))
     ahead = known.settings.horizon_years if horizon is None else horizon
     code = backfill_airline(known, years, airline)
     span = Question(known, code, years[0], years[-1] + ahead)

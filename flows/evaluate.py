@@ -7,10 +7,9 @@ from prefect import flow
 
 from airfreq.case.load import read_schedule
 from airfreq.case.question import Question, ask
-from airfreq.case.settings import parse_overrides
 from airfreq.flows.interaction import tags_of
-from airfreq.flows.parameters import MethodChoice
-from airfreq.planning import all_overrides, answer
+from airfreq.flows.parameters import MethodChoice, overrides_of
+from airfreq.planning import answer
 from airfreq.runs.run import Run
 from airfreq.tasks import artifacts
 from airfreq.tasks.folders import out_folder
@@ -44,7 +43,7 @@ def evaluate_flow(
         out: The folder of the run. Empty: one under runs/, named after the inputs.
         overwrite: Replace a finished run in that folder.
     """
-    overrides = all_overrides(parse_overrides(settings or []), method)
+    overrides = overrides_of(settings, method=method)
     question = ask(checked(case, overrides), airline, base_year, year)
     label(f"{question.title}: {schedule.name}", tags_of("evaluate", question))
     question = replace(question, schedule=read_schedule(schedule))

@@ -4,7 +4,15 @@ from typing import Annotated, Any
 
 from pydantic import WithJsonSchema
 
-from airfreq.case.settings import Method
+from airfreq.case.settings import Method, parse_overrides
+
+#: The setting that each parameter changes.
+SETTING_OF = {
+    "method": "method",
+    "interaction": "loop.interaction",
+    "demand_factor": "what_if.demand",
+    "cost_factor": "what_if.costs",
+}
 
 
 def _choices(titles: dict[Any, str]) -> WithJsonSchema:
@@ -26,3 +34,9 @@ def _choices(titles: dict[Any, str]) -> WithJsonSchema:
 
 YesOrNo = Annotated[bool | None, _choices({True: "Yes", False: "No"})]
 MethodChoice = Annotated[Method | None, _choices({"calibrated": "Calibrated", "paper": "Paper"})]
+
+
+def overrides_of(settings: list[str] | None, **fields: object) -> dict[str, Any]:
+    """The changes to a case's settings. A field that is filled in wins over `settings`."""
+    filled = {SETTING_OF[name]: value for name, value in fields.items() if value is not None}
+    return parse_overrides(settings or []) | filled

@@ -5,10 +5,8 @@ from pathlib import Path
 from prefect import flow
 
 from airfreq.case.question import ask
-from airfreq.case.settings import parse_overrides
 from airfreq.flows.interaction import interact, tags_of
-from airfreq.flows.parameters import MethodChoice, YesOrNo
-from airfreq.planning import all_overrides
+from airfreq.flows.parameters import MethodChoice, YesOrNo, overrides_of
 from airfreq.runs.run import Run
 from airfreq.runs.store import open_run
 from airfreq.tasks.folders import out_folder
@@ -30,6 +28,8 @@ def plan_flow(
     settings: list[str] | None = None,
     out: Path | None = None,
     overwrite: bool = False,
+    demand_factor: float | None = None,
+    cost_factor: float | None = None,
 ) -> Run:
     """Plan an airline's weekly flights, aircraft and fares, with demand and rivals responding.
 
@@ -40,11 +40,19 @@ def plan_flow(
         year: The year to plan. Empty: the base year and the case's horizon.
         method: Calibrated to the base year, or the paper's cost-plus method.
         interaction: Whether demand and rivals respond.
-        settings: Changes to the case's settings, each as KEY=VALUE, such as what_if.demand=1.2.
+        settings: Other changes to the case, each as KEY=VALUE, such as what_if.fleet.CI.A300=8.
         out: The folder of the run. Empty: one under runs/, named after the inputs.
         overwrite: Replace a finished run in that folder.
+        demand_factor: What if every market is larger or smaller? 1.2 is 20% more passengers.
+        cost_factor: What if flying costs every airline more or less? 1.15 is 15% more.
     """
-    overrides = all_overrides(parse_overrides(settings or []), method, interaction)
+    overrides = overrides_of(
+        settings,
+        method=method,
+        interaction=interaction,
+        demand_factor=demand_factor,
+        cost_factor=cost_factor,
+    )
     known = checked(case, overrides)
     question = ask(known, airline, base_year, year)
     label(question.title, tags_of("plan", question))

@@ -5,10 +5,8 @@ from pathlib import Path
 
 from prefect import flow
 
-from airfreq.case.settings import parse_overrides
 from airfreq.flows.interaction import tags_of
-from airfreq.flows.parameters import MethodChoice
-from airfreq.planning import all_overrides
+from airfreq.flows.parameters import MethodChoice, overrides_of
 from airfreq.reports.sweep_report import write_sweep_report
 from airfreq.runs.batches import sweep_folders
 from airfreq.runs.store import write_table
@@ -59,7 +57,7 @@ def sweep_flow(
         dask: The address of a Dask scheduler, to use in place of local processes.
     """
     key, values = parse_vary(vary)
-    known = checked(case, all_overrides(parse_overrides(settings or []), method))
+    known = checked(case, overrides_of(settings, method=method))
     questions = sweep_questions(known, key, values, airline, base_year, year)
     first = questions[values[0]]
     label(f"{first.title} by {key}", tags_of("sweep", first))

@@ -9,11 +9,9 @@ from prefect import flow, runtime
 
 from airfreq.case.load import load_case
 from airfreq.case.question import ask, with_settings
-from airfreq.case.settings import parse_overrides
 from airfreq.errors import InputError
-from airfreq.flows.parameters import MethodChoice
+from airfreq.flows.parameters import MethodChoice, overrides_of
 from airfreq.flows.plan import plan_flow
-from airfreq.planning import all_overrides
 from airfreq.runs.run import Run
 from airfreq.tasks.folders import out_folder
 from airfreq.tasks.ingest import checked
@@ -42,7 +40,7 @@ def yearly_flow(
         settings: Changes to the case's settings, each as KEY=VALUE, such as what_if.demand=1.2.
     """
     settings = list(settings or [])
-    overrides = all_overrides(parse_overrides(settings), method)
+    overrides = overrides_of(settings, method=method)
     try:
         known = load_case(case, overrides)
     except InputError:

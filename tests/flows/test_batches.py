@@ -48,7 +48,7 @@ def test_processes_give_the_librarys_scores_although_one_is_killed(
     pooled = scores[scores["base_year"].isna()].set_index(["scope", "measure", "predictor"])["wape"]
     ours, theirs = pooled["all", "market", "plan"], pooled["all", "market", "no change"]
     assert ran.out.startswith(
-        f"Backfill error (WAPE) of market passengers {ours:.1%} (no change: {theirs:.1%})"
+        f"Backfill error (WAPE) of market passengers {ours:.1%} (no change: {theirs:.1%}"
     )
     assert "Made up." in ran.out
 

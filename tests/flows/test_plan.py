@@ -76,6 +76,19 @@ def test_the_same_command_finds_its_run_and_other_settings_get_their_own(cli, ca
     assert airfreq.load_run(folder).info["settings"]["what_if"]["demand"] == 1.3
 
 
+def test_the_forms_fields_are_the_settings_that_they_name(cli, case):
+    from airfreq.flows.plan import plan_flow
+    from airfreq.serving.connection import prefect_server
+
+    fields = {"demand_factor": 1.2, "cost_factor": 1.1}
+    settings = {"what_if.demand": 1.2, "what_if.costs": 1.1}
+    with prefect_server(lambda: None):
+        run = plan_flow(case, interaction=False, settings=["what_if.demand=3"], **fields)
+    same = airfreq.plan(case, interaction=False, overrides=settings)
+    assert run.info["fingerprint"] == same.info["fingerprint"]
+    assert_frame_equal(run.plan, same.plan)
+
+
 def test_a_plan_that_did_not_converge_says_so_first_and_is_marked(cli, case, prefect_api):
     ran = cli("plan", case, "--set", "loop.max_rounds=1")
     assert ran.status == 0

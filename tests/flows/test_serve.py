@@ -102,14 +102,20 @@ def test_a_planner_starts_a_backfill_in_the_ui_reviews_it_and_stops_serving(tmp_
         with browsing(ui) as (page, refused):
             page.goto(f"/v2/deployments/deployment/{deployment(api, 'yearly-plan')}?tab=Upcoming")
             page.get_by_role("link", name=f"Yearly plan of {next_march()}").wait_for()
+            page.goto(f"/v2/deployments/deployment/{deployment(api, 'plan')}/run")
+            page.get_by_text("Demand factor").wait_for()
+            assert {"Yes", "No", "Paper"} < (tabs := set(page.get_by_role("tab").all_inner_texts()))
+            assert not tabs & {"None", "bool", "str", "int", "float"}
             page.goto(f"/v2/deployments/deployment/{backfill}/run")
             page.get_by_text("The years to plan from").wait_for()
+            page.get_by_role("tab", name="Paper").click()
             with page.expect_response("**/create_flow_run") as submitted:
                 page.get_by_role("button", name="Submit").click()
             assert submitted.value.ok
             page.goto("about:blank")
             (run,) = until(lambda: runs(api, backfill, "COMPLETED", "FAILED", "CRASHED"))
             assert run["state_name"] == "Completed", run["state"]["message"]
+            assert run["parameters"]["method"] == "paper"
             page.goto("/v2/runs")
             page.get_by_role("link", name="CI 1998→2001").click()
             page.get_by_role("tab", name="Artifacts").click()
@@ -147,6 +153,13 @@ def test_on_a_joined_server_a_missed_run_starts_late_and_the_next_stays_upcoming
     with serving(tmp_path, case, PREFECT_API_URL=prefect_api) as (process, _):
         yearly = deployment(prefect_api, "yearly-plan")
         assert stop(process, signal.SIGTERM) == 0
+    # The forms take what they took in 0.1.0. No runner starts a run that is pending.
+    plan = f"deployments/{deployment(prefect_api, 'plan')}/create_flow_run"
+    for given in (None, True, False):
+        parameters = {"interaction": given, "year": None, "method": "paper"}
+        post(prefect_api, plan, parameters=parameters, state={"type": "PENDING"})
+    with pytest.raises(httpx.HTTPStatusError, match="409"):
+        post(prefect_api, plan, parameters={"method": "other"})
     upcoming = [f"Yearly plan of {next_march()}"]
     assert [run["name"] for run in runs(prefect_api, yearly, "SCHEDULED")] == upcoming
 
