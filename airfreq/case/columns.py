@@ -3,7 +3,7 @@
 import difflib
 import re
 import unicodedata
-from collections.abc import Callable
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -27,7 +27,9 @@ from airfreq.tables.table import (
     find_table,
     normal_header,
     read_sheets,
+    without_accents,
 )
+from airfreq.tables.units import split_unit, unit_factor
 
 # `NA` is an airline and a country, and `NAN` an airport, so neither is here.
 _NO_TEXT = ("-", "--", "–", "—", "N/A", "#N/A", "<NA>", "NULL", "NONE", "\\N")
@@ -64,7 +66,8 @@ def read_table(content: bytes, file: str, schema: Schema) -> RawTable:
     """Parse a file. One that holds no such table is refused."""
     if (stored := _stored(content, file, schema)) is not None:
         return stored
-    sheet, findings = _sheet(read_sheets(content, file), schema)
+    units = dict(_renamed(sheet, schema) for sheet in read_sheets(content, file))
+    sheet, findings = _sheet(list(units), schema)
     table = find_table(
         sheet, schema.columns, keep_totals_in="airline" if schema in WITH_TOTALS else ""
     )
@@ -84,6 +87,11 @@ def read_table(content: bytes, file: str, schema: Schema) -> RawTable:
         small=schema.of_kind("small", "hours"),
     )
     frame = _typed(sized, schema)
+    for name, factor in units[sheet].items():
+        if factor != 1:
+            frame[name] *= factor
+            message = f"{name} is multiplied by {factor:.4g}, for the unit in its header"
+            findings.append(Finding("warning", file, message))
     for name in _percentages(sheet, frame, schema):
         frame[name] /= np.where(table.cells[name].str.contains("%"), 1, 100)
         findings.append(Finding("warning", file, f"{name} is read as a percentage"))
@@ -104,25 +112,26 @@ def _stored(content: bytes, file: str, schema: Schema) -> RawTable | None:
     stored = typed_columns(content, file, numeric, texts) if schema in WITH_TOTALS else None
     if stored is None or stored.empty or not set(schema.required) <= set(stored):
         return None
-    blank = pd.Series("", index=stored.index, dtype="str")
+    table = from_typed(stored, file, schema)
+    places = pd.Series([*table.frame["origin"].unique(), *table.frame["destination"].unique()])
+    return None if (places.str.fullmatch(TOTAL) | (places == "")).any() else table
+
+
+def from_typed(rows: pd.DataFrame, file: str, schema: Schema) -> RawTable:
+    """A table from some of its columns, whose numbers need no parsing."""
+    blank = pd.Series("", index=rows.index, dtype="str")
     columns = {}
     for name, kind in schema.columns.items():
         if kind in NUMBERS:
-            columns[name] = stored.get(name, np.nan)
+            columns[name] = rows[name].astype(float) if name in rows else np.nan
             columns[f"{name}_unreadable"] = columns[f"{name}_ambiguous"] = blank
         else:
-            columns[name] = (
-                each_text(stored[name], partial(_text, kind)) if name in stored else blank
-            )
-    places = pd.Series([*columns["origin"].unique(), *columns["destination"].unique()])
-    if (places.str.fullmatch(TOTAL) | (places == "")).any():
-        return None
-    return RawTable(file, pd.DataFrame(columns), tuple(stored))
+            columns[name] = each_text(rows[name], partial(_text, kind)) if name in rows else blank
+    return RawTable(file, pd.DataFrame(columns), tuple(rows))
 
 
 def _sheet(sheets: list[Sheet], schema: Schema) -> tuple[Sheet, list[Finding]]:
     """The sheet with the table's name, or else the one that has its columns."""
-    sheets = [_renamed(sheet, schema) for sheet in sheets]
     counts = [find_header(sheet, schema.required)[1] for sheet in sheets]
     best = [sheet for sheet, count in zip(sheets, counts, strict=True) if count == max(counts)]
     named = [sheet for sheet in best if normal_header(sheet.name) == schema.name]
@@ -140,18 +149,37 @@ def _sheet(sheets: list[Sheet], schema: Schema) -> tuple[Sheet, list[Finding]]:
     return chosen, [Finding("warning", chosen.file, message)]
 
 
-def _renamed(sheet: Sheet, schema: Schema) -> Sheet:
-    """Give columns the schema's names, and each row of a merged label its text."""
+def column_meant(
+    header: str, columns: Collection[str], aliases: Mapping[str, str]
+) -> tuple[str, float]:
+    """The column that a header means, if any, and the factor that its unit needs."""
+    name = without_accents(normal_header(header))
+    bare, unit = split_unit(_PERCENT.sub("", name))
+    for text in (name, bare, _UNIT.sub("", bare), f"{bare}_miles"):
+        meant = text if text in columns else aliases.get(text, "")
+        if meant in columns:
+            factor = unit_factor(meant, unit)
+            return ("", 1.0) if factor is None else (meant, factor)
+    return "", 1.0
+
+
+def _renamed(sheet: Sheet, schema: Schema) -> tuple[Sheet, dict[str, float]]:
+    """Give columns the schema's names, and each row of a merged label its text.
+
+    Also return the factor for each renamed column's unit.
+    """
+    factors: dict[str, float] = {}
     if not sheet.rows:
-        return sheet
+        return sheet, factors
     place, _ = find_header(sheet, [*schema.columns, *schema.aliases])
     rows, texts = list(sheet.rows), list(sheet.rows[place])
     header = [normal_header(cell) for cell in rows[place]]
     for column, name in enumerate(header):
-        meant = _UNIT.sub("", _PERCENT.sub("", name))
-        meant = schema.aliases.get(meant, meant)
-        if name not in schema.columns and meant in schema.columns and meant not in header:
+        meant, factor = column_meant(name, schema.columns, schema.aliases)
+        # In a column of thousands, nothing would tell whether `1,234` is a decimal.
+        if name not in schema.columns and meant and meant not in header and factor < 1000:
             header[column] = meant
+            factors[meant] = factor
             texts[column] = f"{meant} %" if _PERCENT.search(name) else meant
     if texts != sheet.rows[place]:
         rows = [texts if row == sheet.rows[place] else row for row in rows]
@@ -161,7 +189,7 @@ def _renamed(sheet: Sheet, schema: Schema) -> Sheet:
             for row in range(top + 1, min(bottom + 1, len(rows))):
                 if any(rows[row]):
                     rows[row] = [*rows[row][:column], rows[top][column], *rows[row][column + 1 :]]
-    return replace(sheet, rows=rows)
+    return replace(sheet, rows=rows), factors
 
 
 def _header_findings(table: Table, schema: Schema) -> list[Finding]:
@@ -269,7 +297,8 @@ def _year(text: str) -> float:
     return float(found[1] + found[2]) if found else np.nan
 
 
-def _hours(text: str) -> float:
+def clock_hours(text: str) -> float:
+    """1.5 for `1:30` or `1h30`; otherwise NaN."""
     found = re.fullmatch(r"(\d{1,3}) ?[:h] ?([0-5]\d)(?::([0-5]\d)|m|min)?", text)
     return int(found[1]) + int(found[2]) / 60 + int(found[3] or 0) / 3600 if found else np.nan
 
@@ -293,7 +322,7 @@ def _stops(text: str) -> str:
 _OTHER_FORMS: dict[str, Callable[[str], float]] = {
     "year": _year,
     "month": month_number,
-    "hours": _hours,
+    "hours": clock_hours,
 }
 _TEXT: dict[str, Callable[[str], str]] = {
     "code": _code,

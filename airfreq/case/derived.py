@@ -176,7 +176,7 @@ def _demand(rows: pd.DataFrame, context: Context) -> Columns:
     most, least = directions.transform("max"), directions.transform("min")
     too_late = len(context.flown) > 0 and rows["year"].min() > context.flown["year"].max()
     return {
-        **_airline(rows, context),
+        "airline_known": _airline(rows, context)["airline_known"] | (rows["airline"] == OTHER),
         **_against_totals(rows, market_year),
         "ends_differ": (rows["origin"] != rows["destination"]) | (rows["origin"] == ""),
         "imbalance": (most / least.clip(lower=1)).where(most >= SMALL_MARKET_PASSENGERS),

@@ -7,12 +7,13 @@ from typing import Any
 import pandas as pd
 
 from airfreq.case.checks import Engine, check_tables, pandas_engine
+from airfreq.case.columns import RawTable
 from airfreq.case.derived import Context
 from airfreq.case.flights import estimate_notes, with_flights
 from airfreq.case.markets import ALL, one_way, oriented
 from airfreq.case.model import Case
 from airfreq.case.months import disagreement_notes, whole_years
-from airfreq.case.problems import Validation
+from airfreq.case.problems import Finding, Validation
 from airfreq.case.read import RawCase, bundled_case, parse_table, read_case
 from airfreq.case.renames import regional_notes, with_renames
 from airfreq.case.schedules import mean_week
@@ -52,7 +53,20 @@ def validate(raw: RawCase, engine: Engine = pandas_engine) -> Validation:
     """Run the suites on a parsed case."""
     frames = {name: table.frame for name, table in raw.tables.items()}
     context = Context(frames, raw.settings.forecast.skipped_years)
-    return check_tables(raw.tables, context, raw.findings, engine)
+    return check_tables(
+        raw.tables, context, [*raw.findings, *_whole_year_findings(raw.tables)], engine
+    )
+
+
+def _whole_year_findings(tables: Mapping[str, RawTable]) -> list[Finding]:
+    months = tables["monthly"].frame[["year", "month"]].drop_duplicates()
+    if tables["traffic"].file or months.empty or months["year"].value_counts().max() >= 12:
+        return []
+    message = (
+        "no year has all twelve months, and the case has no traffic table. Add the missing "
+        "months, or scale the year up with `airfreq import --annualise`"
+    )
+    return [Finding("error", tables["monthly"].file, message)]
 
 
 def checked_case(raw: RawCase, validation: Validation) -> Case:
@@ -78,6 +92,14 @@ def checked_case(raw: RawCase, validation: Validation) -> Case:
     for name in ("monthly", "demand", "schedule"):
         if len(tables[name]):
             tables[name] = one_way(oriented(tables[name], tables["traffic"]))
+    importing = raw.settings.importing
+    if (importing.airline_names or importing.airport_names) and not (
+        raw.folder / "imported"
+    ).is_dir():
+        notes.append(
+            "import.airline_names and import.airport_names have no effect, as nothing was imported "
+            "into this case. Put the names in a `renames` table."
+        )
     notes += renaming + regional_notes(tables["traffic"])
     return Case(
         raw.name,

@@ -15,7 +15,6 @@ from airfreq.arrays import Floats
 from airfreq.case.code_tables import code_table
 
 EARTH_RADIUS_MILES = 3958.7613
-KILOMETRES_PER_MILE = 1.609344
 _COLUMNS = ["latitude", "longitude", "country"]
 
 

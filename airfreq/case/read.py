@@ -11,18 +11,32 @@ from typing import Any
 
 import pandas as pd
 
-from airfreq.case.columns import RawTable, absent, each_text, read_table
+from airfreq.case.columns import RawTable, absent, each_text, from_typed, read_table
 from airfreq.case.problems import Finding
 from airfreq.case.schedules import named_seasons
 from airfreq.case.schema import TABLES, WITH_TOTALS, Schema
 from airfreq.case.settings import Settings, default_settings, settings_from_toml
+from airfreq.case.ssim import is_ssim, read_ssim
 from airfreq.case.totals import with_totals_blank
 from airfreq.errors import InputError
 from airfreq.notes import listed
 from airfreq.tables.limits import MAX_TABLE_BYTES, MIB, read_file
 from airfreq.tables.table import decode
 
-SUFFIXES = ("csv", "tsv", "tab", "txt", "xlsx", "xlsm", "xlsb", "xls", "ods", "parquet", "pq")
+SUFFIXES = (
+    "csv",
+    "tsv",
+    "tab",
+    "txt",
+    "xlsx",
+    "xlsm",
+    "xlsb",
+    "xls",
+    "ods",
+    "parquet",
+    "pq",
+    "ssim",
+)
 SETTINGS_FILE = "case.toml"
 # Windows hides extensions, so people end up with `traffic.csv.csv` and `case.toml.txt`.
 _TABLE_FILE = re.compile(rf"(.+?) *(?:\.(?:{'|'.join(SUFFIXES)}))+")
@@ -70,7 +84,6 @@ def read_case(
     except InputError as error:
         findings += [Finding.refusal("--set", InputError(line)) for line in str(error).splitlines()]
     tables = _with_fleet_spelling(tables)
-    findings += _whole_year_findings(tables)
     findings += [finding for table in tables.values() for finding in table.findings]
     name = settings.about.name or folder.resolve().name
     return RawCase(name, folder, settings, tables, hashes, tuple(findings))
@@ -78,6 +91,8 @@ def read_case(
 
 def parse_table(content: bytes, file: str, schema: Schema) -> RawTable:
     """Parse one table, and bring what may be written several ways into one form."""
+    if schema.name == "schedule" and is_ssim(content):
+        return _from_ssim(content, file, schema)
     table = read_table(content, file, schema)
     frame = table.frame
     if schema in WITH_TOTALS:
@@ -89,15 +104,11 @@ def parse_table(content: bytes, file: str, schema: Schema) -> RawTable:
     return table
 
 
-def _whole_year_findings(tables: Mapping[str, RawTable]) -> list[Finding]:
-    months = tables["monthly"].frame[["year", "month"]].drop_duplicates()
-    if tables["traffic"].file or months.empty or months["year"].value_counts().max() >= 12:
-        return []
-    message = (
-        "no year has all twelve months, and the case has no traffic table. Add the missing "
-        "months, or scale the year up with `airfreq import --annualise`"
-    )
-    return [Finding("error", tables["monthly"].file, message)]
+def _from_ssim(content: bytes, file: str, schema: Schema) -> RawTable:
+    found = read_ssim(content, file)
+    counts = [f"Legs left out, {reason}: {count:,}" for reason, count in found.left_out.items()]
+    findings = tuple(Finding("warning", file, note) for note in [*found.notes, *counts])
+    return replace(from_typed(found.schedule, file, schema), findings=findings)
 
 
 def _toml_text(content: bytes, name: str) -> str:

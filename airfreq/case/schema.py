@@ -5,6 +5,8 @@ from typing import Literal
 
 import pandas as pd
 
+from airfreq.case.code_tables import code_table
+
 #: `large` and `small` are numbers in which `1.234` means 1234 and 1.234, where nothing else
 #: tells. `hours` are small too, and may be written `1:30`.
 Kind = Literal[
@@ -44,8 +46,19 @@ class Schema:
         return frame[list(self.columns)].astype(dict.fromkeys(whole, "int64"))
 
 
-_MARKET_ALIASES = {"from": "origin", "to": "destination", "dest": "destination"}
-_AIRLINE_ALIASES = {"carrier": "airline"}
+def _aliases(*columns: str) -> dict[str, str]:
+    """Other headers for these columns, in the languages of the publishers, without accents."""
+    return {
+        header: name
+        for name, headers in code_table("headers.csv")
+        if name in columns
+        for header in headers.split()
+    }
+
+
+_MARKET_ALIASES = _aliases("year", "origin", "destination", "fare", "aircraft")
+_AIRLINE_ALIASES = _aliases("airline")
+_TRAFFIC_ALIASES = _aliases("month", "flights", "passengers", "seats", "miles", "block_hours")
 
 TRAFFIC = Schema(
     "traffic",
@@ -64,7 +77,7 @@ TRAFFIC = Schema(
         "aircraft": "names",
     },
     required=("year", "origin", "destination", "passengers"),
-    aliases=_MARKET_ALIASES | _AIRLINE_ALIASES | {"pax": "passengers"},
+    aliases=_MARKET_ALIASES | _AIRLINE_ALIASES | _TRAFFIC_ALIASES,
 )
 MONTHLY = Schema(
     "monthly",
@@ -83,7 +96,7 @@ DEMAND = Schema(
         "airline": "code",
     },
     required=("year", "origin", "destination", "passengers"),
-    aliases=_MARKET_ALIASES | _AIRLINE_ALIASES | {"pax": "passengers"},
+    aliases=_MARKET_ALIASES | _AIRLINE_ALIASES | _TRAFFIC_ALIASES,
 )
 ECONOMY = Schema(
     "economy",
@@ -124,7 +137,7 @@ ROUTES = Schema(
         "other_revenue_per_flight": "large",
     },
     required=("airline", "route"),
-    aliases=_AIRLINE_ALIASES,
+    aliases=_aliases("airline", "route", "miles", "block_hours"),
 )
 TIERS = ("none", "basic", "low_active", "high_active")
 DISCOUNTS = Schema(

@@ -196,6 +196,10 @@ class ImportSettings(Section):
     columns: dict[str, str]
     constants: dict[str, str]
     both_directions: bool
+    period: Annotated[Literal["", "day", "month", "quarter", "year"], AnyCase]
+    sheets: Annotated[tuple[str, ...], OneOrMany]
+    keep: dict[str, Annotated[tuple[str, ...], OneOrMany]]
+    drop: dict[str, Annotated[tuple[str, ...], OneOrMany]]
 
 
 class Settings(Section):

@@ -1,33 +1,42 @@
 """The case that an import adds to: reading what is there, and replacing it all or not at all."""
 
 import hashlib
+import io
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 import tomlkit
 from filelock import FileLock
 
+from airfreq.case.checks import check_tables
+from airfreq.case.derived import Context
 from airfreq.case.read import SETTINGS_FILE, RawCase, read_case
 from airfreq.case.schema import TABLES, Schema
 from airfreq.case.settings import Settings
 from airfreq.errors import InputError, StorageError
 from airfreq.files import whole_file
 from airfreq.importing.edits import shaped
-from airfreq.importing.ledger import FOLDER, Choices, Writers
+from airfreq.importing.ledger import FOLDER, Choices, Writers, write_parquet
 from airfreq.tables.table import decode, find_header, find_table, read_sheets
 
 #: Where a table goes, as its user saved it, before an import writes it anew.
 ORIGINALS = f"{FOLDER}/originals"
+MOST_CSV_MONTHS = 100_000
 _COLUMN_ORDER = ["year", "origin", "destination", "airline", "flights", "seats", "passengers"]
 #: Columns that are written even if they are blank, for the user to fill in.
 _ALWAYS = {
     "traffic": _COLUMN_ORDER,
+    "monthly": ["year", "month", *_COLUMN_ORDER[1:]],
+    "demand": ["year", "origin", "destination", "passengers"],
+    "schedule": ["origin", "destination", "airline", "flights_per_week", "seats_per_week"],
+    "discounts": list(TABLES["discounts"].columns),
     "fleet": ["airline", "aircraft", "seats", "count", "block_hours_per_day"],
 }
 
@@ -71,6 +80,12 @@ class Target:
             if remarks
             else rows
         )
+
+    def checked(self, name: str) -> pd.DataFrame:
+        """A table that the import itself relies on, so must keep its rules."""
+        rows = self.table(name)
+        check_tables({name: self.raw.tables[name]}, Context({})).raise_errors()
+        return rows
 
     def is_edited(self, name: str, choices: Choices) -> bool:
         """Whether a table's file is other than the last import wrote it."""
@@ -128,16 +143,30 @@ def _refuse_errors(raw: RawCase, name: str) -> None:
         raise InputError("\n".join([*errors, "Mend that before importing more."]))
 
 
+def file_name(name: str, rows: pd.DataFrame) -> str:
+    """Months that are too many to read quickly as text are written as Parquet."""
+    return f"{name}.{'parquet' if name == 'monthly' and len(rows) > MOST_CSV_MONTHS else 'csv'}"
+
+
 def table_writers(target: Target, name: str, rows: pd.DataFrame, choices: Choices) -> Writers:
-    """What to write for a table: its CSV file, and a copy of the user's own version."""
+    """What to write for a table: its file, and a copy of the user's own version."""
     writers: Writers = {}
     if target.is_edited(name, choices):
         original = (target.folder / target.file(name)).read_bytes()
         copy = f"{hashlib.sha256(original).hexdigest()[:8]}-{target.file(name)}"
         writers[target.folder / ORIGINALS / copy] = partial(Path.write_bytes, data=original)
-    content = _csv(rows, name)
-    choices.hashes[f"{name}.csv"] = hashlib.sha256(content).hexdigest()
-    return writers | {target.folder / f"{name}.csv": partial(Path.write_bytes, data=content)}
+    file = file_name(name, rows)
+    content = _csv(rows, name) if file.endswith(".csv") else _parquet(rows)
+    choices.hashes[file] = hashlib.sha256(content).hexdigest()
+    return writers | {target.folder / file: partial(Path.write_bytes, data=content)}
+
+
+def _parquet(rows: pd.DataFrame) -> bytes:
+    blank = {name: "" if rows[name].dtype == "str" else np.nan for name in rows}
+    filled = [name for name in rows if (rows[name].notna() & (rows[name] != blank[name])).any()]
+    content = io.BytesIO()
+    write_parquet(rows[filled], content)
+    return content.getvalue()
 
 
 def _csv(rows: pd.DataFrame, name: str) -> bytes:
@@ -189,7 +218,8 @@ def write_all(target: Target, writers: Writers) -> None:
         for path, write in reversed(writers.items()):
             write(stack.enter_context(whole_file(path)))
     for name in TABLES:
-        old, new = target.folder / target.file(name), target.folder / f"{name}.csv"
+        files = [target.folder / f"{name}.{suffix}" for suffix in ("csv", "parquet")]
+        old, new = target.folder / target.file(name), files[files[1] in writers]
         try:
             if target.file(name) and new in writers and not old.samefile(new):
                 old.unlink()

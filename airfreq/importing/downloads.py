@@ -1,28 +1,38 @@
-"""The files behind the paths that a user names: folders walked and zips opened, at any depth."""
+"""The files behind the paths that a user names: folders walked, and zips and gzips opened."""
 
+import gzip
 import io
 import zipfile
 import zlib
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path, PurePosixPath
-from typing import IO
+from typing import IO, Any
 
 from airfreq.errors import InputError
 from airfreq.tables.limits import (
     MAX_TABLE_BYTES,
     MAX_UNPACKED_BYTES,
+    MIB,
     check_archive,
     check_bytes,
 )
 
+_GZIP = b"\x1f\x8b"
 MAX_NESTING = 4
 MAX_FILES = 10_000
 #: Every xlsx or ods workbook is a zip with one of these in it.
 _WORKBOOK_PARTS = {"[Content_Types].xml", "mimetype", "content.xml"}
-_DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, UnicodeDecodeError)
+_DAMAGE = (
+    gzip.BadGzipFile,
+    zipfile.BadZipFile,
+    zlib.error,
+    EOFError,
+    NotImplementedError,
+    UnicodeDecodeError,
+)
 
 
 @dataclass(frozen=True)
@@ -31,7 +41,7 @@ class Download:
 
     name: str
     size: int
-    opener: Callable[[], IO[bytes]]
+    opener: Callable[[], AbstractContextManager[Any]]
 
     @contextmanager
     def open(self) -> Iterator[IO[bytes]]:
@@ -40,7 +50,7 @@ class Download:
                 yield stream
         except _DAMAGE:
             raise InputError(
-                f"{self.name}: not a table: the zip is damaged or cut short. Download it again."
+                f"{self.name}: not a table: the archive is damaged or cut short. Download it again."
             ) from None
         except OSError as error:
             raise InputError(f"{self.name}: cannot be read: {error.strerror or error}.") from None
@@ -102,11 +112,14 @@ def _unpacked(outer: Download) -> Iterator[Download]:
 
 
 def _members(download: Download, depth: int) -> Iterator[Download]:
-    if download.is_system_file or download.start(4) != b"PK\x03\x04":
+    if download.is_system_file or not download.start(4).startswith((b"PK\x03\x04", _GZIP)):
         yield download
         return
     if depth >= MAX_NESTING:
         raise InputError(f"{download.name}: zips are nested over {MAX_NESTING} deep. Unpack it.")
+    if download.start(2) == _GZIP:
+        yield from _members(_gunzipped(download), depth + 1)
+        return
     # Seeking in a compressed stream starts it over, so an inner zip is read into memory.
     with (
         download.open() as stream,
@@ -123,3 +136,19 @@ def _members(download: Download, depth: int) -> Iterator[Download]:
                 name = f"{download.name}/{member.filename}"
                 inner = Download(name, member.file_size, partial(archive.open, member))
                 yield from _members(inner, depth + 1)
+
+
+def _gunzipped(packed: Download) -> Download:
+    """A gzip does not reliably state its size, so it is unpacked once to measure it."""
+
+    @contextmanager
+    def opener() -> Iterator[gzip.GzipFile]:
+        with packed.open() as stream, gzip.GzipFile(fileobj=stream) as unpacked:
+            yield unpacked
+
+    size = 0
+    with opener() as stream:
+        while piece := stream.read(16 * MIB):
+            size += len(piece)
+            check_bytes(size, f"{packed.name}, unpacked", MAX_UNPACKED_BYTES)
+    return Download(packed.name, size, opener)

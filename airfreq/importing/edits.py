@@ -13,16 +13,24 @@ from airfreq.case.checks import check_tables
 from airfreq.case.columns import RawTable, absent
 from airfreq.case.derived import Context
 from airfreq.case.markets import AMOUNTS
-from airfreq.case.problems import Finding
-from airfreq.case.schema import NUMBERS, TABLES, Schema
+from airfreq.case.problems import Finding, Validation
+from airfreq.case.schema import NUMBERS, Schema
+from airfreq.importing.directions import alphabetical
 from airfreq.importing.frames import group_ids
-from airfreq.importing.yearly import alphabetical
 from airfreq.notes import listed
 
 KEYS = {
     "traffic": ["year", "origin", "destination", "airline", "via"],
     "fleet": ["airline", "aircraft"],
     "economy": ["indicator", "country", "year"],
+    "monthly": ["year", "origin", "destination", "airline", "via", "month"],
+    "demand": ["year", "origin", "destination", "airline"],
+    "schedule": ["airline", "year", "season", "origin", "destination", "via"],
+    "routes": ["airline", "route"],
+    "discounts": ["airline", "purpose"],
+    "airports": ["code"],
+    "slots": ["airport", "airline"],
+    "renames": ["kind", "old", "airport", "from_year"],
 }
 #: A row can do without these, so a fault in one costs only the cell.
 _DETAILS = ("fare", "miles", "block_hours", "speed_mph")
@@ -53,7 +61,8 @@ def merged(schema: Schema, now: pd.DataFrame, last: pd.DataFrame, new: pd.DataFr
     refused = []
     while True:
         table, kept = _three_way(schema, now, last, new)
-        errors = _errors(schema, table)
+        validation = _validation(schema, table)
+        errors = validation.errors
         before = new
         for error in errors:
             assert error.values is not None
@@ -64,6 +73,10 @@ def merged(schema: Schema, now: pd.DataFrame, last: pd.DataFrame, new: pd.DataFr
         if new is before:
             break
     notes = refused + [f"Still to mend: {_in_file(error).text('; ')}" for error in errors]
+    # A wrong unit is best mended in the mapping, before the first plan.
+    notes += [
+        _in_file(found).text("; ") for found in validation.warnings if found.column in _DETAILS
+    ]
     if kept:
         notes.append(f"{schema.name}: {kept:,} rows that you wrote, edited or deleted stay so.")
     return Merged(table.reset_index(drop=True), new.reset_index(drop=True), kept, notes)
@@ -72,7 +85,7 @@ def merged(schema: Schema, now: pd.DataFrame, last: pd.DataFrame, new: pd.DataFr
 def row_ids(schema: Schema, *tables: pd.DataFrame) -> list[np.ndarray]:
     """Numbers that are the same where rows of `tables` are about the same thing."""
     keys = pd.concat([table[KEYS[schema.name]] for table in tables], ignore_index=True)
-    if schema.name == "traffic":
+    if "origin" in keys:
         keys = alphabetical(keys)
     if schema.name == "fleet":
         keys["aircraft"] = keys["aircraft"].str.casefold()
@@ -105,7 +118,7 @@ def _three_way(
     single = now[~twice]
     edited = edited_cells(single, last)
     edited[keys] = False
-    if schema.name == "traffic":
+    if schema.name in ("traffic", "monthly"):
         # Half a revision could seat more passengers than there are seats.
         edited.loc[edited[AMOUNTS].any(axis=1), AMOUNTS] = True
     theirs = edited.any(axis=1) | ~single.index.isin(last.index)
@@ -119,12 +132,11 @@ def _three_way(
     return pd.concat([own, mixed, _like(added, now)]).sort_values(keys), int(kept)
 
 
-def _errors(schema: Schema, table: pd.DataFrame) -> list[Finding]:
-    frames = {name: absent(each).frame for name, each in TABLES.items()}
+def _validation(schema: Schema, table: pd.DataFrame) -> Validation:
     unread = [f"{n}_{how}" for n in schema.of_kind(*NUMBERS) for how in ("unreadable", "ambiguous")]
     frame = table[list(schema.columns)].reset_index(drop=True).assign(**dict.fromkeys(unread, ""))
     raw = RawTable(f"{schema.name}.csv", frame, given=tuple(schema.columns))
-    return check_tables({schema.name: raw}, Context(frames)).errors
+    return check_tables({schema.name: raw}, Context({}))
 
 
 def _held_back(
@@ -148,7 +160,9 @@ def _refusal(schema: Schema, error: Finding, rows: pd.DataFrame) -> str:
     shown = [name for name in schema.columns if name in [*AMOUNTS, "value", error.column]]
     names = (
         " ".join(
-            f"{key:.0f}" if isinstance(key, float) else key for key in row[KEYS[schema.name]] if key
+            f"{key:.0f}" if isinstance(key, float) else key
+            for key in row[KEYS[schema.name]]
+            if key and pd.notna(key)
         )
         + f" ({', '.join(f'{name} {row[name]}' for name in shown if pd.notna(row[name]))})"
         for _, row in rows.head(4).iterrows()

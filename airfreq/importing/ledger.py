@@ -8,22 +8,37 @@ from collections.abc import Callable, Sequence
 from dataclasses import asdict, dataclass, field
 from functools import partial
 from pathlib import Path
+from typing import IO
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 
 from airfreq.errors import InputError
-from airfreq.importing.frames import group_ids, stacked
-from airfreq.importing.reading import PUBLISHERS, TAIWAN, TEXTS, Reading
-from airfreq.tables.periods import PERIOD
+from airfreq.importing import edits
+from airfreq.importing.balance import EARLIER, READ, Balance
+from airfreq.importing.frames import stacked
+from airfreq.importing.overlaps import among, newest_rows, newest_traffic
+from airfreq.importing.reading import DATE, OWN, PUBLISHERS, TEXTS, Reading, published_passengers
 
 FOLDER = "imported"
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 CHOICES = "choices.json"
-TABLES = [*PUBLISHERS, "coverage", "fares", "economy"]
+#: What a later file replaces in each of the other tables. `given-` marks a user's own.
+_KEYS = {f"given-{name}": keys for name, keys in edits.KEYS.items()} | {
+    "fares": ["year", "quarter", "month", "origin", "destination", "airline"],
+    "airfare": ["year", "quarter", "origin", "destination"],
+    "inventory": ["year", "airline"],
+    "given-fares": ["year", "month", "origin", "destination", "airline"],
+    "given-schedule": ["airline", "year", "season"],
+}
+#: The column of passengers in each table that demand is made from.
+_JOURNEYS = {"fares": "journeys", "airfare": "journeys", "given-demand": "passengers"}
+#: DB1B samples one ticket in ten.
+DB1B_EXPANSION = 10.0
+TABLES = [*PUBLISHERS, "coverage", "economy", *_KEYS]
 #: The tables as the last import made them, by which the user's edits are told.
-WRITTEN = ["written-traffic", "written-fleet", "written-economy"]
+WRITTEN = [f"written-{name}" for name in edits.KEYS]
 #: A series whose overlap with its next edition differs by more than this was rebased.
 REBASED = 0.01
 
@@ -39,6 +54,8 @@ class Choices:
     #: The years that may be scaled up, by source.
     annualised: dict[str, list[int]] = field(default_factory=dict)
     aircraft_names: dict[str, str] = field(default_factory=dict)
+    #: The edition of each of the user's own files, by its SHA-256.
+    editions: dict[str, int] = field(default_factory=dict)
     #: The labels that the last import wrote to case.toml.
     labels: dict[str, str] = field(default_factory=dict)
     #: The SHA-256 of each table as an import wrote it.
@@ -57,13 +74,20 @@ class Ledger:
         self.tables[name] = table
         self.changed.add(name)
 
+    def periods(self, source: str) -> pd.DataFrame:
+        """The parts and periods that a source's files report on, whether or not anything flew."""
+        coverage = self.tables["coverage"]
+        return coverage[coverage["source"] == source].assign(day=0)
+
     def writers(self, case: Path) -> Writers:
         """What to write to store the changes."""
         text = json.dumps({"format_version": FORMAT_VERSION} | asdict(self.choices), indent=2)
         writers: Writers = {}
         for name in TABLES + WRITTEN:
             if name in self.changed:
-                writers[case / FOLDER / f"{name}.parquet"] = partial(_write, self.tables[name])
+                writers[case / FOLDER / f"{name}.parquet"] = partial(
+                    write_parquet, self.tables[name]
+                )
         return writers | {case / FOLDER / CHOICES: partial(Path.write_text, data=text)}
 
 
@@ -80,9 +104,7 @@ def read_ledger(case: Path) -> Ledger:
         for name in TABLES + WRITTEN:
             path = case / FOLDER / f"{name}.parquet"
             if path.exists():
-                table = pd.read_parquet(path)
-                texts = TEXTS if name in PUBLISHERS else []
-                ledger.tables[name] = table.astype(dict.fromkeys(texts, "category"))
+                ledger.tables[name] = _of_format_2(name, pd.read_parquet(path))
     except (OSError, ValueError, KeyError, TypeError, AttributeError, pa.ArrowException) as error:
         raise InputError(
             f"{path} cannot be read ({error}). Restore it, or import all files into a new folder."
@@ -90,24 +112,65 @@ def read_ledger(case: Path) -> Ledger:
     return ledger
 
 
-def add(ledger: Ledger, readings: Sequence[Reading]) -> list[str]:
+def _of_format_2(name: str, table: pd.DataFrame) -> pd.DataFrame:
+    """Add the columns that format 1 lacks. It knew no days, files, or surveys but DB1B."""
+    if name in PUBLISHERS:
+        blanks = {"day": 0, "edition": 0, "file": ""}
+        table = table.assign(
+            **{column: blank for column, blank in blanks.items() if column not in table}
+        )
+        return table.astype(DATE | {"edition": np.int32} | dict.fromkeys(TEXTS, "category"))
+    if name == "fares" and "journeys" not in table:
+        sums = {column: table[column] * DB1B_EXPANSION for column in ("passengers", "revenue")}
+        return table.assign(month=np.int8(0), journeys=np.nan, **sums)
+    return table
+
+
+def add(
+    ledger: Ledger, named: Sequence[tuple[str, Reading]], traffic: Balance, demand: Balance
+) -> list[str]:
     """Enter readings in their order, so that the later one stands. Return notes on overlaps."""
     notes = []
-    for source, publisher in PUBLISHERS.items():
-        new = [r.traffic for r in readings if r.source == source and r.traffic is not None]
-        if new:
-            old = [ledger.tables[source]] if source in ledger.tables else []
-            rows, overlap = newest_traffic(old + new, whole_airports=source == TAIWAN)
-            ledger.put(source, rows)
-            notes += [f"{publisher}: {note}" for note in overlap]
-    for reading in readings:
-        if reading.fares is not None:
-            ledger.put("fares", _newest_fares(ledger.tables.get("fares"), reading.fares))
+    for _, reading in named:
+        balance = traffic if reading.source else demand
+        balance.add(READ, reading.held)
+    traffic.add(
+        EARLIER,
+        sum(
+            published_passengers(s, ledger.tables[s]).sum()
+            for s in PUBLISHERS
+            if s in ledger.tables
+        ),
+    )
+    demand.add(
+        EARLIER,
+        sum(
+            ledger.tables[name][column].sum()
+            for name, column in _JOURNEYS.items()
+            if name in ledger.tables
+        ),
+    )
+    for _, reading in named:
+        for reason, passengers in reading.lost.items():
+            (traffic if reading.source else demand).leave_out(reason, passengers)
+    for source in PUBLISHERS:
+        notes += _add_traffic(ledger, source, named, traffic)
+    for _, reading in named:
+        for name, rows in reading.tables.items():
+            table, replaced = newest_rows(ledger.tables.get(name), rows, _KEYS[name])
+            ledger.put(name, table)
+            if name in _JOURNEYS:
+                demand.leave_out("given again by a later file", replaced[_JOURNEYS[name]].sum())
+            if len(replaced):
+                notes.append(
+                    f"{reading.kind}: rows that an earlier file also gave count once, from the "
+                    "later."
+                )
         if reading.economy is not None:
             table, revised = _newest_series(ledger.tables.get("economy"), reading.economy)
             ledger.put("economy", table)
             notes += revised
-    periods = [reading.coverage for reading in readings if reading.coverage is not None]
+    periods = [reading.coverage for _, reading in named if reading.coverage is not None]
     if periods:
         ledger.put(
             "coverage", pd.concat([ledger.tables.get("coverage"), *periods]).drop_duplicates()
@@ -115,64 +178,43 @@ def add(ledger: Ledger, readings: Sequence[Reading]) -> list[str]:
     return notes
 
 
-def newest_traffic(
-    editions: Sequence[pd.DataFrame], *, whole_airports: bool = False
-) -> tuple[pd.DataFrame, list[str]]:
-    """Keep each route's period from the last of `editions` that has it.
-
-    A route that a later edition lacks stays, since that may be a filtered download, unless
-    editions always hold `whole_airports`. An extract never replaces the rows that it came from.
-    """
-    if len(editions) == 1:
-        return editions[0], []
+def _add_traffic(
+    ledger: Ledger, source: str, named: Sequence[tuple[str, Reading]], balance: Balance
+) -> list[str]:
+    """Each file is an `edition`. Its rows keep its name, and that of their sheet."""
+    new = [
+        (name, r.digest, r.traffic)
+        for name, r in named
+        if r.source == source and r.traffic is not None
+    ]
+    if not new:
+        return []
+    editions = [ledger.tables[source]] if source in ledger.tables else []
+    known = ledger.choices.editions if source == OWN else {}
+    last = max(
+        [0, *known.values(), *(rows["edition"].to_numpy().max(initial=0) for rows in editions)]
+    )
+    stale = []
+    for number, (name, digest, rows) in enumerate(new, int(last) + 1):
+        sheets = rows["file"].cat
+        file = sheets.rename_categories(
+            [f"{name}, sheet {s}" if s else name for s in sheets.categories]
+        )
+        editions.append(rows.assign(file=file, edition=np.int32(number)))
+        if source == OWN:
+            stale += [known[digest]] if digest in known else []
+            known[digest] = number
     rows = stacked(editions)
-    edition = np.repeat(np.arange(len(editions), dtype=np.int32), [len(e) for e in editions])
-    period = group_ids(rows, list(PERIOD))
-    shared = np.flatnonzero((_most(period, edition) != -_most(period, -edition))[period])
-    keys = [*PERIOD, "origin"] + ([] if whole_airports else ["destination", "airline", "via"])
-    rivals = rows[[*keys, "flights", "passengers"]].take(shared)
-    edition = edition[shared]
-    route = group_ids(rivals, keys)
-    figures = group_ids(rivals, [*keys, "flights", "passengers"])
-
-    standing = np.zeros(len(shared), bool)
-    for number in np.unique(edition):
-        new = edition == number
-        extract = _count(route, new) < _count(route, standing)
-        extract[route[new & (_count(figures, standing) == 0)[figures]]] = False
-        new &= ~extract[route] | whole_airports
-        standing = new | (standing & (_count(route, new) == 0)[route])
-    if standing.all():
-        return rows, []
-    revised = int((~standing & (_count(figures, standing) == 0)[figures]).sum())
-    repeated = int((~standing).sum()) - revised
-    notes = [f"{repeated:,} rows were given twice, and count once."] * bool(repeated)
-    notes += [f"{revised:,} rows were replaced by a later file's figures."] * bool(revised)
-    keep = np.ones(len(rows), bool)
-    keep[shared] = standing
-    return rows[keep].reset_index(drop=True), notes
-
-
-def _count(ids: np.ndarray, where: np.ndarray) -> np.ndarray:
-    return np.bincount(ids, where)
-
-
-def _most(ids: np.ndarray, values: np.ndarray) -> np.ndarray:
-    most = np.full(ids.max(initial=0) + 1, np.iinfo(values.dtype).min, values.dtype)
-    np.maximum.at(most, ids, values)
-    return most
-
-
-def _among(table: pd.DataFrame, others: pd.DataFrame, keys: list[str]) -> np.ndarray:
-    ids = group_ids(pd.concat([table[keys], others[keys]]), keys)
-    return np.isin(ids[: len(table)], ids[len(table) :])
-
-
-def _newest_fares(old: pd.DataFrame | None, new: pd.DataFrame) -> pd.DataFrame:
-    if old is None:
-        return new
-    replaced = _among(old, new, ["year", "quarter", "origin", "destination", "airline"])
-    return pd.concat([old[~replaced], new], ignore_index=True)
+    if stale:
+        # The settings that a file is read by may have changed, so its new reading replaces the old.
+        again = rows["edition"].isin(stale)
+        balance.leave_out(
+            "an earlier reading of the same file", rows.loc[again, "passengers"].sum()
+        )
+        rows = rows[~again].reset_index(drop=True)
+    rows, notes = newest_traffic(rows, source, balance)
+    ledger.put(source, rows)
+    return notes
 
 
 def _newest_series(old: pd.DataFrame | None, new: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
@@ -182,8 +224,8 @@ def _newest_series(old: pd.DataFrame | None, new: pd.DataFrame) -> tuple[pd.Data
     series = ["indicator", "country"]
     both = old.merge(new, on=[*series, "year"], suffixes=("_old", ""))
     change = (both["value"] / both["value_old"] - 1).abs()
-    rebased = _among(old, both[(change > REBASED) & (both["publisher"] != "")], series)
-    replaced = _among(old, new, [*series, "year"])
+    rebased = among(old, both[(change > REBASED) & (both["publisher"] != "")], series)
+    replaced = among(old, new, [*series, "year"])
     dropped = old.loc[rebased & ~replaced, "indicator"].value_counts()
     notes = [
         f"{name}: {count:,} values were replaced by a later file's."
@@ -197,6 +239,7 @@ def _newest_series(old: pd.DataFrame | None, new: pd.DataFrame) -> tuple[pd.Data
     return pd.concat([old[~replaced & ~rebased], new], ignore_index=True), notes
 
 
-def _write(table: pd.DataFrame, path: Path) -> None:
+def write_parquet(table: pd.DataFrame, path: Path | IO[bytes]) -> None:
+    """Write quickly: dictionaries only for the columns that gain by them."""
     texts = [name for name in table if not pd.api.types.is_float_dtype(table[name])]
     table.to_parquet(path, index=False, use_dictionary=texts, write_statistics=False)

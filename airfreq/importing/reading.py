@@ -1,7 +1,7 @@
 """What the reader of any publisher's format returns, and the columns that it fills."""
 
 import unicodedata
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
@@ -12,16 +12,29 @@ import pandas as pd
 from airfreq.importing.frames import constant
 from airfreq.tables.periods import PERIOD
 
-T100, TAIWAN, OWN = "t100", "taiwan-caa", "own"
+T100, TAIWAN, ANAC, EUROSTAT, OWN = "t100", "taiwan-caa", "anac", "eurostat", "own"
 #: The sources of traffic, by the name of their file in `imported/`.
-PUBLISHERS = {T100: "BTS T-100 segment", TAIWAN: "Taiwan CAA", OWN: "your own tables"}
+PUBLISHERS = {
+    T100: "BTS T-100 segment",
+    TAIWAN: "Taiwan CAA",
+    ANAC: "ANAC",
+    EUROSTAT: "Eurostat",
+    OWN: "your own tables",
+}
 
+#: `day` is 0 unless a row is for one day.
+DATE = PERIOD | {"day": np.int8}
+ROUTE = ["origin", "destination", "airline", "via"]
 #: A `part` is a piece of a source that is published on its own, so may lack other months.
-TEXTS = ["part", "origin", "destination", "airline", "via", "aircraft"]
+TEXTS = ["part", *ROUTE, "aircraft", "file"]
 #: Hours are totals over the row's flights.
 FIGURES = ["flights", "seats", "passengers", "fare", "miles", "block_hours", "air_hours"]
-TICKET = ["year", "quarter", "origin", "destination", "airline", "operator"]
+ADDITIVE = ["flights", "seats", "passengers", "block_hours", "air_hours"]
+TICKET = ["year", "quarter", "month", "origin", "destination", "airline", "operator"]
 ECONOMY = ["year", "country", "indicator", "value"]
+
+#: Passengers by the setting that would map a name, and the name.
+UnknownNames = Counter[tuple[str, str]]
 
 
 @dataclass
@@ -33,42 +46,67 @@ class Reading:
     used: int = 0
     source: str = ""
     traffic: pd.DataFrame | None = None
-    #: The periods that the file reports on, whether or not anything flew in them.
+    #: The periods that the file reports on, where that is more than its rows show.
     coverage: pd.DataFrame | None = None
-    fares: pd.DataFrame | None = None
     economy: pd.DataFrame | None = None
+    #: Rows for the ledger's other tables, by name.
+    tables: dict[str, pd.DataFrame] = field(default_factory=dict)
+    #: The SHA-256 of a user's own file, whose reading depends on the settings.
+    digest: str = ""
     aircraft_names: dict[str, str] = field(default_factory=dict)
-    #: The passengers of the rows that were used, as the file counts them.
-    passengers: float = 0.0
-    #: Rows by the reason for which they were left out.
+    #: The passengers of all its rows, as the file counts them.
+    held: float = 0.0
+    #: Rows, and their passengers, by the reason for which they were left out.
     left_out: Counter[str] = field(default_factory=Counter)
-    #: Passengers by the setting that would map a name, and the name.
-    unknown_names: Counter[tuple[str, str]] = field(default_factory=Counter)
+    lost: dict[str, float] = field(default_factory=lambda: defaultdict(float))
     notes: list[str] = field(default_factory=list)
 
-    def sift(self, rows: int, faults: Mapping[str, Any]) -> np.ndarray:
+    @property
+    def passengers(self) -> float:
+        """The passengers of the rows that were used."""
+        return self.held - sum(self.lost.values())
+
+    def sift(self, rows: int, faults: Mapping[str, Any], passengers: Any = None) -> np.ndarray:
         """Count `rows` more rows, each under its first fault. Return a mask of the faultless."""
         keep = np.ones(rows, bool)
+        carried = np.zeros(rows) if passengers is None else np.asarray(passengers, float)
         for reason, fault in faults.items():
             hit = keep & np.asarray(fault, dtype=bool)
-            self.left_out += Counter({reason: int(hit.sum())})
-            keep &= ~hit
+            if count := int(hit.sum()):
+                self.left_out[reason] += count
+                self.lost[reason] += np.nansum(carried[hit])
+                keep &= ~hit
         self.rows += rows
         self.used += int(keep.sum())
+        self.held += np.nansum(carried)
         return keep
+
+
+def published_passengers(source: str, rows: pd.DataFrame) -> np.ndarray:
+    """Each stored row's passengers as its file counts them. Taiwan's rows are stored halved."""
+    return np.nan_to_num(rows["passengers"].to_numpy()) * (2 if source == TAIWAN else 1)
 
 
 def traffic_rows(length: int, **columns: Any) -> pd.DataFrame:
     """Rows in the stored layout. A column may be one value, and is blank if it is not given."""
     rows: dict[str, Any] = {}
-    for name, kind in PERIOD.items():
-        rows[name] = np.full(length, columns.get(name, 1), kind)
+    for name, kind in DATE.items():
+        rows[name] = np.full(length, columns.get(name, int(name != "day")), kind)
     for name in TEXTS:
         text = columns.get(name, "")
         rows[name] = constant(text, length) if isinstance(text, str) else pd.Categorical(text)
     for name in FIGURES:
         rows[name] = np.full(length, columns.get(name, np.nan), float)
     return pd.DataFrame(rows, copy=False)
+
+
+def both_ways(rows: pd.DataFrame) -> pd.DataFrame:
+    """Rows that count out and back together, as half of each in either direction."""
+    half = rows.assign(**{name: rows[name] / 2 for name in rows.columns.intersection(ADDITIVE)})
+    back = half.assign(origin=half["destination"], destination=half["origin"])
+    if "via" in rows:
+        back["via"] = ["-".join(via.split("-")[::-1]) for via in rows["via"].tolist()]
+    return pd.concat([half, back])
 
 
 def coverage(source: str, parts: Iterable[str], periods: pd.DataFrame) -> pd.DataFrame:

@@ -1,101 +1,278 @@
-"""The rows of a case's traffic and fleet, made anew from everything that has been imported."""
+"""A case's traffic, made anew from everything that has been imported."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, field, replace
 
+import numpy as np
 import pandas as pd
 
-from airfreq.case.markets import oriented
+from airfreq.case.markets import AMOUNTS, oriented
+from airfreq.case.renames import Renamer, place_codes
 from airfreq.case.schema import FLEET, TRAFFIC
 from airfreq.errors import InputError
-from airfreq.importing import yearly
+from airfreq.importing import fleet
+from airfreq.importing.balance import SCALED_UP, WAY_BACK, Balance
+from airfreq.importing.brands import branded
+from airfreq.importing.coverage import (
+    SERIES,
+    Year,
+    spread_over_months,
+    with_periods_settled,
+    years_covered,
+)
+from airfreq.importing.directions import turned
 from airfreq.importing.edits import shaped
-from airfreq.importing.frames import group_ids, recoded
+from airfreq.importing.flown import MEANS, Flown, joined, summed_up
+from airfreq.importing.frames import firsts, group_ids
 from airfreq.importing.ledger import Ledger
-from airfreq.importing.publishers import aircraft
-from airfreq.importing.reading import PUBLISHERS, T100
-from airfreq.importing.yearly import ROUTE, SERIES, Year
+from airfreq.importing.monthly import monthly_rows
+from airfreq.importing.names import Names, under_one_code
+from airfreq.importing.overlaps import in_one_grain, newest_traffic
+from airfreq.importing.reading import (
+    ANAC,
+    EUROSTAT,
+    OWN,
+    PUBLISHERS,
+    ROUTE,
+    T100,
+    TAIWAN,
+    published_passengers,
+)
 from airfreq.notes import listed
 
-_DECIMALS = {"flights": 2, "seats": 2, "passengers": 2, "fare": 2, "miles": 1, "block_hours": 2}
+DECIMALS = {"flights": 2, "seats": 2, "passengers": 2, "fare": 2, "miles": 1, "block_hours": 2}
+_WHOLE, _SCALED, _LEFT_OUT = range(3)
 
 
 @dataclass
 class Rebuilt:
-    """Yearly traffic and its fleet, and what a reader should know of them."""
+    """Yearly and monthly traffic and its fleet, and what a reader should know of them."""
 
     traffic: pd.DataFrame
-    fleet: pd.DataFrame
+    renamer: Renamer
+    monthly: pd.DataFrame | None = None
+    fleet: pd.DataFrame = field(default_factory=lambda: shaped(None, FLEET))
+    #: What `fleet.hours_flown` gives, where there is an inventory to set it against.
+    hours: pd.DataFrame | None = None
     scaled: list[Year] = field(default_factory=list)
     left_out: list[Year] = field(default_factory=list)
+    #: Whether some months are shares of a quarter.
+    spread: bool = False
     notes: list[str] = field(default_factory=list)
 
 
-def rebuild(ledger: Ledger, like: pd.DataFrame) -> Rebuilt:
+def rebuild(
+    ledger: Ledger,
+    names: Names,
+    like: pd.DataFrame,
+    balance: Balance,
+    *,
+    airport: str,
+    annualise: bool,
+) -> Rebuilt:
     """Markets run from a chosen airport, or else as they do in `like`, or else as first given."""
-    result = Rebuilt(shaped(None, TRAFFIC), shaped(None, FLEET))
-    sources = [source for source in PUBLISHERS if source in ledger.tables]
-    if not sources:
+    stored = {source: ledger.tables[source] for source in PUBLISHERS if source in ledger.tables}
+    # Format 1 stored the names of a user's table already mapped, and has no file for its rows.
+    spelled = {
+        source: names.spelled(rows, source, mergers=source == OWN and (rows["file"] == "").any())
+        for source, rows in stored.items()
+    }
+    spelled, same = under_one_code(spelled)
+    result = Rebuilt(shaped(None, TRAFFIC), names.renamer(same))
+    if same:
+        pairs = listed(f"{old} as {new}" for old, new in same.items())
+        result.notes.append(
+            f"An airport that has two codes or names is written under one: {pairs}."
+        )
+    if not stored:
         return result
-    years = yearly.years_covered(ledger.tables["coverage"])
-    parts = [_routes(ledger, source, years, result) for source in sources]
-    routes = pd.concat(parts, ignore_index=True)
-    if sum(len(part[["part", "months"]].drop_duplicates()) for part in parts) > 1:
-        count = len(routes)
-        routes = yearly.counted_once(routes)
-        if count > len(routes):
-            result.notes.append(
-                f"{count - len(routes):,} yearly rows are in two sources, and count once: a whole "
-                "year stands before a scaled one, then the one with more flights."
+    years, parts = [], []
+    for source, rows in spelled.items():
+        rows = _counted_once(rows, source, names, balance, result)
+        periods = ledger.periods(source) if source in (T100, TAIWAN) else rows
+        years += years_covered(source, periods)
+        result.spread |= bool(rows["months"].isin([3, 6]).any())
+        flown, notes = summed_up(spread_over_months(rows), source)
+        result.notes += notes
+        parts.append(
+            fleet.with_type_names(flown, ledger.choices.aircraft_names) if source == T100 else flown
+        )
+    everywhere = _renamed(joined(parts) if len(parts) > 1 else parts[0], ledger, result, balance)
+    if sources := [
+        s for s, codes in ledger.choices.airports.items() if airport in codes and s in stored
+    ]:
+        _check_airport(everywhere.routes, airport, sources)
+    flown = _at_airports(everywhere, ledger, balance)
+    if annualise:
+        for source in stored:
+            ledger.choices.annualised[source] = sorted(
+                {y.year for y in years if y.source == source and not y.whole}
             )
-    routes = yearly.turned(routes, routes["turned"])
-    if len(like) or sources != [T100]:
-        routes = oriented(routes, like)
-    for airport in reversed([code for codes in ledger.choices.airports.values() for code in codes]):
-        routes = yearly.turned(routes, routes["destination"] == airport)
-    result.traffic = shaped(routes, TRAFFIC).round(_DECIMALS)
+    routes = _with_standing(flown, years, ledger, result)
+    routes = _oriented(routes, like, ledger, first_given=list(stored) != [T100])
+    flown = replace(flown, routes=routes)
+    result.monthly, notes = monthly_rows(
+        flown.only(_best(routes, routes["yearly"])), years, ledger.choices.annualised
+    )
+    result.notes += notes
+    kept = flown.only(routes["standing"] != _LEFT_OUT)
+    balance.leave_out(
+        "years with days or months missing",
+        routes["published"].sum() - kept.routes["published"].sum(),
+    )
+    result.fleet = fleet.fleet_rows(kept)
+    if "inventory" in ledger.tables:
+        result.hours = fleet.hours_flown(kept, everywhere)
+    result.traffic = _yearly(kept.routes.assign(aircraft=fleet.route_types(kept)), balance, result)
     return result
 
 
-def _routes(ledger: Ledger, source: str, years: Sequence[Year], result: Rebuilt) -> pd.DataFrame:
-    flown = yearly.by_aircraft(ledger.tables[source])
-    rows, notes = yearly.folded(flown, source)
-    result.notes += notes
-    if airports := ledger.choices.airports.get(source):
-        rows = rows[rows["origin"].isin(airports) | rows["destination"].isin(airports)]
-    held = set(rows[SERIES].drop_duplicates().itertuples(index=False, name=None))
-    years = [y for y in years if y.source == source and (y.part, y.span, y.year) in held]
-    # A year that is whole in one grain, such as by quarter, needs no filling in another.
-    whole = {(year.part, year.year) for year in years if year.whole}
-    partial = [year for year in years if (year.part, year.year) not in whole]
-    allowed = ledger.choices.annualised.get(source, [])
-    scaled = [year for year in partial if year.year in allowed]
-    result.scaled += scaled
-    result.left_out += [year for year in partial if year not in scaled]
-    rows = yearly.scaled(rows, scaled + [year for year in years if year.whole])
-
-    if source == T100:
-        codes = rows["aircraft"].cat.categories
-        names = aircraft.type_names(codes, ledger.choices.aircraft_names)
-        rows["aircraft"] = recoded(rows["aircraft"], names.__getitem__)
-    rows["route"] = group_ids(rows, SERIES + ROUTE)
-    types = aircraft.regular_types(rows)
-    if source == T100:
-        types = types[types["airline"] != ""]
-        result.fleet = shaped(aircraft.fleet(rows, types), FLEET)
-    routes = yearly.by_route(rows)
-    routes["aircraft"] = aircraft.joined_types(types).reindex(routes["route"], fill_value="").array
-    return routes.astype(dict.fromkeys(["part", *ROUTE, "aircraft"], "str"))
+def _counted_once(
+    rows: pd.DataFrame, source: str, names: Names, balance: Balance, result: Rebuilt
+) -> pd.DataFrame:
+    """A source's rows with each flight in them once, now that names and periods are known."""
+    if source == OWN:
+        rows, notes = with_periods_settled(rows, names.settings.period)
+        result.notes += notes + _place_notes(rows)
+    if source != T100:
+        rows, notes = newest_traffic(rows, source, balance)
+        result.notes += notes
+    if source == TAIWAN:
+        passengers = published_passengers(source, rows)
+        unknown = names.record_unknown(rows, passengers)
+        balance.leave_out("unknown names", passengers[unknown].sum())
+        rows = rows[~unknown]
+    return in_one_grain(rows, source, balance)
 
 
-def check_airport(ledger: Ledger, airport: str, sources: Sequence[str]) -> None:
-    """Refuse an airport that no market of `sources` has."""
-    tables = [ledger.tables[source] for source in sources]
-    ends = [table.groupby(end)["flights"].sum() for table in tables for end in ROUTE[:2]]
-    flights = pd.concat([end.set_axis(end.index.astype("str")) for end in ends])
-    if airport not in flights.index:
-        busiest = flights.groupby(level=0).sum().sort_values(ascending=False).index
+def _place_notes(rows: pd.DataFrame) -> list[str]:
+    places = pd.Series(sorted(place_codes([rows[["origin", "destination"]]])), dtype="str")
+    if (names := places[~places.str.fullmatch("[A-Z0-9]{3,4}")]).empty:
+        return []
+    return [
+        f"These places are kept, but are no airport codes: {listed(names)}. Well-known cities are "
+        "placed by name. Map others under [import.airport_names] in case.toml and import again, or "
+        "give their positions in an airports table."
+    ]
+
+
+def _renamed(flown: Flown, ledger: Ledger, result: Rebuilt, balance: Balance) -> Flown:
+    routes = flown.routes
+    new = result.renamer.renamed(routes, routes["year"].max())
+    if new is not routes:
+        changed = (new[ROUTE] != routes[ROUTE]).any(axis=1).sum()
+        result.notes += [
+            f"{changed:,} yearly rows are renamed, and added to any that they meet."
+        ] * bool(changed)
+        flown = flown.regrouped(new.assign(share=1.0))
+    if "fares" in ledger.tables:
+        flown, notes = branded(flown, result.renamer.renamed(ledger.tables["fares"], np.nan))
+        result.notes += notes
+    looped = flown.routes["origin"] == flown.routes["destination"]
+    balance.leave_out(
+        "flights back to the same airport", flown.routes.loc[looped, "published"].sum()
+    )
+    return flown.only(~looped)
+
+
+def _at_airports(flown: Flown, ledger: Ledger, balance: Balance) -> Flown:
+    routes, keep = flown.routes, np.ones(len(flown.routes), bool)
+    for source, airports in ledger.choices.airports.items():
+        keep &= (routes["source"] != source) | routes[ROUTE[:2]].isin(airports).any(axis=1)
+    balance.leave_out("markets of other airports", routes.loc[~keep, "published"].sum())
+    return flown.only(keep)
+
+
+def _check_airport(routes: pd.DataFrame, airport: str, sources: Collection[str]) -> None:
+    routes = routes[routes["source"].isin(sources)]
+    sizes = pd.concat([routes.groupby(end)["published"].sum() for end in ROUTE[:2]])
+    if airport not in sizes.index:
+        busiest = sizes.groupby(level=0).sum().sort_values(ascending=False, kind="stable").index
         raise InputError(
             f"--airport {airport}: the files have no market at that airport. "
             f"The busiest are {listed(busiest)}."
         )
+
+
+def _with_standing(
+    flown: Flown, years: Sequence[Year], ledger: Ledger, result: Rebuilt
+) -> pd.DataFrame:
+    """The routes with their year's `scale`, and its `standing`: whole, scaled or left out."""
+    ids = group_ids(flown.routes, SERIES)
+    by_key = {year.key: year for year in years}
+    held = [
+        by_key[key]
+        for key in flown.routes[SERIES].take(firsts(ids)).itertuples(index=False, name=None)
+    ]
+    # A year that is given whole needs no filling in from its months.
+    whole = {(year.source, year.part, year.year) for year in held if year.whole}
+    standing = []
+    for year in held:
+        needed = (year.source, year.part, year.year) not in whole
+        allowed = year.year in ledger.choices.annualised.get(year.source, [])
+        standing.append(_WHOLE if year.whole else _SCALED if allowed else _LEFT_OUT)
+        if not year.whole and (allowed or needed):
+            (result.scaled if allowed else result.left_out).append(year)
+    scales = np.array([year.scale for year in held])
+    return flown.routes.assign(standing=np.array(standing, int)[ids], scale=scales[ids])
+
+
+def _oriented(
+    routes: pd.DataFrame, like: pd.DataFrame, ledger: Ledger, *, first_given: bool
+) -> pd.DataFrame:
+    routes = turned(routes, routes["turned"])
+    if len(like) or first_given:
+        routes = oriented(routes, like)
+    for airport in reversed([code for codes in ledger.choices.airports.values() for code in codes]):
+        routes = turned(routes, routes["destination"] == airport)
+    return routes
+
+
+def _ranked(routes: pd.DataFrame) -> pd.DataFrame:
+    """The routes that several series report for a year, each year's best first, under `key`."""
+    if len(routes[SERIES[:3]].drop_duplicates()) < 2:
+        return routes[:0].assign(key=0)
+    ids = group_ids(routes, ["year", *ROUTE])
+    rivals = routes.assign(key=ids)[np.bincount(ids)[ids] > 1]
+    order = ["standing", "flights", "passengers", "yearly", "part"]
+    return rivals.sort_values(order, ascending=[True, False, False, True, True])
+
+
+def _best(routes: pd.DataFrame, barred: pd.Series) -> pd.Series:
+    rivals = _ranked(routes[~barred])
+    return ~barred & ~routes.index.isin(rivals.index[rivals["key"].duplicated()])
+
+
+def _yearly(routes: pd.DataFrame, balance: Balance, result: Rebuilt) -> pd.DataFrame:
+    """One row for a route's year. Other series that report it fill in its details."""
+    rivals = _ranked(routes)
+    if len(rivals):
+        details = rivals[[*MEANS]].assign(aircraft=rivals["aircraft"].replace("", None))
+        routes = routes.copy()
+        routes.loc[rivals.index, list(details)] = (
+            details.groupby(rivals["key"]).bfill().fillna({"aircraft": ""})
+        )
+        beaten = rivals[rivals["key"].duplicated()]
+        balance.leave_out(
+            "years that another table or report also gives", beaten["published"].sum()
+        )
+        result.notes.append(
+            f"{len(beaten):,} yearly rows are in two sources, and count once: a whole year stands "
+            "before a scaled one, then the one with more flights, then more passengers."
+        )
+        routes = routes.drop(beaten.index)
+    blank = routes["passengers"].isna()
+    balance.leave_out(
+        "routes whose passengers are blank in part of a year", routes.loc[blank, "published"].sum()
+    )
+    balance.add(WAY_BACK, routes["passengers"].sum() - routes.loc[~blank, "published"].sum())
+    balance.add(SCALED_UP, (routes["passengers"] * (routes["scale"] - 1)).sum())
+    routes = routes.assign(**{name: routes[name] * routes["scale"] for name in AMOUNTS})
+    # These two count passengers from boarding to landing, and seats leg by leg.
+    overfull = routes["source"].isin([ANAC, EUROSTAT]) & (routes["passengers"] > routes["seats"])
+    if overfull.any():
+        result.notes.append(
+            f"{overfull.sum():,} routes have more passengers than seats, so their seats are left "
+            "blank."
+        )
+    return shaped(routes.assign(seats=routes["seats"].mask(overfull)), TRAFFIC).round(DECIMALS)

@@ -1,19 +1,34 @@
 """Which reader a file needs, told from its content."""
 
+import hashlib
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import PurePosixPath
 
 from airfreq.case.settings import ImportSettings
+from airfreq.case.ssim import is_ssim
 from airfreq.errors import InputError
 from airfreq.importing.downloads import Download
-from airfreq.importing.publishers import db1b, income, own, t100, taiwan
+from airfreq.importing.publishers import (
+    airfare,
+    anac,
+    b43,
+    case_tables,
+    eurostat,
+    income,
+    own,
+    survey,
+    t100,
+    taiwan,
+)
 from airfreq.importing.publishers.transtats import read_clean, read_resaved
 from airfreq.importing.reading import Reading
+from airfreq.importing.suggestions import suggested_lines
 from airfreq.notes import listed
 from airfreq.tables.table import Sheet, find_header, read_sheets
 
-LAYOUTS = (t100.SEGMENTS, db1b.MARKETS)
+LAYOUTS = (t100.SEGMENTS, survey.DB1B, survey.DB1C)
 #: Tables that come in a publisher's zip beside the figures, by their headers.
 _COMPANIONS = {
     "BTS documentation": ("sys_field_name", "field_desc"),
@@ -24,8 +39,9 @@ _COMPANIONS = {
 #: Tables that are easily downloaded in place of the right one.
 _NEAR_MISSES = {
     ("itin_fare",): "a DB1B ticket table. Fares by market are in DB1BMarket",
-    ("fare_class",): "a DB1B coupon table. Fares by market are in DB1BMarket",
-    ("unique_carrier", "passengers"): (
+    ("itin_id", "total_amount"): "a DB1C ticket table. Fares by market are in DB1C Market",
+    ("itin_id", "fare_class"): "a DB1B coupon table. Fares by market are in DB1BMarket",
+    ("unique_carrier", "dest", "passengers"): (
         "a T-100 table without DepPerformed. Download T-100 Segment, not Market, and tick it"
     ),
 }
@@ -41,36 +57,50 @@ def read_download(download: Download, settings: ImportSettings) -> list[Reading]
         return [Reading("system file", notes=["Skipped."])]
     if PurePosixPath(download.name).stem.casefold() in ("readme", "terms"):
         return [Reading("readme", notes=["Skipped."])]
+    if is_ssim(download.start()):
+        return [case_tables.read_ssim(download.content(), download.name)]
     for layout in LAYOUTS:
         if reading := read_clean(download, layout):
             return [reading]
     try:
-        sheets = read_sheets(download.content(), download.name)
+        content = download.content()
+        sheets = read_sheets(content, download.name)
     except InputError as error:
         if ": not a table" not in str(error):
             raise
         raise UnrecognisedError(str(error)) from None
+    digest = hashlib.sha256(content).hexdigest()
+    return [replace(reading, digest=digest) for reading in _read_sheets(download, sheets, settings)]
+
+
+def _read_sheets(
+    download: Download, sheets: Sequence[Sheet], settings: ImportSettings
+) -> list[Reading]:
     if reading := taiwan.read_workbook(sheets, settings):
         return [reading]
     readers: list[Callable[[Sheet], Reading | None]] = [
         *(partial(read_resaved, layout=layout) for layout in LAYOUTS),
+        anac.read_statistics,
+        eurostat.read_routes,
+        airfare.read_report,
+        b43.read_inventory,
         income.read_wdi,
         income.read_weo,
         income.read_maddison,
         own.read_economy,
         partial(income.read_fred, settings=settings),
     ]
-    mapped = own.read_traffic(sheets, settings) if _is_mapped(sheets, settings) else None
-    if mapped:
-        return [mapped]
+    if _is_mapped(sheets, settings) and (mapped := own.read_tables(sheets, settings)):
+        return mapped
     readings, rest = [], []
     for sheet in sheets:
         if reading := next(filter(None, (read(sheet) for read in readers)), None):
             readings.append(reading)
-        elif not any(_has(sheet, headers) for headers in _COMPANIONS.values()):
+        elif not any(_has(sheet, headers) for headers in [*_COMPANIONS.values(), *_NEAR_MISSES]):
             rest.append(sheet)
-    if reading := own.read_traffic(rest, settings):
-        readings.append(reading)
+    if rest and not readings and (table := case_tables.read_table(download, rest)):
+        return [table]
+    readings += own.read_tables(rest, settings)
     if readings and not any(reading.rows for reading in readings):
         raise InputError(f"{download.name}: this {readings[0].kind} table has no figures in it.")
     return readings or [_companion(sheets, settings)]
@@ -98,9 +128,10 @@ def _companion(sheets: Sequence[Sheet], settings: ImportSettings) -> Reading:
                 raise UnrecognisedError(f"{sheet.file}: this is {meant}.")
     rows = [row for sheet in sheets for row in sheet.rows[:20]]
     header = max(rows, key=lambda row: sum(map(bool, row)), default=[])
-    raise UnrecognisedError(
-        f"{sheets[0].file}: not recognised as T-100, DB1B, Taiwan CAA, WDI, WEO, Maddison or "
-        f"FRED. Its header has {listed((cell[:30] for cell in header if cell), 12)}. To be read "
-        f"as traffic it lacks {own.lacking(sheets, settings)}: name their headers under "
-        '[import.columns] in the case\'s case.toml, as in passengers = "Pax".'
+    heading = (
+        f"{sheets[0].file}: not recognised as any publisher's table. Its header has "
+        f"{listed((cell[:30] for cell in header if cell), 12)}. To be read as traffic it lacks "
+        f"{own.lacking(sheets, settings)}: name their headers under [import.columns] in the "
+        "case's case.toml. Check these lines, and fill in any question mark:"
     )
+    raise UnrecognisedError("\n".join([heading, *suggested_lines(sheets, settings)]))

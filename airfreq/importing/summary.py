@@ -1,18 +1,18 @@
 """What an import tells its user."""
 
-import calendar
 import json
 import shlex
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
-from itertools import groupby
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import pandas as pd
 
-from airfreq.importing.reading import PUBLISHERS, Reading
-from airfreq.importing.yearly import Year
+from airfreq.importing import demand
+from airfreq.importing.balance import Balance
+from airfreq.importing.coverage import Year
+from airfreq.importing.reading import PUBLISHERS, TAIWAN, Reading, UnknownNames
 from airfreq.notes import listed
 
 Named = tuple[str, Reading]
@@ -31,6 +31,9 @@ class ImportSummary:
     #: Whether the case has traffic, and so can be planned.
     plannable: bool
     next_step: str
+    #: The account of the passengers of each table that has them.
+    balances: Sequence[Balance] = ()
+    unknown_names: UnknownNames = field(default_factory=UnknownNames)
 
     @property
     def files(self) -> pd.DataFrame:
@@ -47,9 +50,10 @@ class ImportSummary:
         lines = ["Read"]
         for kind in kinds:
             lines += _kind_lines(kind, [named for named in self.readings if named[1].kind == kind])
-        lines += _name_lines([reading for _, reading in self.readings], self.out)
+        lines += _name_lines(self.unknown_names, self.out)
         if self.notes:
             lines += ["Notes", *(f"  {note}" for note in self.notes)]
+        lines += [line for balance in self.balances for line in balance.lines()]
         lines.append(f"Wrote to {self.out}")
         lines += [f"  {name}: {content}" for name, content in self.written.items()]
         return [*lines, self.next_step]
@@ -72,11 +76,11 @@ def next_step(out: Path, plannable: bool, left_out: Sequence[Year]) -> str:
 def year_notes(scaled: Sequence[Year], left_out: Sequence[Year]) -> list[str]:
     """One line for each year with months missing."""
     notes = [
-        f"{_title(year)} is scaled up {year.scale:.2f} times from {_months(year.months)}, by days. "
-        "It is an estimate that ignores seasons."
+        f"{_title(year)} is scaled up {year.scale:.2f} times from "
+        f"{year.described(missing=False)}, by days. It is an estimate that ignores seasons."
         for year in scaled
     ] + [
-        f"{_title(year)} is left out, as it lacks {_months(set(range(1, 13)) - year.months)}. "
+        f"{_title(year)} is left out, as it lacks {year.described(missing=True)}. "
         "Its months are kept for a later import; --annualise scales them up."
         for year in left_out
     ]
@@ -90,14 +94,10 @@ def span(years: Iterable[float]) -> str:
 
 
 def _title(year: Year) -> str:
-    part = f", {year.part}" if year.part.islower() else ""
+    if year.source in demand.PUBLISHERS:
+        return f"The demand of {year.year} ({demand.PUBLISHERS[year.source]})"
+    part = f", {year.part}" if year.part and year.source != TAIWAN else ""
     return f"{year.year} ({PUBLISHERS[year.source]}{part})"
-
-
-def _months(months: Iterable[int]) -> str:
-    runs = groupby(enumerate(sorted(months)), key=lambda pair: pair[1] - pair[0])
-    names = [[calendar.month_abbr[month] for _, month in run] for _, run in runs]
-    return ", ".join("-".join(dict.fromkeys([run[0], run[-1]])) for run in names)
 
 
 def _left_out(readings: Iterable[Reading]) -> list[str]:
@@ -128,15 +128,12 @@ def _kind_lines(kind: str, named: Sequence[Named]) -> list[str]:
     return [f"  {kind}: {listed(names, 3)}{counts}", *details]
 
 
-def _name_lines(readings: Iterable[Reading], out: Path) -> list[str]:
-    unknown = Counter[tuple[str, str]]()
-    for reading in readings:
-        unknown.update(reading.unknown_names)
+def _name_lines(unknown: UnknownNames, out: Path) -> list[str]:
     if not unknown:
         return []
     lines = [
         f"Unknown names were left out. Put their IATA codes in {out / 'case.toml'}, and import "
-        "the files again:"
+        "any of the files again:"
     ]
     for setting, code in [("airport_names", "XXX"), ("airline_names", "XX")]:
         names = [

@@ -13,7 +13,7 @@ import pandas as pd
 #: What spreadsheets, databases and statistical offices write for a missing number.
 BLANKS = frozenset(
     {"", "-", "--", "---", ".", "..", "...", "na", "n/a", "n.a.", "#n/a", "<na>", "nan"}
-    | {"null", "none", "\\n"}
+    | {"null", "none", "\\n", ":"}
 )
 CURRENCY_CODES = (
     "usd|eur|gbp|twd|ntd|jpy|cny|rmb|hkd|krw|sgd|aud|nzd|cad|chf|inr|brl|mxn|thb|myr|idr|php|vnd|"
@@ -23,6 +23,10 @@ _CURRENCY = rf"(?:[a-z]{{0,3}}\$|[€£¥₩₹₽₺₫₱฿元円]|{CURRENCY_
 _DRESSED = re.compile(
     rf"(?P<before>[+-]?) ?(?:{_CURRENCY} ?)?(?P<after>[+-]?) ?(?P<digits>[\d.,' _]*?\d[.,]?)"
     rf"(?P<power>e[+-]?\d{{1,3}})? ?(?:(?P<percent>%)|{_CURRENCY})?(?P<last>-?)"
+)
+#: A statistical office's mark after a figure, such as `p` for provisional. It changes no value.
+_FLAG = re.compile(
+    r"(?<=[\d:])(?: [bcdefnprsuz]{1,3}|[pr]| ?[(\[][bcdefnprsuz]{1,3}[)\]]| ?[*†]+)$"
 )
 _SAME = str.maketrans({"−": "-", "–": "-", "—": "-", "’": "'", "‘": "'"})
 _PLAIN = r"-?[0-9]{1,15}(\.[0-9]+)?"
@@ -57,6 +61,7 @@ def readings(text: str) -> dict[str, float]:
     if len(text) > _LONGEST:
         return {}
     text = " ".join(unicodedata.normalize("NFKC", text).translate(_SAME).casefold().split())
+    text = _FLAG.sub("", text)
     # Accounting formats write zero or nothing as `$ -`, and a loss in brackets.
     if text in BLANKS or re.fullmatch(rf"{_CURRENCY} ?-|- ?{_CURRENCY}", text):
         return dict.fromkeys(_GRAMMARS, math.nan)

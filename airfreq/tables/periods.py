@@ -27,18 +27,26 @@ _SPREADSHEET_DAY_0 = datetime.date(1899, 12, 30)
 _DAY_OR_MONTH_FIRST = re.compile(r"(\d{1,2})[-/.](\d{1,2})[-/.](\d{4}|\d\d)")
 _FORMS = [
     r"(?:[fc]y ?)?(?P<year>\d{4})年?",
-    r"(?P<year>\d{4})[-/ ]?q(?P<quarter>[1-4])",
-    r"q(?P<quarter>[1-4])[-/ ]?(?P<year>\d{4})",
-    r"(?P<year>\d{4})(?:[-/. 年]|-?m)(?P<month>\d\d?)月?(?:[-/.]?\d\d?日?)?",
-    r"(?P<year>\d{4})(?P<month>\d\d)(?:\d\d)?",
+    r"(?P<year>\d{4})[-/ _]?[qt](?P<quarter>[1-4])",
+    r"[qt](?P<quarter>[1-4])[-/ _]?'?(?P<year>\d{4}|\d\d)",
+    r"(?P<quarter>[1-4])[qt][-/ ]?(?P<year>\d{4}|\d\d)",
+    r"(?P<year>\d{4})[-/ ]?[hs](?P<half>[12])",
+    r"[hs](?P<half>[12])[-/ ]?(?P<year>\d{4})",
+    r"(?P<year>\d{4})[-/ ]?w(?P<week>\d\d?)",
+    r"(?P<year>\d{4})(?:[-/. 年_]|-?m)(?P<month>\d\d?)月?(?:[-/.]?(?P<day>\d\d?)日?)?",
+    r"(?P<year>\d{4})(?P<month>\d\d)(?P<day>\d\d)?",
     r"(?P<month>\d\d?)[-/. ](?P<year>\d{4})",
-    r"(?:\d\d?\.?[-/ ]?)?(?P<name>[^\W\d]{3,})\.?[-/ ]*(?:\d\d?,? )?'?(?P<year>\d{4}|\d\d)",
-    r"(?P<year>\d{4})[-/ ](?P<name>[^\W\d]{3,})",
+    r"(?:(?P<day>\d\d?)\.?[-/ ]?)?(?P<name>[^\W\d]{3,})\.?[-/ _]*"
+    r"(?:(?P<later_day>\d\d?),? )?'?(?P<year>\d{4}|\d\d)",
+    r"(?P<year>\d{4})[-/ _](?P<name>[^\W\d]{3,})",
 ]
 
 
 def read_dates(cells: pd.Series, file: str) -> pd.DataFrame:
-    """The year, first month and length in months of each cell. Any other cell is refused."""
+    """The year, first month and length in months of each cell. Any other cell is refused.
+
+    A date also has its `day`, which is otherwise 0. `week` marks an ISO week, dated its Monday.
+    """
     texts = {text: _plain(text) for text in cells.unique()}
     month_at = _place_of_month(list(texts.values()), f"{file}, column {cells.name}")
     periods = {text: _period(plain, month_at) for text, plain in texts.items()}
@@ -48,7 +56,19 @@ def read_dates(cells: pd.Series, file: str) -> pd.DataFrame:
             f"{file}, column {cells.name}: not a year, quarter, month or date such as 2024, "
             f"2024-Q1, 2024-01 or 2024-01-31: {listed(rows)}."
         )
-    return pd.DataFrame([periods[t] for t in cells], index=cells.index, columns=list(PERIOD))
+    distinct = pd.DataFrame(list(periods.values()), columns=[*PERIOD, "day", "week"], dtype=int)
+    return distinct.take(pd.factorize(cells)[0]).set_axis(cells.index)
+
+
+def is_period(text: str) -> bool:
+    """Whether a header names a period, or a month or quarter without its year."""
+    plain = unicodedata.normalize("NFKC", text).casefold().strip()
+    if plain.isdigit():
+        return bool(re.fullmatch(r"(19|20)\d\d(0[1-9]|1[0-2])?", plain))
+    if re.fullmatch(r"[\d.,]+", plain):
+        return False
+    readable = _period(_plain(plain), 1) or _period(_plain(plain), 2)
+    return bool(readable or re.fullmatch("[qt][1-4]|[hs][12]", plain) or month_number(plain) <= 12)
 
 
 def month_number(text: str) -> float:
@@ -69,9 +89,9 @@ def with_year(year: str, within: str, *, quarter: bool = False) -> str:
     """One text for `read_dates` from a year and its month or quarter, which may be blank."""
     year = re.sub(r"^(\d)[., ](\d{3})$|[.,]0+$|-(01-01|12-31)$", r"\1\2", year)
     within = re.sub(r"[.,]0+$", "", _plain(within))
-    if re.search(r"\d{4}|\D{3}.\d\d$", within):
+    if re.search(r"\d{4}|\D{3}.\d\d$|^\d\d?[-/.]\d\d?[-/.]\d\d$", within):
         return within
-    return f"{year}-{'q' * quarter}{within.lstrip('q')}" if within else year
+    return f"{year}-{'q' * (quarter and within.isdigit())}{within}" if within else year
 
 
 def _plain(text: str) -> str:
@@ -98,20 +118,29 @@ def _place_of_month(texts: list[str], where: str) -> int:
     )
 
 
-def _period(text: str, month_at: int) -> tuple[int, int, int] | None:
+def _period(text: str, month_at: int) -> tuple[int, int, int, int, bool] | None:
     if date := _DAY_OR_MONTH_FIRST.fullmatch(text):
-        parts = {"year": date[3], "month": date[month_at]}
+        parts = {"year": date[3], "month": date[month_at], "day": date[3 - month_at]}
     elif found := next(filter(None, (re.fullmatch(form, text) for form in _FORMS)), None):
         parts = found.groupdict()
     else:
         return None
-    year = int(parts["year"])
+    year, day = int(parts["year"]), int(parts.get("day") or parts.get("later_day") or 0)
     if len(parts["year"]) == 2:
         year += 1900 if year >= FIRST_YEAR % 100 else 2000
     if "quarter" in parts:
         month, months = 3 * int(parts["quarter"]) - 2, 3
+    elif "half" in parts:
+        month, months = 6 * int(parts["half"]) - 5, 6
     elif "name" in parts:
         month, months = _named_month(parts["name"]), 1
     else:
         month, months = int(parts.get("month", 1)), 1 if "month" in parts else 12
-    return (year, month, months) if 1 <= month <= 12 and 1800 <= year <= LAST_YEAR else None
+    try:
+        if "week" in parts:
+            monday = datetime.date.fromisocalendar(year, int(parts["week"]), 1)
+            return monday.year, monday.month, 1, monday.day, True
+        datetime.date(year, month, day or 1)
+    except ValueError:
+        return None
+    return (year, month, months, day, False) if 1800 <= year <= LAST_YEAR else None

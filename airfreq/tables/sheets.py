@@ -120,6 +120,9 @@ def _split(text: str, separator: str, name: str) -> list[list[str]]:
 def _separator(text: str) -> str:
     """The separator that gives a clean header of the usual width, and the most clean cells."""
     sample = text[:262_144]
+    # Eurostat's first cell holds several codes, set off by commas.
+    if packed := re.search(r"(?im)^[\w,]+\\time\w* *([\t;])", sample):
+        return packed[1]
 
     def score(separator: str) -> tuple[bool, int]:
         rows: list[list[str]] = []

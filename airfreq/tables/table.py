@@ -143,6 +143,12 @@ def normal_header(text: str) -> str:
     return re.sub(r"[\W_]+", "_", unicodedata.normalize("NFKC", text).casefold()).strip("_")
 
 
+def without_accents(text: str) -> str:
+    """`mês` as `mes`."""
+    bare = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFD", text))
+    return unicodedata.normalize("NFC", bare)
+
+
 def find_header(sheet: Sheet, wanted: Iterable[str]) -> tuple[int, int]:
     """The place in `sheet.rows` of the first row that names most of `wanted`, and how many."""
     names = {_bare(name) for name in wanted}
@@ -168,6 +174,15 @@ def find_table(sheet: Sheet, wanted: Iterable[str], keep_totals_in: str = "") ->
             f"{sheet.file}: no header row names any of {listed(names, 12)}. The first row "
             f"holds: {listed(cell[:40] for cell in first if cell)}."
         )
+    grid, left_out = rows_under(sheet, place, keep_totals_in)
+    cells = _headed(grid, sheet.rows[place], names, sheet.file)
+    return Table(sheet.file, cells, sheet.separator, sheet.exact, left_out)
+
+
+def rows_under(
+    sheet: Sheet, place: int, keep_totals_in: str = ""
+) -> tuple[pd.DataFrame, dict[int, str]]:
+    """The rows of data under a header, with columns by position, and the notes and totals."""
     header, body = sheet.rows[place], sheet.rows[place + 1 :]
     index = pd.RangeIndex(place + 2, place + 2 + len(body))
     columns = dict(enumerate(zip_longest(header, *body, fillvalue="")))
@@ -183,8 +198,7 @@ def find_table(sheet: Sheet, wanted: Iterable[str], keep_totals_in: str = "") ->
             f"{len(header)}. Put quotation marks around each value that holds "
             f"{sheet.separator!r}, or give the extra column a header."
         )
-    cells = _headed(grid, header, names, sheet.file)
-    return Table(sheet.file, cells, sheet.separator, sheet.exact, left_out)
+    return grid, left_out
 
 
 def _only(marks: set[str]) -> str | None:
@@ -193,7 +207,7 @@ def _only(marks: set[str]) -> str | None:
 
 @lru_cache(maxsize=4096)
 def _bare(text: str) -> str:
-    return normal_header(text).replace("_", "")
+    return without_accents(normal_header(text)).replace("_", "")
 
 
 def _data_rows(
@@ -220,7 +234,7 @@ def _data_rows(
         again.iloc[0] = True
     totals = starts(TOTAL)
     for place, text in enumerate(header):
-        if keep_totals_in and _bare(text) == keep_totals_in:
+        if keep_totals_in and _bare(text) == _bare(keep_totals_in):
             totals &= first != grid[place]
     lone = (count == 1) & (len(names) > 1) & starts(PROSE)
     aside = (totals | starts(_NOTE) | lone) & ~again

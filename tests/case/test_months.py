@@ -27,7 +27,7 @@ def test_traffic_is_the_sum_of_whole_years_whichever_way_each_month_is_written(t
     case = load_case(write(tmp_path, monthly=HEADER + rows + months(2025, [1, 2])))
     assert case.traffic.iloc[:, :6].to_numpy().tolist() == [[2024, "DEL", "BOM", "AI", 360, 54000]]
     assert case.monthly["origin"].tolist() == ["DEL"] * 14
-    assert len(case.until(2024).monthly) == 12
+    assert len(case.at_end_of(2024).monthly) == 12
 
 
 def test_a_total_given_in_some_months_covers_the_whole_year(tmp_path):
@@ -70,7 +70,7 @@ def test_a_past_year_sees_no_later_or_undated_schedule(tmp_path):
     monthly = YEAR + months(2023, range(1, 13))
     case = load_case(write(tmp_path, monthly=monthly, schedule=schedule))
     assert set(case.schedule["origin"]) == {"DEL"}
-    assert [len(case.until(year).schedule) for year in (2023, 2024, 2026)] == [0, 2, 3]
+    assert [len(case.at_end_of(year).schedule) for year in (2023, 2024, 2026)] == [0, 2, 3]
 
 
 def test_a_schedule_of_two_seasons_is_evaluated_as_their_mean_week(tmp_path):

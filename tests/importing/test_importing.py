@@ -243,6 +243,6 @@ def test_the_first_stored_format_stays_readable(desk):
     desk.imports(segments([12]))
     assert desk.figures() == [YEAR]
 
-    (stored / "choices.json").write_text(json.dumps({"format_version": 2}))
+    (stored / "choices.json").write_text(json.dumps({"format_version": 3}))
     with pytest.raises(InputError, match="newer airfreq"):
         desk.imports(segments([12]))

@@ -137,3 +137,13 @@ def test_the_real_folder_gives_four_series(desk, real_data):
     assert table["indicator"].nunique() == 4
     assert list(taiwan) == [2018, 2021]
     assert table[table["year"] == 1999].groupby("indicator")["value"].count().max() < 220
+
+
+def test_the_imfs_publication_date_decides_where_no_last_actual_year_is_given(desk):
+    row = {"SERIES_CODE": "TWN.PPPPC.A", "INDICATOR": "GDP, Per capita", 2024: 120, 2025: 130}
+    with pytest.raises(InputError, match="LATEST_ACTUAL_ANNUAL_DATA"):
+        desk.imports([row])
+    desk.imports(
+        [row | {"LATEST_ACTUAL_ANNUAL_DATA": "", "PUBLICATION_DATE": "2025-10-14T13:00:00Z"}]
+    )
+    assert economy(desk) == [(2024, "TW", "weo_gdp_per_capita", 120)]

@@ -39,6 +39,22 @@ TICKET = {
     "Passengers": 1,
     "MktFare": 200.0,
 }
+DB1C_TICKETS = [
+    {
+        "RpYear": 2023,
+        "RpMonth": 7,
+        "Origin": a,
+        "Dest": b,
+        "MktCarrier": "UA",
+        "Passengers": count,
+        "MktAmount": fare,
+    }
+    for a, b, count, fare in [
+        ("DEN", "SFO", 40, 200),
+        ("SFO", "DEN", 40, 220),
+        ("SFO", "DEN", 13, -1),
+    ]
+]
 
 
 def segments(months=range(1, 13), *, back=True, **changes):
@@ -148,6 +164,84 @@ def write_caa(path, month, airports, year=113):
         for number, (airport, routes) in enumerate(pages.items()):
             sheets[f"{table}-{number}".removesuffix("-0")] = caa_sheet(airport, period, routes)
     return write_workbook(path, sheets)
+
+
+def anac_rows(months=range(1, 13), *, group="REGULAR", flights=10, to="SBRJ"):
+    """ANAC's rows for one route, in both directions."""
+    return [
+        {
+            "EMPRESA (SIGLA)": "GLO",
+            "ANO": 2023,
+            "MÊS": month,
+            "AEROPORTO DE ORIGEM (SIGLA)": origin,
+            "AEROPORTO DE DESTINO (SIGLA)": destination,
+            "GRUPO DE VOO": group,
+            "PASSAGEIROS PAGOS": 1500,
+            "DISTÂNCIA VOADA (KM)": 3660,
+            "DECOLAGENS": flights,
+            "ASSENTOS": 2000,
+            "HORAS VOADAS": "10,517",
+        }
+        for month in months
+        for origin, destination in (("SBSP", to), (to, "SBSP"))
+    ]
+
+
+def eurostat_rows(measures, periods=None, pair="IT_LIRF_ES_LEMD"):
+    """Eurostat's rows for one route, by default for each month of a year."""
+    return [
+        {
+            "tra_meas": measure,
+            "airp_pr": pair,
+            "TIME_PERIOD": period,
+            "OBS_VALUE": value,
+            "OBS_FLAG": "",
+        }
+        for period in periods or [f"2023-{month:02}" for month in range(1, 13)]
+        for measure, value in measures.items()
+    ]
+
+
+def fare_report(quarters=range(1, 5), city2="San Francisco, CA (Metropolitan Area)"):
+    """One market of the Consumer Airfare Report."""
+    row = {"city1": "Denver, CO", "city2": city2, "passengers": 200, "fare": "$150.00"}
+    return [{"Year": 2023, "quarter": quarter} | row for quarter in quarters]
+
+
+def inventory(count, **changes):
+    """Aircraft of schedule B-43."""
+    row = {"YEAR": 2023, "UNIQUE_CARRIER": "UA", "OPERATING_STATUS": "Y", "NUMBER_OF_SEATS": 166}
+    return [row | {"AIRCRAFT_TYPE": 6141, "TAIL_NUMBER": f"N{n}"} | changes for n in range(count)]
+
+
+def ssim_leg(route="DENSFO", period="29MAR2624OCT26", days="1234567", **changes):
+    """An SSIM record of type 3. `changes` are by the column that they start in, as `at14="F"`."""
+    fields = {
+        1: "3",
+        3: "UA",
+        6: " 1000101J",
+        15: period,
+        29: days,
+        37: f"{route[:3]}08000800+0000",
+    }
+    fields |= {55: f"{route[3:]}10301030+0000", 73: "738", 173: "J20Y130VV738A"}
+    fields |= {int(name[2:]): text for name, text in changes.items()}
+    record = " " * 200
+    for column, text in fields.items():
+        record = record[: column - 1] + text + record[column - 1 + len(text) :]
+    return record
+
+
+def ssim(*records, valid="29MAR2624OCT26"):
+    """An SSIM file of one airline's records."""
+    lines = [
+        "1AIRLINE STANDARD SCHEDULE DATA SET",
+        "0" * 200,
+        f"2LUA      S26 {valid}",
+        *records,
+        "5 UA",
+    ]
+    return "".join(f"{line:200}\n" for line in lines)
 
 
 class Desk:

@@ -3,7 +3,6 @@
 Each publisher's series has an indicator name of its own, so that no two are ever mixed.
 """
 
-import datetime
 import re
 from collections.abc import Sequence
 
@@ -50,24 +49,34 @@ def read_weo(sheet: Sheet) -> Reading | None:
         series = cells["subject_descriptor"] + ", " + cells["units"]
         country = _countries(table, "iso" if "iso" in cells else "country")
         last = cells.get("estimates_start_after")
-    elif table := _table(sheet, ["series_code", "indicator", "latest_actual_annual_data"]):
+    elif table := _table(sheet, ["series_code", "indicator"]):
         cells = table.cells
-        series, last = cells["indicator"], cells["latest_actual_annual_data"]
+        series, last = cells["indicator"], cells.get("latest_actual_annual_data")
         country = each_text(cells["series_code"].str[:3], _country).rename("country")
     else:
         return None
     scale = cells.get("scale", pd.Series("", index=cells.index, dtype="str"))
     series += (", " + scale).where(~scale.str.lower().isin(["", "units"]), "")
+    blank = pd.Series("", index=cells.index, dtype="str")
+    stated = (blank if last is None else last).map(_last_actual_year).astype(float)
     # A release of April or October has no actual figure for its own year.
-    release = re.search(r"Outlook\D*(\d{4})", " ".join(map(" ".join, sheet.rows[-5:])))
-    latest = (int(release[1]) if release else datetime.date.today().year) - 1
-    stated = (scale if last is None else last).map(_last_actual_year).astype(float)
+    footer = re.search(r"Outlook\D*(\d{4})", " ".join(map(" ".join, sheet.rows[-5:])))
+    released = cells.get("publication_date", blank).str.extract(r"((?:19|20)\d\d)")[0].astype(float)
+    latest = released.fillna(int(footer[1]) if footer else released.min()) - 1
+    if stated.isna().all() and latest.isna().all():
+        column = "LATEST_ACTUAL_ANNUAL_DATA" if "series_code" in cells else "Estimates Start After"
+        raise InputError(
+            f"{sheet.file}: nothing in it tells the IMF's projections from actual figures. "
+            f"Download it again with the column {column}, or PUBLICATION_DATE."
+        )
+    latest = latest.fillna(stated.max())
     about = pd.DataFrame({"series": series, "country": country, "last": stated.fillna(latest)})
     rows = _long(table).join(about)
     reading = _reading("IMF WEO", "weo", rows, rows["year"] > rows["last"])
-    if stated.isna().all():
+    if (unstated := stated.isna() & stated.index.isin(rows.index)).any():
         reading.notes.append(
-            f"It does not say where estimates start; years after {latest} count as such."
+            f"{unstated.sum():,} series do not say where estimates start; years after "
+            f"{latest[unstated].max():.0f} count as such."
         )
     return reading
 

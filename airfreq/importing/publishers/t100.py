@@ -30,12 +30,11 @@ def _read(pieces: Iterator[pd.DataFrame]) -> Reading:
     for piece in pieces:
         rows = _stored(piece)
         periods.append(rows[list(PERIOD)].take(firsts(group_ids(rows, list(PERIOD)))))
-        rows = rows[reading.sift(len(rows), _faults(piece))]
+        rows = rows[reading.sift(len(rows), _faults(piece), piece["passengers"])]
         parts |= set(rows["part"].unique())
         kept.append(rows)
     reading.traffic = stacked(kept)
     reading.coverage = coverage(T100, parts, pd.concat(periods))
-    reading.passengers = reading.traffic["passengers"].sum()
     if "class" not in piece:
         reading.notes.append("It has no Class column, so charters count as scheduled flights.")
     if "month" not in piece and "quarter" not in piece:

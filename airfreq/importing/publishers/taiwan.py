@@ -6,7 +6,6 @@ year to date. A sheet lists each place, then its airlines, and repeats its title
 
 import re
 import unicodedata
-from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
@@ -53,7 +52,8 @@ def read_workbook(sheets: Sequence[Sheet], settings: ImportSettings) -> Reading 
             f"{sheets[0].file}: it has only sums over airports or months. Import the whole "
             "workbook, whose sheets 36-1, 36-2 and so on give each airport's month."
         )
-    kept, periods = {}, []
+    kept: dict[tuple[str, _Heading], pd.DataFrame] = {}
+    periods = []
     for sheet, heading in monthly:
         period = {"year": heading.year, "month": heading.month, "months": 1}
         if not heading.airport:
@@ -62,23 +62,34 @@ def read_workbook(sheets: Sequence[Sheet], settings: ImportSettings) -> Reading 
             continue
         rows = _airline_rows(sheet, reading)
         home = homes.get(heading.airport) or next(
-            (code for name, code in _names("home").items() if name in heading.airport), ""
+            (code for name, code in _names("home").items() if name in heading.airport),
+            heading.airport,
         )
-        rows = _coded(rows.assign(origin=home, home=heading.airport), settings, reading)
+        faults = {
+            "no departures": rows["flights"] == 0,
+            "sheets given twice": (home, heading) in kept,
+        }
+        rows = rows[reading.sift(len(rows), faults, rows["passengers"])]
         one_way = {name: rows[name] / 2 for name in AMOUNTS}
-        names = {name: rows[name].astype("str") for name in ["destination", "airline"]}
-        kept[home, *period.values()] = traffic_rows(
-            len(rows), **period, part=home, origin=home, **names, **one_way
+        names = {"origin": home, "destination": rows["place"], "airline": rows["name"]}
+        stored = traffic_rows(
+            len(rows), **period, part=home, file=sheet.name.strip(), **names, **one_way
         )
+        kept.setdefault((home, heading), stored)
         periods.append(coverage(TAIWAN, [home], pd.DataFrame([period])))
     reading.traffic = stacked(list(kept.values()))
     reading.coverage = pd.concat(periods)
-    reading.passengers = 2 * reading.traffic["passengers"].sum()
     if not reading.rows:
         raise InputError(f"{sheets[0].file}: its headers have no rows under them.")
     if len(kept) < len(headed):
         reading.notes.append("Sheets that sum the airports or the year to date are not counted.")
     return reading
+
+
+def known_code(kind: str, name: str) -> str:
+    """The code for the Chinese name of an airport or airline; else the name itself."""
+    known = _names(kind)
+    return known.get(name) or known.get(name.removesuffix("航空"), name)
 
 
 @cache
@@ -137,26 +148,3 @@ def _airline_rows(sheet: Sheet, reading: Reading) -> pd.DataFrame:
             f"passengers, but its total says {printed['passengers'].iloc[0]:,.0f}."
         )
     return frame
-
-
-def _coded(rows: pd.DataFrame, settings: ImportSettings, reading: Reading) -> pd.DataFrame:
-    def codes(column: str, kind: str, own: dict[str, str]) -> list[str]:
-        known = _names(kind) | {_plain(name): code for name, code in own.items()}
-        return [
-            known.get(name) or known.get(name.removesuffix("航空"), "") for name in rows[column]
-        ]
-
-    rows = rows.assign(
-        destination=codes("place", "airport", settings.airport_names),
-        airline=codes("name", "airline", settings.airline_names),
-    )
-    unknown = rows[["origin", "destination", "airline"]] == ""
-    for code, name, setting in [
-        ("origin", "home", "airport_names"),
-        ("destination", "place", "airport_names"),
-        ("airline", "name", "airline_names"),
-    ]:
-        for text, passengers in rows.loc[unknown[code], [name, "passengers"]].to_numpy():
-            reading.unknown_names.update(Counter({(setting, text): int(passengers)}))
-    faults = {"no departures": rows["flights"] == 0, "unknown names": unknown.any(axis=1)}
-    return rows[reading.sift(len(rows), faults)]

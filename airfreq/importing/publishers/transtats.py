@@ -2,6 +2,8 @@
 
 import csv
 import re
+import shutil
+import tempfile
 from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
@@ -11,6 +13,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.csv as arrow_csv
+import pyarrow.parquet as pq
 
 from airfreq.errors import InputError
 from airfreq.importing.downloads import Download
@@ -22,6 +25,7 @@ from airfreq.tables.periods import FIRST_YEAR, LAST_YEAR
 from airfreq.tables.table import Sheet, find_header, find_table, normal_header
 
 PIECE_BYTES = 32 * MIB
+PIECE_ROWS = 500_000
 _RANGES = {"year": (FIRST_YEAR, LAST_YEAR), "quarter": (1, 4), "month": (1, 12)}
 
 
@@ -38,6 +42,8 @@ class Layout:
     #: The columns that are whole numbers in the publisher's files.
     counts: tuple[str, ...]
     read: Callable[[Iterator[pd.DataFrame]], Reading]
+    #: The columns in which the publisher's files have negative numbers.
+    signed: tuple[str, ...] = ()
 
     @property
     def headers(self) -> dict[str, tuple[str, ...]]:
@@ -60,6 +66,8 @@ class _NotCleanError(Exception):
 
 def read_clean(download: Download, layout: Layout) -> Reading | None:
     """Stream a file that is as the publisher wrote it. None leaves it to `read_resaved`."""
+    if download.start(4) == b"PAR1":
+        return _read_parquet(download, layout)
     line = re.split(rb"[\r\n]", download.start().removeprefix(b"\xef\xbb\xbf"))[0]
     if not re.fullmatch(rb'[\w",]+', line):
         return None
@@ -77,6 +85,39 @@ def read_clean(download: Download, layout: Layout) -> Reading | None:
             f"{download.name}: {str(error)[:300]}. A file of over {MAX_TABLE_BYTES // MIB} MiB "
             "must be as the BTS wrote it. Download it again."
         ) from None
+
+
+def _read_parquet(download: Download, layout: Layout) -> Reading | None:
+    # Parquet is read from its end, and seeking in a zip starts it over.
+    with tempfile.TemporaryFile() as copy:
+        with download.open() as stream:
+            shutil.copyfileobj(stream, copy)
+        try:
+            file = pq.ParquetFile(copy)
+            if not (columns := layout.columns(file.schema_arrow.names)):
+                return None
+            _require(layout, columns, download.name)
+            return layout.read(_batches(file, layout, columns))
+        except (pa.ArrowException, OSError, _NotCleanError):
+            return None
+
+
+def _batches(
+    file: pq.ParquetFile, layout: Layout, columns: Mapping[str, str]
+) -> Iterator[pd.DataFrame]:
+    if not file.metadata.num_rows:
+        raise _NotCleanError("it has no rows")
+    for batch in file.iter_batches(PIECE_ROWS, columns=list(columns.values())):
+        cells = {
+            name: batch[cell].cast(pa.string()).fill_null("").dictionary_encode()
+            if name in layout.texts
+            else batch[cell].cast(pa.float64())
+            for name, cell in columns.items()
+        }
+        rows = pa.table(cells).to_pandas()
+        if faults := _faults(rows, layout):
+            raise _NotCleanError(faults[0])
+        yield _tidy(rows, layout)
 
 
 def read_resaved(sheet: Sheet, layout: Layout) -> Reading | None:
@@ -155,7 +196,7 @@ def _faults(rows: pd.DataFrame, layout: Layout) -> list[str]:
     faults = []
     for name in rows.columns.intersection(list(layout.numbers)):
         values = rows[name].to_numpy()
-        low, high = _RANGES.get(name, (0, 1e12))
+        low, high = _RANGES.get(name, (-1e12 if name in layout.signed else 0, 1e12))
         bad = (values < low) | (values > high)
         if name in _RANGES:
             bad |= np.isnan(values)

@@ -2,7 +2,7 @@ import pandas as pd
 import pytest
 
 from airfreq.case.load import load_case
-from support.downloads import TICKET, segments
+from support.downloads import DB1C_TICKETS, TICKET, segments, zipped
 
 TICKETS = [
     TICKET | {"Passengers": 3, "MktFare": 100.0},
@@ -17,8 +17,8 @@ TICKETS = [
 def test_fares_are_weighted_by_passengers_without_bulk_and_token_fares(desk, fares_first):
     files = [segments() + segments(unique_carrier="OO") + segments(unique_carrier="WN"), TICKETS]
     said = [desk.imports(rows) for rows in (files[::-1] if fares_first else files)]
-    assert desk.table().set_index("airline")["fare"].dropna().to_dict() == {"OO": 300, "UA": 150}
-    assert "2 of 3 traffic rows have a fare" in said[1]
+    assert desk.table().set_index("airline")["fare"].dropna().to_dict() == {"UA": 150}
+    assert "1 of 2 traffic rows have a fare" in said[1]
     assert "2023 DEN-LAX UA" in said[1]
     assert "DB1B" in load_case(desk.case).settings.labels["traffic.fare"]
 
@@ -55,3 +55,52 @@ def test_the_real_sample_gives_its_weighted_mean(desk, real_data):
     mean = (tickets["MktFare"] * tickets["Passengers"]).sum() / tickets["Passengers"].sum()
     desk.imports(path, segments(year=2025, dest="XWA"))
     assert desk.figures("fare") == [(round(mean, 2),)]
+
+
+def quarters(**changes):
+    ways = [{}, {"Origin": changes.get("Dest", "SFO"), "Dest": "DEN"}]
+    return [
+        TICKET | changes | way | {"Quarter": quarter} for quarter in range(1, 5) for way in ways
+    ]
+
+
+def test_a_surveyed_year_gives_demand_at_ten_times_its_sample(desk):
+    desk.imports(
+        segments(), quarters() + quarters(MktFare=5.0) + quarters(Dest="BOI", TkCarrier="99")
+    )
+    assert desk.figures("destination", "airline", "passengers", "fare", name="demand")[1] == (
+        "SFO",
+        "UA",
+        80,
+        200,
+    )
+    assert set(load_case(desk.case).demand["airline"]) == {"UA", "OTHER"}
+
+
+@pytest.mark.parametrize("parquet", [False, True])
+def test_db1c_gives_fares_and_with_annualise_demand_at_its_own_rate(desk, parquet):
+    rows = pd.DataFrame(DB1C_TICKETS)
+    content = rows.to_parquet() if parquet else rows.to_csv(index=False)
+    (desk.folder / "DB1C.zip").write_bytes(zipped({"market": content}))
+    assert "--annualise" in desk.imports(segments(), desk.folder / "DB1C.zip")
+    assert desk.figures("fare") == [(210,)]
+    assert "DB1B" in load_case(desk.case).settings.labels["traffic.fare"]
+    desk.imports(desk.folder / "DB1C.zip", annualise=True)
+    assert desk.figures("passengers", name="demand") == [(round(93 * 2.5 / 2 * 365 / 31, 2),)]
+
+
+def test_a_regional_operators_route_is_shared_among_the_airlines_that_sell_it(desk):
+    tickets = [
+        TICKET | {"OpCarrier": "OO", "Passengers": 3},
+        TICKET | {"OpCarrier": "OO", "TkCarrier": "AS"},
+    ]
+    rows = segments(unique_carrier="OO", aircraft_type="673") + segments(
+        unique_carrier="OO", origin="ATL", dest="MSP"
+    )
+    desk.imports(rows, tickets)
+    assert desk.figures("airline", "flights") == [("OO", 120), ("AS", 30), ("UA", 90)]
+    assert desk.figures("airline", "aircraft", name="fleet") == [
+        ("AS", "E175"),
+        ("OO", "B737-800"),
+        ("UA", "E175"),
+    ]

@@ -1,0 +1,145 @@
+"""From the names and codes that files use to those of the case, each time tables are built."""
+
+import re
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from airfreq.case.places import iata_code
+from airfreq.case.renames import Renamer, synonyms
+from airfreq.case.schema import RENAMES
+from airfreq.case.settings import ImportSettings
+from airfreq.importing.edits import shaped
+from airfreq.importing.frames import recoded
+from airfreq.importing.publishers import taiwan
+from airfreq.importing.reading import ANAC, EUROSTAT, TAIWAN, UnknownNames, plain_code
+from airfreq.notes import listed
+
+SETTINGS = {"airport": "airport_names", "airline": "airline_names"}
+_CODE = {"airport": "[A-Z0-9]{3}", "airline": "[A-Z0-9]{2,3}"}
+
+
+@dataclass(eq=False)
+class Names:
+    """A case's mappings, and a record of those that were used and of names that have none.
+
+    One code mapped to another is a merger, whose rows add up. Any other mapping is a spelling, so
+    a later file that uses the code replaces an earlier one that used the name.
+    """
+
+    settings: ImportSettings
+    renames: pd.DataFrame
+    seen: set[tuple[str, str]] = field(default_factory=set)
+    unknown: UnknownNames = field(default_factory=UnknownNames)
+
+    def __post_init__(self) -> None:
+        self._mapped = {
+            kind: {_key(name): code for name, code in getattr(self.settings, setting).items()}
+            for kind, setting in SETTINGS.items()
+        }
+
+    def code(self, kind: str, text: str, source: str = "", *, mergers: bool = False) -> str:
+        """The code that a name spells, and with `mergers` the code that this one is mapped to."""
+        mapped = self._mapped[kind]
+        self.seen.add((kind, _key(text)))
+        keys = [_key(text), _key(text).removesuffix("航空")]
+        key = next((key for key in keys if key in mapped), "")
+        if key and (mergers or not _is_merger(kind, key, mapped[key])):
+            self.seen.add((kind, key))
+            return mapped[key]
+        if source == TAIWAN:
+            text = taiwan.known_code(kind, text)
+        elif kind == "airport":
+            text = (
+                iata_code(text)
+                if source in (ANAC, EUROSTAT)
+                else " ".join(re.split("[-| ]+", text))
+            )
+        self.seen.add((kind, _key(text)))
+        return text
+
+    def spelled(self, rows: pd.DataFrame, source: str, *, mergers: bool = False) -> pd.DataFrame:
+        """Stored rows with codes for their names."""
+        return _recoded(rows, lambda kind, text: self.code(kind, text, source, mergers=mergers))
+
+    def renamer(self, same: Mapping[str, str] | None = None) -> Renamer:
+        """The mergers among the mappings, with the case's `renames`."""
+        mergers = [
+            (kind, old, new)
+            for kind, mapped in self._mapped.items()
+            for old, new in mapped.items()
+            if _is_merger(kind, old, new)
+        ]
+        rules = shaped(pd.DataFrame(mergers, columns=["kind", "old", "new"]), RENAMES)
+        return Renamer(pd.concat([self.renames[list(rules)], rules]), same or {})
+
+    def record_unknown(self, rows: pd.DataFrame, passengers: np.ndarray) -> np.ndarray:
+        """Mark and count the rows that still have a Chinese name for a code."""
+        unknown = np.zeros(len(rows), bool)
+        for column, kind in [
+            ("origin", "airport"),
+            ("destination", "airport"),
+            ("airline", "airline"),
+        ]:
+            for name in (
+                text for text in rows[column].unique() if not re.fullmatch(r"[A-Z0-9]+", text)
+            ):
+                has = (rows[column] == name).to_numpy()
+                self.unknown[SETTINGS[kind], name] += int(passengers[has].sum())
+                unknown |= has
+        return unknown
+
+    def idle_notes(self) -> list[str]:
+        """Name the mappings that match nothing imported."""
+        notes = []
+        for kind, setting in SETTINGS.items():
+            names = getattr(self.settings, setting)
+            if idle := [name for name in names if (kind, _key(name)) not in self.seen]:
+                notes.append(
+                    f"import.{setting} has no effect for {listed(idle)}: no imported row has that "
+                    "name."
+                )
+        return notes
+
+
+def under_one_code(
+    tables: Mapping[str, pd.DataFrame],
+) -> tuple[dict[str, pd.DataFrame], dict[str, str]]:
+    """Give an airport that the tables call by two codes the one of today."""
+    places = {
+        code
+        for rows in tables.values()
+        for end in ("origin", "destination")
+        for code in rows[end].unique().tolist()
+    }
+    same = synonyms(places)
+
+    def code(kind: str, text: str) -> str:
+        return same.get(text, text) if kind == "airport" else text
+
+    return {name: _recoded(rows, code) if same else rows for name, rows in tables.items()}, same
+
+
+def _recoded(rows: pd.DataFrame, code: Callable[[str, str], str]) -> pd.DataFrame:
+    def place(text: str) -> str:
+        return code("airport", text)
+
+    changes = {
+        "origin": place,
+        "destination": place,
+        "via": lambda text: "-".join(map(place, text.split("-"))) if text else "",
+        "airline": lambda text: code("airline", text) if text else "",
+    }
+    return rows.assign(
+        **{n: recoded(rows[n], change) for n, change in changes.items() if n in rows}
+    )
+
+
+def _is_merger(kind: str, old: str, new: str) -> bool:
+    return len(old) == len(new) and bool(re.fullmatch(_CODE[kind], old))
+
+
+def _key(name: str) -> str:
+    return plain_code(name).replace(" ", "")

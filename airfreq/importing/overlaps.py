@@ -1,0 +1,114 @@
+"""Figures that were imported twice: which of them stands."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from airfreq.importing.balance import Balance
+from airfreq.importing.frames import group_ids
+from airfreq.importing.reading import (
+    DATE,
+    EUROSTAT,
+    PUBLISHERS,
+    ROUTE,
+    TAIWAN,
+    published_passengers,
+)
+from airfreq.notes import listed
+
+REPEATED, REPLACED = "given twice", "replaced by a later file's figures"
+
+
+def newest_traffic(
+    rows: pd.DataFrame, source: str, balance: Balance
+) -> tuple[pd.DataFrame, list[str]]:
+    """Keep each route's period from the last `edition` that has it.
+
+    A route that a later edition lacks stays, since that may be a filtered download, except in
+    Taiwan, whose sheets hold whole airports. An extract never replaces the rows that it came from.
+    """
+    edition = rows["edition"].to_numpy()
+    period = group_ids(rows, list(DATE))
+    shared = np.flatnonzero((_most(period, edition) != -_most(period, -edition))[period])
+    if not len(shared):
+        return rows, []
+    # Each of Eurostat's countries makes its own report of a route.
+    keys = [*DATE, *{TAIWAN: ["origin"], EUROSTAT: ["part", *ROUTE]}.get(source, ROUTE)]
+    rivals = rows[[*keys, "flights", "passengers"]].take(shared)
+    edition = edition[shared]
+    route = group_ids(rivals, keys)
+    figures = group_ids(rivals, [*keys, "flights", "passengers"])
+
+    standing = np.zeros(len(shared), bool)
+    for number in np.unique(edition):
+        new = edition == number
+        extract = _count(route, new) < _count(route, standing)
+        extract[route[new & (_count(figures, standing) == 0)[figures]]] = False
+        new &= ~extract[route] | (source == TAIWAN)
+        standing = new | (standing & (_count(route, new) == 0)[route])
+    revised = ~standing & (_count(figures, standing) == 0)[figures]
+    repeated = ~standing & ~revised
+    passengers, notes = published_passengers(source, rivals), []
+    balance.leave_out(REPEATED, passengers[repeated].sum())
+    balance.leave_out(REPLACED, passengers[revised].sum())
+    if repeated.any():
+        notes.append(f"{repeated.sum():,} rows were given twice, and count once.")
+    if revised.any():
+        old, later = (
+            listed(filter(None, rows["file"].take(shared[which]).unique()), 3)
+            or "an earlier import"
+            for which in (revised, standing & (_count(route, revised) > 0)[route])
+        )
+        notes.append(
+            f"{revised.sum():,} rows were replaced by a later file's figures: those of {old} by "
+            f"{later}. If they are other flights, put both in one table."
+        )
+    keep = np.ones(len(rows), bool)
+    keep[shared] = standing
+    return rows[keep].reset_index(drop=True), [f"{PUBLISHERS[source]}: {note}" for note in notes]
+
+
+def in_one_grain(rows: pd.DataFrame, source: str, balance: Balance) -> pd.DataFrame:
+    """Where a route's month, quarter or half is also given in parts, keep one of the two.
+
+    The parts stand unless they have fewer passengers, as they do when some are missing.
+    """
+    length = np.where(rows["day"] > 0, 0, rows["months"])
+    passengers, keep = published_passengers(source, rows), np.ones(len(rows), bool)
+    for months in sorted(set(np.unique(length)) - {12})[1:]:
+        ids = group_ids(
+            rows.assign(block=(rows["month"] - 1) // months), ["part", "year", "block", *ROUTE]
+        )
+        whole, parts = keep & (length == months), keep & (length < months)
+        both = (_count(ids, whole) > 0) & (_count(ids, parts) > 0)
+        short = np.bincount(ids, passengers * parts) < 0.999 * np.bincount(ids, passengers * whole)
+        keep &= ~(both[ids] & np.where(short[ids], parts, whole))
+    balance.leave_out("given both for a period and for its parts", passengers[~keep].sum())
+    return rows if keep.all() else rows[keep]
+
+
+def newest_rows(
+    old: pd.DataFrame | None, new: pd.DataFrame, keys: Sequence[str]
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """`new` with the rows of `old` whose keys it lacks, and the rows that it replaces."""
+    if old is None:
+        return new, new[:0]
+    replaced = among(old, new, list(keys))
+    return pd.concat([old[~replaced], new], ignore_index=True), old[replaced]
+
+
+def among(table: pd.DataFrame, others: pd.DataFrame, keys: list[str]) -> np.ndarray:
+    """Which rows of `table` have the keys of a row of `others`."""
+    ids = group_ids(pd.concat([table[keys], others[keys]]), keys)
+    return np.isin(ids[: len(table)], ids[len(table) :])
+
+
+def _count(ids: np.ndarray, where: np.ndarray) -> np.ndarray:
+    return np.bincount(ids, where)
+
+
+def _most(ids: np.ndarray, values: np.ndarray) -> np.ndarray:
+    most = np.full(ids.max(initial=0) + 1, np.iinfo(values.dtype).min, values.dtype)
+    np.maximum.at(most, ids, values)
+    return most

@@ -1,0 +1,111 @@
+"""The US DOT's Consumer Airfare Report: passengers a day and mean fares, by quarter and market.
+
+Tables 1 and 6 are by city, and table 1a is by airport. Each counts both directions together.
+"""
+
+import calendar
+from collections.abc import Callable
+from dataclasses import replace
+from functools import cache
+
+import numpy as np
+import pandas as pd
+
+from airfreq.case.code_tables import code_table
+from airfreq.case.columns import each_text
+from airfreq.case.schema import AIRPORTS
+from airfreq.errors import InputError
+from airfreq.importing.directions import alphabetical
+from airfreq.importing.edits import shaped
+from airfreq.importing.reading import Reading, plain_code
+from airfreq.notes import listed
+from airfreq.tables.periods import read_dates, with_year
+from airfreq.tables.table import Sheet, find_header, find_table
+
+_MARKS = ["year", "quarter", "city1", "city2", "passengers", "fare"]
+_AIRPORTS = ["airport_1", "airport_2"]
+
+
+def read_report(sheet: Sheet) -> Reading | None:
+    """Each market's passengers in each quarter. None if the sheet is another table."""
+    if find_header(sheet, _MARKS)[1] < len(_MARKS):
+        return None
+    table = replace(
+        find_table(sheet, _MARKS + _AIRPORTS), numeric=("passengers", "fare"), small=("fare",)
+    )
+    cells = table.cells
+    ends = _AIRPORTS if set(_AIRPORTS) <= set(cells) else ["city1", "city2"]
+    texts = [
+        with_year(year, quarter, quarter=True)
+        for year, quarter in zip(cells["year"], cells["quarter"], strict=True)
+    ]
+    when = read_dates(pd.Series(texts, cells.index, "str", "quarter"), sheet.file)
+    quarter, daily, fare = (
+        (when["month"] + 2) // 3,
+        table.numbers("passengers"),
+        table.numbers("fare"),
+    )
+    if len(bad := cells.index[(daily < 0) | (fare < 0) | (when["months"] != 3)]):
+        raise InputError(f"{sheet.file}, row {listed(bad)}: a negative figure, or no quarter.")
+    rows = pd.DataFrame(
+        {
+            "year": when["year"],
+            "quarter": quarter,
+            "origin": each_text(cells[ends[0]], plain_code),
+            "destination": each_text(cells[ends[1]], plain_code),
+            "journeys": daily * quarter_days(when["year"], quarter),
+            "fare": fare.where(fare > 0),
+        }
+    )
+    rows = alphabetical(rows)
+    reading = Reading("DOT Consumer Airfare Report")
+    faults = {
+        "no passengers": ~(rows["journeys"] > 0),
+        "no city": rows["origin"] == "",
+        "repeats of a row": rows.duplicated(),
+    }
+    reading.tables["airfare"] = rows[reading.sift(len(rows), faults, rows["journeys"])].reset_index(
+        drop=True
+    )
+    reading.notes.append("Its passengers a day are multiplied by the days of their quarter.")
+    return reading
+
+
+def quarter_days(years: pd.Series, quarters: pd.Series) -> np.ndarray:
+    """The days of each quarter."""
+    leap = years.isin([year for year in years.unique() if calendar.isleap(year)])
+    return np.array([90, 91, 92, 92])[quarters - 1] + (leap & (quarters == 1)).to_numpy()
+
+
+def with_places(
+    rows: pd.DataFrame, mapped: Callable[[str, str], str]
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The rows with a place for each city, blank if unknown, and the `airports` of those places.
+
+    A city with one airport is that airport. `mapped` gives the user's own code for a name.
+    """
+
+    def place(name: str) -> str:
+        code = mapped("airport", name)
+        known = _cities().get(name.removesuffix(" (METROPOLITAN AREA)"), ("", []))[0]
+        return code if code.isalnum() else known
+
+    cities = [
+        (code, city) for city, codes in _cities().values() if len(codes) > 1 for code in codes
+    ]
+    airports = shaped(pd.DataFrame(cities, columns=["code", "city"]), AIRPORTS)
+    return rows.assign(
+        **{end: each_text(rows[end], place) for end in ("origin", "destination")}
+    ), airports
+
+
+@cache
+def _cities() -> dict[str, tuple[str, list[str]]]:
+    """The place and the airports of each name."""
+    return {
+        name.upper(): (
+            name.upper().split(",")[0].split("/")[0] if " " in codes else codes,
+            codes.split(),
+        )
+        for name, codes in code_table("us-cities.csv")
+    }

@@ -1,0 +1,69 @@
+"""Brazil's ANAC, Dados Estatísticos: flights by month, airline and direction."""
+
+from dataclasses import replace
+
+import pandas as pd
+
+from airfreq.case.columns import each_text
+from airfreq.errors import InputError
+from airfreq.importing.reading import ANAC, Reading, plain_code, traffic_rows
+from airfreq.notes import listed
+from airfreq.tables.periods import read_dates, with_year
+from airfreq.tables.table import Sheet, find_header, find_table
+from airfreq.tables.units import KILOMETRES_PER_MILE
+
+TEXTS = {
+    "year": "ano",
+    "month": "mes",
+    "airline": "empresa_sigla",
+    "origin": "aeroporto_de_origem_sigla",
+    "destination": "aeroporto_de_destino_sigla",
+    "group": "grupo_de_voo",
+}
+#: Distance and hours are totals over the row's flights.
+NUMBERS = {
+    "passengers": "passageiros_pagos",
+    "flights": "decolagens",
+    "seats": "assentos",
+    "kilometres": "distancia_voada_km",
+    "block_hours": "horas_voadas",
+}
+_REQUIRED = ("year", "month", "airline", "origin", "destination", "passengers", "flights")
+
+
+def read_statistics(sheet: Sheet) -> Reading | None:
+    """Scheduled flights and their paying passengers. None if the sheet is another table."""
+    if find_header(sheet, [TEXTS["origin"], TEXTS["destination"]])[1] < 2:
+        return None
+    headers = TEXTS | NUMBERS
+    table = find_table(sheet, headers.values())
+    if missing := [headers[name].upper() for name in _REQUIRED if headers[name] not in table.cells]:
+        raise InputError(
+            f"{sheet.file}: this ANAC table lacks {listed(missing)}. Download it again."
+        )
+    table = replace(table, numeric=tuple(NUMBERS.values()), small=(NUMBERS["block_hours"],))
+    cells = table.cells
+    texts = {n: each_text(cells[h], plain_code) for n, h in TEXTS.items() if h in cells}
+    rows = pd.DataFrame(texts | {n: table.numbers(h) for n, h in NUMBERS.items() if h in cells})
+    for name in rows.columns.intersection(list(NUMBERS)):
+        if len(bad := rows.index[rows[name] < 0]):
+            raise InputError(
+                f"{sheet.file}: negative {headers[name].upper()} in row {listed(bad)}."
+            )
+    reading = Reading("ANAC", source=ANAC)
+    faults = {
+        "unscheduled and non-revenue flights": rows.get("group", "REGULAR") != "REGULAR",
+        "no airline or airport": (rows[["airline", "origin", "destination"]] == "").any(axis=1),
+        "flights back to the same airport": rows["origin"] == rows["destination"],
+        "through passengers of flights with stops, who have no departures": ~(rows["flights"] > 0),
+        "freighters": ~(rows["passengers"] > 0) & ~(rows.get("seats", rows["passengers"]) > 0),
+    }
+    rows = rows[reading.sift(len(rows), faults, rows["passengers"])]
+    periods = pd.Series(map(with_year, rows["year"], rows["month"]), rows.index, "str", "MES")
+    rows = rows.assign(**read_dates(periods, sheet.file), passengers=rows["passengers"].fillna(0))
+    if "kilometres" in rows:
+        rows["miles"] = rows["kilometres"] / rows["flights"] / KILOMETRES_PER_MILE
+    reading.traffic = traffic_rows(len(rows), **rows, file=sheet.name)
+    if "group" not in texts:
+        reading.notes.append("It has no GRUPO DE VOO, so charters count as scheduled flights.")
+    return reading

@@ -1,0 +1,68 @@
+"""A case's other tables, in their own layouts, and schedules in IATA's SSIM format."""
+
+from collections.abc import Sequence
+from pathlib import PurePosixPath
+
+from airfreq.case import ssim
+from airfreq.case.checks import check_tables
+from airfreq.case.derived import Context
+from airfreq.case.markets import one_way
+from airfreq.case.read import parse_table
+from airfreq.case.schema import DEMAND, SCHEDULE, TABLES, Schema
+from airfreq.importing.downloads import Download
+from airfreq.importing.edits import shaped
+from airfreq.importing.reading import Reading
+from airfreq.tables.table import Sheet, find_header
+
+#: These are told by their columns. Demand and airports look like other tables, so need the name.
+_BY_HEADER = ("schedule", "renames", "discounts", "slots", "fleet", "routes")
+_BY_NAME = ("demand", "airports")
+_OF_TRAFFIC = ("passengers", "pax", "flights", "fare", "year", "month", "date")
+
+
+def read_table(download: Download, sheets: Sequence[Sheet]) -> Reading | None:
+    """The table that the sheets hold, checked by the case's rules. None if it is none of these."""
+    stem = PurePosixPath(download.name).name.casefold()
+
+    def has(schema: Schema) -> bool:
+        wanted = [
+            *schema.required,
+            *(alias for alias, name in schema.aliases.items() if name in schema.required),
+        ]
+        return any(find_header(sheet, wanted)[1] >= len(schema.required) for sheet in sheets)
+
+    like_traffic = any(find_header(sheet, _OF_TRAFFIC)[1] for sheet in sheets)
+    names = [name for name in (*_BY_NAME, *_BY_HEADER) if stem.startswith(f"{name}.")]
+    names += [name for name in _BY_HEADER if name == "schedule" or not like_traffic]
+    if "routes" in names and like_traffic:
+        names.remove("routes")
+    schema = next((TABLES[name] for name in names if has(TABLES[name])), None)
+    if schema is None:
+        return None
+    table = parse_table(download.content(), download.name, schema)
+    validation = check_tables({schema.name: table}, Context({}), table.findings)
+    validation.raise_errors()
+    rows = shaped(table.frame, schema).reset_index(drop=True)
+    reading = Reading(
+        f"{schema.name} table", notes=[notice.message for notice in validation.notices]
+    )
+    reading.sift(len(rows), {}, rows["passengers"] if schema is DEMAND else None)
+    if schema in (DEMAND, SCHEDULE):
+        rows = one_way(rows)
+    if schema is DEMAND:
+        reading.lost["the way back, where both directions are given"] = (
+            reading.held - rows["passengers"].sum()
+        )
+    reading.tables[f"given-{schema.name}"] = rows
+    return reading
+
+
+def read_ssim(content: bytes, name: str) -> Reading:
+    """The mean week of each season of an SSIM file."""
+    found = ssim.read_ssim(content, name)
+    used = found.legs - sum(found.left_out.values())
+    reading = Reading(
+        "IATA SSIM schedule", found.legs, used, left_out=found.left_out, notes=found.notes
+    )
+    reading.tables["given-schedule"] = shaped(found.schedule, SCHEDULE)
+    return reading

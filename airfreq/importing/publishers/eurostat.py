@@ -1,0 +1,126 @@
+"""Eurostat's avia_par: passengers, flights and seats between a reporting airport and its partner.
+
+The CSV has a row for each figure. The TSV packs its codes into one cell, with periods across.
+"""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from airfreq.errors import InputError
+from airfreq.importing.frames import group_ids
+from airfreq.importing.reading import DATE, EUROSTAT, Reading, both_ways, traffic_rows
+from airfreq.notes import listed
+from airfreq.tables.periods import read_dates
+from airfreq.tables.table import HEADER_ROWS, Sheet, Table, find_header, find_table
+
+#: The measures of each amount, the preferred first. Each is a total, or ends in _DEP or _ARR.
+MEASURES = {"passengers": ["PAS_CRD", "PAS_BRD"], "flights": ["CAF_PAS"], "seats": ["ST_PAS"]}
+_PAIR = r"^(?P<part>[A-Z]{2})_(?P<origin>[A-Z0-9]{4})_[A-Z0-9]{2}_(?P<destination>[A-Z0-9]{4})"
+#: An unknown airport, or the other airports of a country.
+_UNSPECIFIED = r"ZZZZ|..99|..00"
+_LONG = ["tra_meas", "airp_pr", "time_period", "obs_value"]
+
+
+def read_routes(sheet: Sheet) -> Reading | None:
+    """Market totals by month, quarter and year. None if the sheet is another table."""
+    table = _table(sheet)
+    if table is None:
+        return None
+    cells = table.cells
+    pairs = cells["airp_pr"].str.upper().str.extract(_PAIR)
+    if len(bad := cells.index[pairs["part"].isna()].unique()):
+        raise InputError(
+            f"{sheet.file}, row {listed(bad)}: airp_pr is no code such as IT_LIRF_FR_LFPG. "
+            "Download the table with codes, or with codes and labels."
+        )
+    figures = pairs.assign(
+        **read_dates(cells["time_period"], sheet.file)[list(DATE)],
+        measure=cells["tra_meas"].str.upper().str.replace(":.*", "", regex=True),
+        value=table.numbers("obs_value"),
+    ).dropna(subset="value")
+    if len(bad := figures.index[figures["value"] < 0].unique()):
+        raise InputError(f"{sheet.file}, row {listed(bad)}: a negative figure.")
+    keys = [*pairs, *DATE]
+    repeats = figures.duplicated()
+    figures = figures[~repeats]
+    if len(bad := figures.index[figures.duplicated([*keys, "measure"], keep=False)].unique()):
+        raise InputError(
+            f"{sheet.file}, rows {listed(bad)}: different figures for the same route and period."
+        )
+    wide = figures.pivot(index=keys, columns="measure", values="value")
+    if not wide.columns.str.startswith(tuple(MEASURES["passengers"])).any():
+        raise InputError(
+            f"{sheet.file}: it has no passengers. Download it with the measure PAS_CRD or PAS_BRD."
+        )
+    rows = pd.DataFrame(
+        {name: _both_directions(wide, codes) for name, codes in MEASURES.items()}
+    ).reset_index()
+    reading = Reading("Eurostat avia_par", source=EUROSTAT)
+    faults = {
+        "no passengers": ~(rows["passengers"] > 0),
+        "unspecified airports": rows["origin"].str.fullmatch(_UNSPECIFIED)
+        | rows["destination"].str.fullmatch(_UNSPECIFIED),
+        "flights back to the same airport": rows["origin"] == rows["destination"],
+        "domestic routes as their other airport reports them": _second_reports(rows),
+    }
+    rows = rows[reading.sift(len(rows), faults, rows["passengers"])]
+    rows = both_ways(rows.assign(flights=rows["flights"].where(rows["flights"] > 0)))
+    reading.traffic = traffic_rows(len(rows), **rows, file=sheet.name)
+    reading.notes.append("It names no airlines, so each market is planned as one carrier.")
+    totals = [code for codes in MEASURES.values() for code in codes if code in wide]
+    if not totals and len({measure[-3:] for measure in wide}) == 1:
+        reading.notes.append(
+            "It has one direction only, which stands for both and is counted twice here."
+        )
+    return reading
+
+
+def _table(sheet: Sheet) -> Table | None:
+    """The columns of `_LONG`, from either layout."""
+    if find_header(sheet, _LONG)[1] == len(_LONG):
+        return replace(find_table(sheet, _LONG), large=("obs_value",))
+    for place, row in enumerate(sheet.rows[:HEADER_ROWS]):
+        packed = [n for n, cell in enumerate(row) if re.search(r"airp_pr\\time", cell, re.I)]
+        if packed:
+            return _unpacked(sheet, place, packed[0] + 1)
+    return None
+
+
+def _unpacked(sheet: Sheet, place: int, first: int) -> Table:
+    header = sheet.rows[place]
+    names = re.split(r"[,\\]", ",".join(header[:first]).lower())
+    rows, numbers = [], []
+    for number, row in enumerate(sheet.rows[place + 1 :], place + 2):
+        codes = dict(zip(names, ",".join(row[:first]).split(","), strict=False))
+        for period, value in zip(header[first:], row[first:], strict=False):
+            if value not in ("", ":") and row != header:
+                rows.append((codes.get("tra_meas", ""), codes.get("airp_pr", ""), period, value))
+                numbers.append(number)
+    cells = pd.DataFrame(rows, index=numbers, columns=_LONG, dtype="str")
+    return Table(sheet.file, cells, sheet.separator, sheet.exact, large=("obs_value",))
+
+
+def _both_directions(wide: pd.DataFrame, codes: list[str]) -> pd.Series:
+    """A total, or else departures and arrivals, or else twice the one that was downloaded."""
+    total = pd.Series(np.nan, index=wide.index)
+    for code in codes:
+        ways = wide[wide.columns.intersection([f"{code}_DEP", f"{code}_ARR"])]
+        summed = ways.sum(axis=1, min_count=1) * (2 if ways.shape[1] == 1 else 1)
+        total = total.fillna(wide.get(code, np.nan)).fillna(summed)
+    return total
+
+
+def _second_reports(rows: pd.DataFrame) -> np.ndarray:
+    """Both airports of a domestic route report it. In each period the larger figure stands."""
+    back = rows["origin"] > rows["destination"]
+    market = rows.assign(
+        origin=rows["origin"].mask(back, rows["destination"]),
+        destination=rows["destination"].mask(back, rows["origin"]),
+        back=back,
+    )
+    market["id"] = group_ids(market, ["part", "origin", "destination", *DATE])
+    ranked = market.sort_values(["passengers", "back"], ascending=[False, True])
+    return ranked["id"].duplicated().sort_index().to_numpy()
