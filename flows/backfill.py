@@ -18,7 +18,7 @@ from airfreq.backfilling import (
 from airfreq.case.model import Case
 from airfreq.case.question import Question
 from airfreq.flows.interaction import tags_of
-from airfreq.flows.parameters import MethodChoice, overrides_of
+from airfreq.flows.parameters import GoalChoice, MethodChoice, overrides_of
 from airfreq.reports.backfill_report import write_backfill_report
 from airfreq.reports.charts import backfill_svg
 from airfreq.runs.scores import ERRORS
@@ -45,6 +45,7 @@ def backfill_flow(
     overwrite: bool = False,
     workers: int | None = None,
     dask: str | None = None,
+    goal: GoalChoice = None,
 ) -> tuple[Backfill, Path]:
     """Plan past years from what was known then, and score the plans against what happened.
 
@@ -60,9 +61,10 @@ def backfill_flow(
         overwrite: Plan finished years again.
         workers: The most years to plan at once. Empty: one for each core.
         dask: The address of a Dask scheduler, to use in place of local processes.
+        goal: Advise the airline on the most profit, or predict it as it usually plans.
     """
     years = parse_years(base_years)
-    known = checked(case, overrides_of(settings, method=method))
+    known = checked(case, overrides_of(settings, method=method, goal=goal))
     ahead = known.settings.horizon_years if horizon is None else horizon
     code = backfill_airline(known, years, airline)
     span = Question(known, code, years[0], years[-1] + ahead)

@@ -4,14 +4,16 @@ from typing import Annotated, Any
 
 from pydantic import WithJsonSchema
 
-from airfreq.case.settings import Method, parse_overrides
+from airfreq.case.settings import Goal, Method, parse_overrides
 
 #: The setting that each parameter changes.
 SETTING_OF = {
     "method": "method",
     "interaction": "loop.interaction",
+    "goal": "goal",
     "demand_factor": "what_if.demand",
     "cost_factor": "what_if.costs",
+    "fuel_factor": "what_if.fuel",
 }
 
 
@@ -33,6 +35,7 @@ def _choices(titles: dict[Any, str]) -> WithJsonSchema:
 
 
 YesOrNo = Annotated[bool | None, _choices({True: "Yes", False: "No"})]
+GoalChoice = Annotated[Goal | None, _choices({"profit": "Advise", "as-usual": "Predict"})]
 MethodChoice = Annotated[Method | None, _choices({"calibrated": "Calibrated", "paper": "Paper"})]
 
 

@@ -4,9 +4,9 @@ from pathlib import Path
 
 from prefect import flow
 
-from airfreq.case.question import ask
+from airfreq.case.question import ask, with_settings
 from airfreq.flows.interaction import interact, tags_of
-from airfreq.flows.parameters import MethodChoice, YesOrNo, overrides_of
+from airfreq.flows.parameters import GoalChoice, MethodChoice, YesOrNo, overrides_of
 from airfreq.runs.run import Run
 from airfreq.runs.store import open_run
 from airfreq.tasks.folders import out_folder
@@ -28,8 +28,11 @@ def plan_flow(
     settings: list[str] | None = None,
     out: Path | None = None,
     overwrite: bool = False,
+    goal: GoalChoice = None,
     demand_factor: float | None = None,
     cost_factor: float | None = None,
+    fuel_factor: float | None = None,
+    fare_factor: float | None = None,
 ) -> Run:
     """Plan an airline's weekly flights, aircraft and fares, with demand and rivals responding.
 
@@ -43,18 +46,26 @@ def plan_flow(
         settings: Other changes to the case, each as KEY=VALUE, such as what_if.fleet.CI.A300=8.
         out: The folder of the run. Empty: one under runs/, named after the inputs.
         overwrite: Replace a finished run in that folder.
+        goal: Advise the airline on the most profit, or predict it as it usually plans.
         demand_factor: What if every market is larger or smaller? 1.2 is 20% more passengers.
         cost_factor: What if flying costs every airline more or less? 1.15 is 15% more.
+        fuel_factor: What if the price of fuel moves? 1.3 is 30% dearer.
+        fare_factor: What if this airline changes all of its fares? 0.9 is 10% less.
     """
     overrides = overrides_of(
         settings,
         method=method,
         interaction=interaction,
+        goal=goal,
         demand_factor=demand_factor,
         cost_factor=cost_factor,
+        fuel_factor=fuel_factor,
     )
     known = checked(case, overrides)
     question = ask(known, airline, base_year, year)
+    if fare_factor is not None:
+        fares = {"what_if.airline_fares": {question.airline: fare_factor}}
+        question = ask(with_settings(known, fares), airline, base_year, year)
     label(question.title, tags_of("plan", question))
     out = out_folder(out, question)
     with open_run(out, question, overwrite=overwrite, prefect_run_id=flow_run_id()) as folder:

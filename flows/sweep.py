@@ -6,7 +6,7 @@ from pathlib import Path
 from prefect import flow
 
 from airfreq.flows.interaction import tags_of
-from airfreq.flows.parameters import MethodChoice, overrides_of
+from airfreq.flows.parameters import GoalChoice, MethodChoice, overrides_of
 from airfreq.reports.sweep_report import write_sweep_report
 from airfreq.runs.batches import sweep_folders
 from airfreq.runs.store import write_table
@@ -40,6 +40,7 @@ def sweep_flow(
     overwrite: bool = False,
     workers: int | None = None,
     dask: str | None = None,
+    goal: GoalChoice = None,
 ) -> tuple[Sweep, Path]:
     """Plan once for each value of a setting, and set the plans side by side.
 
@@ -55,9 +56,10 @@ def sweep_flow(
         overwrite: Plan finished values again.
         workers: The most values to plan at once. Empty: one for each core.
         dask: The address of a Dask scheduler, to use in place of local processes.
+        goal: Advise the airline on the most profit, or predict it as it usually plans.
     """
     key, values = parse_vary(vary)
-    known = checked(case, overrides_of(settings, method=method))
+    known = checked(case, overrides_of(settings, method=method, goal=goal))
     questions = sweep_questions(known, key, values, airline, base_year, year)
     first = questions[values[0]]
     label(f"{first.title} by {key}", tags_of("sweep", first))

@@ -3,7 +3,7 @@
 import sys
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 from typer import Argument, Option
@@ -18,6 +18,11 @@ INTERRUPTED = 130
 class Method(StrEnum):
     paper = "paper"
     calibrated = "calibrated"
+
+
+class Goal(StrEnum):
+    profit = "profit"
+    as_usual = "as-usual"
 
 
 Case = Annotated[
@@ -35,6 +40,10 @@ Year = Annotated[
     Option("--year", metavar="YEAR", help="The year to plan. Default: the case's horizon ahead."),
 ]
 Methods = Annotated[Method | None, Option(help="Default: the case's own.")]
+Goals = Annotated[
+    Goal | None,
+    Option(help="Advise the airline, or predict it. Default: profit, but as-usual in a backfill."),
+]
 Settings = Annotated[
     list[str] | None,
     Option("--set", metavar="KEY=VALUE", help="Change a setting. May be given many times."),
@@ -59,6 +68,11 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
+
+
+def _plain(arguments: dict[str, Any]) -> dict[str, Any]:
+    """A command's arguments as its flow takes them, with each choice as text."""
+    return {name: v.value if isinstance(v, StrEnum) else v for name, v in arguments.items()}
 
 
 def _print_version(asked: bool) -> None:
@@ -88,6 +102,7 @@ def plan(
     base_year: BaseYear = None,
     year: Year = None,
     method: Methods = None,
+    goal: Goals = None,
     no_interaction: Annotated[
         bool, Option("--no-interaction", help="One pass, in which demand and rivals stand still.")
     ] = False,
@@ -102,6 +117,7 @@ def plan(
         base_year=base_year,
         year=year,
         method=method and method.value,
+        goal=goal and goal.value,
         interaction=False if no_interaction else None,
         settings=settings,
         out=out,
@@ -120,6 +136,7 @@ def backfill(
     ] = None,
     airline: Airline = None,
     method: Methods = None,
+    goal: Goals = None,
     actual_markets: Annotated[
         bool, Option("--actual-markets", help="Give markets their actual size, in hindsight.")
     ] = False,
@@ -130,7 +147,7 @@ def backfill(
     dask: Dask = None,
 ) -> None:
     """Plan past years, and score the plans against what happened."""
-    commands.backfill(**locals() | {"method": method and method.value})
+    commands.backfill(**_plain(locals()))
 
 
 @app.command()
@@ -146,7 +163,7 @@ def evaluate(
     overwrite: Overwrite = False,
 ) -> None:
     """Find the shares, loads and profit of a given schedule."""
-    commands.evaluate(**locals() | {"method": method and method.value})
+    commands.evaluate(**_plain(locals()))
 
 
 @app.command()
@@ -157,6 +174,7 @@ def sweep(
     base_year: BaseYear = None,
     year: Year = None,
     method: Methods = None,
+    goal: Goals = None,
     settings: Settings = None,
     out: Out = None,
     overwrite: Overwrite = False,
@@ -164,7 +182,7 @@ def sweep(
     dask: Dask = None,
 ) -> None:
     """Plan once for each value of a setting."""
-    commands.sweep(**locals() | {"method": method and method.value})
+    commands.sweep(**_plain(locals()))
 
 
 @app.command()

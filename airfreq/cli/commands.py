@@ -135,11 +135,10 @@ def check(case: Path | None, settings: list[str] | None) -> None:
 
 def _case(asked: dict[str, Any]) -> "Case":
     from airfreq.case.load import load_case
-    from airfreq.case.settings import parse_overrides
-    from airfreq.planning import all_overrides
+    from airfreq.flows.parameters import SETTING_OF, overrides_of
 
-    overrides = parse_overrides(asked["settings"] or [])
-    return load_case(asked["case"], all_overrides(overrides, asked["method"]))
+    fields = {name: value for name, value in asked.items() if name in SETTING_OF}
+    return load_case(asked["case"], overrides_of(asked["settings"], **fields))
 
 
 def _question(asked: dict[str, Any]) -> "Question":

@@ -80,13 +80,28 @@ def test_the_forms_fields_are_the_settings_that_they_name(cli, case):
     from airfreq.flows.plan import plan_flow
     from airfreq.serving.connection import prefect_server
 
-    fields = {"demand_factor": 1.2, "cost_factor": 1.1}
-    settings = {"what_if.demand": 1.2, "what_if.costs": 1.1}
+    fields = {"demand_factor": 1.2, "cost_factor": 1.1, "fuel_factor": 1.3, "fare_factor": 0.9}
+    settings = {"what_if.demand": 1.2, "what_if.costs": 1.1, "what_if.fuel": 1.3}
+    settings |= {"what_if.airline_fares.AA": 0.9}
     with prefect_server(lambda: None):
         run = plan_flow(case, interaction=False, settings=["what_if.demand=3"], **fields)
     same = airfreq.plan(case, interaction=False, overrides=settings)
     assert run.info["fingerprint"] == same.info["fingerprint"]
     assert_frame_equal(run.plan, same.plan)
+
+
+@pytest.mark.parametrize(
+    ("command", "goal"),
+    [
+        ("plan", "as-usual"),
+        ("sweep --vary what_if.demand=1", "as-usual"),
+        ("backfill --base-years 2016", "profit"),
+    ],
+)
+def test_the_goal_of_a_command_is_that_of_its_runs(cli, case, command, goal):
+    assert cli(*command.split(), case, "--goal", goal, "--out", "out").status == 0
+    [info] = Path("out").rglob("run.json")
+    assert airfreq.load_run(info.parent).info["goal"] == goal
 
 
 def test_a_plan_that_did_not_converge_says_so_first_and_is_marked(cli, case, prefect_api):
