@@ -46,9 +46,9 @@ def test_each_round_is_stored_before_the_next_and_airlines_remember(cli, case, m
 
     seen, programme = [], rounds.programme
 
-    def watched(study, last, damped, memory):
+    def watched(study, last, aim, damped, memory):
         seen.append((pd.read_parquet("run/rounds")["round"].max(), last.move.number, memory))
-        return programme(study, last, damped, memory)
+        return programme(study, last, aim, damped, memory)
 
     monkeypatch.setattr(rounds, "programme", watched)
     cli("plan", case, "--out", "run")
@@ -155,9 +155,8 @@ def test_compare_names_the_setting_and_the_routes_that_differ(cli, case):
     airfreq.plan(case, out="a")
     more = airfreq.plan(case, out="b", overrides={"what_if.markets.TPE-SIN": 2})
     ran = cli("compare", "a", "b")
-    [line] = [line.split() for line in ran.out.splitlines() if line.startswith("AA ")]
+    [line] = [row for row in map(str.split, ran.out.splitlines()) if row[:2] == ["AA", "TPE-SIN"]]
     assert "what_if.markets.TPE-SIN" in ran.out
-    assert line[1] == "TPE-SIN"
     assert int(line[3]) == more.plan.set_index("route").loc["TPE-SIN", "flights_per_week"]
     assert "No route differs." in cli("compare", "a", "a").out
     shutil.rmtree("b")
