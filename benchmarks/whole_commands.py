@@ -1,6 +1,6 @@
 """Time whole commands against each other, and print a Markdown table.
 
-    python benchmarks/whole_commands.py $DATA [--only bundled,t100,tenfold,fleets,backfill]
+    python benchmarks/whole_commands.py $DATA [--only bundled,t100,tenfold,fleets,backfill,hub]
 
 Each command runs on Prefect's temporary server, in a home that an untimed run has set up. Memory
 is the peak of all the command's processes together, that server included.
@@ -118,7 +118,7 @@ def show(work: str, cost: Cost, baseline: str, base: Cost) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path, help="the folder of real data")
-    parser.add_argument("--only", default="bundled,t100,tenfold,fleets,backfill")
+    parser.add_argument("--only", default="bundled,t100,tenfold,fleets,backfill,hub")
     options = parser.parse_args()
     wanted, data = options.only.split(","), options.data.resolve()
     print("| Work | Cost | Baseline | Its cost | Ratio of times |\n|---|---|---|---|---|")
@@ -146,6 +146,9 @@ def main() -> None:
             limited = with_fleets(case, folder / "fleets")
             cost = measure([*plan, str(limited), "--airline", "UA"], folder)
             show("T-100 with a limit on every fleet", cost, "The bundled case", bundled)
+        if "hub" in wanted:
+            cost = measure([*plan, str(data / "cases" / "us-domestic"), "--airline", "DL"], folder)
+            show("`us-domestic`, for DL", cost, "The bundled case", bundled)
         if "backfill" in wanted:
             us = str(data / "cases" / "us-international")
             one = measure([*plan, us, "--base-year", "2006"], folder)

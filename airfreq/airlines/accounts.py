@@ -7,7 +7,7 @@ import numpy as np
 from airfreq.airlines.game import Game
 from airfreq.airlines.options import airline_links
 from airfreq.arrays import Floats
-from airfreq.demand.assignment import assign, seated
+from airfreq.demand.assignment import seated
 from airfreq.network.offers import market_total
 from airfreq.network.plan import Plan
 
@@ -59,7 +59,7 @@ class Accounts:
 
 def accounts_of(game: Game, plan: Plan) -> Accounts:
     """Let passengers choose, and draw up the accounts."""
-    assigned = assign(game.network, game.demand, plan)
+    assigned = game.assigned(plan)
     return _drawn_up(game, plan, assigned.share, assigned.market_size, assigned.carried)
 
 

@@ -12,7 +12,6 @@ from airfreq.airlines.launches import launching
 from airfreq.airlines.scarcity import base_year_limits
 from airfreq.arrays import Floats, Ints
 from airfreq.case.markets import MARKET, WEEKS_PER_YEAR
-from airfreq.demand.assignment import Assignment
 from airfreq.network.fleet import Airline
 from airfreq.network.plan import Plan
 from airfreq.network.what_if import Terms
@@ -58,9 +57,7 @@ class Behaviour:
         return self.flight_cost[rows] * (of_flights + of_size)
 
 
-def calibrate(
-    base: Game, plan: Plan, assigned: Assignment, terms: Terms, pass_through: float
-) -> Behaviour:
+def calibrate(base: Game, plan: Plan, terms: Terms, pass_through: float) -> Behaviour:
     """Solve for the implied costs at which no airline would leave `plan`, the base year's.
 
     A flight of the base mix must cost what it earned at the margin. Other types carry the same
@@ -77,9 +74,7 @@ def calibrate(
         near = Bounds(
             low.astype(np.int64), high.astype(np.int64), flights == 0, network.base_mix[cells] > 0
         )
-        curves = route_earnings(
-            base, airline, plan, near, least_yield=LEAST_YIELD, fullest=roomy, assigned=assigned
-        )
+        curves = route_earnings(base, airline, plan, near, least_yield=LEAST_YIELD, fullest=roomy)
         route, kind = np.nonzero(types.allowed[cells] & flown[airline.rows, None])
         size = types.seats[cells][route, kind]
         more, fewer = (

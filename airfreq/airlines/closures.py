@@ -7,7 +7,7 @@ from airfreq.airlines.bounds import Bounds
 from airfreq.airlines.earnings import route_earnings, yields_of
 from airfreq.airlines.game import Game
 from airfreq.arrays import Floats
-from airfreq.demand.assignment import assign, assign_scope
+from airfreq.demand.assignment import assign_scope
 from airfreq.network.fleet import Airline
 from airfreq.network.plan import Plan
 
@@ -21,7 +21,6 @@ def network_contribution(game: Game, plan: Plan, accounts: Accounts) -> Floats:
     network, worth = game.network, accounts.contribution.copy()
     if game.cost_plus:
         return worth
-    assigned = assign(network, game.demand, plan) if network.has_journeys else None
     handling = game.settings.supply.cost_per_passenger * accounts.passengers
     of_flights = plan.flights * game.costs.other_revenue - (accounts.variable_cost - handling)
     for airline in filter(network.competes_with_itself, network.airlines):
@@ -33,7 +32,7 @@ def network_contribution(game: Game, plan: Plan, accounts: Accounts) -> Floats:
             low, high = (whole(flights).astype(np.int64) for whole in (np.floor, np.ceil))
             bounds = Bounds(low, high, flights > 0, plan.mix[airline.cells] > 0)
             curves, routes = (
-                route_earnings(game, airline, plan, bounds, assigned=assigned),
+                route_earnings(game, airline, plan, bounds),
                 np.arange(len(low)),
             )
             lost = curves(routes, flights, seats)[0] - curves(routes, 0 * flights, 0 * seats)[0]

@@ -8,7 +8,7 @@ import numpy as np
 from airfreq.airlines.bounds import Bounds
 from airfreq.airlines.game import Game
 from airfreq.arrays import Floats, Ints
-from airfreq.demand.assignment import Assignment, assign
+from airfreq.demand.assignment import Assignment
 from airfreq.demand.feed import Feed, feed_of
 from airfreq.demand.logit import Logit
 from airfreq.demand.market_curve import Curve, earnings_curve
@@ -39,11 +39,10 @@ def route_earnings(
     least_yield: float = -np.inf,
     fares: Floats | None = None,
     fullest: Floats | None = None,
-    assigned: Assignment | None = None,
 ) -> Curves:
     """The airline's earnings as one route changes within `bounds`, up to a constant for each.
 
-    `fares` are (choices, routes), and rivals' fares answer them. `assigned` is that of `plan`.
+    `fares` are (choices, routes), and rivals' fares answer them.
     """
     network = game.network
     fullest = network.fullest if fullest is None else fullest
@@ -56,7 +55,7 @@ def route_earnings(
         curves = [_of_segments(game, airline, each, least_yield, fullest) for each in plans]
         return lambda route, flights, seats: [curve(route, flights, seats) for curve in curves]
 
-    assigned = assigned or assign(network, game.demand, plan)
+    assigned = game.assigned(plan)
     feed = _feed(game, airline, plan, bounds, assigned, least_yield)
     fullest, routes = fullest[airline.rows], len(bounds.low)
     choices = [(np.ones(routes), np.zeros(routes))]
@@ -83,7 +82,7 @@ def route_passengers(game: Game, airline: Airline, plan: Plan, bounds: Bounds) -
     """Those who would want a seat on a route as it changes within `bounds`."""
     network = game.network
     if network.has_journeys:
-        feed = _feed(game, airline, plan, bounds, assign(network, game.demand, plan), -np.inf)
+        feed = _feed(game, airline, plan, bounds, game.assigned(plan), -np.inf)
         return lambda route, flights, seats: feed.at(route, flights, seats)[0]
     scope = network.scope(airline)
     own, ones = np.flatnonzero(airline.owns(scope.rows)), np.ones(len(scope.rows))

@@ -12,7 +12,6 @@ from airfreq.airlines.game import Game
 from airfreq.airlines.strategy import Strategy
 from airfreq.airlines.variable_share import fit_variable_share
 from airfreq.case.markets import market_totals
-from airfreq.demand.assignment import assign
 from airfreq.demand.base_year import BaseYear
 from airfreq.demand.market import Demand
 from airfreq.network.plan import base_plan
@@ -51,13 +50,12 @@ def fit_airlines(
         through, observations = estimate_pass_through(market_totals(past), pairs, through)
 
     plan, full = base_plan(network), scaled_flight_costs(network)
-    assigned = assign(network, demand, plan)
     base = replace(base, costs=divided_costs(network, full, {}))
     shares = {
-        airline.code: fit_variable_share(base, plan, assigned, airline)
+        airline.code: fit_variable_share(base, plan, airline)
         for airline in network.airlines
         if network.types.default_cost[airline.cells].any()
     }
     base = replace(base, costs=divided_costs(network, full, shares))
-    usual = AsUsual(calibrate(base, plan, assigned, terms, through))
+    usual = AsUsual(calibrate(base, plan, terms, through))
     return FittedAirlines(base, usual, through, observations)

@@ -9,6 +9,7 @@ from airfreq.airlines.costs import Costs
 from airfreq.airlines.fares import FareRule
 from airfreq.arrays import Floats, Ints
 from airfreq.case.settings import Settings
+from airfreq.demand.assignment import Assignment, assign
 from airfreq.demand.base_year import shares_of
 from airfreq.demand.market import Demand
 from airfreq.network.fleet import Airline
@@ -16,6 +17,8 @@ from airfreq.network.network import Network
 from airfreq.network.plan import Plan, starting_plan
 from airfreq.network.slots import Slots
 from airfreq.network.what_if import Terms
+
+REMEMBERED = 6
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,6 +80,19 @@ class Game:
         """The starting schedule in whole flights, at the usual fares."""
         fare = self.network.base.fare if self.cost_plus else self.fares.usual
         return starting_plan(self.network, self.terms, fare)
+
+    def assigned(self, plan: Plan) -> Assignment:
+        """`assign`, remembered for the last few plans: each airline starts from the same one."""
+        key = b"".join(part.tobytes() for part in (plan.flights, plan.seats, plan.fare))
+        known = self._assignments
+        known[key] = known.pop(key, None) or assign(self.network, self.demand, plan)
+        if len(known) > REMEMBERED:
+            del known[next(iter(known))]
+        return known[key]
+
+    @cached_property
+    def _assignments(self) -> dict[bytes, Assignment]:
+        return {}
 
     def ownership(self, airline: Airline) -> Floats:
         """What one aircraft of each type costs to keep for a week of the plan year."""

@@ -16,7 +16,6 @@ from airfreq.arrays import Bools, Floats, Ints
 from airfreq.case.markets import MARKET
 from airfreq.case.model import Case
 from airfreq.case.places import great_circle_miles, locate
-from airfreq.demand.assignment import assign
 from airfreq.demand.feed import Markets, markets_for
 from airfreq.demand.journey_fit import log_prior
 from airfreq.network.base_fares import kept_of_survey
@@ -69,7 +68,7 @@ def rank_new_routes(
     `lead` is by service, and `prices` are those of the airline's limits, by kind and name.
     """
     network, supply = game.network, game.settings.supply
-    assigned = assign(network, game.demand, plan)
+    assigned = game.assigned(plan)
     yields = yields_of(network, network.whole.rows, assigned.offers.fare)
     markets = markets_for(network, game.demand, assigned, yields, network.airlines.index(airline))
     new = _unflown(game, case, plan, airline)

@@ -29,8 +29,12 @@ from airfreq.solver.listed import Listed
 from airfreq.solver.problem import Options, RouteValueProblem, Solution
 from airfreq.solver.route_values import plan_value
 
-#: Of the airline's revenue: the least gain for which it moves, and for which it looks further.
-LEAST_GAIN, LARGE_GAIN = 5e-5, 1e-3
+#: Of the airline's revenue: the least gain for which it moves, and that at the least effort.
+LEAST_GAIN, ROUGH_GAIN = 5e-5, 1e-3
+#: After a step that gains this many times as much, it looks for another.
+FURTHER = 20
+#: Of its revenue: how far two assignments of one plan may differ.
+ROUNDING = 1e-6
 MOST_STEPS = 8
 #: A step that does not gain is tried again so often, each time with a third of its routes.
 RETRIES = 3
@@ -92,7 +96,7 @@ class _Search:
         feasible &= bool(bounds.admits(flown.sum(axis=1)).all())
         if not self.separable or self.objective.fares is not None:
             return self._searched(feasible)
-        problem, _, solution = self._solved(self.turn.plan, None, bounds)
+        problem, _, solution = self._solved(self.turn.plan, bounds)
         standing = plan_value(problem, flown) + float(ownership_saved(self.game, airline, flown))
         best, proof = Choice(solution.flights), proof_of(solution)
         return Response(self.options, solution, proof, best, standing, feasible)
@@ -103,12 +107,12 @@ class _Search:
         scope = network.scope(airline)
         paid = start.assigned.carried * start.assigned.offers.fare
         revenue = max(float(paid[airline.owns(network.itineraries.first[scope.rows])].sum()), 1.0)
-        tolerance = LEAST_GAIN * revenue
+        tolerance = revenue * (LEAST_GAIN if self.game.settings.solver.effort > 1 else ROUGH_GAIN)
         for number in range(MOST_STEPS):
             least = tolerance if feasible or number else -np.inf
             better, solution = self._step(best, least, tolerance)
             gain, best = (better.objective - best.objective, better) if better else (0.0, best)
-            if self.separable or (gain < LARGE_GAIN * revenue and least > 0):
+            if self.separable or (gain < FURTHER * tolerance and least > 0):
                 break
 
         bound = np.nan
@@ -121,7 +125,7 @@ class _Search:
         )
         if plans is not None and len(plans):
             objectives = self._objectives(best.plan, plans)[1]
-            if objectives.max() > best.objective + 1e-3 * tolerance:
+            if objectives.max() > best.objective + ROUNDING * revenue:
                 best = self._tried(self._flying(best.plan, plans[objectives.argmax()]))
             bound, proof = max(float(objectives.max()), best.objective), "global"
         mix = best.plan.flown_by(airline)
@@ -133,7 +137,7 @@ class _Search:
             best=Choice(mix, slice(None), best.plan.fare) if priced else Choice(mix),
             standing_objective=start.objective,
             feasible=feasible,
-            tolerance=tolerance if proof == "local" else 1e-3 * tolerance,
+            tolerance=tolerance if proof == "local" else ROUNDING * revenue,
         )
 
     def _step(self, now: _Trial, least: float, gap: float) -> tuple[_Trial | None, Solution]:
@@ -143,15 +147,20 @@ class _Search:
         routes, free = np.arange(len(flown)), np.ones(len(flown), dtype=bool)
         if self.game.network.has_journeys:
             bounds = bounds.near(flown.sum(axis=1), TRUSTED_CHANGE, 2)
-        found = None
+        found, enough = None, -np.inf
         if not self.separable:
-            curves = self._curves(now.plan, now.assigned, bounds)
+            curves = self._curves(now.plan, bounds)
             route, mixes = neighbours(flown, bounds)
             size = mixes.sum(axis=1) * 1.0, (mixes * self.options.seats[route]).sum(axis=1)
             profit = np.maximum.reduce(curves(route, *size)) - (mixes * cost[route]).sum(axis=1)
-            found = solve_among(self.game, airline, self.options, Listed(route, mixes, profit), gap)
+            stands = profit[(mixes == flown[route]).all(axis=1)].sum()
+            if self.objective.fares is None:
+                enough = stands + float(ownership_saved(self.game, airline, flown)) + least
+            found = solve_among(
+                self.game, airline, self.options, Listed(route, mixes, profit), gap, enough
+            )
         if whole := found is None:
-            _, curves, found = self._solved(now.plan, now.assigned, bounds)
+            _, curves, found = self._solved(now.plan, bounds)
         solution, before = found, np.choose(current, curves(routes, *self._size(flown)))
         for _ in range(RETRIES + 1):
             mix = found.flights
@@ -172,15 +181,13 @@ class _Search:
             free = np.isin(routes, changed[np.argsort(-gains[changed])][: -(-len(changed) // 3)])
             kept = free[route] | (mixes == flown[route]).all(axis=1)
             fewer = Listed(route[kept], mixes[kept], profit[kept])
-            if (found := solve_among(self.game, airline, self.options, fewer, gap)) is None:
+            if (found := solve_among(self.game, airline, self.options, fewer, gap, enough)) is None:
                 break
         return None, solution
 
-    def _solved(
-        self, plan: Plan, assigned: Assignment | None, bounds: Bounds
-    ) -> tuple[RouteValueProblem, Curves, Solution]:
+    def _solved(self, plan: Plan, bounds: Bounds) -> tuple[RouteValueProblem, Curves, Solution]:
         """Solve within `bounds`, or with deeper cuts where the limits leave no plan within them."""
-        curves = self._curves(plan, assigned, bounds)
+        curves = self._curves(plan, bounds)
 
         def value(route: Ints, flights: Floats, seats: Floats) -> Floats:
             return np.maximum.reduce(curves(route, flights, seats))
@@ -192,11 +199,11 @@ class _Search:
             deeper = np.where(bounds.closable, bounds.low, self.options.min_flights)
             if (deeper >= bounds.low).all():
                 raise
-            return self._solved(plan, assigned, replace(bounds, low=deeper))
+            return self._solved(plan, replace(bounds, low=deeper))
         mix = solution.flights * bounds.admits(solution.flights.sum(axis=1))[:, None]
         return problem, curves, replace(solution, flights=mix)
 
-    def _curves(self, plan: Plan, assigned: Assignment | None, bounds: Bounds) -> Curves:
+    def _curves(self, plan: Plan, bounds: Bounds) -> Curves:
         """Each route's value before the cost of its flights, for each choice of fares."""
         goal, airline, network = self.objective, self.turn.airline, self.game.network
         if (flow := self.turn.flow) is None:
@@ -207,7 +214,6 @@ class _Search:
                 bounds,
                 least_yield=goal.least_yield,
                 fares=goal.fares,
-                assigned=assigned,
             )
         else:
             rows, load_factor = (
@@ -255,7 +261,10 @@ class _Search:
             part[scope.services] for part in (plan.flights, plan.seats, plan.fare)
         )
         flights[own], seats[own] = size
-        assigned = assign_scope(game.network, game.demand, scope, flights, seats, fare)
+        if game.network.has_journeys and count == 1:
+            assigned = game.assigned(self._flying(plan, mixes[0]))
+        else:
+            assigned = assign_scope(game.network, game.demand, scope, flights, seats, fare)
         yields = yields_of(game.network, scope.rows, assigned.offers.fare, goal.least_yield)
         earned = assigned.carried * yields * own[scope.sold.first]
         change = goal.change_cost(np.tile(np.arange(mixes.shape[1]), count), *size)

@@ -59,7 +59,7 @@ def solve_step(game: Game, airline: Airline, problem: RouteValueProblem) -> Solu
 
 
 def solve_among(
-    game: Game, airline: Airline, options: Options, listed: Listed, gap: float
+    game: Game, airline: Airline, options: Options, listed: Listed, gap: float, enough: float
 ) -> Solution | None:
     """The best of the `listed` mixes, if any keep to the limits. It counts `ownership_saved`."""
     routes, (options, saved) = len(options.routes), _with_spares(game, airline, options)
@@ -71,7 +71,7 @@ def solve_among(
         np.vstack([listed.flights, count[:, None] * options.allowed[routes + spare]]),
         np.append(listed.profit, count * saved[spare]),
     )
-    found = solve_listed(options, listed, game.settings.solver, gap)
+    found = solve_listed(options, listed, game.settings.solver, gap, enough)
     return found and replace(found, flights=found.flights[:routes])
 
 

@@ -12,7 +12,6 @@ from airfreq.airlines.earnings import route_earnings
 from airfreq.airlines.game import Game
 from airfreq.airlines.scarcity import base_year_limits
 from airfreq.arrays import spans
-from airfreq.demand.assignment import Assignment
 from airfreq.network.fleet import Airline
 from airfreq.network.plan import Plan
 
@@ -23,7 +22,7 @@ TRIALS = 44
 HELD_BACK = 0.1
 
 
-def fit_variable_share(base: Game, plan: Plan, assigned: Assignment, airline: Airline) -> float:
+def fit_variable_share(base: Game, plan: Plan, airline: Airline) -> float:
     """The share, between that of fuel alone and all but ownership. `plan` is the base year's."""
     network, cells, shares = base.network, airline.cells, base.settings.accounts
     mix, today = network.base_mix[cells], plan.flights[airline.rows]
@@ -33,7 +32,7 @@ def fit_variable_share(base: Game, plan: Plan, assigned: Assignment, airline: Ai
     size = np.where(today > 0, plan.seats[airline.rows] / np.maximum(today, 1e-9), 1.0)
     low, high = np.floor(today - step).astype(np.int64), np.ceil(today + step).astype(np.int64)
     bounds = Bounds(low, high, today > 0, mix > 0)
-    earnings = route_earnings(base, airline, plan, bounds, assigned=assigned)
+    earnings = route_earnings(base, airline, plan, bounds)
     earned = earnings(route, flights, flights * size[route])[0]
 
     # `base` has the largest share, so each trial takes a part of the default costs off.

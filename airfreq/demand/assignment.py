@@ -19,9 +19,9 @@ from airfreq.network.network import Network
 from airfreq.network.offers import Offers
 from airfreq.network.plan import Plan
 
-MOST_STEPS = 60
-#: Of a full service's load, relative to its room.
-TOLERANCE = 1e-5
+#: The relative tolerance of θ and the most steps, in a small network and in one of more than
+#: `LARGE` itineraries. Whatever is left over a service's room is cut.
+EXACT, ROUGH, LARGE = (1e-7, 100), (1e-4, 40), 5_000
 #: Two full services of one connection each answer for the same passengers, so steps are damped.
 STEP = 0.85
 
@@ -62,20 +62,31 @@ def seated(network: Network, scope: Scope, wanted: Floats, seats: Floats) -> tup
     room, sold = network.fullest[scope.services] * seats, scope.sold
     if not network.has_journeys:
         return np.minimum(wanted, room), _fitting(room, wanted)
-    again = network.settings.connections.recapture * (scope.rows >= len(network.table)).astype(
-        float
-    )
     wanted = wanted * ((room[sold.first] > 0) & (room[sold.second] > 0))
-    carried, accepted = wanted.copy(), np.ones(len(room))
+    again = np.zeros(sold.market.max() + 1)
+    again[sold.market[scope.rows >= len(network.table)]] = network.settings.connections.recapture
+    again /= np.maximum(np.bincount(sold.market, wanted), 1e-300)
+    tolerance, steps = ROUGH if len(network.itineraries) > LARGE else EXACT
+    carried, accepted = wanted, np.ones(len(room))
     load, watched = scope.seats_taken @ carried, np.zeros(len(room), dtype=bool)
-    # Only the markets of full services change. Those whom they spill may fill further ones.
-    while (newly_full := (load > room * (1 + TOLERANCE)) & ~watched).any():
-        watched |= newly_full | (load > 0.97 * room)
-        markets = sold.market[watched[sold.first] | watched[sold.second]]
-        rows = np.flatnonzero(np.isin(sold.market, markets, kind="table"))
-        carried[rows] = _rationed(
-            sold.take(rows), wanted[rows], again[rows], room, watched, accepted
-        )
+    # Those whom full services spill may fill further ones.
+    while ((load > room * (1 + tolerance)) & ~watched).any():
+        watched |= load > 0.95 * room
+        rows = np.flatnonzero(watched[sold.first] | watched[sold.second])
+        first, market, asking = sold.first[rows], sold.market[rows], wanted[rows]
+        # A nonstop's second service is one beyond the last, which is never full.
+        second = np.where(sold.connecting[rows], sold.second[rows], len(room))
+        for _ in range(steps):
+            offered = asking * accepted[first] * np.append(accepted, 1.0)[second]
+            boost = 1 / (1 - again * np.bincount(market, asking - offered, len(again)))
+            offered *= boost[market]
+            load = sum(np.bincount(part, offered, len(room) + 1)[:-1] for part in (first, second))
+            ratio = np.where(watched, room / np.maximum(load, 1e-100), 1.0)
+            last, accepted = accepted, np.minimum(accepted * ratio**STEP, 1.0)
+            if np.abs(accepted / last - 1).max() < tolerance:
+                break
+        accepted, carried = last, wanted * boost[sold.market]
+        carried[rows] = offered
         load = scope.seats_taken @ carried
     return within_room(sold, carried, _fitting(room, load)), accepted
 
@@ -87,30 +98,3 @@ def within_room(sold: Itineraries, passengers: Floats, fitting: Floats) -> Float
 
 def _fitting(room: Floats, load: Floats) -> Floats:
     return np.divide(room, load, out=np.ones(len(room)), where=load > room)
-
-
-def _rationed(
-    sold: Itineraries,
-    wanted: Floats,
-    again: Floats,
-    room: Floats,
-    watched: np.ndarray,
-    accepted: Floats,
-) -> Floats:
-    """Solve for the `watched` services' θ, in `accepted`. Gives the itineraries' passengers."""
-    taken, market = sold.seats_taken(len(room))[watched], sold.market
-    on_watched, room = taken.T.tocsr(), room[watched]
-    total = np.maximum(np.bincount(market, wanted), 1e-300)
-    retrying = np.zeros(len(total))
-    retrying[market] = again
-    logs = np.log(accepted[watched])
-    for _ in range(MOST_STEPS):
-        offered = wanted * np.exp(on_watched @ logs)
-        spilled = 1 - np.bincount(market, offered) / total
-        carried = offered / (1 - retrying * spilled)[market]
-        step = np.minimum(np.log(room / np.maximum(taken @ carried, 1e-100)), -logs / STEP)
-        if np.abs(step).max() < TOLERANCE:
-            break
-        logs += STEP * step
-    accepted[watched] = np.exp(logs)
-    return carried

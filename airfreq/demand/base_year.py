@@ -71,12 +71,18 @@ def base_demand(
     )
     if settings.method_of("supply") == "paper":
         return demand
-    decay = np.full(len(size), settings.fares.elasticity)
+    return with_fare_response(demand, offers, settings.fares.elasticity)
+
+
+def with_fare_response(demand: Demand, offers: Offers, elasticity: float) -> Demand:
+    """Demand whose markets answer to all of their fares with this `elasticity`, at `offers`."""
+    choice, rows = demand.choice, np.arange(len(offers.fare))
+    decay = np.full(len(rows), elasticity)
     if isinstance(choice, Logit) and not demand.linear:
         # Dearer fares already shrink a market by lowering its service.
         paid = offers.fare * (1 - mean_over_groups(offers.discounts, choice.settings))
         part = paid / mean_cost(offers, choice.settings)
-        decay -= demand.service_power(network.whole.rows) * choice.settings.cost_sensitivity * part
+        decay -= demand.service_power(rows) * choice.settings.cost_sensitivity * part
     return replace(demand, fare_decay=np.maximum(decay, LEAST_FARE_DECAY))
 
 

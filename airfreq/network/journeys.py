@@ -39,7 +39,7 @@ def places_of(airports: pd.Series, case: Case) -> pd.Series:
 
     An airport that `demand` names, in a city that it never names, stays a place of its own.
     """
-    named = {*case.demand["origin"], *case.demand["destination"]}
+    named = pd.concat([case.demand["origin"], case.demand["destination"]]).unique()
     cities = case.airports[case.airports["city"] != ""].drop_duplicates("code")
     cities = cities[cities["city"].isin(named) | ~cities["code"].isin(named)]
     return airports.map(dict(zip(cities["code"], cities["city"], strict=True))).fillna(airports)

@@ -8,12 +8,14 @@ import pandas as pd
 from airfreq.case.settings import default_settings, flattened
 from airfreq.demand.choice_fit import PRIORS
 from airfreq.equilibrium.study import Study
+from airfreq.network.base_fares import DEFAULT, RIVALS, SURVEY
 from airfreq.network.fleet import BASE_SIZE
 from airfreq.notes import Assumption, Label, listed
 
-TABLES = ("traffic", "economy", "fleet", "routes", "discounts", "airports", "slots")
+TABLES = ("traffic", "economy", "fleet", "routes", "discounts", "airports", "slots", "demand")
 FROM_PAPER: tuple[Label, str] = ("published", "Hsu and Wen (2003)")
 FROM_FORM_41: tuple[Label, str] = ("estimated", "from United's Form 41 costs of 2015, in US$")
+FROM_US_NETWORK: tuple[Label, str] = ("estimated", "picked on the US domestic network of 2010")
 #: Where a default comes from. One that is not listed is illustrative.
 SOURCES = {
     "choice.business_value_of_time": FROM_PAPER,
@@ -25,6 +27,11 @@ SOURCES = {
     "choice.delay_multiplier": FROM_PAPER,
     "supply.cost_per_block_hour": FROM_FORM_41,
     "supply.cost_per_seat_hour": FROM_FORM_41,
+    "accounts.fuel_share": FROM_FORM_41,
+    "accounts.ownership_share": FROM_FORM_41,
+    "fares.concentration": ("estimated", "from US domestic fares of 2010"),
+    "connections.stop_penalty": FROM_US_NETWORK,
+    "connections.hour_penalty": FROM_US_NETWORK,
 }
 PAPER_CHOICE = ("value_of_time_spread", "correlation", "delay_multiplier")
 PAPER_DEPARTURES = ("operating_hours_per_week", "fit_offsets", "normalise", "taste_spread")
@@ -60,16 +67,16 @@ def _filled_in(study: Study) -> Iterator[Assumption]:
         if lacking.any():
             yield Assumption(name, f"{lacking.sum():,} of {len(table):,} routes", label, note)
 
-    priced = table["fare"].notna() | table["margin"].notna()
-    in_market = priced.groupby(table["market"]).transform("any")
+    source = table["fare_source"]
     yield from routes(
         "fares",
-        ~in_market,
+        source == DEFAULT,
         "illustrative",
-        "No fare is given: the market's mean cost plus supply.margin. Their revenue and profit "
+        "No fare is given: the cost of the distance plus supply.margin. Their revenue and profit "
         "show a direction, and are no forecast.",
     )
-    yield from routes("fares", ~priced & in_market, "estimated", "The mean of rivals' fares.")
+    yield from routes("fares", source == RIVALS, "estimated", "The mean of rivals' fares.")
+    yield from routes("fares", source == SURVEY, "estimated", "Those of their journeys in demand.")
     yield from routes(
         "aircraft size",
         table["seats"].isna() & (table["flights"] > 0),
@@ -97,6 +104,21 @@ def _filled_in(study: Study) -> Iterator[Assumption]:
     if not study.cost_plus:
         note = "Solved so that the base year is each airline's best response. No part of profit."
         yield Assumption("implied costs", "by route", "estimated", note)
+    if (share := study.costs.variable_share.get(study.question.airline)) is not None:
+        note = "The part of default costs at which the base year's total flying was about right."
+        yield Assumption("variable share of costs", f"{share:.0%}", "estimated", note)
+    if not study.cost_plus and (len(fleetless) or case.fleet["range_miles"].isna().any()):
+        note = "Round figures by type or size, raised to the longest leg that was flown."
+        yield Assumption("default ranges", "by type", "illustrative", note)
+    if study.network.has_journeys:
+        estimated = study.network.journeys.estimated
+        note = (
+            "From the legs alone, by a gravity model."
+            if estimated
+            else "Which way each journey of demand went."
+        )
+        count = len(study.network.itineraries) - len(table)
+        yield Assumption("connections", f"{count:,} itineraries", "estimated", note)
 
 
 def _used_settings(study: Study) -> list[str]:
@@ -124,7 +146,17 @@ def _used_settings(study: Study) -> list[str]:
         "pass_through": calibrated,
         "size_change_cost": calibrated and not fleet.empty,
     }
-    return keys + [f"supply.{name}" for name, used in supply.items() if used]
+    keys += [f"supply.{name}" for name, used in supply.items() if used]
+    if calibrated:
+        keys += [f"fares.{name}" for name in ("elasticity", "cost_pass_through", "matching")]
+        keys += ["accounts.fuel_share", "accounts.ownership_share"]
+        keys += ["fares.concentration"] * bool((table["fare_source"] == DEFAULT).any())
+    if study.network.journeys.surveyed or "DB1B" in settings.labels.get("traffic.fare", ""):
+        keys += ["fares.survey_tax", "fares.survey_extras"] * calibrated
+    if study.network.has_journeys:
+        ways = ("stop_penalty", "hour_penalty", "most_extra_hours", "recapture")
+        keys += ["supply.hours_per_stop", *(f"connections.{name}" for name in ways)]
+    return keys + ["advice.max_change", "advice.max_fare_change"] * (study.goal == "profit")
 
 
 def _settings(study: Study) -> Iterator[Assumption]:
@@ -136,7 +168,8 @@ def _settings(study: Study) -> Iterator[Assumption]:
         estimates |= {f"choice.{name}": (getattr(fitted, name), count) for name in PRIORS}
     if count := study.observations["pass_through"]:
         estimates["supply.pass_through"] = study.pass_through, count
-    model = ("forecast.", "choice.", "supply.", "solver.", "loop.", "what_if.")
+    model: tuple[str, ...] = ("forecast.", "choice.", "supply.", "solver.", "loop.", "what_if.")
+    model += ("connections.", "fares.", "accounts.", "advice.")
     changed = [key for key in values if key.startswith(model) and values[key] != defaults.get(key)]
     for key in dict.fromkeys([*_used_settings(study), *changed]):
         value = values[key]

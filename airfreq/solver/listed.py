@@ -32,11 +32,11 @@ class Listed:
 
 
 def solve_listed(
-    options: Options, listed: Listed, settings: SolverSettings, gap: float
+    options: Options, listed: Listed, settings: SolverSettings, gap: float, enough: float
 ) -> Solution | None:
     """The best choice to within the absolute `gap`, or None if none is found within the limits.
 
-    The bound is on the listed mixes alone.
+    The bound is on the listed mixes alone. Where it is under `enough`, any choice will do.
     """
     route, (routes, width) = listed.route, options.seats.shape
     by_flight = options.use.toarray().T.reshape(routes, width, len(options.limits))
@@ -53,7 +53,7 @@ def solve_listed(
 
     prices = np.zeros(len(room))
     best, loss = best_at(prices)
-    if not exceeds(use[best].sum(axis=0), room).any():
+    if not len(room):
         return Solution(
             listed.flights[best], top.sum(), top.sum(), "optimal", "enumeration", prices
         )
@@ -72,15 +72,16 @@ def solve_listed(
     loss[best] = np.inf
     order, freed = np.argsort(loss, kind="stable"), (use[best[route]] - use)[:, prices > 0]
     rates = np.where(freed > 0, (loss[:, None] + gap / 10) / np.maximum(freed, 1e-9), np.inf)
-    stop = Stop(settings.time_limit_seconds, NODES * settings.effort, gap)
-    for count in ALTERNATIVES * settings.effort * np.array([1, 8]):
+    futile = bound + top.sum() <= enough
+    stop = Stop(settings.time_limit_seconds, NODES * settings.effort, 1e20 if futile else gap)
+    for count in ALTERNATIVES * (1 if futile else settings.effort) * np.array([1, 8]):
         # Each limit also gets the changes that free it at the least loss for each unit.
         cheap = [np.argsort(rate, kind="stable")[: count // 8] for rate in rates.T]
         others = np.unique(np.concatenate([order[:count], *cheap]))
         others = others[np.isfinite(loss[others])]
         instead, left = best[route[others]], room - use[best].sum(axis=0)
         changes = profit[others] - profit[instead], use[others] - use[instead]
-        found = choose_changes(route[others], *changes, left, stop) if len(others) else None
+        found = choose_changes(route[others], *changes, left, stop) if len(others) else others
         if found is not None:
             chosen = best.copy()
             chosen[route[others[found]]] = others[found]

@@ -1,0 +1,139 @@
+"""What advice gains in the model, and two tests of it against reality, for docs/advice.md.
+
+python benchmarks/advice.py $DATA [--only taipei,us,cuts,hidden]
+"""
+
+import argparse
+from dataclasses import replace
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import numpy as np
+import pandas as pd
+
+import airfreq
+from airfreq.airlines.opportunities import rank_new_routes
+from airfreq.case.markets import MARKET, WEEKS_PER_YEAR, one_way, oriented
+from airfreq.case.question import ask
+from airfreq.equilibrium.study import prepare
+from airfreq.network.journeys import places_of
+
+QUICK = {"loop.low_and_high": False}
+SCHEDULE = [*MARKET, "airline", "flights_per_week", "seats_per_week", "fare"]
+#: A route was really cut if it lost this part of its flights.
+CUT = 0.1
+TOP = 100
+
+
+def own(table: pd.DataFrame, airline: str) -> pd.DataFrame:
+    return table[table["airline"] == airline]
+
+
+def evaluated_profit(case: airfreq.Case, airline: str, schedule: pd.DataFrame) -> float:
+    with TemporaryDirectory() as folder:
+        schedule[SCHEDULE].to_csv(path := Path(folder) / "given.csv", index=False)
+        run = airfreq.evaluate(case, path, airline=airline)
+    return float(own(run.plan, airline)["profit_per_week"].sum())
+
+
+def gains(case: airfreq.Case, airlines: list[str]) -> None:
+    """The gain as planned, as evaluated, and as evaluated with every fare left as it is."""
+    for airline in airlines:
+        run = airfreq.plan(case, airline=airline)
+        plan, held = own(run.plan, airline), run.tables["holding"]
+        schedules = (run.plan, run.plan.assign(fare=held["fare"]), held)
+        advised, unpriced, holding = (evaluated_profit(case, airline, s) for s in schedules)
+        found = np.array([run.info["gain_per_week"], advised - holding, unpriced - holding])
+        flying = [
+            (plan["flights_per_week"] * weight).sum()
+            / (plan["usual_flights_per_week"] * weight).sum()
+            for weight in (1, plan["miles"])
+        ]
+        cells = [f"{gain:.2%}" for gain in found / plan["revenue_per_week"].sum()]
+        cells += [f"{ratio - 1:+.1%}" for ratio in flying]
+        print(f"| {case.name} | {airline} | {run.headline} | {' | '.join(cells)} |", flush=True)
+
+
+def cuts(case: airfreq.Case, airlines: list[str]) -> None:
+    """How often the routes that advice cuts, keeps and grows were really cut by 2025."""
+    flown = one_way(case.traffic).query("year == 2025").groupby([*MARKET, "airline"])["flights"]
+    actual = (flown.sum() / WEEKS_PER_YEAR).rename("actual")
+    for year in (2023, 2024):
+        runs = [airfreq.plan(case, airline=code, base_year=year, year=2025) for code in airlines]
+        routes = pd.concat(own(run.plan, run.airline) for run in runs)
+        routes = routes[routes["hold_flights_per_week"] > 0].join(actual, on=[*MARKET, "airline"])
+        cut = routes["actual"].fillna(0.0) < (1 - CUT) * routes["base_flights_per_week"]
+        advice = np.sign(routes["flights_per_week"] - routes["hold_flights_per_week"])
+        load = routes["base_passengers_per_week"] / routes["base_seats_per_week"]
+        groups = [advice < 0, advice == 0, advice > 0]
+        groups += [load <= load.quantile(1 / 3), load >= load.quantile(2 / 3)]
+        print(
+            f"| {year} |",
+            " | ".join(f"{cut[g].sum()} of {g.sum()}" for g in groups),
+            "|",
+            flush=True,
+        )
+
+
+def hidden(case: airfreq.Case, airlines: list[str]) -> None:
+    """Hide a tenth of an airline's legs, and see where they rank among the routes it lacks."""
+    for airline in airlines:
+        gone = own(case.traffic, airline).sample(frac=0.1, random_state=0)
+        study = prepare(
+            ask(replace(case, traffic=case.traffic.drop(gone.index)), airline, None, 2010)
+        )
+        ranked = rank_new_routes(study, case, study.start, study.planned, study.lead, {})
+        airports, flown = study.network.legs.airports, own(study.network.table, airline)
+        served = {*flown["origin"], *flown["destination"]}
+        known = {frozenset(route.split("-")) for route in flown["route"]}
+        pairs = [
+            (a, b)
+            for a in airports
+            for b in airports
+            if a < b and served & {a, b} and frozenset((a, b)) not in known
+        ]
+        pairs = pd.DataFrame(pairs, columns=MARKET)
+        places = oriented(
+            pairs.assign(**{e: places_of(pairs[e], case) for e in MARKET}), case.demand
+        )
+        size = places.merge(case.demand, how="left")["passengers"].fillna(0.0)
+        names = [frozenset(pair) for pair in pairs.itertuples(index=False)]
+        gain = dict(
+            zip(
+                (frozenset(r.split("-")) for r in ranked["route"]),
+                ranked["gain_per_week"],
+                strict=True,
+            )
+        )
+        wanted = {frozenset(pair) for pair in gone[MARKET].itertuples(index=False)}
+        is_hidden = np.array([name in wanted for name in names])
+        cells = []
+        for worth in (pd.Series([gain.get(name, -np.inf) for name in names]), size):
+            rank = worth.rank(ascending=False)[is_hidden]
+            cells += [f"{(rank <= TOP).sum()}", f"{rank.median():,.0f}"]
+        print(
+            f"| {airline} | {is_hidden.sum()} of {len(pairs):,} | {' | '.join(cells)} |", flush=True
+        )
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("data", type=Path, help="the folder of real data")
+    parser.add_argument("--only", default="taipei,us,cuts,hidden")
+    options = parser.parse_args()
+    taipei, us = (
+        airfreq.load_case(options.data / "cases" / n, QUICK) for n in ("taipei", "us-domestic")
+    )
+    parts = {
+        "taipei": lambda: gains(taipei, ["CI", "BR", "JX"]),
+        "us": lambda: gains(us, ["AS", "DL", "WN"]),
+        "cuts": lambda: cuts(taipei, ["CI", "BR", "JX", "IT"]),
+        "hidden": lambda: hidden(us, ["AS", "DL", "WN"]),
+    }
+    for name in options.only.split(","):
+        print(f"\n{name}")
+        parts[name]()
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,82 @@
+"""Score the base year's connections on the US domestic network, for docs/connections.md.
+
+python benchmarks/connections.py $DATA
+"""
+
+import argparse
+import tracemalloc
+from dataclasses import replace
+from pathlib import Path
+from time import process_time
+
+import pandas as pd
+
+import airfreq
+from airfreq.case.markets import MARKET, oriented
+from airfreq.case.question import ask, with_settings
+from airfreq.equilibrium.rounds import Move, programme, share_out
+from airfreq.equilibrium.study import Study, prepare
+from airfreq.network.journeys import places_of
+from airfreq.runs.final_tables import itineraries_table
+
+
+def study_of(case: airfreq.Case, horizon: int = 0) -> Study:
+    return prepare(ask(case, "DL", None, case.years[-1] + horizon))
+
+
+def score(name: str, study: Study, checks: Path) -> None:
+    """The mean errors, in points, of connecting shares and of the largest airlines' shares."""
+    table = study.network.table
+    base = replace(share_out(study, Move(0, study.start)), accounts=study.base_accounts)
+    ways = itineraries_table(study, base)
+    arriving = table.melt("passengers", MARKET).groupby("value")["passengers"].sum()
+    onward = 2 * ways.groupby("hub")["passengers_per_week"].sum()
+    hubs = pd.read_csv(checks / "us-connecting-shares.csv").set_index("airport")["connecting_share"]
+    connecting = ((onward / arriving).reindex(hubs.index).fillna(0.0) - hubs).abs().mean()
+
+    largest = pd.read_csv(checks / "us-largest-airlines.csv")
+    ways = ways.assign(**{end: places_of(ways[end], study.question.case) for end in MARKET})
+    flown = oriented(ways, largest).groupby([*MARKET, "airline"])["passengers_per_week"].sum()
+    shares = (flown / flown.groupby(MARKET).transform("sum")).rename("modelled")
+    both = largest.join(shares, on=[*MARKET, "airline"]).fillna(0.0)
+    error = (both["modelled"] - both["share"]).abs().mean()
+    print(f"| {name} | {100 * connecting:.1f} | {100 * error:.1f} |", flush=True)
+
+
+def growth(case: airfreq.Case) -> None:
+    """The fit and the first round, on ever more of the journeys."""
+    print("\n| Itineraries | CPU seconds | Peak MiB of arrays |\n|--:|--:|--:|")
+    for part in (0.25, 0.5, 1.0):
+        some = replace(case, demand=case.demand.sample(frac=part, random_state=0))
+        started = process_time()
+        study = study_of(some, 3)
+        programme(study, share_out(study, Move(0, study.start)), "as-usual", False, {})
+        seconds = process_time() - started
+        tracemalloc.start()
+        study = study_of(some, 3)
+        share_out(study, Move(0, study.start))
+        peak = tracemalloc.get_traced_memory()[1] / 2**20
+        tracemalloc.stop()
+        print(f"| {len(study.network.itineraries):,} | {seconds:.1f} | {peak:.0f} |", flush=True)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("data", type=Path, help="the folder of real data")
+    parser.add_argument("--growth", action="store_true", help="also time a growing network")
+    options = parser.parse_args()
+    case, checks = (
+        airfreq.load_case(options.data / "cases" / "us-domestic"),
+        options.data / "checks",
+    )
+    bare = replace(case, demand=case.demand.iloc[:0])
+    print("| Mean error, points | Connecting share | Largest airline's share |\n|---|--:|--:|")
+    score("With `demand`", study_of(case), checks)
+    score("Estimated", study_of(with_settings(bare, {"connections.estimate": True})), checks)
+    score("No connections", study_of(bare), checks)
+    if options.growth:
+        growth(case)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,77 @@
+"""Markets three years ahead given their actual fares, on the DOT's Table 1, for docs/advice.md.
+
+python benchmarks/fare_response.py $DATA
+"""
+
+import argparse
+from dataclasses import replace
+from pathlib import Path
+from zipfile import ZipFile
+
+import numpy as np
+import pandas as pd
+
+from airfreq.arrays import Floats
+from airfreq.case.settings import default_settings
+from airfreq.demand.base_year import with_fare_response
+from airfreq.demand.logit import Logit
+from airfreq.demand.market import Demand
+from airfreq.network.offers import Offers
+
+BASE_YEARS, HORIZON = range(2002, 2015), 3
+#: A plan's money is constant, so later fares are deflated at this rate.
+INFLATION = 0.02
+PAIR = ["citymarketid_1", "citymarketid_2"]
+SETTINGS = default_settings()
+
+
+def changes(data: Path) -> pd.DataFrame:
+    """Each market and year with four quarters, beside the same market three years on."""
+    with ZipFile(data / "official" / "dot" / "consumer-airfare-table1.zip") as archive:
+        rows = pd.read_csv(archive.open("database.csv"))
+    rows = rows.assign(paid=rows["passengers"] * rows["fare"]).groupby(["Year", *PAIR])
+    years = rows[["passengers", "paid"]].sum().assign(miles=rows["nsmiles"].mean())
+    years = years[rows["quarter"].nunique() == 4].reset_index()
+    years["fare"] = years["paid"] / years["passengers"]
+    later = years.assign(
+        Year=years["Year"] - HORIZON, fare=years["fare"] / (1 + INFLATION) ** HORIZON
+    )
+    return years.merge(later, on=["Year", *PAIR], suffixes=("", "_later"))
+
+
+def predicted(rows: pd.DataFrame, elasticity: float) -> Floats:
+    """The base year's passengers at the later fares, by the plan's own demand model."""
+    each, ones, supply = np.arange(len(rows)), np.ones(len(rows)), SETTINGS.supply
+    hours = rows["miles"].to_numpy() / supply.speed_mph + supply.hours_per_departure
+    offers = Offers(each, each, ones, ones, rows["fare"].to_numpy(), hours, 0 * ones[:, None])
+    logit, size = Logit(0 * ones, SETTINGS.choice), rows["passengers"].to_numpy(float)
+    service, to_flights = logit.choose(offers, each)[1], SETTINGS.forecast.market_elasticity * ones
+    demand = Demand(logit, size, to_flights, ones, service, False, 0 * ones, offers.fare)
+    later = replace(offers, fare=rows["fare_later"].to_numpy())
+    return np.prod(with_fare_response(demand, offers, elasticity).of(later, each), axis=0)
+
+
+def error(rows: pd.DataFrame, prediction: Floats) -> float:
+    return float(np.abs(prediction - rows["passengers_later"]).sum())
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("data", type=Path, help="the folder of real data")
+    table = changes(parser.parse_args().data)
+    errors, fitted, trials = np.zeros(3), [], np.arange(0.4, 1.6, 0.05)
+    for year in BASE_YEARS:
+        rows, past = table[table["Year"] == year], table[table["Year"] + HORIZON <= year]
+        fitted.append(min(trials, key=lambda trial, past=past: error(past, predicted(past, trial))))
+        forecasts = [predicted(rows, each) for each in (SETTINGS.fares.elasticity, fitted[-1])]
+        errors += [error(rows, each) for each in (rows["passengers"].to_numpy(), *forecasts)]
+    scored = table[table["Year"].isin(BASE_YEARS)]
+    none, default, own = errors / scored["passengers_later"].sum()
+    print(
+        f"{len(scored):,} markets. WAPE: no change {none:.2%}, the default elasticity {default:.2%},"
+    )
+    print(f"fitted on earlier years ({min(fitted):.2f} to {max(fitted):.2f}) {own:.2%}.")
+
+
+if __name__ == "__main__":
+    main()
