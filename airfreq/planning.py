@@ -15,6 +15,7 @@ from airfreq.reports.run_report import write_reports
 from airfreq.runs.conclusion import conclude, opening_info
 from airfreq.runs.run import Run
 from airfreq.runs.store import RunFolder, open_run
+from airfreq.seasonal import by_seasons, plan_seasons
 
 
 def plan(
@@ -26,6 +27,7 @@ def plan(
     method: str | None = None,
     interaction: bool | None = None,
     goal: str | None = None,
+    seasons: bool | None = None,
     overrides: Mapping[str, Any] | None = None,
     out: Path | str | None = None,
     overwrite: bool = False,
@@ -34,7 +36,7 @@ def plan(
 
     `overrides` are settings by dotted key. Without `out`, nothing is written.
     """
-    chosen = _case(case, all_overrides(overrides, method, interaction, goal))
+    chosen = _case(case, all_overrides(overrides, method, interaction, goal, seasons))
     return answer(ask(chosen, airline, base_year, year), out, overwrite=overwrite)
 
 
@@ -60,9 +62,10 @@ def all_overrides(
     method: str | None,
     interaction: bool | None = None,
     goal: str | None = None,
+    seasons: bool | None = None,
 ) -> dict[str, Any]:
     """`overrides` with the settings that have an argument of their own."""
-    named = {"method": method, "loop.interaction": interaction, "goal": goal}
+    named = {"method": method, "loop.interaction": interaction, "goal": goal, "seasons": seasons}
     return {**(overrides or {}), **{key: v for key, v in named.items() if v is not None}}
 
 
@@ -81,6 +84,8 @@ def answer(
 
 
 def _worked_out(question: Question, folder: RunFolder | None) -> Run:
+    if by_seasons(question):
+        return plan_seasons(question, folder, _worked_out, answer)
     info = folder.info if folder else opening_info(question)
     if question.schedule is None:
         study = prepare(question)

@@ -15,6 +15,7 @@ from plan_accuracy import heading, pooled, row, scores
 import airfreq
 from airfreq.backfilling import backfill_question, backfill_year
 from airfreq.case.markets import MARKET, by_airline
+from airfreq.case.schedules import SEASONS
 from airfreq.equilibrium.study import prepare
 from airfreq.forecast.history import market_history
 from airfreq.forecast.methods import forecast_markets
@@ -27,7 +28,6 @@ BRAZIL_YEARS = range(2005, 2017)
 #: The base years whose next year was not seen while the method was settled.
 UNSEEN_YEARS = range(2011, 2017)
 PREDICTORS = (*PLAIN_RULES, STARTING, "plan")
-SEASONS = ("summer", "winter")
 
 
 def beside_rules(name: str, table: pd.DataFrame, scope: str, measure: str) -> None:

@@ -11,6 +11,7 @@ SETTING_OF = {
     "method": "method",
     "interaction": "loop.interaction",
     "goal": "goal",
+    "seasons": "seasons",
     "demand_factor": "what_if.demand",
     "cost_factor": "what_if.costs",
     "fuel_factor": "what_if.fuel",

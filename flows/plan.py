@@ -4,11 +4,13 @@ from pathlib import Path
 
 from prefect import flow
 
-from airfreq.case.question import ask, with_settings
+from airfreq.case.question import Question, ask, with_settings
 from airfreq.flows.interaction import interact, tags_of
 from airfreq.flows.parameters import GoalChoice, MethodChoice, YesOrNo, overrides_of
+from airfreq.planning import answer
 from airfreq.runs.run import Run
-from airfreq.runs.store import open_run
+from airfreq.runs.store import RunFolder, open_run
+from airfreq.seasonal import by_seasons, plan_seasons
 from airfreq.tasks.folders import out_folder
 from airfreq.tasks.forecast import forecast
 from airfreq.tasks.ingest import checked
@@ -33,6 +35,7 @@ def plan_flow(
     cost_factor: float | None = None,
     fuel_factor: float | None = None,
     fare_factor: float | None = None,
+    seasons: YesOrNo = None,
 ) -> Run:
     """Plan an airline's weekly flights, aircraft and fares, with demand and rivals responding.
 
@@ -51,12 +54,14 @@ def plan_flow(
         cost_factor: What if flying costs every airline more or less? 1.15 is 15% more.
         fuel_factor: What if the price of fuel moves? 1.3 is 30% dearer.
         fare_factor: What if this airline changes all of its fares? 0.9 is 10% less.
+        seasons: Whether to plan IATA's summer and winter, with one fleet.
     """
     overrides = overrides_of(
         settings,
         method=method,
         interaction=interaction,
         goal=goal,
+        seasons=seasons,
         demand_factor=demand_factor,
         cost_factor=cost_factor,
         fuel_factor=fuel_factor,
@@ -68,11 +73,17 @@ def plan_flow(
         question = ask(with_settings(known, fares), airline, base_year, year)
     label(question.title, tags_of("plan", question))
     out = out_folder(out, question)
+
+    def worked_out(question: Question, folder: RunFolder) -> Run:
+        study = forecast(whole(question), wait_for=[whole(known)])
+        found = interact(study, folder)
+        return certify(whole(study), whole(found), whole(folder.info))
+
     with open_run(out, question, overwrite=overwrite, prefect_run_id=flow_run_id()) as folder:
         run = folder.finished
-        if run is None:
-            study = forecast(whole(question), wait_for=[whole(known)])
-            found = interact(study, folder)
-            run = certify(whole(study), whole(found), whole(folder.info))
+        if run is None and by_seasons(question):
+            run = plan_seasons(question, folder, worked_out, answer)
+        elif run is None:
+            run = worked_out(question, folder)
         run = publish(folder, whole(run))
     return flow_ended(run, run.headline, converged=run.converged)

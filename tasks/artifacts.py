@@ -49,7 +49,7 @@ def show_run(run: Run) -> None:
     """The plan, and how its rounds went."""
     blocks = [*run_blocks(run, MOST_ROWS), f"The files are in {run.folder}"]
     show("plan", f"{run.title}: {run.headline}", blocks)
-    if run.info["interaction"]:
+    if run.info["interaction"] and "seasons" not in run.tables:
         show_chart("convergence", f"{run.title}, round by round", convergence_svg(run))
     if run.folder:
         show_links(run.folder)

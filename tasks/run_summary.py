@@ -9,10 +9,14 @@ from airfreq.notes import listed
 from airfreq.runs.compare import compare_runs
 from airfreq.runs.run import Run
 from airfreq.tasks.blocks import Block, Heading, Points, Table, capped, figure, flights, signed
+from airfreq.tasks.seasons_summary import season_blocks
 
 
 def run_blocks(run: Run, most: int) -> Iterator[Block]:
     """A run, the headline first, with at most `most` routes."""
+    if "seasons" in run.tables:
+        yield from season_blocks(run, most)
+        return
     info, plan = run.info, _own(run, "plan")
     yield Heading(run.headline)
     if info["note"]:

@@ -36,7 +36,7 @@ class Question:
     @property
     def title(self) -> str:
         """Such as `CI 1998→2001`."""
-        return f"{self.airline} {self.base_year}→{self.plan_year}"
+        return f"{self.airline} {self.base_year}→{self.plan_year} {self.case.season}".strip()
 
     @property
     def fingerprint(self) -> str:

@@ -7,6 +7,7 @@ from airfreq.notes import listed
 
 #: The usual weeks of IATA's seasons. Summer runs from late March to late October.
 SEASON_WEEKS = {"summer": 30, "winter": 22, "": 52}
+SEASONS = ("summer", "winter")
 WEEKLY = ["flights_per_week", "seats_per_week"]
 _SEASON = r"^n?(?P<name>s|w|summer|winter)_?(?P<year>\d\d|\d{4})?(?:_\d\d|_\d{4})?$"
 

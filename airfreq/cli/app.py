@@ -106,6 +106,9 @@ def plan(
     no_interaction: Annotated[
         bool, Option("--no-interaction", help="One pass, in which demand and rivals stand still.")
     ] = False,
+    seasons: Annotated[
+        bool, Option("--seasons", help="Plan summer and winter, with one fleet.")
+    ] = False,
     settings: Settings = None,
     out: Out = None,
     overwrite: Overwrite = False,
@@ -119,6 +122,7 @@ def plan(
         method=method and method.value,
         goal=goal and goal.value,
         interaction=False if no_interaction else None,
+        seasons=seasons or None,
         settings=settings,
         out=out,
         overwrite=overwrite,

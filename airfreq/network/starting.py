@@ -60,9 +60,9 @@ def latest_routes(case: Case, base_year: int, months: Months | None, season: str
         return Start(year)
     status = route_status(months)
     now = pd.DataFrame({name: latest_rates(months, status, name) for name in AMOUNTS})
+    in_year = now.fillna({"flights": np.inf})
     if season:
-        for name in AMOUNTS:
-            now[name] = in_season(months, status, now[name].to_numpy(), name, season)
+        now = now.apply(lambda rate: in_season(months, status, rate.to_numpy(), rate.name, season))
     mean = pd.DataFrame({name: months.mean_of(name, base_year) for name in AMOUNTS})
     keys = pd.MultiIndex.from_frame(months.routes[ROUTE])
     place = pd.MultiIndex.from_frame(year[ROUTE]).get_indexer(keys)
@@ -75,14 +75,27 @@ def latest_routes(case: Case, base_year: int, months: Months | None, season: str
     rows = given.where(given["origin"].notna(), months.routes[given.columns], axis=0)
     rows[AMOUNTS] = _consistent(rates.assign(airline=rows["airline"]), year, case)
     deleted = (place < 0) & regular(mean)
-    dated = ((mean["passengers"] > 0) | (now["passengers"] > 0)) & ~deleted
-    later = months.rates["passengers"][:, months.numbers // YEAR > base_year].any(axis=1)
-    dated &= (mean["passengers"] > 0) | later
+    since = np.nansum(months.rates["passengers"][:, months.numbers // YEAR >= base_year], axis=1)
+    dated = ~deleted & (since > 0)
     undated = year.drop(index=year.index[place[dated & (place >= 0)]])
     routes = pd.concat([undated, rows[dated]]).astype(year.dtypes.drop("year"))
 
-    ended = rows[dated & status.ended & regular(given)]
-    gone = sorted(set(ended["airline"]) - set(routes.loc[routes["passengers"] > 0, "airline"]))
+    closed = given[dated & status.ended & regular(given)]
+    flying = rows.assign(passengers=in_year["passengers"])[dated & regular(in_year)]
+    active = {*undated["airline"], *rows.loc[dated & ~status.ended, "airline"]}
+    changes = {
+        "Routes that have closed are not planned": closed,
+        "Routes that have opened start at their full rate": flying[status.opened[flying.index]],
+        "Seasonal routes repeat their last twelve months": flying[status.seasonal[flying.index]],
+    }
+    gone = sorted(set(closed["airline"]) - active)
+    notices = _notices(case, base_year, months, gone, changes)
+    return Start(routes.sort_values(ROUTE, ignore_index=True), notices)
+
+
+def _notices(
+    case: Case, base_year: int, months: Months, gone: list[str], changes: dict[str, pd.DataFrame]
+) -> tuple[Notice, ...]:
     messages = [
         f"The plan starts from the schedule of {months.latest}, corrected for seasons, and not "
         f"from the mean of {base_year}."
@@ -91,18 +104,12 @@ def latest_routes(case: Case, base_year: int, months: Months | None, season: str
         messages.append(f"Months after {months.latest} are left out, as many markets lack them.")
     if gone:
         messages.append(f"Airlines that have stopped flying are not planned: {listed(gone)}.")
-    flying = dated & regular(rows)
-    for what, chosen in (
-        ("Routes that have closed are not planned", given.loc[ended.index]),
-        ("Routes that have opened start at their full rate", rows[flying & status.opened]),
-        ("Seasonal routes repeat their last twelve months", rows[flying & status.seasonal]),
-    ):
+    for what, chosen in changes.items():
         if len(chosen):
             largest = chosen.sort_values("passengers", ascending=False, kind="stable")
             names = listed(largest["airline"] + " " + route_names(largest), 20)
             messages.append(f"{what} ({len(chosen):,}): {names}.")
-    notices = tuple(Notice("data", message) for message in messages)
-    return Start(routes.sort_values(ROUTE, ignore_index=True), notices)
+    return tuple(Notice("data", message) for message in messages)
 
 
 def _consistent(rates: pd.DataFrame, year: pd.DataFrame, case: Case) -> pd.DataFrame:

@@ -11,6 +11,7 @@ from airfreq.reports.charts import convergence_charts, forecast_charts
 from airfreq.reports.decision import Decision, decision_of, is_evaluation, year_names
 from airfreq.reports.page import write_page
 from airfreq.reports.route_map import SHORT_MILES, route_maps
+from airfreq.reports.seasons_report import write_seasons_reports
 from airfreq.reports.tabular import Table
 from airfreq.reports.workbook import workbook_bytes
 from airfreq.runs.run import Run
@@ -43,6 +44,9 @@ class _Evidence:
 
 def write_reports(run: Run, folder: Path) -> None:
     """Write the report.html and the plan.xlsx of a finished run. They need nothing but the run."""
+    if "seasons" in run.tables:
+        write_seasons_reports(run, folder)
+        return
     decision, offers = decision_of(run), market_tables.offers_of(run)
     evidence = _evidence(run, offers)
     _write_page(run, decision, evidence, offers, folder)
@@ -74,7 +78,8 @@ def _evidence(run: Run, offers: pd.DataFrame) -> _Evidence:
 def _heading(run: Run) -> str:
     airline = "All airlines as one" if run.airline == "ALL" else run.airline
     what = "a given schedule" if is_evaluation(run) else "the plan"
-    return f"{airline}: {what} for {run.info['plan_year']}"
+    when = f"{run.info.get('season', '')} {run.info['plan_year']}".strip()
+    return f"{airline}: {what} for {when}"
 
 
 def _write_page(

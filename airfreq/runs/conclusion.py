@@ -38,6 +38,7 @@ def opening_info(question: Question, prefect_run_id: str | None = None) -> dict[
         "method": settings.method,
         "parts": {part: settings.method_of(part) for part in ("forecast", "choice", "supply")},
         "interaction": settings.loop.interaction and question.schedule is None,
+        "season": case.season,
         "goal": None,
         "gain_per_week": None,
         "holds": False,

@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager, contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -11,6 +11,7 @@ import pandas as pd
 from filelock import FileLock, Timeout
 
 from airfreq.case.question import Question
+from airfreq.case.schedules import SEASONS
 from airfreq.equilibrium.rounds import Move, Round
 from airfreq.equilibrium.study import Study
 from airfreq.errors import InputError, StorageError
@@ -89,14 +90,34 @@ class RunFolder:
             while self._same:
                 parts = {name: read_parquet(self._file(name, len(moves))) for name in ROUND_TABLES}
                 moves.append(move_from_tables(study, parts))
+        self._begin(len(moves))
+        return moves
+
+    def start_seasons(self) -> None:
+        """Mark as running a run whose rounds are in a subfolder for each season."""
+        self._begin(0)
+
+    def _begin(self, rounds: int) -> None:
         # Old rounds are disowned before they go, and gone before the new fingerprint is written.
         stale = (self._earlier or {}).get("tables", [])
         if self._earlier and not self._same:
             self._write_info(fingerprint="")
-        self._remove_all_but(len(moves), stale)
-        self._write_info(rounds=max(len(moves) - 1, 0))
+            for path in (self.path / season for season in SEASONS):
+                if (path / INFO_FILE).exists():
+                    RunFolder(path, self.info, overwrite=True)._remove_run()
+        self._remove_all_but(rounds, stale)
+        self._write_info(rounds=max(rounds - 1, 0))
         self._started = True
-        return moves
+
+    def _remove_run(self) -> None:
+        self._write_info(fingerprint="")
+        self._remove_all_but(0, (self._earlier or {}).get("tables", []))
+        with suppress(OSError):  # a folder that holds the user's own files stays
+            for name in (INFO_FILE, LOCK_FILE):
+                (self.path / name).unlink(missing_ok=True)
+            for path in [*self.path.iterdir(), self.path]:
+                if path.name in (*ROUND_TABLES, *SEASONS):
+                    path.rmdir()
 
     def record(self, study: Study, history: Sequence[Round]) -> None:
         """Write the last round of `history`."""
@@ -165,3 +186,11 @@ def open_run(
         except Exception as error:
             folder.fail(error)
             raise
+
+
+def open_season(year: RunFolder, question: Question) -> AbstractContextManager[RunFolder]:
+    """Lock the subfolder of one season. A run of other inputs there is replaced."""
+    path = year.path / question.case.season
+    earlier = read_info(path) if (path / INFO_FILE).exists() else {}
+    other = earlier.get("fingerprint") != question.fingerprint
+    return open_run(path, question, overwrite=other, prefect_run_id=year.info["prefect_run_id"])

@@ -36,4 +36,6 @@ def monthly_case(folder, *routes, overrides=None, **tables):
     folder.mkdir(parents=True, exist_ok=True)
     for name, rows in {"monthly": [row for route in routes for row in route], **tables}.items():
         pd.DataFrame(rows).to_csv(folder / f"{name}.csv", index=False)
-    return airfreq.load_case(folder, {"loop.low_and_high": False} | (overrides or {}))
+    return airfreq.load_case(
+        folder, {"loop.low_and_high": False, "goal": "as-usual"} | (overrides or {})
+    )

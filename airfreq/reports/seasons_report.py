@@ -1,0 +1,149 @@
+"""The page and the workbook of a year's two seasons. Each season has its own full report too."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import pandas as pd
+
+from airfreq.case.markets import WEEKS_PER_YEAR
+from airfreq.case.schedules import SEASON_WEEKS, SEASONS
+from airfreq.files import whole_file
+from airfreq.reports import trust_tables
+from airfreq.reports.decision import profit_caution
+from airfreq.reports.formats import FLIGHTS, PERCENT, WHOLE, Format, short
+from airfreq.reports.page import write_page
+from airfreq.reports.tabular import Heading, Table
+from airfreq.reports.workbook import workbook_bytes
+from airfreq.runs.run import Run
+
+TOTALS = {
+    "hold_flights_per_week": ("Flights at the start", FLIGHTS),
+    "flights_per_week": ("Flights", FLIGHTS),
+    "seats_per_week": ("Seats", WHOLE),
+    "passengers_per_week": ("Passengers", WHOLE),
+    "revenue_per_week": ("Revenue", WHOLE),
+    "profit_per_week": ("Profit", WHOLE),
+}
+BY_ROUTE: dict[str, tuple[str, Format]] = {
+    "hold_flights_per_week": ("start", FLIGHTS),
+    "flights_per_week": ("plan", FLIGHTS),
+    "change": ("change", FLIGHTS.change),
+    "load_factor": ("load factor", PERCENT),
+    "fare": ("fare", WHOLE),
+    "passengers_per_week": ("passengers", WHOLE),
+    "profit_per_week": ("profit", WHOLE),
+}
+
+
+@dataclass(frozen=True, eq=False)
+class BothSeasons:
+    """The planned airline's summer beside its winter."""
+
+    lead: str
+    totals: Table
+    routes: Table
+    fleet: Table
+
+
+def both_seasons(run: Run) -> BothSeasons:
+    """What the page, the workbook and the terminal say of a year's run."""
+    own = run.tables["seasons"][lambda rows: rows["airline"] == run.airline]
+    own = own.assign(change=own["flights_per_week"] - own["hold_flights_per_week"])
+    totals = _totals(run, own)
+    return BothSeasons(_lead(run, own), totals, _routes(own), _fleet(run))
+
+
+def write_seasons_reports(run: Run, folder: Path) -> None:
+    """Write the report.html and the plan.xlsx of a year's run."""
+    both, caution = both_seasons(run), profit_caution(run)
+    warnings, assumptions = trust_tables.warnings_table(run), trust_tables.assumptions_table(run)
+    provenance = trust_tables.provenance_table(run)
+    shown = [f"{season} {name}" for season in SEASONS for name in list(BY_ROUTE)[:4]]
+    write_page(
+        folder,
+        "seasons.html",
+        run=run,
+        both=both,
+        routes=both.routes.only("route", *shown),
+        seasons=SEASONS,
+        caution=caution,
+        warnings=warnings,
+        assumptions=assumptions,
+        provenance=provenance,
+    )
+    lines = [
+        f"{run.airline}: summer and winter {run.info['plan_year']}. Case: {run.info['case']}.",
+        run.info["note"],
+        both.lead,
+        caution,
+        both.totals.note,
+        "The folders summer and winter each hold a season's full workbook.",
+    ]
+    tables = [both.routes, both.fleet, *(_all_routes(run, season) for season in SEASONS)]
+    tables += [warnings, assumptions, provenance]
+    content = workbook_bytes(
+        run.headline, not run.converged, list(filter(None, lines)), both.totals, tables
+    )
+    with whole_file(folder / "plan.xlsx") as scratch:
+        scratch.write_bytes(content)
+
+
+def _lead(run: Run, own: pd.DataFrame) -> str:
+    sums = own.groupby("season")[["flights_per_week", "change"]].sum()
+    parts = [
+        f"{FLIGHTS(flights)} in {season} ({FLIGHTS.change(change)} on its starting schedule)"
+        for season, flights, change in sums.itertuples()
+    ]
+    lead = f"With one fleet, {run.airline}'s weekly flights are {' and '.join(parts)}."
+    if (gain := run.info["gain_per_week"]) is None:
+        return lead
+    more = "more" if gain >= 0 else "less"
+    return f"{lead} Over the year that earns {short(abs(gain))} a week {more} than holding."
+
+
+def _totals(run: Run, own: pd.DataFrame) -> Table:
+    rows = own.groupby("season")[list(TOTALS)].sum().T
+    year = sum(rows[season] * SEASON_WEEKS[season] for season in SEASONS) / WEEKS_PER_YEAR
+    names, formats = zip(*TOTALS.values(), strict=True)
+    headings: dict[str, Heading] = {"measure": "A week"}
+    headings |= {season: (season.capitalize(), WHOLE) for season in SEASONS}
+    headings["year"] = (f"Mean of {run.info['plan_year']}", WHOLE)
+    weeks = " and ".join(f"{SEASON_WEEKS[season]} weeks of {season}" for season in SEASONS)
+    note = f"The year is {weeks}. Figures are for one direction."
+    return Table("Totals", rows.assign(measure=names, year=year, format=formats), headings, note)
+
+
+def _routes(own: pd.DataFrame) -> Table:
+    rests = own["flights_per_week"] == 0
+    own = own.assign(**{name: own[name].mask(rests) for name in ("load_factor", "fare")})
+    wide = own.pivot(index="route", columns="season", values=list(BY_ROUTE)).astype(float)
+    order = pd.DataFrame(
+        {"moved": wide["change"].abs().sum(axis=1), "size": wide["flights_per_week"].sum(axis=1)}
+    ).sort_values(["moved", "size"], ascending=False)
+    rows = wide.set_axis([f"{season} {name}" for name, season in wide.columns], axis=1)
+    headings: dict[str, Heading] = {"route": "Route"}
+    for season in SEASONS:
+        for name, (words, style) in BY_ROUTE.items():
+            headings[f"{season} {name}"] = (f"{season.capitalize()} {words}", style)
+    return Table("Both seasons", rows.loc[order.index].reset_index(), headings)
+
+
+def _fleet(run: Run) -> Table:
+    flown = run.tables["aircraft"][lambda rows: rows["airline"] == run.airline]
+    last = run.tables["convergence"].groupby("season")["round"].max()
+    flown = flown[flown["round"] == flown["season"].map(last)]
+    flights = flown.groupby(["aircraft", "season"])["flights_per_week"].sum().unstack()
+    rows = run.tables["fleet"][lambda rows: rows["airline"] == run.airline]
+    rows = rows.join(flights.reindex(columns=list(SEASONS)), on="aircraft")
+    headings: dict[str, Heading] = {"aircraft": "Aircraft"}
+    if rows["count"].notna().any():
+        headings |= {"hold_count": ("Today", FLIGHTS), "count": ("All year", FLIGHTS)}
+    headings |= {season: (f"{season.capitalize()} flights", FLIGHTS) for season in SEASONS}
+    return Table("Fleet", rows.fillna(dict.fromkeys(SEASONS, 0.0)), headings)
+
+
+def _all_routes(run: Run, season: str) -> Table:
+    rows = run.tables["seasons"][lambda rows: rows["season"] == season]
+    headings: dict[str, Heading] = {"airline": "Airline", "route": "Route", **TOTALS}
+    headings |= {"load_factor": ("Load factor", PERCENT), "share": ("Share", PERCENT)}
+    return Table(season.capitalize(), rows, headings | {"fare": ("Fare", WHOLE)})

@@ -1,0 +1,104 @@
+"""The run of a year, from the runs of its two seasons."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import pandas as pd
+
+from airfreq.case.markets import MARKET, WEEKS_PER_YEAR
+from airfreq.case.schedules import SEASON_WEEKS
+from airfreq.runs.run import FINISHED, Run
+
+ROUTES = ["airline", *MARKET, "route"]
+#: The tables that give the year's mean week, by their keys.
+MEAN_WEEK = {
+    **dict.fromkeys(["plan", "holding", "without_interaction"], ROUTES),
+    **dict.fromkeys(["forecasts", "segment_forecasts"], MARKET),
+    "itineraries": [*ROUTES, "hub"],
+    "links": ["airline", "link"],
+    "fleet": ["airline", "aircraft"],
+    "accounts": ["airline", "schedule"],
+}
+#: The tables that say nothing of a season. The rest have the rows of both, and `season`.
+SHARED = ("history", "forecast_fits", "forecast_weights", "airports", "checks")
+#: The columns that are no amount, and what their mean is weighted by.
+WEIGHTED = {
+    "fare": "passengers_per_week",
+    "base_fare": "base_passengers_per_week",
+    "share": "market_passengers_per_year",
+    "load_factor": "seats_per_week",
+}
+
+
+def year_of(seasons: Mapping[str, Run], info: dict[str, Any]) -> Run:
+    """One run for both seasons. `info` is its run.json so far."""
+    runs = list(seasons.values())
+    tables = {"seasons": stacked(seasons, "plan")}
+    for name in dict.fromkeys(name for run in runs for name in run.tables):
+        both = stacked(seasons, name)
+        if name in MEAN_WEEK:
+            if all(name in run.tables for run in runs):
+                tables[name] = mean_week(both, MEAN_WEEK[name])
+        elif name in SHARED:
+            tables[name] = both.drop(columns="season").drop_duplicates(ignore_index=True)
+        else:
+            tables[name] = both
+    tables["notices"] = _said_once(tables["notices"], "message")
+    tables["assumptions"] = _said_once(tables["assumptions"], "name")
+    worst = max(runs, key=lambda run: FINISHED.index(run.status))
+    ending = {key: worst.info[key] for key in ("status", "cycle_period", "goal", "connections")}
+    ending |= {
+        key: max(run.info[key] for run in runs) for key in ("rounds", "damped", "finished_at")
+    }
+    ending |= {
+        "gain_per_week": _gain(tables, worst.airline),
+        "holds": all(run.info["holds"] for run in runs),
+        "tables": list(tables),
+    }
+    return Run(info | ending, tables)
+
+
+def stacked(seasons: Mapping[str, Run], name: str) -> pd.DataFrame:
+    """A table's rows of both seasons, with `season`."""
+    parts = [run.tables[name].assign(season=s) for s, run in seasons.items() if name in run.tables]
+    return pd.concat(parts, ignore_index=True)
+
+
+def mean_week(both: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
+    """The rows of `stacked` as the year's mean week. A row that a season lacks is 0 in it."""
+    part = both["season"].map(SEASON_WEEKS) / WEEKS_PER_YEAR
+    rows = both.drop(columns="season")
+    groups = [rows[key] for key in keys]
+    year = rows.groupby(keys, sort=False).first()
+
+    def mean(values: pd.Series) -> pd.Series:
+        return (values * part).groupby(groups, sort=False).sum(min_count=1)
+
+    for name in year:
+        if name.endswith(("_per_week", "_per_year")):
+            year[name] = mean(rows[name]).round(9)
+        elif name in WEIGHTED or name == "variable_share":
+            weight = 1e-9 + (rows[WEIGHTED[name]] if name in WEIGHTED else 0 * part)
+            year[name] = mean(rows[name] * weight) / mean(weight)
+    if "base_share" in year:
+        carried = year["base_passengers_per_week"]
+        year["base_share"] = (carried / carried.groupby(MARKET).transform("sum")).fillna(0.0)
+    return year.reset_index()[list(rows.columns)]
+
+
+def _gain(tables: Mapping[str, pd.DataFrame], airline: str) -> float | None:
+    if "holding" not in tables:
+        return None
+    planned, held = (
+        table.loc[table["airline"] == airline, "profit_per_week"].sum()
+        for table in (tables["plan"], tables["holding"])
+    )
+    return float(planned - held)
+
+
+def _said_once(both: pd.DataFrame, column: str) -> pd.DataFrame:
+    """Rows that both seasons have, once. Another names its season in `column`."""
+    rows = both.drop(columns="season")
+    named = both["season"].str.capitalize() + ": " + rows[column]
+    rows[column] = rows[column].where(rows.duplicated(keep=False), named)
+    return rows.drop_duplicates(ignore_index=True)

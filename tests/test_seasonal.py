@@ -1,0 +1,119 @@
+import json
+import shutil
+
+import openpyxl
+import pandas as pd
+import pytest
+from pandas.testing import assert_frame_equal
+
+import airfreq
+from airfreq.runs.store import RunFolder
+from support.months import by_season, monthly_case, months
+from support.pages import Page
+from support.small_cases import aircraft, rivals, write_case
+
+ROUTES = (
+    months("AA", "TPE-HKG", by_season(20, 10)),
+    months("BB", "TPE-HKG", by_season(14, 7)),
+    months("AA", "TPE-BKK", by_season(7, 12)),
+    months("AA", "TPE-CTS", by_season(7, 0)),
+    months("CC", "TPE-OKA", by_season(3, 0)),
+)
+ADVISED = {"goal": "profit", "advice.max_fare_change": 0}
+ASKED = {"airline": "AA", "year": 2019, "seasons": True}
+
+
+@pytest.fixture(scope="module")
+def case(tmp_path_factory):
+    return monthly_case(tmp_path_factory.mktemp("case"), *ROUTES, overrides=ADVISED)
+
+
+@pytest.fixture(scope="module")
+def run(case, tmp_path_factory):
+    return airfreq.plan(case, **ASKED, out=tmp_path_factory.mktemp("run"))
+
+
+def by_season_and_route(run, column):
+    return run.tables["seasons"].set_index(["season", "airline", "route"])[column]
+
+
+def test_each_season_starts_from_its_own_schedule_and_a_resting_route_stays_closed(run):
+    start = by_season_and_route(run, "hold_flights_per_week")
+    assert start["summer", "AA"].to_dict() == {"TPE-BKK": 7, "TPE-CTS": 7, "TPE-HKG": 20}
+    assert start["winter", "AA"].to_dict() == {"TPE-BKK": 12, "TPE-CTS": 0, "TPE-HKG": 10}
+    assert by_season_and_route(run, "flights_per_week")["winter", "CC", "TPE-OKA"] == 0
+
+
+def test_the_plan_is_the_mean_week_and_the_gain_is_weighted_by_weeks(run):
+    assert list(run.tables["seasons"]) == [*run.plan, "season"]
+    plan = run.plan.set_index(["airline", "route"])
+    for column in ("flights_per_week", "passengers_per_week", "profit_per_week"):
+        each = by_season_and_route(run, column)
+        mean = (30 * each["summer"] + 22 * each["winter"]) / 52
+        assert plan[column].to_dict() == pytest.approx(mean.to_dict())
+    assert list(plan["load_factor"]) == pytest.approx(
+        list(plan["passengers_per_week"] / plan["seats_per_week"])
+    )
+    summer, winter = (airfreq.load_run(run.folder / s).info for s in ("summer", "winter"))
+    gain = (30 * summer["gain_per_week"] + 22 * winter["gain_per_week"]) / 52
+    assert run.info["gain_per_week"] == pytest.approx(gain, abs=1e-6)
+    assert_frame_equal(airfreq.load_run(run.folder).plan, run.plan)
+
+
+def test_the_page_and_the_workbook_show_both_seasons(run):
+    flights = by_season_and_route(run, "flights_per_week")
+    row = next(r for r in Page(run.folder).tables["Both seasons"] if r["Route"] == "TPE-HKG")
+    assert [row["Summer start"], row["Winter start"]] == ["20", "10"]
+    assert row["Winter plan"] == str(flights["winter", "AA", "TPE-HKG"])
+    sheets = openpyxl.load_workbook(run.folder / "plan.xlsx").sheetnames
+    assert {"Both seasons", "Summer", "Winter"} <= set(sheets)
+
+
+def test_a_run_cut_short_in_winter_keeps_its_summer_and_ends_the_same(
+    case, run, tmp_path, monkeypatch
+):
+    record = RunFolder.record
+
+    def failing(folder, study, history):
+        if folder.path.name == "winter" and len(history) > 1:
+            raise KeyboardInterrupt
+        record(folder, study, history)
+
+    with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
+        patch.setattr(RunFolder, "record", failing)
+        airfreq.plan(case, **ASKED, out=tmp_path)
+    assert json.loads((tmp_path / "run.json").read_text())["status"] == "running"
+    written = (tmp_path / "summer" / "plan.parquet").stat().st_mtime_ns
+    assert_frame_equal(airfreq.plan(case, **ASKED, out=tmp_path).plan, run.plan)
+    assert (tmp_path / "summer" / "plan.parquet").stat().st_mtime_ns == written
+
+
+def test_a_plan_without_seasons_replaces_theirs_whole(case, run, tmp_path):
+    out = shutil.copytree(run.folder, tmp_path / "run")
+    airfreq.plan(case, airline="AA", year=2019, out=out, overwrite=True)
+    assert not {"summer", "winter", "seasons.parquet"} & {path.name for path in out.iterdir()}
+
+
+def test_both_seasons_have_the_one_fleet_that_earns_most_over_the_year(tmp_path):
+    # An aircraft has the hours for four flights a week, so winter needs one and summer two.
+    route = [row | {"fare": 200} for row in months("AA", "TPE-HKG", by_season(6, 3), [2019])]
+    costly = {"block_hours_per_day": 2, "ownership_cost_per_week": 60_000}
+
+    def planned(fewest, most, out=None):
+        fleet = [aircraft("AA", "A321", 200, 2, **costly, min_count=fewest, max_count=most)]
+        case = monthly_case(tmp_path / "case", route, fleet=fleet, overrides=ADVISED)
+        return airfreq.plan(case, **ASKED, out=out)
+
+    def profit(run, table="plan"):
+        return run.tables[table]["profit_per_week"].sum()
+
+    two, free = planned(2, 2), planned(1, 2, tmp_path / "run")
+    both = [airfreq.load_run(free.folder / s).tables["fleet"] for s in ("summer", "winter")]
+    assert list(pd.concat(both)["count"]) == [1, 1]
+    assert profit(free) > profit(two)
+    assert free.info["gain_per_week"] == pytest.approx(profit(free) - profit(two, "holding"))
+
+
+def test_seasons_are_refused_without_months(tmp_path):
+    with pytest.raises(airfreq.InputError, match="Seasons need months"):
+        airfreq.plan(write_case(tmp_path, rivals()), seasons=True)
