@@ -151,7 +151,12 @@ def _write(changes: Changes) -> dict[str, str]:
         written[file_name(name, rows)] = _described(name, rows)
     settings = label_writers(target, changes.labels, choices)
     written |= {path.name: "labels" for path in settings}
-    write_all(target, writers | settings | changes.ledger.writers(target.folder))
+    record = changes.ledger.writers(target.folder)
+    months = target.folder / "monthly.parquet"
+    if months in writers and changes.tables["monthly"] is changes.ledger.tables["written-monthly"]:
+        # The table and its record are the same large file, which is encoded once.
+        record[target.folder / FOLDER / "written-monthly.parquet"] = writers[months]
+    write_all(target, writers | settings | record)
     return written | {f"{FOLDER}/": "the figures as published, for later imports to add to"}
 
 

@@ -75,8 +75,10 @@ def in_one_grain(rows: pd.DataFrame, source: str, balance: Balance) -> pd.DataFr
     The parts stand unless they have fewer passengers, as they do when some are missing.
     """
     length = np.where(rows["day"] > 0, 0, rows["months"])
+    if len(grains := sorted(set(pd.unique(length)) - {12})) < 2:
+        return rows
     passengers, keep = published_passengers(source, rows), np.ones(len(rows), bool)
-    for months in sorted(set(np.unique(length)) - {12})[1:]:
+    for months in grains[1:]:
         ids = group_ids(
             rows.assign(block=(rows["month"] - 1) // months), ["part", "year", "block", *ROUTE]
         )

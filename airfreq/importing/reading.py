@@ -4,6 +4,7 @@ import unicodedata
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -116,6 +117,7 @@ def coverage(source: str, parts: Iterable[str], periods: pd.DataFrame) -> pd.Dat
     return named.merge(distinct, how="cross")
 
 
+@lru_cache(maxsize=65_536)
 def plain_code(text: str) -> str:
     """An airport's or airline's code, however it was typed."""
     return " ".join(unicodedata.normalize("NFKC", text).split()).upper().rstrip(".")
