@@ -57,6 +57,8 @@ class Section(BaseModel):
 class About(Section):
     name: str
     note: str
+    currency: str
+    distance: Literal["miles", "km"]
 
 
 class ForecastSettings(Section):

@@ -96,7 +96,9 @@ def joined(parts: Sequence[Flown]) -> Flown:
 def summed_up(rows: pd.DataFrame, source: str) -> tuple[Flown, list[str]]:
     """Sum a source's stored rows, with notes on markets that have one direction only."""
     year = rows["year"].to_numpy()
-    results = [_year(rows[year == one], source) for one in sorted(pd.unique(year))] or [_year(rows, source)]
+    results = [_year(rows[year == one], source) for one in sorted(pd.unique(year))] or [
+        _year(rows, source)
+    ]
     lone = stacked([marked for _, marked in results])
     notes = []
     for which, consequence in [

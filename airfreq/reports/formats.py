@@ -1,9 +1,12 @@
 """How a figure is written, the same way on the page and in the workbook."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from math import isfinite
+from typing import Any
 
 MISSING = "–"
+NO_BREAK_SPACE = "\xa0"
 
 
 @dataclass(frozen=True)
@@ -45,6 +48,7 @@ YEAR = Format(grouped=False)
 FLIGHTS = Format(decimals=1, trimmed=True)
 DECIMAL = Format(decimals=2)
 PERCENT = Format(decimals=1, percent=True)
+SHARE = Format(percent=True)
 GAP = Format(decimals=2, percent=True)
 
 
@@ -57,6 +61,41 @@ def short(value: float, digits: int = 3) -> str:
         if abs(rounded) >= max(size, 1e4):
             return f"{rounded / size:,.{digits}g}{suffix}".replace("-", "−")
     return WHOLE(value) if abs(value) >= 1000 else f"{rounded + 0.0:g}".replace("-", "−")
+
+
+@dataclass(frozen=True)
+class Money:
+    """Amounts in a currency, such as `USD 35,000` or `−€2.07M`. It is empty where none is known."""
+
+    currency: str = ""
+
+    @classmethod
+    def of(cls, info: Mapping[str, Any]) -> "Money":
+        """The currency of the run with this run.json."""
+        return cls(info["settings"]["about"].get("currency", ""))
+
+    def __call__(self, amount: float) -> str:
+        return self._marked(WHOLE(amount))
+
+    def rough(self, amount: float) -> str:
+        """To two or three digits, for a sentence: `USD 35,000`, `USD 2.07M`."""
+        if abs(amount) >= 1e6:
+            return self.short(amount)
+        return self(float(f"{amount:.{3 if abs(amount) >= 1e5 else 2}g}"))
+
+    def short(self, amount: float) -> str:
+        """In few characters, as `short` writes a number."""
+        return self._marked(short(amount))
+
+    def label(self, words: str) -> str:
+        """A header over amounts, such as `Profit, USD`."""
+        return f"{words}, {self.currency}" if self.currency else words
+
+    def _marked(self, number: str) -> str:
+        if number == MISSING:
+            return number
+        gap = NO_BREAK_SPACE * self.currency[-1:].isalpha()
+        return f"{'−' * number.startswith('−')}{self.currency}{gap}{number.lstrip('−')}"
 
 
 def counted(count: float, thing: str) -> str:

@@ -3,7 +3,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from airfreq.reports.drawing import ticks
-from airfreq.reports.formats import FLIGHTS, PERCENT, WHOLE, short
+from airfreq.reports.formats import FLIGHTS, PERCENT, WHOLE, Money, short
 
 
 @pytest.mark.parametrize(
@@ -31,3 +31,11 @@ def test_an_axis_covers_its_values_with_a_few_ticks(low, span):
     unseen = (levels[1] - levels[0]) / 1000
     assert levels[0] - unseen <= low / 100
     assert levels[-1] + unseen >= (low + span) / 100
+
+
+def test_money_has_its_currency_after_its_sign():
+    assert Money("USD").rough(35_412) == "USD\xa035,000"
+    assert Money("€").rough(-2_071_000) == "−€2.07M"
+    assert Money("NT$")(1234.4) == "NT$1,234"
+    assert Money().rough(153_265) == "153,000"
+    assert (Money("EUR").label("Fare"), Money().label("Fare")) == ("Fare, EUR", "Fare")
