@@ -25,14 +25,21 @@ def study_of(case: airfreq.Case, horizon: int = 0) -> Study:
 
 
 def score(name: str, study: Study, checks: Path) -> None:
-    """The mean errors, in points, of connecting shares and of the largest airlines' shares."""
+    """The mean errors, in points, of connecting shares and of the largest airlines' shares.
+
+    The survey knows only domestic journeys. So connections are set against the passengers whose
+    journeys are known, and then against all, as if the unexplained were local.
+    """
     table = study.network.table
+    unexplained = study.base_flows[: len(table)] * study.network.has_journeys
+    table = table[MARKET].assign(known=table["passengers"] - unexplained, all=table["passengers"])
     base = replace(share_out(study, Move(0, study.start)), accounts=study.base_accounts)
     ways = itineraries_table(study, base)
-    arriving = table.melt("passengers", MARKET).groupby("value")["passengers"].sum()
+    arriving = table.melt(["known", "all"], MARKET).groupby("value")[["known", "all"]].sum()
     onward = 2 * ways.groupby("hub")["passengers_per_week"].sum()
     hubs = pd.read_csv(checks / "us-connecting-shares.csv").set_index("airport")["connecting_share"]
-    connecting = ((onward / arriving).reindex(hubs.index).fillna(0.0) - hubs).abs().mean()
+    shares = arriving.rdiv(onward, axis=0).reindex(hubs.index).fillna(0.0)
+    known, of_all = 100 * shares.sub(hubs, axis=0).abs().mean()
 
     largest = pd.read_csv(checks / "us-largest-airlines.csv")
     ways = ways.assign(**{end: places_of(ways[end], study.question.case) for end in MARKET})
@@ -40,7 +47,7 @@ def score(name: str, study: Study, checks: Path) -> None:
     shares = (flown / flown.groupby(MARKET).transform("sum")).rename("modelled")
     both = largest.join(shares, on=[*MARKET, "airline"]).fillna(0.0)
     error = (both["modelled"] - both["share"]).abs().mean()
-    print(f"| {name} | {100 * connecting:.1f} | {100 * error:.1f} |", flush=True)
+    print(f"| {name} | {known:.1f} | {of_all:.1f} | {100 * error:.1f} |", flush=True)
 
 
 def growth(case: airfreq.Case) -> None:
@@ -70,7 +77,7 @@ def main() -> None:
         options.data / "checks",
     )
     bare = replace(case, demand=case.demand.iloc[:0])
-    print("| Mean error, points | Connecting share | Largest airline's share |\n|---|--:|--:|")
+    print("| Mean error, points | Connecting, of known journeys | Of all | Largest airline |")
     score("With `demand`", study_of(case), checks)
     score("Estimated", study_of(with_settings(bare, {"connections.estimate": True})), checks)
     score("No connections", study_of(bare), checks)

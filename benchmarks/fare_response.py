@@ -23,6 +23,7 @@ BASE_YEARS, HORIZON = range(2002, 2015), 3
 INFLATION = 0.02
 PAIR = ["citymarketid_1", "citymarketid_2"]
 SETTINGS = default_settings()
+TRIALS = np.arange(0.1, 1.6, 0.05)
 
 
 def changes(data: Path) -> pd.DataFrame:
@@ -55,22 +56,37 @@ def error(rows: pd.DataFrame, prediction: Floats) -> float:
     return float(np.abs(prediction - rows["passengers_later"]).sum())
 
 
+def spread(past: pd.DataFrame, elasticity: float) -> float:
+    """The error that an elasticity leaves once the growth of all markets is taken out."""
+    prediction = predicted(past, elasticity)
+    return error(past, prediction * past["passengers_later"].sum() / prediction.sum())
+
+
+def errors_of(rows: pd.DataFrame, past: pd.DataFrame) -> dict[str, float]:
+    """Each rule's absolute error on one base year's `rows`. All fitting is on `past`."""
+    same, best = rows["passengers"].to_numpy(), min(TRIALS, key=lambda trial: spread(past, trial))
+    rules = {
+        "No change": same,
+        "Past growth": same * past["passengers_later"].sum() / past["passengers"].sum(),
+        "The default elasticity": predicted(rows, SETTINGS.fares.elasticity),
+        "The elasticity of earlier years": predicted(rows, best),
+    }
+    print(f"{rows['Year'].iloc[0]}: the elasticity of earlier years is {best:.2f}")
+    return {rule: error(rows, each) for rule, each in rules.items()}
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path, help="the folder of real data")
     table = changes(parser.parse_args().data)
-    errors, fitted, trials = np.zeros(3), [], np.arange(0.4, 1.6, 0.05)
-    for year in BASE_YEARS:
-        rows, past = table[table["Year"] == year], table[table["Year"] + HORIZON <= year]
-        fitted.append(min(trials, key=lambda trial, past=past: error(past, predicted(past, trial))))
-        forecasts = [predicted(rows, each) for each in (SETTINGS.fares.elasticity, fitted[-1])]
-        errors += [error(rows, each) for each in (rows["passengers"].to_numpy(), *forecasts)]
-    scored = table[table["Year"].isin(BASE_YEARS)]
-    none, default, own = errors / scored["passengers_later"].sum()
-    print(
-        f"{len(scored):,} markets. WAPE: no change {none:.2%}, the default elasticity {default:.2%},"
+    errors = pd.DataFrame(
+        errors_of(table[table["Year"] == year], table[table["Year"] + HORIZON <= year])
+        for year in BASE_YEARS
     )
-    print(f"fitted on earlier years ({min(fitted):.2f} to {max(fitted):.2f}) {own:.2%}.")
+    scored = table[table["Year"].isin(BASE_YEARS)]
+    print(f"| {len(scored):,} markets | WAPE |")
+    for rule, wape in (errors.sum() / scored["passengers_later"].sum()).items():
+        print(f"| {rule} | {wape:.2%} |")
 
 
 if __name__ == "__main__":

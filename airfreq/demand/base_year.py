@@ -77,13 +77,15 @@ def base_demand(
 def with_fare_response(demand: Demand, offers: Offers, elasticity: float) -> Demand:
     """Demand whose markets answer to all of their fares with this `elasticity`, at `offers`."""
     choice, rows = demand.choice, np.arange(len(offers.fare))
-    decay = np.full(len(rows), elasticity)
-    if isinstance(choice, Logit) and not demand.linear:
-        # Dearer fares already shrink a market by lowering its service.
-        paid = offers.fare * (1 - mean_over_groups(offers.discounts, choice.settings))
-        part = paid / mean_cost(offers, choice.settings)
-        decay -= demand.service_power(rows) * choice.settings.cost_sensitivity * part
-    return replace(demand, fare_decay=np.maximum(decay, LEAST_FARE_DECAY))
+    if not isinstance(choice, Logit) or demand.linear:
+        return replace(demand, fare_decay=np.full(len(rows), float(elasticity)))
+    # Dearer fares already shrink a market by lowering its service.
+    paid = offers.fare * (1 - mean_over_groups(offers.discounts, choice.settings))
+    part = paid / mean_cost(offers, choice.settings)
+    left = elasticity - demand.service_power(rows) * choice.settings.cost_sensitivity * part
+    decay = np.maximum(left, min(LEAST_FARE_DECAY, elasticity))
+    relief = (part, (decay - left) / np.maximum(part, 1e-9)) if (decay > left).any() else None
+    return replace(demand, fare_decay=decay, relief=relief)
 
 
 def _reference(network: Network, size: Floats) -> Offers:

@@ -44,6 +44,9 @@ class Demand:
     #: still travel. The elasticity thus grows with the fare, and a lone airline has a best one.
     fare_decay: Floats
     reference_fare: Floats
+    #: Where choice alone would make markets too elastic: the fare's part of the generalized cost,
+    #: and the power of that cost which takes the excess back.
+    relief: tuple[Floats, Floats] | None = None
 
     def service_power(self, rows: Ints) -> Floats:
         """The elasticity of each row's market to its service, where size is a power of that."""
@@ -51,7 +54,12 @@ class Demand:
 
     def still_travelling(self, rows: Ints, fare: Floats) -> Floats:
         """The factor on each row's passengers for those whom its fare keeps at home, or draws."""
-        return np.exp(self.fare_decay[rows] * (1 - fare / self.reference_fare[rows]))
+        change = fare / self.reference_fare[rows] - 1
+        factor = np.exp(-self.fare_decay[rows] * change)
+        if self.relief is None:
+            return factor
+        part, power = self.relief
+        return factor * (1 + part[rows] * change) ** power[rows]
 
     def market_size(self, rows: Ints, flights: Floats, service: Floats) -> Floats:
         """The passengers a week of each row's market, at its total `flights` and `service`."""

@@ -42,7 +42,8 @@ def places_of(airports: pd.Series, case: Case) -> pd.Series:
     named = pd.concat([case.demand["origin"], case.demand["destination"]]).unique()
     cities = case.airports[case.airports["city"] != ""].drop_duplicates("code")
     cities = cities[cities["city"].isin(named) | ~cities["code"].isin(named)]
-    return airports.map(dict(zip(cities["code"], cities["city"], strict=True))).fillna(airports)
+    city_of = dict(zip(cities["code"], cities["city"], strict=True))
+    return airports.map({code: city_of.get(code, code) for code in airports.unique()}).astype("str")
 
 
 def yearly_journeys(case: Case) -> pd.DataFrame:

@@ -1,8 +1,12 @@
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
 
 import airfreq
+from airfreq.demand.assignment import assign
+from support.hubs import study_of
 from support.small_cases import by_route, flown, planned, rivals, write_case
 
 
@@ -28,6 +32,7 @@ def test_passengers_leave_a_dear_market_so_a_lone_airline_has_a_best_fare(tmp_pa
             "destination": "FRA",
             "airline": "AA",
             "flights_per_week": 7,
+            "seats_per_week": 1400,
             "fare": fare,
         }
         pd.DataFrame([row]).to_csv(tmp_path / "given.txt", index=False)
@@ -39,6 +44,21 @@ def test_passengers_leave_a_dear_market_so_a_lone_airline_has_a_best_fare(tmp_pa
     assert passengers[3] / passengers[2] == pytest.approx(1 - 0.012, abs=2e-4)
     assert passengers[4] < 0.2 * passengers[2]
     assert profit.argmax() == 1
+
+
+@pytest.mark.parametrize("elasticity", [0.1, 0.6, 2])
+def test_a_market_has_the_elasticity_that_is_set_and_a_dearer_fare_never_adds(tmp_path, elasticity):
+    traffic = [flown("AA", "TPE-FRA", 7, load=0.5, fare=600)]
+    demand = (study := study_of(tmp_path, traffic, {"fares.elasticity": elasticity})).demand
+    factors = np.array([0.1, 0.5, 1, 1.001, 2, 5])
+    wanted = np.array(
+        [
+            assign(study.network, demand, replace(study.start, fare=study.start.fare * x)).wanted[0]
+            for x in factors
+        ]
+    )
+    assert (1 - wanted[3] / wanted[2]) / 0.001 == pytest.approx(elasticity, rel=0.01)
+    assert (np.diff(wanted) < 0).all()
 
 
 def test_fares_stay_as_they_were_until_costs_or_a_rival_move_them(tmp_path):
