@@ -23,6 +23,7 @@ SCHEDULE = [*MARKET, "airline", "flights_per_week", "seats_per_week", "fare"]
 #: A route was really cut if it lost this part of its flights.
 CUT = 0.1
 TOP = 100
+GAIN = "gain_per_week"
 
 
 def own(table: pd.DataFrame, airline: str) -> pd.DataFrame:
@@ -37,13 +38,13 @@ def evaluated_profit(case: airfreq.Case, airline: str, schedule: pd.DataFrame) -
 
 
 def gains(case: airfreq.Case, airlines: list[str]) -> None:
-    """The gain as planned, as evaluated, and as evaluated with every fare left as it is."""
+    """The gain as planned, as evaluated, and as planned with no advice on fares."""
     for airline in airlines:
         run = airfreq.plan(case, airline=airline)
         plan, held = own(run.plan, airline), run.tables["holding"]
-        schedules = (run.plan, run.plan.assign(fare=held["fare"]), held)
-        advised, unpriced, holding = (evaluated_profit(case, airline, s) for s in schedules)
-        found = np.array([run.info["gain_per_week"], advised - holding, unpriced - holding])
+        advised, holding = (evaluated_profit(case, airline, s) for s in (run.plan, held))
+        unpriced = airfreq.plan(case, airline=airline, overrides={"advice.max_fare_change": 0})
+        found = np.array([run.info[GAIN], advised - holding, unpriced.info[GAIN]])
         flying = [
             (plan["flights_per_week"] * weight).sum()
             / (plan["usual_flights_per_week"] * weight).sum()

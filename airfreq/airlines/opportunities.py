@@ -17,7 +17,7 @@ from airfreq.case.markets import MARKET
 from airfreq.case.model import Case
 from airfreq.case.places import great_circle_miles, locate
 from airfreq.demand.feed import Markets, markets_for
-from airfreq.demand.journey_fit import log_prior
+from airfreq.demand.journey_fit import log_prior, market_leads
 from airfreq.network.base_fares import kept_of_survey
 from airfreq.network.connections import both_ways, connecting_ways, direct_ways, way_hours
 from airfreq.network.fleet import Airline, airlines_and_types
@@ -25,6 +25,9 @@ from airfreq.network.plan import Plan
 
 #: Only so many routes, those with the most passengers, are costed.
 COSTED = 2500
+#: Runways are not known. So an airport takes aircraft this much larger than the largest that it
+#: has had, and any of up to so many seats.
+LARGER, SMALL_SEATS = 1.25, 100
 
 
 @dataclass(frozen=True, eq=False)
@@ -166,9 +169,9 @@ def _ways(
     partner = np.where(direct, 0, np.minimum(first, second))
     usual = np.average(lead[airline.rows], weights=network.table["passengers"][airline.rows] + 1e-9)
     presence = markets.logit.presence(plan.flights, plan.seats)
-    appeal = np.exp(
-        log_prior(~direct, hours, settings.connections) + usual + ~direct * lead[partner]
-    )
+    most = market_leads(network, markets.logit, lead)[sold.market[ways["row"].to_numpy()]]
+    leads = np.minimum(usual + ~direct * lead[partner], most)
+    appeal = np.exp(log_prior(~direct, hours, settings.connections) + leads)
 
     def kept(fare: Floats) -> Floats:
         return fare * (kept_of_survey(fare, settings) if network.journeys.surveyed else 1.0)
@@ -227,7 +230,16 @@ def _aircraft(
     )
     retired = network.types.allowed[cells].any(axis=0) & ~terms.allowed[cells].any(axis=0)
     kept = ~retired & (terms.max_count[airline.code] != 0)
-    return types.seats[rows], types.allowed[rows] & kept, cost + np.reshape(slots, (-1, 1))
+    fits = types.seats[rows] <= _most_seats(game, new)[:, None]
+    return types.seats[rows], types.allowed[rows] & kept & fits, cost + np.reshape(slots, (-1, 1))
+
+
+def _most_seats(game: Game, new: pd.DataFrame) -> Floats:
+    """By new route: the largest aircraft that both of its airports can be assumed to take."""
+    table = game.network.table
+    had = table[table["flights"] > 0].melt("size", MARKET).groupby("value")["size"].max()
+    ends = (new[end].map(had).astype(float).fillna(0.0).to_numpy() for end in MARKET)
+    return np.maximum(LARGER * np.minimum(*ends), SMALL_SEATS)
 
 
 def _free_slots(

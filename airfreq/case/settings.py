@@ -132,6 +132,7 @@ class ConnectionSettings(Section):
     hour_penalty: float = Field(ge=0, le=5)
     most_extra_hours: NotNegative
     recapture: float = Field(ge=0, le=0.9)
+    most_stimulation: float = Field(ge=1)
 
 
 class FareSettings(Section):

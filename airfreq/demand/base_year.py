@@ -68,6 +68,7 @@ def base_demand(
         linear=settings.method_of("forecast") == "paper",
         fare_decay=np.zeros(len(size)),
         reference_fare=offers.fare,
+        most_stimulation=settings.connections.most_stimulation if network.has_journeys else np.inf,
     )
     if settings.method_of("supply") == "paper":
         return demand

@@ -44,6 +44,22 @@ def log_prior(connecting: np.ndarray, hours: Floats, settings: ConnectionSetting
     return -settings.stop_penalty * connecting - settings.hour_penalty * hours
 
 
+def market_leads(network: Network, logit: Logit, lead: Floats) -> Floats:
+    """By market: the mean `lead` of its base-year itineraries, and infinite if it had none.
+
+    A new itinerary has no more than this. Multipliers are low wherever the known legs carried
+    fewer than `demand` asks, and that is no reason for an entrant to take the whole market.
+    """
+    sold, offers = network.itineraries, network.base_offers
+    plain = logit.presence(offers.flights, offers.seats) * np.exp(
+        log_prior(sold.connecting, sold.hours, network.settings.connections)
+    )
+    led = np.bincount(sold.market, plain * np.exp(lead @ network.whole.seats_taken))
+    return np.where(
+        led > 0, np.log((led + TINY) / (np.bincount(sold.market, plain) + TINY)), np.inf
+    )
+
+
 def fit_journeys(network: Network, logit: Logit) -> JourneyFit:
     """Divide each journey's passengers among its itineraries."""
     count, offers = len(network.table), network.base_offers
@@ -75,8 +91,10 @@ def fit_journeys(network: Network, logit: Logit) -> JourneyFit:
     airline = network.base.airline
     usual = np.bincount(airline, observed * lead) / np.maximum(np.bincount(airline, observed), TINY)
     lead = np.where(observed > 0, lead, usual[airline])
-    unflown = prior + on_services @ lead
-    weight = presence[rows] * np.exp(unflown)
+    weight = plain * np.exp(on_services @ lead)
+    unflown = prior + np.minimum(
+        on_services @ lead, market_leads(network, logit, lead)[sold.market]
+    )
     level = market_total(weight, sold.market) / np.maximum(market_total(flows, sold.market), 1e-100)
     with np.errstate(divide="ignore"):
         log_appeal = np.log(np.append(own, flows * level) / np.maximum(presence, TINY))

@@ -47,6 +47,8 @@ class Demand:
     #: Where choice alone would make markets too elastic: the fare's part of the generalized cost,
     #: and the power of that cost which takes the excess back.
     relief: tuple[Floats, Floats] | None = None
+    #: However good its service, a market grows to no more than this many times its `size`.
+    most_stimulation: float = np.inf
 
     def service_power(self, rows: Ints) -> Floats:
         """The elasticity of each row's market to its service, where size is a power of that."""
@@ -67,7 +69,9 @@ class Demand:
             change = flights / self.reference_flights[rows] - 1
             return self.size[rows] * np.maximum(1 + self.elasticity[rows] * change, 0)
         relative = service / self.reference_service[rows]
-        return self.size[rows] * relative ** self.service_power(rows)
+        return self.size[rows] * np.minimum(
+            relative ** self.service_power(rows), self.most_stimulation
+        )
 
     def of(self, offers: Offers, rows: Ints) -> tuple[Floats, Floats]:
         """The share and the market size of `offers`: whole markets, at `rows` of the network."""

@@ -154,7 +154,7 @@ def _used_settings(study: Study) -> list[str]:
     if study.network.journeys.surveyed or "DB1B" in settings.labels.get("traffic.fare", ""):
         keys += ["fares.survey_tax", "fares.survey_extras"] * calibrated
     if study.network.has_journeys:
-        ways = ("stop_penalty", "hour_penalty", "most_extra_hours", "recapture")
+        ways = ("stop_penalty", "hour_penalty", "most_extra_hours", "recapture", "most_stimulation")
         keys += ["supply.hours_per_stop", *(f"connections.{name}" for name in ways)]
     return keys + ["advice.max_change", "advice.max_fare_change"] * (study.goal == "profit")
 

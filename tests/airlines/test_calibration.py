@@ -26,7 +26,7 @@ def test_the_base_year_is_its_own_plan(tmp_path, seed):
 @pytest.mark.parametrize("seed", range(3))
 def test_dearer_flying_never_adds_flights_to_a_lone_airlines_route(tmp_path, seed):
     alone = [row for row in random_traffic(seed) if row["airline"] == "AA"]
-    case = airfreq.load_case(write_case(tmp_path, alone))
+    case = airfreq.load_case(write_case(tmp_path, alone), {"fares.cost_pass_through": 0})
     flights = [by_route(planned(case, {"what_if.costs": c})) for c in (0.8, 1, 1.1, 1.5, 3)]
     assert (np.diff(flights, axis=0) <= 0).all()
     assert (flights[0] > flights[3]).any()
@@ -98,7 +98,8 @@ def test_a_fleet_too_small_for_the_flows_is_named_with_the_shortfall(tmp_path):
     # A calibrated airline may turn passengers away, so only flights that it must fly stop it.
     run = planned(case)
     assert run.plan["flights_per_week"].tolist() == [14]
-    assert "A321 needs 100 block hours a week and has 70" in run.tables["notices"].loc[0, "message"]
+    said = " ".join(run.tables["notices"]["message"])
+    assert "A321 needs 100 block hours a week and has 70" in said
     write_case(tmp_path, traffic, routes=[{"airline": "AA", "route": "TPE-HKG", "min_flights": 20}])
     with pytest.raises(airfreq.InfeasibleError, match=r"(?s)A321.*100.*70"):
         planned(case)

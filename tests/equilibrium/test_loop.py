@@ -168,7 +168,7 @@ def test_relative_change_is_eq_16_and_is_safe_at_zero_and_with_losses():
 
 
 def test_low_and_high_demand_bracket_the_plan(tmp_path):
-    case = write_case(tmp_path, rivals())
+    case = airfreq.load_case(write_case(tmp_path, rivals()), {"goal": "as-usual"})
     table = airfreq.plan(case, overrides={"what_if.demand": 2}).tables["scenarios"]
     assert (table["low_flights_per_week"] < table["flights_per_week"]).all()
     assert (table["flights_per_week"] < table["high_flights_per_week"]).all()
