@@ -8,6 +8,7 @@ import pytest
 from pandas.testing import assert_frame_equal
 
 import airfreq
+from support.months import by_season, monthly_case, months
 from support.prefect_faults import files_of
 from support.prefect_server import artifacts, eventually, last_run, query, task_runs
 from support.small_cases import aircraft, flown, rivals, write_case
@@ -171,3 +172,12 @@ def test_every_flow_parameter_is_typed_and_described_for_the_form(name):
     for field in form.values():
         assert field["description"]
         assert "type" in field or "anyOf" in field
+
+
+def test_the_flow_plans_both_seasons_as_the_library_does(cli, tmp_path):
+    case = monthly_case(tmp_path / "months", months("AA", "TPE-HKG", by_season(20, 10), [2019]))
+    ran = cli("plan", tmp_path / "months", "--seasons", "--goal", "as-usual", "--out", "run")
+    assert ran.status == 0
+    assert "With one fleet" in ran.out
+    same = airfreq.plan(case, seasons=True)
+    assert_frame_equal(airfreq.load_run("run").tables["seasons"], same.tables["seasons"])
