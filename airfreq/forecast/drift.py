@@ -17,6 +17,7 @@ from airfreq.forecast.yearly_growth import (
     years_ahead,
     years_of_growth,
 )
+from airfreq.network.seasonality import CAUTION
 
 INCOME = "income growth"
 INDUSTRY, LATEST = "industry growth", "latest months' growth"
@@ -30,6 +31,9 @@ OWN_PAST_YEARS = 4
 LATEST_PRIOR = 0.25
 #: The log growth that a recovery may add to the latest months.
 LARGEST_RECOVERY = np.log(4)
+#: The root mean square of a network's log growth from one quarter to the next, seasons and all,
+#: as in Brazil from 2000 to 2011.
+QUARTER_SWING = 0.07
 #: Before any data, both lasting growth and one year's noise are taken to be about 5% either way.
 GROWTH_SPREAD = 0.05
 
@@ -59,11 +63,11 @@ def network_growth(
     below = _below_trend(yearly.network[recent], yearly.trust[recent], ahead_of_trend)
     ahead = years_ahead(history, horizon)
     # Each model is a yearly rate, and some add a gap that closes by half each year.
-    rates = np.array([0.0, _income_growth(yearly), drift, lately, drift, industry, drift])
+    rates = np.array([0.0, _income_growth(yearly), drift, lately, drift, industry, industry])
     gaps = np.zeros(len(rates))
     gaps[NETWORK_MODELS.index("return to trend")] = below
     if (latest := _latest_growth(history, yearly)) is not None:
-        gaps[NETWORK_MODELS.index(LATEST)] = (latest - drift) * yearly.trust[-1]
+        gaps[NETWORK_MODELS.index(LATEST)] = (latest - industry) * yearly.trust[-1]
     return rates * years + gaps * part_returned(ahead)
 
 
@@ -111,12 +115,16 @@ def recovery(history: History, skipped: frozenset[int]) -> float:
     """The log growth still to come after a shock, where no year before it shows the way back.
 
     The latest quarter's growth is taken to halve each quarter, which adds as much again in all.
+    No ordinary year shows its season, so it is believed only as far as it is too large for one.
     """
     base_year = history.base_year
     shocked = skipped & {base_year, base_year - 1} and set(history.years[:-1]) <= skipped
     if not shocked or history.recent is None:
         return 0.0
-    return float(np.clip(history.recent.quarter_growth, 0, LARGEST_RECOVERY))
+    growth = history.recent.quarter_growth
+    if growth <= 0:
+        return 0.0
+    return float(np.clip(growth - CAUTION * QUARTER_SWING**2 / growth, 0, LARGEST_RECOVERY))
 
 
 def _latest_growth(history: History, yearly: YearlyGrowth) -> float | None:

@@ -40,7 +40,14 @@ def test_after_a_shock_the_forecast_follows_the_months(tmp_path):
     flights, said = weekly_forecast(monthly_case(tmp_path, quarters), 2025)
     # The last quarter doubled to 8, and a doubling that halves each quarter adds another.
     assert flights["HKG"] == pytest.approx(16 * 1.035**2.6, rel=0.1)
-    assert "adds 100% to every market" in said
+    assert "adds 97% to every market" in said
+
+
+def test_a_quarter_no_better_than_a_high_season_is_no_recovery(tmp_path):
+    route = months("AA", "TPE-HKG", lambda y, m: 2 if y == 2022 else 20 + (m > 9), [2022, 2023])
+    flights, said = weekly_forecast(monthly_case(tmp_path, route), 2024)
+    assert flights["HKG"] == pytest.approx(21 * 1.035**0.6, rel=0.01)
+    assert "to every market" not in said
 
 
 def test_a_shock_with_a_year_before_it_is_recovered_from_no_further_than_that_year(tmp_path):
