@@ -29,6 +29,8 @@ class SweepValue:
     exit_status: int = 0
     #: The planned airline's rows of the plan.
     routes: pd.DataFrame | None = None
+    #: Its weekly profit less that if it holds, where the run has that figure.
+    gain: float | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,7 +40,7 @@ class Sweep:
     case: Case
     title: str
     key: str
-    #: value, status, message, and the airline's weekly flights, passengers and profit.
+    #: value, status, message, and the airline's weekly gain, flights, passengers and profit.
     values: pd.DataFrame
     #: One row per value and route, and one with no route for a value that failed.
     table: pd.DataFrame
@@ -92,7 +94,8 @@ def sweep_value(
         run = answer(question, out, overwrite=overwrite, prefect_run_id=prefect_run_id)
     except AirfreqError as error:
         return SweepValue("failed", str(error), error.exit_status)
-    return SweepValue(run.status, run.headline, routes=run.plan[run.plan["airline"] == run.airline])
+    routes = run.plan[run.plan["airline"] == run.airline]
+    return SweepValue(run.status, run.headline, routes=routes, gain=run.info.get("gain_per_week"))
 
 
 def gather(case: Case, title: str, key: str, outcomes: Mapping[str, SweepValue]) -> Sweep:
@@ -105,6 +108,8 @@ def gather(case: Case, title: str, key: str, outcomes: Mapping[str, SweepValue])
     routes = pd.concat(plans, names=["value", None]).reset_index("value")
     totals = routes.groupby("value")[TOTALS].sum()
     profit = totals["profit_per_week"].rename("airline_profit_per_week")
+    gain = pd.Series({value: done.gain for value, done in outcomes.items()}, dtype=float)
+    values["airline_gain_per_week"] = values["value"].map(gain)
     table = values.join(profit, on="value").merge(routes, how="left", on="value")
     table.insert(0, "key", key)
     return Sweep(case, title, key, values.join(totals, on="value"), table)

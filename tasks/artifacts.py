@@ -11,6 +11,7 @@ from prefect.artifacts import create_markdown_artifact
 
 from airfreq.case.problems import Validation
 from airfreq.reports.charts import convergence_svg
+from airfreq.reports.formats import Money
 from airfreq.runs.run import Run
 from airfreq.tasks.blocks import Block, Heading, Points, Table, capped
 from airfreq.tasks.folders import runs_folder
@@ -48,11 +49,17 @@ def show_validation(name: str, validation: Validation) -> None:
 def show_run(run: Run) -> None:
     """The plan, and how its rounds went."""
     blocks = [*run_blocks(run, MOST_ROWS), f"The files are in {run.folder}"]
-    show("plan", f"{run.title}: {run.headline}", blocks)
+    show("plan", f"{run.title}: {run.headline}{_gain(run)}", blocks)
     if run.info["interaction"] and "seasons" not in run.tables:
         show_chart("convergence", f"{run.title}, round by round", convergence_svg(run))
     if run.folder:
         show_links(run.folder)
+
+
+def _gain(run: Run) -> str:
+    if (gain := run.info.get("gain_per_week")) is None:
+        return ""
+    return f" Modelled gain over holding: {Money.of(run.info).rough(gain)} a week."
 
 
 def show_links(folder: Path) -> None:

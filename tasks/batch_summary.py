@@ -6,6 +6,7 @@ from textwrap import wrap
 import pandas as pd
 
 from airfreq.notes import listed
+from airfreq.reports.formats import Money
 from airfreq.runs.batches import Backfill
 from airfreq.runs.paper_backtest import NO_EVIDENCE, PAPER, PAPER_ALONE, against_paper
 from airfreq.runs.plain_rules import NO_CHANGE, PLAIN_RULES
@@ -127,11 +128,15 @@ def sweep_blocks(sweep: Sweep, most: int) -> Iterator[Block]:
     yield Heading(sweep_headline(sweep))
     if note := sweep.case.settings.about.note:
         yield note
+    money = Money(sweep.case.settings.about.currency)
+    names = dict(zip(TOTALS, ["Flights", "Passengers", money.label("Profit")], strict=True))
+    if values["airline_gain_per_week"].notna().any():
+        names["airline_gain_per_week"] = "Modelled gain\nover holding"
     rows = [
-        [row["value"], row["status"], *(figure(row[name]) for name in TOTALS)]
+        [row["value"], row["status"], *(figure(row[name]) for name in names)]
         for _, row in values.iterrows()
     ]
-    yield Table(["Value", "Status", "Flights", "Passengers", "Profit"], rows, labels=2)
+    yield Table(["Value", "Status", *names.values()], rows, labels=2)
     planned = sweep.table[sweep.table["status"] != "failed"]
     wide = planned.pivot(index="route", columns="value", values="flights_per_week")
     wide = wide[planned["value"].unique()]

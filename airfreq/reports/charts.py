@@ -15,7 +15,7 @@ from airfreq.reports.drawing import (
     LineChart,
     svg_of,
 )
-from airfreq.reports.formats import PERCENT
+from airfreq.reports.formats import PERCENT, Money
 from airfreq.runs.batches import Backfill
 from airfreq.runs.run import Run
 from airfreq.runs.scores import ALL_FLIGHTS, ALL_MARKETS
@@ -53,7 +53,7 @@ def convergence_charts(run: Run) -> list[Chart]:
 
     return [
         chart(f"{run.airline}'s weekly flights", "flights_per_week"),
-        chart(f"{run.airline}'s weekly profit", "profit_per_week"),
+        chart(Money.of(run.info).label(f"{run.airline}'s weekly profit"), "profit_per_week"),
         chart("Routes that any airline changed", "routes_moved", first=1),
     ]
 

@@ -1,14 +1,35 @@
-"""The decision that a run comes to: flights to add and cut, and what they earn."""
+"""The decision that a run comes to: what to change, why, and what that gains."""
 
 from dataclasses import dataclass
 
-import numpy as np
 import pandas as pd
 
-from airfreq.case.markets import whole_flights
-from airfreq.network.fleet import BASE_SIZE
+from airfreq.case.markets import WEEKS_PER_YEAR
 from airfreq.notes import listed
-from airfreq.reports.formats import DECIMAL, FLIGHTS, PERCENT, WHOLE, counted, joined
+from airfreq.reports import aircraft
+from airfreq.reports.accounts import BOTH_DIRECTIONS
+from airfreq.reports.comparison import (
+    TESTS,
+    UNCHANGED,
+    beside_holding,
+    compared_routes,
+    is_advice,
+    is_evaluation,
+    own_rows,
+    side_names,
+)
+from airfreq.reports.firmness import firmness_of
+from airfreq.reports.formats import (
+    DECIMAL,
+    FLIGHTS,
+    PERCENT,
+    SHARE,
+    WHOLE,
+    Money,
+    counted,
+    joined,
+)
+from airfreq.reports.reasons import with_reasons
 from airfreq.reports.tabular import Heading, Table
 from airfreq.runs.run import Run
 
@@ -25,248 +46,215 @@ BEHIND_PROFIT = {
     "supply.cost_per_seat_hour": "costs",
     "traffic.passengers": "passenger figures",
 }
+KINDS = {
+    "open": "Opened",
+    "add": "More flights",
+    "cut": "Fewer flights",
+    "close": "Closed",
+    "larger aircraft": "Other aircraft",
+    "smaller aircraft": "Other aircraft",
+    "fare": "Fare alone",
+    "keep": "Unchanged",
+    "not flown": "Unchanged",
+}
 
 
 @dataclass(frozen=True, eq=False)
 class Decision:
     """The planned airline's part of a run."""
 
-    #: What to do, in a sentence.
+    #: The gain over holding in a sentence, or the changes where the run has no gain.
     lead: str
-    #: Which changes hold under low and high demand. Empty where that was not tried.
+    #: What follows the lead: the changes, and what kind of figure the gain is.
+    detail: str
+    #: How many changes survive each test. Empty where none was tried.
     firmness: str
     #: Why profit is illustrative. Empty where it is not.
     caution: str
-    totals: Table
-    #: Every route, the largest changes first.
+    #: Every route, the weightiest decisions first.
     routes: Table
+    #: The gain by kind of decision. No rows where the run has no gain.
+    split: Table
+    #: Sentences on the number of aircraft, and on the other limits that hold the plan back.
+    fleet: list[str]
+    limits: list[str]
     #: Flights by route and aircraft type, and by type alone. No rows without a fleet.
     mix: Table
     aircraft: Table
+    opportunities: Table
+
+    @property
+    def changes(self) -> pd.DataFrame:
+        """The routes on which something changes."""
+        return self.routes.rows[~self.routes.rows["action"].isin(UNCHANGED)]
+
+    @property
+    def losing(self) -> pd.DataFrame:
+        """The routes that lose money in the plan, the worst first."""
+        rows = self.routes.rows
+        return rows[rows["watch"] == "loses money"].sort_values("worth")
+
+    @property
+    def full(self) -> pd.DataFrame:
+        """The routes that are full in the plan, those that turn most away first."""
+        rows = self.routes.rows[self.routes.rows["watch"] == "full"]
+        return rows.sort_values(["spill_per_week", "load_factor"], ascending=False)
 
 
 def decision_of(run: Run) -> Decision:
-    """Set the planned airline's routes beside its base year."""
-    own = run.plan[run.plan["airline"] == run.airline]
-    routes = _routes(run, own)
-    mix = _mix(run, routes)
-    routes["mix"] = _aircraft_texts(routes, mix)
-    before, after = year_names(run)
+    """Set the planned airline's routes beside holding, or else beside its base year."""
+    routes = with_reasons(run, compared_routes(run))
+    mix = aircraft.aircraft_mix(run, routes)
+    routes["mix"] = aircraft.mix_texts(routes, mix)
+    before, after = side_names(run)
     flights: dict[str, Heading] = {
         "base": (f"Flights {before}", FLIGHTS),
         "flights": (f"Flights {after}", FLIGHTS),
         "change": ("Change", FLIGHTS.change),
     }
     by_type = {"aircraft": "Aircraft", **flights, "base": (f"Flights {before}, estimated", FLIGHTS)}
+    lead, detail = _lead(run, routes)
     return Decision(
-        lead=_lead(run, routes),
-        firmness=_firmness(routes),
+        lead=lead,
+        detail=detail,
+        firmness=firmness_of(run, routes),
         caution=profit_caution(run),
-        totals=_totals(run, own, routes),
         routes=Table("Decisions", routes, _route_headings(run, routes, flights)),
+        split=_split(run, routes),
+        fleet=list(aircraft.fleet_decisions(run)),
+        limits=list(aircraft.other_limits(run)),
         mix=Table("Aircraft by route", mix, {"route": "Route", **by_type}),
-        aircraft=Table("Aircraft", _by_type(run, mix), by_type),
+        aircraft=Table("Aircraft", aircraft.flights_by_type(run, mix), by_type),
+        opportunities=_opportunities(run),
     )
 
 
-def is_evaluation(run: Run) -> bool:
-    """Whether the schedule was given, so that nothing was decided."""
-    return bool(run.info["kind"] == "evaluation")
-
-
-def year_names(run: Run) -> tuple[str, str]:
-    """What to call the base year and the plan in a header."""
-    base, plan = run.info["base_year"], run.info["plan_year"]
-    same = "as given" if is_evaluation(run) else "as planned"
-    return str(base), same if plan == base else str(plan)
-
-
-def base_flights(run: Run, plan: pd.DataFrame) -> pd.Series:
-    """A year's mean is rarely whole, and a plan of 7 flights against 6.96 is no change."""
-    flights = plan["base_flights_per_week"]
-    return flights if is_evaluation(run) else whole_flights(flights)
-
-
-def _routes(run: Run, own: pd.DataFrame) -> pd.DataFrame:
-    base, flights = base_flights(run, own), own["flights_per_week"]
-    change = (flights - base).round(FLIGHTS.decimals)
-    cases = {
-        "open": (change > 0) & (base == 0),
-        "close": (change < 0) & (flights == 0),
-        "add": change > 0,
-        "cut": change < 0,
-        "keep": flights > 0,
-    }
-    routes = own.assign(
-        base=base,
-        flights=flights,
-        change=change,
-        action=np.select(list(cases.values()), list(cases), "not flown"),
-        profit_change=own["profit_per_week"] - own["base_profit_per_week"],
-    )
-    if len(run.tables.get("scenarios", ())):
-        routes = routes.merge(run.tables["scenarios"].drop(columns="flights_per_week"), how="left")
-        tried = routes[["low_flights_per_week", "high_flights_per_week"]].notna().all(axis=1)
-        routes["firm"] = np.select([~tried, routes["holds"]], ["unknown", "yes"], "no")
-    order = np.lexsort([-routes["flights"], -routes["change"].abs()])
-    return routes.iloc[order].reset_index(drop=True)
-
-
-def _route_headings(run: Run, routes: pd.DataFrame, flights: dict[str, Heading]) -> dict:
-    before, _ = year_names(run)
+def _route_headings(
+    run: Run, routes: pd.DataFrame, flights: dict[str, Heading]
+) -> dict[str, Heading]:
+    money, held, (before, after) = Money.of(run.info), beside_holding(run), side_names(run)
+    gain = "Gain a week" if held else "Change in profit"
     headings: dict[str, Heading] = {
         "route": "Route",
         "action": "Action",
         **flights,
-        "mix": "Aircraft" if is_evaluation(run) else "Aircraft (change)",
+        "gain": (money.label(gain), WHOLE.change),
+        "decision": "Decision",
+        "reason": "Why",
     }
-    if routes["mix"].eq("").all():
-        del headings["mix"]
-    if "firm" in routes:
+    if routes["mix"].ne("").any():
+        headings["mix"] = "Aircraft" if is_evaluation(run) else "Aircraft (change)"
+    if "low_status" in routes:
+        headings["low_flights_per_week"] = ("At low demand", FLIGHTS)
+        headings["high_flights_per_week"] = ("At high demand", FLIGHTS)
+    headings |= {test: f"Survives {name}" for test, name in TESTS.items() if routes[test].count()}
+    if held:
         headings |= {
-            "low_flights_per_week": ("At low demand", FLIGHTS),
-            "high_flights_per_week": ("At high demand", FLIGHTS),
-            "firm": "Holds in both",
+            "at_bound": "Largest step allowed",
+            "default_fare": "Default fare",
+            "default_cost": "Default costs",
+            "base_load_factor": (f"Load {run.info['base_year']}", PERCENT),
         }
-    return headings | {
+    headings |= {
+        "before_load_factor": (f"Load {before}", PERCENT),
+        "load_factor": (f"Load {after}", PERCENT),
         "seats_per_week": ("Seats a week", WHOLE),
         "passengers_per_week": ("Passengers a week", WHOLE),
-        "load_factor": ("Load factor", PERCENT),
-        "fare": ("Fare", DECIMAL),
-        "base_profit_per_week": (f"Profit a week {before}", WHOLE),
-        "profit_per_week": ("Profit a week", WHOLE),
-        "profit_change": ("Change in profit", WHOLE.change),
+        "spill_per_week": ("Turned away a week", WHOLE),
+        "before_fare": (money.label(f"Fare {before}"), DECIMAL),
+        "fare": (money.label(f"Fare {after}"), DECIMAL),
     }
+    if "contribution_per_week" in routes:
+        headings["contribution_per_week"] = (money.label("Contribution a week"), WHOLE)
+        if (routes["worth"] - routes["contribution_per_week"]).abs().max() >= 0.5:
+            headings["worth"] = (money.label("With its feed"), WHOLE)
+    return headings | {"profit_per_week": (money.label("Profit a week"), WHOLE), "watch": "Watch"}
 
 
-def _mix(run: Run, routes: pd.DataFrame) -> pd.DataFrame:
-    """Flights by route and type. An evaluation records no mix for the base year."""
-    flown = run.tables["aircraft"]
-    flown = flown[(flown["airline"] == run.airline) & (flown["aircraft"] != BASE_SIZE)]
-    start, end = (
-        flown[flown["round"] == number].set_index(["route", "aircraft"])["flights_per_week"]
-        for number in (0, run.info["rounds"])
-    )
-    if is_evaluation(run):
-        start = end * np.nan
-    else:
-        start, end = start.align(end, fill_value=0)
-        start = _whole_parts(start.astype(float), routes.set_index("route")["base"])
-    mix = pd.DataFrame({"base": start, "flights": end, "change": end - start}).reset_index()
-    place = pd.Index(routes["route"]).get_indexer(mix["route"])
-    return mix.iloc[np.lexsort([-mix["flights"], place])]
-
-
-def _whole_parts(parts: pd.Series, totals: pd.Series) -> pd.Series:
-    """Each type was rounded alone, so a route's commonest type makes up the difference."""
-    by_route = parts.groupby("route")
-    commonest = by_route.rank(method="first", ascending=False) == 1
-    total = totals.reindex(parts.index.get_level_values("route")).to_numpy()
-    return (parts + commonest * (total - by_route.transform("sum"))).clip(lower=0)
-
-
-def _aircraft_texts(routes: pd.DataFrame, mix: pd.DataFrame) -> list[str]:
-    texts: dict[str, list[str]] = {route: [] for route in routes["route"]}
-    for row in mix.itertuples():
-        change = f" ({FLIGHTS.change(row.change)})" if abs(row.change) > 0 else ""
-        texts[row.route].append(f"{FLIGHTS(row.flights)} × {row.aircraft}{change}")
-    return [", ".join(parts) for parts in texts.values()]
-
-
-def _by_type(run: Run, mix: pd.DataFrame) -> pd.DataFrame:
-    totals = mix.groupby("aircraft")[["base", "flights"]].sum()
-    if is_evaluation(run) and len(mix):
-        fleet = run.tables["fleet"]
-        totals = fleet[fleet["airline"] == run.airline].set_index("aircraft")
-        totals = totals.assign(
-            base=totals["base_flights_per_week"], flights=totals["flights_per_week"]
-        )
-    return totals.assign(change=totals["flights"] - totals["base"]).reset_index()
-
-
-def _totals(run: Run, own: pd.DataFrame, routes: pd.DataFrame) -> Table:
-    sums = own.sum(numeric_only=True)
-    rows = {
-        "Flights": (routes["base"].sum(), sums["flights_per_week"]),
-        "Seats": (sums["base_seats_per_week"], sums["seats_per_week"]),
-        "Passengers": (sums["base_passengers_per_week"], sums["passengers_per_week"]),
-        "Profit": (sums["base_profit_per_week"], sums["profit_per_week"]),
-    }
-    revenue, cost = (WHOLE(sums[f"{name}_per_week"]) for name in ("revenue", "cost"))
-    note = f"Profit is revenue of {revenue} less costs of {cost}."
-    if run.info["plan_year"] > run.info["base_year"]:
-        note += (
-            " Its change also comes from the markets, from rivals, and from rounding the base"
-            " year's flights to whole ones."
-        )
-        if run.info["parts"]["choice"] == "calibrated":
-            note += " A lead in load factor over rivals is expected to fade in part."
-    if implied := sums["implied_cost_per_week"]:
-        amount = f"{'costs' if implied > 0 else 'benefits'} of {WHOLE(abs(implied))}"
-        note += (
-            f" Implied {amount} steer the plan, and are no part of its profit. They stand for what "
-            "the data omit, such as connecting traffic, and count the cost of changing a schedule."
-        )
-    table = pd.DataFrame(rows, index=["base", "plan"]).T.rename_axis("measure").reset_index()
-    change = table["plan"] - table["base"]
-    table = table.assign(
-        change=change,
-        # A change from a loss has no useful percentage.
-        relative=change / table["base"].where(table["base"] > 0),
-        format=[FLIGHTS, *[WHOLE] * (len(table) - 1)],
-    )
-    before, after = year_names(run)
+def _split(run: Run, routes: pd.DataFrame) -> Table:
+    kinds = routes.groupby(routes["action"].map(KINDS).rename("kind"))
+    rows = kinds.agg(routes=("route", "size"), change=("change", "sum"), gain=("gain", "sum"))
+    rows = rows.reindex(list(dict.fromkeys(KINDS.values()))).dropna()
+    rows.loc["Total"] = rows.sum()
     headings: dict[str, Heading] = {
-        "measure": "A week, one way",
-        "base": (before, WHOLE),
-        "plan": (after.capitalize(), WHOLE),
-        "change": ("Change", WHOLE.change),
-        "relative": ("Change, %", PERCENT.change),
+        "kind": "Decision",
+        "routes": ("Routes", WHOLE),
+        "change": ("Flights", FLIGHTS.change),
+        "gain": (Money.of(run.info).label("Gain a week"), WHOLE.change),
     }
-    return Table("Totals", table, headings, note)
+    shown = beside_holding(run) and not routes["action"].isin(UNCHANGED).all()
+    return Table("Gain by decision", rows.reset_index().head(len(rows) * shown), headings)
 
 
-def _lead(run: Run, routes: pd.DataFrame) -> str:
-    change, given = routes["change"], is_evaluation(run)
+def _opportunities(run: Run) -> Table:
+    money = Money.of(run.info)
+    headings: dict[str, Heading] = {
+        "route": "Route",
+        "aircraft": "Aircraft",
+        "flights_per_week": ("Flights a week", FLIGHTS),
+        "passengers_per_week": ("Passengers a week", WHOLE),
+        "connecting_passengers_per_week": ("Of whom connecting", WHOLE),
+        "load_factor": ("Load", SHARE),
+        "taken_from_own_flights_per_week": (money.label("Taken from own flights"), WHOLE),
+        "gain_per_week": (money.label("Gain a week"), WHOLE.change),
+    }
+    note = (
+        "Each is tried alone against the plan, charged for scarce aircraft and slots, and before "
+        "any rival answers. None is in the plan or its gain, and their gains do not add up."
+    )
+    return Table("New routes", run.tables.get("opportunities", pd.DataFrame()), headings, note)
+
+
+def _lead(run: Run, routes: pd.DataFrame) -> tuple[str, str]:
+    changes = _changes(run, routes)
+    provisional = "" if run.converged else "Provisional: "
+
+    def sentence(text: str) -> str:
+        return f"{provisional}{text}" if provisional else text[0].upper() + text[1:]
+
+    if not beside_holding(run):
+        return sentence(changes), ""
+    money, gain = Money.of(run.info), run.info["gain_per_week"]
+    changes = changes[0].upper() + changes[1:]
+    holding = f"keeping the starting schedule in {run.info['plan_year']} while rivals respond"
+    unchanged = routes["action"].isin(UNCHANGED).all() and abs(gain) < 0.5
+    if is_advice(run) and (run.info["holds"] or unchanged):
+        why = (
+            "The changes that looked best earned less than holding once rivals had answered them."
+            if run.info["holds"]
+            else "No change was found, within the steps allowed, that earns more."
+        )
+        return sentence("hold: keep the schedule, its aircraft and its fares as they are."), why
+    kind = "the plan" if is_advice(run) else "a prediction, not advice: going on as usual"
+    amount = f"{money.rough(abs(gain))} a week {'more' if gain >= 0 else 'less'} than holding"
+    if abs(gain) < 0.5:
+        return sentence(f"{kind} earns the same as holding."), changes
+    yearly = money.rough(abs(gain) * WEEKS_PER_YEAR * BOTH_DIRECTIONS)
+    share = abs(gain) / max(own_rows(run, "holding")["revenue_per_week"].sum(), 1.0)
+    detail = (
+        f"{changes} The difference is modelled, not measured: {PERCENT(share)} of revenue, or "
+        f"{yearly} a year in both directions. Holding is {holding}."
+    )
+    return sentence(f"{kind} earns {amount}."), detail
+
+
+def _changes(run: Run, routes: pd.DataFrame) -> str:
+    change, held = routes["change"], beside_holding(run)
+    told = is_evaluation(run) or (held and not is_advice(run))
     moves: list[str] = []
     for verb, moved in (("add", change[change > 0]), ("cut", -change[change < 0])):
         if len(moved):
             amount = FLIGHTS(moved.sum()) if moves else counted(moved.sum(), "weekly flight")
-            moves.append(f"{verb}{'s' * given} {amount} on {counted(len(moved), 'route')}")
+            moves.append(f"{verb}{'s' * told} {amount} on {counted(len(moved), 'route')}")
     if not moves:
-        moves = [f"keep{'s' * given} the weekly flights of {run.info['base_year']} on every route"]
-    sentence = f"{'the schedule ' * given}{joined(moves)}."
-    if not run.converged:
-        sentence = f"provisional: {sentence}"
-    sentence = sentence[0].upper() + sentence[1:]
+        whose = "" if held else f" of {run.info['base_year']}"
+        moves = [f"keep{'s' * told} the weekly flights{whose} on every route"]
+    if fares := routes["decision"].str.contains(", fare ").sum():
+        moves.append(f"change{'s' * told} {counted(fares, 'fare')}")
+    sentence = f"{'the schedule ' * told}{joined(moves)}."
     for action, words in (("open", "New"), ("close", "Closed")):
         if len(names := routes.loc[routes["action"] == action, "route"]):
             sentence += f" {words}: {listed(names, 4)}."
-    return sentence
-
-
-def _firmness(routes: pd.DataFrame) -> str:
-    if "firm" not in routes:
-        return ""
-    ends = {end: routes[f"{end}_status"].iloc[0] for end in ("low", "high")}
-    if failed := [end for end, status in ends.items() if status == "failed"]:
-        return f"There is no plan for {joined(failed)} demand, so no decision is known to hold."
-    low, high = (FLIGHTS(routes[f"{end}_flights_per_week"].sum()) for end in ends)
-    changed = routes[routes["change"] != 0]
-    judged, thing = (changed, "change") if len(changed) else (routes, "route")
-    firm = judged.loc[judged["holds"], "route"]
-    verb = "hold" if len(firm) > 1 else "holds"
-    if len(judged) == 1:
-        verdict = f"The {thing} {'holds' if len(firm) else 'does not hold'} in both."
-    elif len(firm) in (0, len(judged)):
-        verdict = (
-            f"{'All' if len(firm) else 'None of the'} {len(judged):,} {thing}s {verb} in both."
-        )
-    else:
-        verdict = f"{len(firm):,} of the {len(judged):,} {thing}s {verb} in both: {listed(firm)}."
-    sentence = f"Weekly flights would be {low} at low demand, and {high} at high demand. {verdict}"
-    if unsettled := [end for end, status in ends.items() if status != "converged"]:
-        sentence += f" At {joined(unsettled)} demand, the plan did not converge."
     return sentence
 
 

@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 
 from airfreq.case.markets import MARKET, market_names
-from airfreq.reports.decision import base_flights, year_names
-from airfreq.reports.formats import DECIMAL, FLIGHTS, PERCENT, WHOLE
+from airfreq.reports.comparison import base_flights, year_names
+from airfreq.reports.formats import DECIMAL, FLIGHTS, PERCENT, WHOLE, Money
 from airfreq.reports.tabular import Heading, Table
 from airfreq.runs.run import Run
 
@@ -16,9 +16,13 @@ def with_market(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def forecasts_table(run: Run) -> Table:
-    """Every market's forecast. The planned airline's come first, by its passengers in them."""
+    """Every market's forecast. The planned airline's come first, by its passengers in them.
+
+    With connections these are the pairs of airports that are flown, which have a history.
+    """
     own = run.plan[run.plan["airline"] == run.airline].groupby(MARKET)["passengers_per_week"].sum()
-    rows = with_market(run.tables["forecasts"]).join(own.rename("ours"), on=MARKET)
+    rows = with_market(run.tables.get("segment_forecasts", run.tables["forecasts"]))
+    rows = rows.join(own.rename("ours"), on=MARKET)
     rows = rows.sort_values(["ours", "planned_passengers_per_year"], ascending=False)
     base = rows["base_passengers_per_year"]
     rows["growth"] = rows["forecast_passengers_per_year"] / base.where(base > 0) - 1
@@ -114,6 +118,7 @@ def shares_table(run: Run, offers: pd.DataFrame) -> Table:
 def all_routes_table(run: Run) -> Table:
     """The whole plan, rivals included, with the base year unrounded."""
     plan, (before, after) = run.plan, year_names(run)
+    money = Money.of(run.info).label
     headings: dict[str, Heading] = {"airline": "Airline", "route": "Route"}
     for column, name, style in (
         ("flights_per_week", "Flights a week", FLIGHTS),
@@ -123,16 +128,25 @@ def all_routes_table(run: Run) -> Table:
         ("passengers_per_week", "Passengers a week", WHOLE),
         ("profit_per_week", "Profit a week", WHOLE),
     ):
-        headings[f"base_{column}"] = (f"{name} {before}", style)
-        headings[column] = (f"{name} {after}", style)
+        label = money if column in ("fare", "profit_per_week") else str
+        headings[f"base_{column}"] = (label(f"{name} {before}"), style)
+        headings[column] = (label(f"{name} {after}"), style)
     headings |= {
-        "revenue_per_week": ("Revenue a week", WHOLE),
-        "cost_per_week": ("Cost a week", WHOLE),
-        "implied_cost_per_week": ("Implied cost a week, not in profit", WHOLE),
+        "revenue_per_week": (money("Revenue a week"), WHOLE),
+        "cost_per_week": (money("Cost a week"), WHOLE),
+        "implied_cost_per_week": (money("Implied cost a week, not in profit"), WHOLE),
         "load_factor": ("Load factor", PERCENT),
         "spill_per_week": ("Turned away a week", WHOLE),
         "market_passengers_per_year": ("Market passengers a year", WHOLE),
         "miles": ("Miles", WHOLE),
     }
+    if "hold_flights_per_week" in plan:
+        headings |= {
+            "hold_flights_per_week": ("Flights at the start", FLIGHTS),
+            "usual_flights_per_week": ("Flights as usual", FLIGHTS),
+            "connecting_passengers_per_week": ("Connecting a week", WHOLE),
+            "contribution_per_week": (money("Contribution a week"), WHOLE),
+            "network_contribution_per_week": (money("With its feed"), WHOLE),
+        }
     order = np.argsort(plan["airline"] != run.airline, kind="stable")
     return Table("All airlines", plan.iloc[order], headings)

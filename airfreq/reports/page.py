@@ -21,6 +21,8 @@ UNSETTLED = {"cycle": "not converged", "max_rounds": "not converged"}
 #: Columns of sentences, which wrap, and columns of single words, which are styled by the word.
 PROSE = ("message", "note", "fallback", "check", "detail", "value")
 WORDS = ("action", "label", "status", "verdict")
+#: Columns of lists, in which a line may break between items and not inside one.
+LISTS = ("mix", "feeders", "flows")
 STYLED = {
     "add": "up",
     "open": "up",
@@ -50,7 +52,7 @@ def _environment() -> Environment:
         autoescape=True,
         undefined=StrictUndefined,
     )
-    environment.globals |= {"formats": formats, "MOST_ROWS": MOST_ROWS}
+    environment.globals |= {"formats": formats, "MOST_ROWS": MOST_ROWS, "STYLED": STYLED}
     environment.filters |= {
         "grid": _grid,
         "listed": listed,
@@ -79,7 +81,7 @@ def _cells(column: Column) -> Iterator[str]:
         for value, style in zip(column.values, column.formats, strict=True):
             yield f"<td class=n>{style(value)}</td>"
         return
-    if column.name == "mix":  # a line may break between aircraft types, and not inside one
+    if column.name in LISTS:
         for value in column.values:
             types = (f"<span>{escape(part)}</span>" for part in value.split(", "))
             yield f'<td class="prose mix">{", ".join(types)}</td>'

@@ -6,9 +6,13 @@ from pathlib import Path
 import pandas as pd
 
 from airfreq.files import whole_file
-from airfreq.reports import market_tables, trust_tables
+from airfreq.reports import accounts, market_tables, proof, trust_tables
 from airfreq.reports.charts import convergence_charts, forecast_charts
-from airfreq.reports.decision import Decision, decision_of, is_evaluation, year_names
+from airfreq.reports.comparison import beside_holding, is_advice, is_evaluation
+from airfreq.reports.connections import Connections, connections_of
+from airfreq.reports.decision import Decision, decision_of
+from airfreq.reports.firmness import less_at_high_demand
+from airfreq.reports.formats import Money
 from airfreq.reports.page import write_page
 from airfreq.reports.route_map import SHORT_MILES, route_maps
 from airfreq.reports.seasons_report import write_seasons_reports
@@ -24,6 +28,7 @@ CHARTED = 9
 class _Evidence:
     """The tables behind the decision, in the order of the workbook's sheets."""
 
+    units: Table
     unsettled: Table
     all_routes: Table
     forecasts: Table
@@ -42,20 +47,33 @@ class _Evidence:
     provenance: Table
 
 
+@dataclass(frozen=True, eq=False)
+class _Parts:
+    """What the page and the workbook both show."""
+
+    decision: Decision
+    totals: Table
+    connections: Connections
+    evidence: _Evidence
+
+
 def write_reports(run: Run, folder: Path) -> None:
     """Write the report.html and the plan.xlsx of a finished run. They need nothing but the run."""
     if "seasons" in run.tables:
         write_seasons_reports(run, folder)
         return
-    decision, offers = decision_of(run), market_tables.offers_of(run)
-    evidence = _evidence(run, offers)
-    _write_page(run, decision, evidence, offers, folder)
-    _write_workbook(run, decision, evidence, folder)
+    offers = market_tables.offers_of(run)
+    parts = _Parts(
+        decision_of(run), accounts.totals_table(run), connections_of(run), _evidence(run, offers)
+    )
+    _write_page(run, parts, offers, folder)
+    _write_workbook(run, parts, folder)
 
 
 def _evidence(run: Run, offers: pd.DataFrame) -> _Evidence:
     forecasts = market_tables.forecasts_table(run)
     return _Evidence(
+        units=accounts.units_table(run),
         unsettled=trust_tables.unsettled_table(run),
         all_routes=market_tables.all_routes_table(run),
         forecasts=forecasts,
@@ -64,7 +82,7 @@ def _evidence(run: Run, offers: pd.DataFrame) -> _Evidence:
         weights=market_tables.weights_table(run),
         shares=market_tables.shares_table(run, offers),
         rounds=trust_tables.rounds_table(run),
-        certificate=trust_tables.certificate_table(run),
+        certificate=proof.certificate_table(run),
         fleet=trust_tables.fleet_table(run),
         limits=trust_tables.limits_table(run),
         links=trust_tables.links_table(run),
@@ -82,19 +100,24 @@ def _heading(run: Run) -> str:
     return f"{airline}: {what} for {when}"
 
 
-def _write_page(
-    run: Run, decision: Decision, evidence: _Evidence, offers: pd.DataFrame, folder: Path
-) -> None:
+def _write_page(run: Run, parts: _Parts, offers: pd.DataFrame, folder: Path) -> None:
+    decision, evidence = parts.decision, parts.evidence
     contested = evidence.shares.rows["market"].head(CHARTED)
     write_page(
         folder,
         "run.html",
         run=run,
         heading=_heading(run),
+        money=Money.of(run.info),
         evaluation=is_evaluation(run),
-        years=year_names(run),
+        held=beside_holding(run),
+        advice=is_advice(run),
         decision=decision,
-        totals={row.measure: row for row in decision.totals.rows.itertuples()},
+        totals=parts.totals,
+        lines={row.line: row for row in parts.totals.rows.itertuples()},
+        connections=parts.connections,
+        own_proof=proof.own_proof(run),
+        less_at_high_demand=less_at_high_demand(run, decision.routes.rows),
         maps=route_maps(decision.routes.rows, run.tables["airports"]),
         short_miles=SHORT_MILES,
         forecast_charts=forecast_charts(run, evidence.forecasts.rows.head(CHARTED)),
@@ -104,20 +127,25 @@ def _write_page(
     )
 
 
-def _write_workbook(run: Run, decision: Decision, evidence: _Evidence, folder: Path) -> None:
-    info = run.info
+def _write_workbook(run: Run, parts: _Parts, folder: Path) -> None:
+    info, decision, connections = run.info, parts.decision, parts.connections
     lines = [
         f"{_heading(run)}, from {info['base_year']}. Case: {info['case']}.",
         info["note"],
         decision.lead,
+        decision.detail,
         decision.firmness,
         decision.caution,
-        decision.totals.note,
-        "Figures are for one direction, and money is in the case's currency.",
+        *decision.fleet,
+        connections.note,
+        proof.own_proof(run),
+        parts.totals.note,
+        "Figures are for one direction, unless they say otherwise.",
     ]
-    tables = [decision.routes, decision.aircraft, decision.mix, *vars(evidence).values()]
+    tables = [decision.routes, decision.split, decision.opportunities, decision.aircraft]
+    tables += [decision.mix, connections.routes, connections.flows, *vars(parts.evidence).values()]
     content = workbook_bytes(
-        run.headline, not run.converged, list(filter(None, lines)), decision.totals, tables
+        run.headline, not run.converged, list(filter(None, lines)), parts.totals, tables
     )
     with whole_file(folder / "plan.xlsx") as scratch:
         scratch.write_bytes(content)

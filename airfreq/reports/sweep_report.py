@@ -13,7 +13,7 @@ from airfreq.errors import InputError
 from airfreq.notes import listed
 from airfreq.reports.decision import profit_caution
 from airfreq.reports.drawing import Line, LineChart
-from airfreq.reports.formats import FLIGHTS, WHOLE, short
+from airfreq.reports.formats import FLIGHTS, WHOLE, Format, Money
 from airfreq.reports.page import UNSETTLED, write_page
 from airfreq.reports.tabular import Heading, Table
 from airfreq.runs.batches import sweep_folders
@@ -25,6 +25,7 @@ TOTALS = {
     "passengers_per_week": ("Passengers a week", WHOLE),
     "profit_per_week": ("Profit a week", WHOLE),
 }
+GAIN = "airline_gain_per_week"
 #: The most values that the table of routes has columns for.
 MOST_VALUES = 12
 
@@ -35,12 +36,14 @@ def write_sweep_report(table: pd.DataFrame, key: str, folder: Path) -> None:
     The case's name and cautions come from the runs in `folder`, where it has them.
     """
     routes = table.dropna(subset="route")
-    values = table.drop_duplicates("value")[["value", "status", "message"]]
+    values = table.drop_duplicates("value").reindex(columns=["value", "status", "message", GAIN])
     values = values.join(routes.groupby("value")[list(TOTALS)].sum(), on="value")
     planned = values[values["status"] != "failed"]
     folders = sweep_folders(folder, key, values["value"].tolist())
     kept = {value: folders[value] for value in planned["value"] if folders[value].is_dir()}
     run = _any_run(list(kept.values()))
+    money = Money.of(run.info) if run else Money()
+    totals = _totals(planned, money)
     by_route = _routes_table(routes, planned["value"].tolist())
     write_page(
         folder,
@@ -49,10 +52,12 @@ def write_sweep_report(table: pd.DataFrame, key: str, folder: Path) -> None:
         run=run,
         caution=profit_caution(run) if run else "",
         alarms=list(_alarms(values, key)),
-        lead=_lead(planned),
+        money=money,
+        lead=_lead(planned, money),
+        gains=GAIN in totals,
         moved=int((by_route.rows["range"] > 0).sum()),
-        total_charts=list(_charts(values)),
-        values=_values_table(values, key),
+        total_charts=list(_charts(values, totals)),
+        values=_values_table(values, key, totals),
         routes=by_route,
         sampled=len(planned) > MOST_VALUES,
         reports={value: quote(path.name) for value, path in kept.items()},
@@ -74,29 +79,41 @@ def _alarms(values: pd.DataFrame, key: str) -> Iterator[str]:
         yield f"NOT CONVERGED for {key} = {listed(moving)}. The plan shown is the last round's."
 
 
-def _lead(planned: pd.DataFrame) -> str:
+def _totals(planned: pd.DataFrame, money: Money) -> dict[str, tuple[str, Format]]:
+    totals = TOTALS | {"profit_per_week": (money.label("Profit a week"), WHOLE)}
+    if planned[GAIN].notna().any():
+        totals[GAIN] = (money.label("Gain over holding"), WHOLE.change)
+    return totals
+
+
+def _lead(planned: pd.DataFrame, money: Money) -> str:
     if planned.empty:
         return "No value has a plan."
     parts = []
-    for name, show in (("flights", FLIGHTS), ("profit", short)):
-        amounts = planned[f"{name}_per_week"]
-        least, most = show(amounts.min()), show(amounts.max())
-        ends = [planned["value"][end] for end in (amounts.idxmin(), amounts.idxmax())]
-        span = f"from {least} (at {ends[0]}) to {most} (at {ends[1]})"
-        parts.append(f"{name}: {least} at every value" if least == most else f"{name}: {span}")
-    return f"Weekly {parts[0]}. Weekly {parts[1]}."
+    for name, column, show in (
+        ("gain over holding", GAIN, money.short),
+        ("flights", "flights_per_week", FLIGHTS),
+        ("profit", "profit_per_week", money.short),
+    ):
+        if len(amounts := planned[column].dropna()):
+            least, most = show(amounts.min()), show(amounts.max())
+            ends = [planned["value"][end] for end in (amounts.idxmin(), amounts.idxmax())]
+            span = f"from {least} (at {ends[0]}) to {most} (at {ends[1]})"
+            parts.append(f"Weekly {name}: {f'{least} at every value' if least == most else span}.")
+    return " ".join(parts)
 
 
-def _charts(values: pd.DataFrame) -> Iterator[LineChart]:
+def _charts(values: pd.DataFrame, totals: dict[str, tuple[str, Format]]) -> Iterator[LineChart]:
     if len(values) < 2:
         return
     places, names = list(range(len(values))), values["value"].tolist()
-    for column in ("flights_per_week", "passengers_per_week", "profit_per_week"):
-        yield LineChart(TOTALS[column][0], [Line(places, values[column].tolist())], x_names=names)
+    first = GAIN if GAIN in totals else "passengers_per_week"
+    for column in (first, "flights_per_week", "profit_per_week"):
+        yield LineChart(totals[column][0], [Line(places, values[column].tolist())], x_names=names)
 
 
-def _values_table(values: pd.DataFrame, key: str) -> Table:
-    headings: dict[str, Heading] = {"setting": key, "status": "Status", **TOTALS}
+def _values_table(values: pd.DataFrame, key: str, totals: dict[str, tuple[str, Format]]) -> Table:
+    headings: dict[str, Heading] = {"setting": key, "status": "Status", **totals}
     rows = values.assign(setting=values["value"]).replace({"status": UNSETTLED})
     return Table("Plans", rows, headings | {"message": "How it ended"})
 

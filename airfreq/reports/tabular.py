@@ -62,7 +62,7 @@ class Table:
 
 def _texts(values: pd.Series) -> list[str]:
     if pd.api.types.is_bool_dtype(values):
-        return ["yes" if value else "no" for value in values]
+        return ["untested" if pd.isna(value) else "yes" if value else "no" for value in values]
     return values.astype("str").fillna("").tolist()
 
 

@@ -1,4 +1,4 @@
-"""The evidence on the plan itself: rounds, certificate, limits, warnings and assumptions."""
+"""The evidence on the plan itself: rounds, limits, warnings and assumptions."""
 
 import re
 from importlib.resources import files
@@ -6,34 +6,29 @@ from importlib.resources import files
 import numpy as np
 import pandas as pd
 
-from airfreq.notes import listed
-from airfreq.reports.decision import year_names
-from airfreq.reports.formats import DECIMAL, FLIGHTS, GAP, PERCENT, WHOLE
+from airfreq.reports.comparison import year_names
+from airfreq.reports.formats import DECIMAL, FLIGHTS, PERCENT, WHOLE, Money
 from airfreq.reports.tabular import Heading, Table
 from airfreq.runs.run import Run
 
-SOLVER_ENDINGS = {
-    "optimal": "proven best",
-    "gap_limit": "within the gap",
-    "time_limit": "stopped at the time limit",
-    "node_limit": "stopped at the node limit",
-}
 LIMIT_KINDS = {
     "slots": "Slots at",
     "min_flights": "Fewest flights on",
     "max_flights": "Most flights on",
 }
+AIMS = {"as-usual": "as usual", "profit": "for profit", "hold": "to hold"}
 #: From the least trusted to the most.
 LABELS = ("illustrative", "estimated", "given", "published")
 
 
 def rounds_table(run: Run) -> Table:
     """The measures of the loop."""
-    rows = run.tables["convergence"].sort_values("round")
+    rows = run.tables["convergence"].sort_values("round").replace({"aim": AIMS})
     headings: dict[str, Heading] = {
         "round": ("Round", WHOLE),
+        **({"aim": f"{run.airline} plans"} if "aim" in rows else {}),
         "flights_per_week": (f"Flights of {run.airline}", FLIGHTS),
-        "profit_per_week": (f"Profit of {run.airline}", WHOLE),
+        "profit_per_week": (Money.of(run.info).label(f"Profit of {run.airline}"), WHOLE),
         "all_flights_per_week": ("Flights of all airlines", FLIGHTS),
         "airlines_moved": ("Airlines that moved", WHOLE),
         "routes_moved": ("Routes that moved", WHOLE),
@@ -59,49 +54,16 @@ def unsettled_table(run: Run) -> Table:
     return Table("Unsettled routes", rows.iloc[order], headings, note)
 
 
-def certificate_table(run: Run) -> Table:
-    """What each airline could gain alone, with the gap of its last solve in the loop."""
-    if (rows := run.tables.get("certificate")) is None or rows.empty:
-        return Table("Certificate", pd.DataFrame(), {})
-    last = run.tables["solves"].sort_values("round").drop_duplicates("airline", keep="last")
-    rows = rows.drop(columns=["solver", "status"]).merge(last, on="airline", how="left")
-    rows["status"] = rows["status"].replace(SOLVER_ENDINGS)
-    gain = rows["most_gain_share"].fillna(np.inf)
-    headings: dict[str, Heading] = {
-        "airline": "Airline",
-        "revenue_per_week": ("Revenue a week", WHOLE),
-        "gain_per_week": ("Gain found", WHOLE),
-        "most_gain_per_week": ("Gain at most", WHOLE),
-        "most_gain_share": ("Of revenue", GAP),
-        "within_limits": "Within its limits",
-        "solver": "Solver",
-        "status": "Last solve",
-        "gap": ("Gap", GAP),
-    }
-    if gain.max() == np.inf:
-        unsolved = listed(rows.loc[gain == np.inf, "airline"])
-        note = f"There is no certificate for {unsolved}: the last check found no plan."
-    elif gain.max() * 100 < 0.005:
-        note = "No airline can gain as much as 0.01% of its revenue by changing its plan alone."
-    else:
-        note = (
-            f"By changing its plan alone, an airline could gain at most {GAP(gain.max())} of its "
-            f"revenue ({rows['airline'][gain.idxmax()]})."
-        )
-    if len(outside := rows.loc[~rows["within_limits"] & (gain < np.inf), "airline"]):
-        note += f" Against the final schedule, a limit is missed by {listed(outside)}."
-    order = np.lexsort([-rows["revenue_per_week"], -gain.round(5), rows["airline"] != run.airline])
-    return Table("Certificate", rows.iloc[order], headings, note)
-
-
 def fleet_table(run: Run) -> Table:
     """The planned airline's use of each aircraft type that has a limit on its hours."""
     fleet, (before, after) = run.tables["fleet"], year_names(run)
     rows = fleet[(fleet["airline"] == run.airline) & np.isfinite(fleet["available_hours_per_week"])]
     available = rows["available_hours_per_week"]
     rows = rows.assign(use=rows["hours_per_week"] / available.where(available > 0))
+    changes = (rows["count"] != rows.get("hold_count", rows["count"])).any()
     headings: dict[str, Heading] = {
         "aircraft": "Aircraft",
+        **({"hold_count": ("Number today", FLIGHTS)} if changes else {}),
         "count": ("Number", FLIGHTS),
         "available_hours_per_week": ("Block hours available", WHOLE),
         "base_hours_per_week": (f"Hours {before}, estimated", WHOLE),
@@ -112,7 +74,7 @@ def fleet_table(run: Run) -> Table:
     if len(hours := limits[limits["kind"] == "fleet"]):
         rows = rows.join(hours.set_index("name")[["binding", "one_more_per_week"]], on="aircraft")
         rows["binding"] = rows["binding"].eq(True)
-        headings |= {"binding": "Binds", "one_more_per_week": ("Worth of one more, a week", WHOLE)}
+        headings |= {"binding": "Holds the plan back", "one_more_per_week": _one_more(run)}
     return Table("Fleet", rows, headings)
 
 
@@ -125,10 +87,10 @@ def limits_table(run: Run) -> Table:
         "limit": "Limit",
         "capacity": ("Set at", FLIGHTS),
         "used": ("Used", FLIGHTS),
-        "binding": "Binds",
+        "binding": "Holds the plan back",
     }
     if rows["one_more_per_week"].notna().any():
-        headings["one_more_per_week"] = ("Worth of one more, a week", WHOLE)
+        headings["one_more_per_week"] = _one_more(run)
     return Table("Other limits", rows.assign(limit=names), headings)
 
 
@@ -187,6 +149,10 @@ def provenance_table(run: Run) -> Table:
     } | {f"SHA-256 of {name}": digest for name, digest in info["input_hashes"].items()}
     rows = pd.DataFrame([fact for fact in facts.items() if fact[1]], columns=["fact", "detail"])
     return Table("About this run", rows, {"fact": "Item", "detail": "Value"})
+
+
+def _one_more(run: Run) -> Heading:
+    return Money.of(run.info).label("Worth of one more a week"), WHOLE
 
 
 def _meanings() -> dict[str, str]:

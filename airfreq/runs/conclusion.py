@@ -85,6 +85,7 @@ def conclude(study: Study, found: Equilibrium, info: dict[str, Any]) -> Run:
     gain = None
     if found.holding:
         tables["holding"] = plan_table(study, found.holding.last, last_as_usual(history))
+        tables["holding_aircraft"] = final_tables.holding_aircraft_table(study)
         tables["decisions"] = advice_tables.decisions_table(study, found, tables)
         gain = float(
             (plan["profit_per_week"] - tables["holding"]["profit_per_week"])[

@@ -122,6 +122,17 @@ def fleet_table(study: Study, last: Round) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=names)
 
 
+def holding_aircraft_table(study: Study) -> pd.DataFrame:
+    """The planned airline's flights by route and aircraft type if it holds."""
+    airline = study.planned
+    row, kind = np.nonzero(study.held > 1e-9)
+    names = study.network.table[NAMES][airline.rows].iloc[row].reset_index(drop=True)
+    return names.assign(
+        aircraft=pd.array(np.array(airline.aircraft)[kind], dtype="str"),
+        flights_per_week=study.held[row, kind],
+    )
+
+
 def changes_table(study: Study, history: Sequence[Round]) -> pd.DataFrame:
     """Eqs. 16 and 17 wherever an airline changed its flights in a market."""
     names = study.network.table[["airline", *MARKET]]

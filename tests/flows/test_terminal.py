@@ -1,14 +1,17 @@
 import io
+import re
 import sys
 from dataclasses import replace
 
 import pandas as pd
 import pytest
 
+import airfreq
 from airfreq.cli.terminal import MOST_ROWS, show
 from airfreq.tasks.artifacts import markdown
 from airfreq.tasks.blocks import Heading, Points, Table
 from airfreq.tasks.run_summary import run_blocks
+from support import ROOT
 
 MARKUP = ["=1+1", "<b>x</b>", "[red]x[/red]", "a|b", "*x*", "_x_", "`x`", "![i](u)", "a\\", "&lt;"]
 MARKUP += [":smile:", "# x", "- x", "1. x", "~~x~~", "http://a.example", "www.a.example"]
@@ -29,7 +32,20 @@ def printed(monkeypatch):
     return lines
 
 
-def test_the_plan_stands_beside_the_base_year(printed, library_run):
+def test_the_gain_and_the_reasons_come_before_the_tables(printed):
+    run = airfreq.plan(ROOT / "tests" / "fixtures" / "faults" / "loss-maker")
+    text = " ".join(" ".join(printed(run_blocks(run, 9), "ascii")).split())
+    gain = float(f"{run.info['gain_per_week']:.3g}")
+    said = [
+        f"The plan earns USD {gain:,.0f} a week more than holding.",
+        "TPE-NRT. Close, from 7 a week: 51% full, loses USD",
+        "Full routes - TPE-KIX",
+        "A week, one direction, USD",
+    ]
+    assert sorted(said, key=text.index) == said
+
+
+def test_the_plan_stands_beside_holding(printed, library_run):
     own = library_run.plan.query("airline == 'AA'").set_index("route")
     rows = {line.split()[0]: line.split() for line in printed(run_blocks(library_run, 9)) if line}
     planned = own.loc["TPE-HKG", "flights_per_week"]
@@ -42,10 +58,11 @@ def test_two_thousand_routes_fit_80_columns_and_show_the_largest_changes(printed
     plan = pd.concat([row] * 2000, ignore_index=True)
     plan = plan.assign(route=[f"TPE-TYO-{n:03X}" for n in plan.index], flights_per_week=21)
     plan.loc[1999, "flights_per_week"] = 3
-    lines = printed(
-        run_blocks(replace(library_run, tables=library_run.tables | {"plan": plan}), 40)
-    )
-    routes = [line.split() for line in lines if line.startswith("TPE-TYO-")]
+    tables = library_run.tables | {"plan": plan, "aircraft": library_run.tables["aircraft"][:0]}
+    for name in ("scenarios", "decisions", "holding_aircraft"):
+        tables.pop(name, None)
+    lines = printed(run_blocks(replace(library_run, tables=tables), 40))
+    routes = [line.split() for line in lines if re.match(r"TPE-TYO-\w+  ", line)]
     assert max(map(len, lines)) <= 80
     assert len(routes) == MOST_ROWS
     assert routes[0][:4] == ["TPE-TYO-7CF", "21", "3", "-18"]

@@ -6,7 +6,6 @@ from dataclasses import replace
 from pathlib import Path
 from xml.etree import ElementTree
 
-import openpyxl
 import pandas as pd
 import pytest
 
@@ -15,7 +14,7 @@ from airfreq.errors import StorageError
 from airfreq.reports.charts import convergence_svg
 from airfreq.reports.page import MOST_ROWS
 from airfreq.reports.run_report import write_reports
-from support.pages import Page, report_of
+from support.pages import Page, number, report_of, sheets, with_tables
 from support.small_cases import aircraft, by_route, flown, planned, rivals, write_case
 
 FLEET = [aircraft("AA", "small", 180, 2), aircraft("AA", "large", 300, 2)]
@@ -34,30 +33,15 @@ def run(case, tmp_path_factory):
     return planned(case, overrides, year=2022, out=tmp_path_factory.mktemp("run"))
 
 
-def number(text):
-    return float(text.replace("−", "-").replace(",", "").rstrip("%"))
-
-
-def with_tables(run, **tables):
-    return replace(run, tables=run.tables | tables)
-
-
-def sheets(folder):
-    return openpyxl.load_workbook(folder / "plan.xlsx")
-
-
-def test_the_page_opens_with_the_status_the_note_and_the_decision(run):
+def test_a_prediction_opens_with_the_status_the_note_and_the_changes(run):
     page, flights = Page(run.folder), by_route(run)["AA"]
     change = flights - pd.Series({"TPE-HKG": 21, "TPE-NRT": 14, "TPE-SIN": 7})
     assert page.text.startswith(run.headline)
-    first = page.text[: page.text.index("Weekly flights by route")]
-    assert "Made-up figures." in first
-    assert f"Add {change[change > 0].sum()} weekly flights on" in first
-    assert f"and cut {-change[change < 0].sum()} on" in first
+    assert "Made-up figures. A prediction, not advice: going on as usual earns" in page.first
+    assert f"The schedule adds {change[change > 0].sum()} weekly flights on" in page.first
+    assert f"cuts {-change[change < 0].sum()} on" in page.first
     rows = page.tables["Decisions"]
     assert {row["Route"]: number(row["Change"]) for row in rows} == change.to_dict()
-    sizes = [abs(number(row["Change"])) for row in rows]
-    assert sizes == sorted(sizes, reverse=True)
 
 
 def test_changes_by_aircraft_add_up_to_the_change_in_flights(run):
@@ -65,15 +49,15 @@ def test_changes_by_aircraft_add_up_to_the_change_in_flights(run):
     by_type, by_route = (
         [number(r["Change"]) for r in tables[n]] for n in ("Aircraft", "Decisions")
     )
-    assert sum(by_type) == sum(by_route) == number(tables["Totals"][0]["Change"])
+    assert sum(by_type) == sum(by_route) == number(tables["Totals"][0]["Change on holding"])
 
 
 def test_profit_leaves_out_implied_costs(run):
     own = run.plan[run.plan["airline"] == "AA"]
     page, implied = Page(run.folder), own["implied_cost_per_week"].sum()
     profit = own["revenue_per_week"].sum() - own["cost_per_week"].sum()
-    assert number(page.tables["Totals"][-1]["2022"]) == round(profit)
-    assert f"of {abs(implied):,.0f} steer the plan" in page.text
+    assert number(page.tables["Totals"][-1]["2022 planned"]) == round(profit)
+    assert f"of USD {abs(implied):,.0f} steer the plan" in page.text
 
 
 def test_profit_is_called_illustrative_only_where_a_fare_or_cost_is(run, tmp_path):
@@ -85,15 +69,20 @@ def test_profit_is_called_illustrative_only_where_a_fare_or_cost_is(run, tmp_pat
     assert "illustrative costs." in report_of(with_tables(run, assumptions=labels), tmp_path).text
 
 
-def test_decisions_that_hold_at_low_and_high_demand_are_named(run, tmp_path):
+def test_without_holding_a_change_is_tested_against_the_base_year(run, tmp_path):
+    alone = replace(run, tables={n: t for n, t in run.tables.items() if n != "decisions"})
     scenarios = run.tables["scenarios"]
-    one = scenarios.assign(holds=scenarios["route"] == "TPE-NRT")
-    page = report_of(with_tables(run, scenarios=one), tmp_path)
-    assert "changes holds in both: TPE-NRT." in page.text
-    failed = one.assign(high_status="failed", high_flights_per_week=float("nan"))
-    page = report_of(with_tables(run, scenarios=failed), tmp_path)
-    assert "no plan for high demand" in page.text
-    assert {row["Holds in both"] for row in page.tables["Decisions"]} == {"unknown"}
+    flights = scenarios["flights_per_week"]
+    low = flights.mask(scenarios["route"] == "TPE-NRT", 14)
+    scenarios = scenarios.assign(low_flights_per_week=low, high_flights_per_week=flights)
+    rows = report_of(with_tables(alone, scenarios=scenarios), tmp_path).tables["Reasons"]
+    firm = {row["Route"]: row["How firm"].strip() for row in rows}
+    assert firm.pop("TPE-NRT") == "Does not survive low demand."
+    assert set(firm.values()) == {"Survives low demand and high demand."}
+    failed = scenarios.assign(high_status="failed", high_flights_per_week=float("nan"))
+    page = report_of(with_tables(alone, scenarios=failed), tmp_path)
+    assert "no plan for high demand" in page.first
+    assert not any("high demand" in row["How firm"] for row in page.tables["Reasons"])
 
 
 def test_every_assumption_is_shown_with_its_label(run):
@@ -110,16 +99,17 @@ def test_the_worth_of_one_more_aircraft_stands_beside_its_type(run, tmp_path):
     large = limits["name"] == "large"
     priced = limits.assign(binding=large, one_more_per_week=large * 4321.0)
     rows = report_of(with_tables(run, limits=priced), tmp_path).tables["Fleet"]
-    shown = {row["Aircraft"]: (row["Binds"], row["Worth of one more, a week"]) for row in rows}
+    columns = ("Holds the plan back", "Worth of one more a week, USD")
+    shown = {row["Aircraft"]: tuple(row[name] for name in columns) for row in rows}
     assert shown == {"large": ("yes", "4,321"), "small": ("no", "0")}
 
 
 def test_an_airline_without_a_sound_certificate_is_not_passed_over(run, tmp_path):
     certificate = run.tables["certificate"].copy()
-    certificate.loc[certificate["airline"] == "BB", "most_gain_share"] = float("nan")
+    certificate.loc[certificate["airline"] == "BB", ["gain_per_week", "most_gain_share"]] = None
     certificate["within_limits"] = certificate["airline"] == "AA"
     page = report_of(with_tables(run, certificate=certificate), tmp_path)
-    assert "There is no certificate for BB" in page.text
+    assert "Nothing is proved for BB." in page.text
     assert "a limit is missed by CC." in page.text
 
 
@@ -128,7 +118,7 @@ def test_a_run_that_did_not_converge_says_so_first_in_both_files(case, tmp_path)
     page = Page(tmp_path)
     assert page.text.startswith("NOT CONVERGED")
     assert "<title>NOT CONVERGED" in page.source
-    assert "Provisional: add" in page.text
+    assert "Provisional: a prediction" in page.text
     assert len(page.tables["Unsettled routes"]) == len(run.tables["cycle"]) > 0
     assert sheets(tmp_path).worksheets[0]["A1"].value == run.headline
 
@@ -140,8 +130,8 @@ def test_a_stored_run_gives_the_same_page(run, tmp_path):
 def test_a_base_year_of_nearly_whole_flights_is_no_change(tmp_path):
     run = planned(write_case(tmp_path / "case", [flown("AA", "TPE-HKG", 6.96)]))
     page = report_of(run, tmp_path)
-    assert "Keep the weekly flights of 2019 on every route." in page.text
-    assert page.tables["Decisions"][0]["Action"] == "keep"
+    assert "The schedule keeps the weekly flights on every route." in page.text
+    assert page.tables["Decisions"][0]["Change"] == "0"
 
 
 def test_an_evaluation_keeps_fractional_flights_and_has_no_rounds(case, tmp_path):
@@ -207,7 +197,8 @@ def test_a_long_table_is_cut_on_the_page_and_whole_in_the_workbook(run, tmp_path
         route=[f"TPE-X{n}" for n in range(count)], flights_per_week=range(21, 21 + count)
     )
     tables = run.tables | {"plan": plan, "aircraft": run.tables["aircraft"].iloc[:0]}
-    del tables["scenarios"]
+    for name in ("scenarios", "decisions", "holding_aircraft"):
+        del tables[name]
     page = report_of(replace(run, tables=tables), tmp_path)
     assert page.tables["Decisions"][0]["Route"] == f"TPE-X{count - 1}"
     assert len(page.tables["Decisions"]) == MOST_ROWS

@@ -4,7 +4,7 @@ import airfreq
 from airfreq.reports.sweep_report import write_sweep_report
 from airfreq.runs.batches import sweep_folders
 from airfreq.sweeping import SweepValue, gather, sweep_questions, sweep_value
-from support.pages import Page
+from support.pages import Page, number
 from support.small_cases import rivals, write_case
 
 KEY = "what_if.markets.TPE-NRT"
@@ -24,10 +24,18 @@ def test_a_sweep_shows_each_value_and_owns_up_to_those_without_a_settled_plan(tm
         f"FAILED: there is no plan for {KEY} = <b>x</b>. NOT CONVERGED for {KEY} = 1.5."
     )
     assert "Made up." in page.text and "illustrative fares" in page.text
-    most = outcomes["1.5"].routes["flights_per_week"].sum()
-    assert f"from 42 (at 1) to {most} (at 1.5)" in page.text
-    assert [row["Flights a week"] for row in page.tables["Plans"]] == ["42", str(most), "–"]
+    least, most = (outcomes[value].routes["flights_per_week"].sum() for value in folders)
+    assert f"from {least} (at 1) to {most} (at 1.5)" in page.text
+    plans = page.tables["Plans"]
+    assert [row["Flights a week"] for row in plans] == [str(least), str(most), "–"]
+    gains = [round(airfreq.load_run(folder).info["gain_per_week"]) for folder in folders.values()]
+    assert [number(row["Gain over holding, USD"]) for row in plans[:2]] == gains
+    assert "Weekly gain over holding: from USD" in page.text
     first = page.tables["Flights by route"][0]
-    assert (first["Route"], first["At 1"], first["Range"]) == ("TPE-NRT", "14", str(most - 42))
+    assert (first["Route"], first["Base year"], first["Range"]) == (
+        "TPE-NRT",
+        "14",
+        str(most - least),
+    )
     links = [attributes["href"] for tag, attributes in page.tags if tag == "a"]
     assert links == [f"{KEY}%3D{value}/report.html" for value in folders]

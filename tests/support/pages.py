@@ -1,6 +1,9 @@
 """Reading a report.html as its reader sees it."""
 
+from dataclasses import replace
 from html.parser import HTMLParser
+
+import openpyxl
 
 from airfreq.reports.run_report import write_reports
 
@@ -14,6 +17,8 @@ class Page(HTMLParser):
         self.source = (folder / "report.html").read_text("utf-8")
         self.feed(self.source)
         self.text = " ".join("".join(self._words).split())
+        #: A run's first page, which ends at the contents.
+        self.first = self.text.partition(" Map Accounts ")[0]
 
     def handle_starttag(self, tag, attributes):
         attributes = dict(attributes)
@@ -43,3 +48,15 @@ class Page(HTMLParser):
 def report_of(run, folder):
     write_reports(run, folder)
     return Page(folder)
+
+
+def number(text):
+    return float(text.replace("−", "-").replace(",", "").rstrip("%"))
+
+
+def with_tables(run, **tables):
+    return replace(run, tables=run.tables | tables)
+
+
+def sheets(folder):
+    return openpyxl.load_workbook(folder / "plan.xlsx")

@@ -1,0 +1,132 @@
+"""Who changes planes: what feeds each route, and the flows over each hub."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+from airfreq.case.markets import reversed_stops
+from airfreq.reports.comparison import own_rows
+from airfreq.reports.formats import PERCENT, SHARE, WHOLE, Money
+from airfreq.reports.tabular import Heading, Table
+from airfreq.runs.run import Run
+
+#: How many feeders a route names, and how many flows a hub names and has in the workbook.
+FEEDERS, NAMED_FLOWS, FLOWS = 3, 5, 25
+PASSENGERS = "passengers_per_week"
+
+
+@dataclass(frozen=True, eq=False)
+class Connections:
+    """The planned airline's connecting traffic. The tables are empty where the run has none."""
+
+    note: str
+    routes: Table
+    hubs: Table
+    flows: Table
+
+
+def connections_of(run: Run) -> Connections:
+    """What the page, the workbook and the terminal say of connections."""
+    if not run.info.get("connections"):
+        none = Table("Connections", pd.DataFrame(), {})
+        return Connections("", none, none, none)
+    plan, ways = own_rows(run, "plan"), own_rows(run, "itineraries")
+    plan, ways = plan[plan["flights_per_week"] > 0], ways[ways["hub"] != ""]
+    ways = ways.sort_values(PASSENGERS, ascending=False, kind="stable")
+    tables = _routes(run, plan, ways), _hubs(ways), _flows(run, ways)
+    return Connections(connections_note(run), *tables)
+
+
+def connections_note(run: Run) -> str:
+    """Where the connections come from, and how much traffic they leave unexplained."""
+    if not run.info.get("connections"):
+        return ""
+    plan = own_rows(run, "plan")
+
+    def part(rows: pd.DataFrame, kind: str) -> str:
+        return PERCENT(rows[f"{kind}_{PASSENGERS}"].sum() / max(rows[PASSENGERS].sum(), 1e-9))
+
+    connecting = f"{part(plan, 'connecting')} of the passengers on {run.airline}'s flights connect."
+    unexplained = f"{part(plan, 'unexplained')} of them ({part(run.plan, 'unexplained')} on all"
+    unexplained += " airlines): they stay with their own flights, and feed no other."
+    if run.info["connections"] == "estimated":
+        return (
+            f"{connecting} The case has no demand table, so journeys and connections are estimated "
+            f"from the flights alone. The estimate does not explain {unexplained}"
+        )
+    return (
+        f"{connecting} Journeys are from the demand table, and which way each goes is estimated. "
+        f"The table does not explain {unexplained}"
+    )
+
+
+def _named(rows: pd.DataFrame, by: str, name: str, most: int) -> pd.Series:
+    """For each `by`, the first names of `rows` with their passengers."""
+    first = rows.groupby(by).head(most)
+    texts = [f"{a} ({WHOLE(b)})" for a, b in zip(first[name], first[PASSENGERS], strict=True)]
+    return pd.Series(texts, first[by].to_numpy(), "str").groupby(level=0).agg(", ".join)
+
+
+def _feeds(plan: pd.DataFrame, ways: pd.DataFrame) -> pd.DataFrame:
+    """The passengers whom each route shares with each other one, the most first."""
+    names = {reversed_stops(route): route for route in plan["route"]}
+    names |= {route: route for route in plan["route"]}
+    pairs = []
+    for route, hub, passengers in zip(ways["route"], ways["hub"], ways[PASSENGERS], strict=True):
+        start, _, end = route.partition(f"-{hub}-")
+        first, second = names.get(f"{start}-{hub}"), names.get(f"{hub}-{end}")
+        pairs += [(first, second, passengers), (second, first, passengers)]
+    feeds = pd.DataFrame(pairs, columns=["route", "feeder", PASSENGERS])
+    feeds = feeds.groupby(["route", "feeder"], as_index=False).sum()
+    return feeds.sort_values(PASSENGERS, ascending=False, kind="stable")
+
+
+def _routes(run: Run, plan: pd.DataFrame, ways: pd.DataFrame) -> Table:
+    money, carried = Money.of(run.info), plan[PASSENGERS]
+    connecting, unexplained = (plan[f"{n}_{PASSENGERS}"] for n in ("connecting", "unexplained"))
+    rows = plan.assign(
+        local=(carried - connecting - unexplained).clip(lower=0),
+        connecting=connecting,
+        unexplained=unexplained,
+        part=connecting / carried.where(carried > 0),
+        feeders=plan["route"].map(_named(_feeds(plan, ways), "route", "feeder", FEEDERS)),
+    )
+    headings: dict[str, Heading] = {
+        "route": "Route",
+        "local": ("Local", WHOLE),
+        "connecting": ("Connecting", WHOLE),
+        "unexplained": ("Not explained", WHOLE),
+        "part": ("Share connecting", SHARE),
+        "contribution_per_week": (money.label("Contribution"), WHOLE),
+        "network_contribution_per_week": (money.label("With its feed"), WHOLE),
+        "feeders": "Fed most by (passengers)",
+    }
+    note = (
+        "Figures are weekly. Contribution counts a route's own part of each connecting fare. With "
+        "its feed, it is what the whole network would lose if that route alone closed."
+    )
+    return Table("Connections", rows.sort_values("connecting", ascending=False), headings, note)
+
+
+def _hubs(ways: pd.DataFrame) -> Table:
+    rows = ways.groupby("hub")[[PASSENGERS]].sum().sort_values(PASSENGERS, ascending=False)
+    rows = rows.assign(flows=_named(ways, "hub", "route", NAMED_FLOWS))[rows[PASSENGERS] >= 0.5]
+    headings: dict[str, Heading] = {
+        "hub": "Hub",
+        PASSENGERS: ("Changing planes a week", WHOLE),
+        "flows": "Largest flows (passengers)",
+    }
+    return Table("Hubs", rows.reset_index(), headings)
+
+
+def _flows(run: Run, ways: pd.DataFrame) -> Table:
+    size = ways.groupby("hub")[PASSENGERS].transform("sum")
+    rows = ways.assign(size=size)[ways[PASSENGERS] >= 0.5].groupby("hub").head(FLOWS)
+    headings: dict[str, Heading] = {
+        "hub": "Hub",
+        "route": "Itinerary",
+        PASSENGERS: ("Passengers a week", WHOLE),
+        "fare": (Money.of(run.info).label("Fare"), WHOLE),
+    }
+    rows = rows.sort_values(["size", "hub"], ascending=False, kind="stable")
+    return Table("Flows over hubs", rows, headings)

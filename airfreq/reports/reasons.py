@@ -1,0 +1,119 @@
+"""Each route's decision in words: what to do, why, and how firm it is."""
+
+from typing import Any
+
+import pandas as pd
+
+from airfreq.reports.comparison import TESTS, beside_holding, is_advice, own_rows
+from airfreq.reports.formats import FLIGHTS, SHARE, WHOLE, Money, joined
+from airfreq.runs.run import Run
+
+#: Smaller relative changes of a fare, and of the seats of a flight, are not spoken of.
+FARE_STEP, SIZE_STEP = 0.02, 0.05
+#: A route is full within a point of the highest load factor, or if it turns away a hundredth.
+NEARLY = 0.01
+
+
+def with_reasons(run: Run, routes: pd.DataFrame) -> pd.DataFrame:
+    """`compared_routes` with `decision`, `reason`, `firmness`, `rests_on`, `watch` and `state`."""
+    words, rows = _Words(run), list(routes.itertuples())
+    flown = routes["flights"] > 0
+    top = run.info["settings"]["supply"].get("top_load_factor", 1.0)
+    full = routes["load_factor"] >= top - NEARLY
+    full |= _turns_away(routes["spill_per_week"], routes["passengers_per_week"])
+    watch = pd.Series("", routes.index).mask(flown & full, "full")
+    return routes.assign(
+        decision=[words.decision(row) for row in rows],
+        reason=[words.reason(row) for row in rows],
+        firmness=[_firmness(row) for row in rows],
+        rests_on=[_rests_on(row) for row in rows],
+        watch=watch.mask(flown & (routes["worth"] <= -0.5), "loses money"),
+        state=[words.state(row) for row in rows],
+    )
+
+
+class _Words:
+    """Sentences on the routes of one run."""
+
+    def __init__(self, run: Run) -> None:
+        self.money, self.held, self.advised = (
+            Money.of(run.info),
+            beside_holding(run),
+            is_advice(run),
+        )
+        self.base_year = run.info["base_year"]
+        self.feed = " with its feed" if run.info.get("connections") else ""
+        limits = own_rows(run, "limits")
+        self.scarce = bool(len(limits) and limits["binding"][limits["kind"] == "fleet"].any())
+
+    def decision(self, row: Any) -> str:
+        base, flights, change = FLIGHTS(row.base), FLIGHTS(row.flights), FLIGHTS(abs(row.change))
+        parts = [
+            {
+                "open": f"Open with {flights} a week",
+                "close": f"Close, from {base} a week",
+                "add": f"Add {change} to {base}",
+                "cut": f"Cut {change} of {base}",
+                "not flown": "Not flown",
+            }.get(row.action, f"Keep {base}")
+        ]
+        if self.held and row.base and row.flights and row.action != "keep":
+            old, new = row.before_seats_per_week / row.base, row.seats_per_week / row.flights
+            if abs(new - old) >= SIZE_STEP * old or row.action.endswith("aircraft"):
+                size = "larger" if new > old else "smaller"
+                parts.append(f"{size} aircraft ({WHOLE(old)} → {WHOLE(new)} seats)")
+            if abs(step := row.fare / row.before_fare - 1) >= FARE_STEP:
+                parts.append(f"fare {'up' if step > 0 else 'down'} {SHARE(abs(step))}")
+        return ", ".join(parts)
+
+    def reason(self, row: Any) -> str:
+        """How the route does if nothing is done, then what the decision makes of it."""
+        if row.action == "not flown":
+            return ""
+        planned = self.state(row)
+        if row.action in ("open", "keep"):
+            return f"{planned}."
+        if not self.held:
+            before = f"{SHARE(row.before_load_factor)} full in {self.base_year}."
+            return f"{before} Then {planned}." if row.flights else before
+        text = f"{self.state(row, 'before_')}."
+        if row.flights:
+            more = row.passengers_per_week - row.before_passengers_per_week
+            text += f" Then {SHARE(row.load_factor)} full"
+            text += f", with {WHOLE(abs(more))} {'more' if more > 0 else 'fewer'} passengers."
+        shrinks = row.seats_per_week < row.before_seats_per_week or row.change < 0
+        if self.advised and self.scarce and shrinks and row.gain < 0 < row.before_worth:
+            text += " It frees aircraft, which are scarce."
+        return text
+
+    def state(self, row: Any, side: str = "") -> str:
+        """Such as `54% full, loses 35,000 a week`, in the plan or on the side `before_`."""
+        load, worth, spill, carried = (
+            getattr(row, side + name)
+            for name in ("load_factor", "worth", "spill_per_week", "passengers_per_week")
+        )
+        parts = [f"{SHARE(load)} full"]
+        if _turns_away(spill, carried):
+            parts.append(f"turns away {WHOLE(spill)}")
+        verb = "loses" if worth < 0 else "earns"
+        return ", ".join([*parts, f"{verb} {self.money.rough(abs(worth))} a week{self.feed}"])
+
+
+def _turns_away(spill: Any, passengers: Any) -> Any:
+    return (spill >= 1) & (spill >= NEARLY * passengers)
+
+
+def _firmness(row: Any) -> str:
+    results = {words: getattr(row, column) for column, words in TESTS.items()}
+    tried = {words: result for words, result in results.items() if not pd.isna(result)}
+    if failed := [words for words, result in tried.items() if not result]:
+        return f"Does not survive {', '.join(failed[:-1])}{' or ' * (len(failed) > 1)}{failed[-1]}"
+    if len(tried) == len(TESTS):
+        return "Survives every test"
+    return f"Survives {joined(list(tried))}" if tried else ""
+
+
+def _rests_on(row: Any) -> str:
+    defaults = joined(["fares"] * bool(row.default_fare) + ["costs"] * bool(row.default_cost))
+    notes = ["Largest step allowed"] * bool(row.at_bound)
+    return ". ".join(notes + [f"Rests on default {defaults}"] * bool(defaults))
