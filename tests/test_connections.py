@@ -42,7 +42,7 @@ def test_the_base_years_loads_are_reproduced_and_the_unexplained_stay_with_their
 def test_closing_a_short_leg_takes_passengers_off_the_long_one(case, tmp_path):
     before = planned(case)
     closed = {"origin": "ATL", "destination": "SAV", "airline": "AA", "flights_per_week": 0}
-    after = evaluated(case, tmp_path, [closed])
+    after = evaluated(case, tmp_path, [closed | {"seats_per_week": 0}])
     lost = by_route(before, "passengers_per_week") - by_route(after, "passengers_per_week")
     assert lost["AA", "ATL-LAX"] == pytest.approx(700, abs=5)
     worth = by_route(before, "network_contribution_per_week")["AA", "ATL-SAV"]
@@ -156,10 +156,13 @@ def test_a_new_routes_gain_is_net_of_what_it_takes_from_our_own_flights(tmp_path
     case = write_case(tmp_path / "case", traffic, demand=demand)
     still = {"what_if.fixed_airlines": ["AA", "BB"]}
     run = planned(case, still)
-    best = (
-        run.tables["opportunities"].set_index("route").rename({"LAX-SAV": "SAV-LAX"}).loc["SAV-LAX"]
+    ranked = run.tables["opportunities"].set_index("route")
+    assert "LAX-SAV" not in ranked.index, "it would only empty AA's own flights over ATL"
+    assert (
+        ranked.loc["MCO-SAV", "seats_per_week"] <= 125 * ranked.loc["MCO-SAV", "flights_per_week"]
     )
-    opened = dict(best) | {"origin": "SAV", "destination": "LAX", "airline": "AA"}
+    best = ranked.loc["MCO-SAV"]
+    opened = dict(best) | {"origin": "MCO", "destination": "SAV", "airline": "AA"}
     after = evaluated(case, tmp_path, [opened])
     gain = [by_route(each, "profit_per_week")["AA"].sum() for each in (after, run)]
     assert best["taken_from_own_flights_per_week"] > 0

@@ -91,8 +91,8 @@ def test_passengers_leave_frankfurt_at_three_times_the_fare(taipei, tmp_path):
     rows = []
     for fare in ("", 3):
         fare = fare and fare * rows[0]["fare"]
-        text = f"origin,destination,airline,flights_per_week,fare\nTPE,FRA,CI,7,{fare}\n"
-        (tmp_path / "given.csv").write_text(text)
+        header = "origin,destination,airline,flights_per_week,seats_per_week,fare"
+        (tmp_path / "given.csv").write_text(f"{header}\nTPE,FRA,CI,7,2300,{fare}\n")
         rows.append(
             ours(airfreq.evaluate(taipei, tmp_path / "given.csv", airline="CI")).loc["TPE-FRA"]
         )

@@ -85,7 +85,7 @@ class Game:
         """`assign`, remembered for the last few plans: each airline starts from the same one."""
         key = b"".join(part.tobytes() for part in (plan.flights, plan.seats, plan.fare))
         known = self._assignments
-        known[key] = known.pop(key, None) or assign(self.network, self.demand, plan)
+        known[key] = known.pop(key) if key in known else assign(self.network, self.demand, plan)
         if len(known) > REMEMBERED:
             del known[next(iter(known))]
         return known[key]

@@ -135,7 +135,7 @@ def _unflown(game: Game, case: Case, plan: Plan, airline: Airline) -> pd.DataFra
         airline=airline.code,
         route=new["origin"] + "-" + new["destination"],
         longest_leg_miles=new["miles"],
-        size=own["size"].mean(),
+        size=np.minimum(own["size"].mean(), _most_seats(game, new)),
         legs=1,
         flights=0.0,
         aircraft="",

@@ -23,6 +23,7 @@ NOTICEABLE = {
     "profit_per_week": 0.5,
 }
 ASKED = ("case", "kind", "airline", "base_year", "plan_year")
+CONTRIBUTION = "contribution_per_week"
 ABSENT = "(none)"
 
 
@@ -95,7 +96,13 @@ def _routes(a: Run, b: Run) -> pd.DataFrame:
     table = pd.DataFrame(
         {f"{side}_{name}": values[name] for name in NOTICEABLE for side, values in sides.items()}
     )
-    table = table[(change.abs() >= pd.Series(NOTICEABLE)).any(axis=1)].reset_index()
+    noticed = change.abs() >= pd.Series(NOTICEABLE)
+    if all(CONTRIBUTION in plan for plan in plans):
+        # A route's part of the fixed costs moves whenever another route does.
+        before, after = (plan.set_index(["airline", "route"])[CONTRIBUTION] for plan in plans)
+        earned = after.sub(before, fill_value=0.0).abs().reindex(change.index)
+        noticed["profit_per_week"] &= earned >= NOTICEABLE["profit_per_week"]
+    table = table[noticed.any(axis=1)].reset_index()
     order = np.lexsort(
         [
             -table["change_profit_per_week"].abs(),
