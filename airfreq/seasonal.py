@@ -7,16 +7,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from airfreq.case.markets import MARKET
 from airfreq.case.question import Question, with_settings
 from airfreq.case.schedules import SEASONS
 from airfreq.errors import InfeasibleError
-from airfreq.network.journeys import places_of
-from airfreq.network.starting import starting_routes
+from airfreq.network.season_case import season_case
+from airfreq.notes import listed
 from airfreq.reports.run_report import write_reports
 from airfreq.runs.conclusion import opening_info
 from airfreq.runs.run import Run
-from airfreq.runs.seasons import year_of
+from airfreq.runs.seasons import beside_holding, year_of
 from airfreq.runs.store import RunFolder, open_season
 
 #: Each plans a question about one season: in memory, or recording its rounds in a folder.
@@ -35,7 +34,10 @@ def plan_seasons(question: Question, folder: RunFolder | None, work: Work, trial
 
     `trial` makes the runs that are not kept: all with no `folder`, and those that weigh up fleets.
     """
-    questions = {season: season_question(question, season) for season in SEASONS}
+    questions = {
+        season: replace(question, case=season_case(question.case, question.base_year, season))
+        for season in SEASONS
+    }
     info = folder.info if folder else opening_info(question)
     if folder:
         folder.start_seasons()
@@ -51,33 +53,11 @@ def plan_seasons(question: Question, folder: RunFolder | None, work: Work, trial
         return year_of({season: plan(asked) for season, asked in questions.items()}, info)
     free = _tried(questions, trial)
     fleet = _one_fleet(questions, free, info, trial)
-    runs = {season: plan(_with_fleet(asked, fleet)) for season, asked in questions.items()}
-    return year_of({s: _against_todays_fleet(runs[s], free[s]) for s in SEASONS}, info)
-
-
-def season_question(question: Question, season: str) -> Question:
-    """The same question about a week of `season`, with what is given by the year scaled to it."""
-    case = replace(question.case, season=season)
-    year, part = (starting_routes(c, question.base_year).routes for c in (question.case, case))
-
-    def factor(amount: str, by: Callable[[pd.DataFrame], pd.Series]) -> pd.Series:
-        now, mean = (rows[amount].groupby(by(rows)).sum() for rows in (part, year))
-        return (now / mean).dropna()
-
-    accounts, totals = case.settings.accounts, {}
-    for name, amount in (("revenue_per_year", "passengers"), ("cost_per_year", "flights")):
-        of_airline = factor(amount, lambda rows: rows["airline"])
-        given = getattr(accounts, name)
-        totals[name] = {code: total * of_airline.get(code, 1.0) for code, total in given.items()}
-    settings = case.settings.model_copy(update={"accounts": accounts.model_copy(update=totals)})
-
-    # Journeys have no months, so each takes the season of the traffic at its two ends.
-    year, part = (rows.melt("passengers", MARKET, value_name="end") for rows in (year, part))
-    of_place = factor("passengers", lambda rows: places_of(rows["end"], case))
-    ends = [places_of(case.demand[end], case).map(of_place).astype(float) for end in MARKET]
-    scale = (ends[0].fillna(1.0) + ends[1].fillna(1.0)) / 2
-    demand = case.demand.assign(passengers=case.demand["passengers"] * scale)
-    return replace(question, case=replace(case, settings=settings, demand=demand))
+    runs = {
+        season: plan(_noting_fleet(_with_fleet(asked, fleet), fleet, free[season]))
+        for season, asked in questions.items()
+    }
+    return year_of({season: beside_holding(runs[season], free[season]) for season in SEASONS}, info)
 
 
 def _tried(questions: Mapping[str, Question], trial: Planner) -> dict[str, Run]:
@@ -121,16 +101,18 @@ def _with_fleet(question: Question, counts: pd.Series) -> Question:
     return replace(question, case=replace(question.case, fleet=fixed))
 
 
-def _against_todays_fleet(run: Run, free: Run) -> Run:
-    """A run with a fixed fleet holds with that fleet. The year's gain is over holding today's."""
-    if "holding" not in run.tables:
-        return run
-    accounts, held = (each.tables["accounts"] for each in (run, free))
-    tables = {
-        "holding": free.tables["holding"],
-        "accounts": pd.concat(
-            [accounts[accounts["schedule"] != "hold"], held[held["schedule"] == "hold"]]
-        ).sort_values(["airline", "schedule"], ignore_index=True),
-        "fleet": run.tables["fleet"].assign(hold_count=free.tables["fleet"]["hold_count"]),
-    }
-    return replace(run, tables=run.tables | tables)
+def _noting_fleet(question: Question, counts: pd.Series, free: Run) -> Question:
+    """A season holds with the year's fleet. Where that is not today's, its outputs say so."""
+    today = free.tables["fleet"].set_index(TYPE)["hold_count"]
+    changed = [
+        f"{counts[key]:g} {key[1]} (today {today[key]:g})"
+        for key in counts.index
+        if key[0] == question.airline and counts[key] != today[key]
+    ]
+    if not changed:
+        return question
+    note = (
+        f"{question.case.settings.about.note} This season takes the year's fleet as given, also "
+        f"where it holds: {listed(changed)}. The year's report compares with today's fleet."
+    )
+    return replace(question, case=with_settings(question.case, {"about.note": note.strip()}))

@@ -25,6 +25,8 @@ def season_blocks(run: Run, most: int) -> Iterator[Block]:
     if len(both.routes) > most:
         yield f"These {most} of {len(both.routes):,} routes change most. plan.xlsx has all."
     yield _as_text(both.fleet)
+    if both.fleet.note:
+        yield both.fleet.note
     if len(notices := run.tables["notices"]):
         yield from (Heading("Notices"), capped(notices["message"].tolist(), 12))
 

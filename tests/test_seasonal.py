@@ -7,7 +7,11 @@ import pytest
 from pandas.testing import assert_frame_equal
 
 import airfreq
+from airfreq.case.question import with_settings
+from airfreq.case.schedules import SEASONS
+from airfreq.network.season_case import season_case
 from airfreq.runs.store import RunFolder
+from support.hubs import journey
 from support.months import by_season, monthly_case, months
 from support.pages import Page
 from support.small_cases import aircraft, rivals, write_case
@@ -112,6 +116,42 @@ def test_both_seasons_have_the_one_fleet_that_earns_most_over_the_year(tmp_path)
     assert list(pd.concat(both)["count"]) == [1, 1]
     assert profit(free) > profit(two)
     assert free.info["gain_per_week"] == pytest.approx(profit(free) - profit(two, "holding"))
+    # The one aircraft cannot fly today's summer, and the plan is still set beside today's.
+    summer = free.tables["decisions"].set_index("season").loc["summer"]
+    assert [summer["action"], summer["hold_flights_per_week"]] == ["cut", 6]
+    assert by_season_and_route(free, "hold_flights_per_week").tolist() == [6, 3]
+    gains = free.tables["decisions"]["gain_per_week"]
+    assert gains @ [30, 22] / 52 == pytest.approx(free.info["gain_per_week"])
+    assert not free.tables["notices"]["message"].str.contains("holding means").any()
+    assert "1 A321 (today 2)" in airfreq.load_run(free.folder / "summer").info["note"]
+
+
+def test_flights_required_in_a_market_at_rest_are_named(case):
+    pinned = with_settings(case, {"what_if.flights.AA.TPE-CTS": 5})
+    summer, winter = (season_case(pinned, 2019, season).notices for season in SEASONS)
+    assert len(winter) == len(summer) + 1
+    assert "AA TPE-CTS, in markets that nobody flies in winter" in winter[-1].message
+
+
+def test_journeys_take_the_season_of_their_nonstops_or_of_their_smaller_end(tmp_path):
+    routes = [
+        months("AA", "ATL-SAV", by_season(20, 10), size=100),
+        months("AA", "ATL-LAX", 70),
+        months("AA", "ATL-ANC", by_season(7, 0)),
+    ]
+    demand = [journey("LAX", end, 300, 300) for end in ("ATL", "SAV", "ANC")]
+    case = monthly_case(tmp_path, *routes, demand=demand)
+    summer, winter = (season_case(case, 2019, s).demand.set_index("destination") for s in SEASONS)
+    mean = (30 * summer["passengers"] + 22 * winter["passengers"]) / 52
+    assert list(mean) == pytest.approx([300 * 52] * 3)
+    run = airfreq.plan(case, **ASKED, out=tmp_path / "run")
+    flown = {
+        season: airfreq.load_run(run.folder / season).tables["itineraries"].set_index("route")
+        for season in SEASONS
+    }
+    ratio = flown["winter"]["passengers_per_week"] / flown["summer"]["passengers_per_week"]
+    assert ratio.dropna().to_dict() == pytest.approx({"ATL-LAX": 1, "LAX-ATL-SAV": 0.55}, abs=0.06)
+    assert "LAX-ATL-ANC" in flown["summer"].index.difference(flown["winter"].index)
 
 
 def test_seasons_are_refused_without_months(tmp_path):

@@ -47,7 +47,8 @@ def with_announced(routes: pd.DataFrame, case: Case) -> tuple[pd.DataFrame, list
     messages.insert(
         0,
         f"`schedule` replaces the starting schedule of {listed(announced['airline'].unique())}. "
-        "The passengers that it would carry are estimated.",
+        "The passengers that it would carry are estimated"
+        f"{'' if case.demand.empty else ' leg by leg, as if none connected'}.",
     )
     unflown = ~market_names(new).isin(market_names(routes[routes["passengers"] > 0]))
     for what, chosen in (

@@ -10,7 +10,7 @@ from airfreq.case.schedules import SEASON_WEEKS, SEASONS
 from airfreq.files import whole_file
 from airfreq.reports import trust_tables
 from airfreq.reports.decision import profit_caution
-from airfreq.reports.formats import FLIGHTS, PERCENT, WHOLE, Format, short
+from airfreq.reports.formats import FLIGHTS, PERCENT, WHOLE, Format, Money, joined
 from airfreq.reports.page import write_page
 from airfreq.reports.tabular import Heading, Table
 from airfreq.reports.workbook import workbook_bytes
@@ -94,17 +94,26 @@ def _lead(run: Run, own: pd.DataFrame) -> str:
         f"{FLIGHTS(flights)} in {season} ({FLIGHTS.change(change)} on its starting schedule)"
         for season, flights, change in sums.itertuples()
     ]
-    lead = f"With one fleet, {run.airline}'s weekly flights are {' and '.join(parts)}."
+    lead = f"{run.airline}'s weekly flights are {' and '.join(parts)}."
+    fleet = run.tables["fleet"][lambda rows: rows["airline"] == run.airline].dropna(subset="count")
+    changes = [
+        f"{FLIGHTS.change(row.count - row.hold_count)} {row.aircraft}"
+        for row in fleet[fleet["count"] != fleet["hold_count"]].itertuples()
+    ]
+    if len(fleet):
+        lead = f"With one fleet{f' ({joined(changes)})' * bool(changes)}, {lead}"
     if (gain := run.info["gain_per_week"]) is None:
         return lead
-    more = "more" if gain >= 0 else "less"
-    return f"{lead} Over the year that earns {short(abs(gain))} a week {more} than holding."
+    amount, more = Money.of(run.info).rough(abs(gain)), "more" if gain >= 0 else "less"
+    return f"{lead} Over the year that earns {amount} a week {more} than holding."
 
 
 def _totals(run: Run, own: pd.DataFrame) -> Table:
     rows = own.groupby("season")[list(TOTALS)].sum().T
     year = sum(rows[season] * SEASON_WEEKS[season] for season in SEASONS) / WEEKS_PER_YEAR
     names, formats = zip(*TOTALS.values(), strict=True)
+    money = Money.of(run.info)
+    names = tuple(money.label(name) if name in ("Revenue", "Profit") else name for name in names)
     headings: dict[str, Heading] = {"measure": "A week"}
     headings |= {season: (season.capitalize(), WHOLE) for season in SEASONS}
     headings["year"] = (f"Mean of {run.info['plan_year']}", WHOLE)
@@ -136,10 +145,17 @@ def _fleet(run: Run) -> Table:
     rows = run.tables["fleet"][lambda rows: rows["airline"] == run.airline]
     rows = rows.join(flights.reindex(columns=list(SEASONS)), on="aircraft")
     headings: dict[str, Heading] = {"aircraft": "Aircraft"}
-    if rows["count"].notna().any():
+    counted = rows["count"].notna().any()
+    if counted:
         headings |= {"hold_count": ("Today", FLIGHTS), "count": ("All year", FLIGHTS)}
-    headings |= {season: (f"{season.capitalize()} flights", FLIGHTS) for season in SEASONS}
-    return Table("Fleet", rows.fillna(dict.fromkeys(SEASONS, 0.0)), headings)
+    for season in SEASONS:
+        headings[season] = (f"{season.capitalize()} flights", FLIGHTS)
+        if counted:
+            used = rows[f"{season}_hours_per_week"] / rows["available_hours_per_week"]
+            rows[f"{season} use"] = used
+            headings[f"{season} use"] = (f"{season.capitalize()} hours used", PERCENT)
+    note = f"The case does not count {run.airline}'s aircraft, so no fleet limits either season."
+    return Table("Fleet", rows.fillna(dict.fromkeys(SEASONS, 0.0)), headings, note * (not counted))
 
 
 def _all_routes(run: Run, season: str) -> Table:

@@ -1,12 +1,15 @@
 """The run of a year, from the runs of its two seasons."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from airfreq.case.markets import MARKET, WEEKS_PER_YEAR
 from airfreq.case.schedules import SEASON_WEEKS
+from airfreq.runs.advice_tables import COMPARED
 from airfreq.runs.run import FINISHED, Run
 
 ROUTES = ["airline", *MARKET, "route"]
@@ -43,6 +46,11 @@ def year_of(seasons: Mapping[str, Run], info: dict[str, Any]) -> Run:
             tables[name] = both.drop(columns="season").drop_duplicates(ignore_index=True)
         else:
             tables[name] = both
+    for season, run in seasons.items():
+        hours = run.tables["fleet"].set_index(MEAN_WEEK["fleet"])["hours_per_week"]
+        tables["fleet"] = tables["fleet"].join(
+            hours.rename(f"{season}_hours_per_week"), on=MEAN_WEEK["fleet"]
+        )
     tables["notices"] = _said_once(tables["notices"], "message")
     tables["assumptions"] = _said_once(tables["assumptions"], "name")
     worst = max(runs, key=lambda run: FINISHED.index(run.status))
@@ -56,6 +64,50 @@ def year_of(seasons: Mapping[str, Run], info: dict[str, Any]) -> Run:
         "tables": list(tables),
     }
     return Run(info | ending, tables)
+
+
+def beside_holding(run: Run, free: Run) -> Run:
+    """A season's `run` with the year's fleet, set beside the holding of `free`: today's fleet."""
+    own, kept = run.tables, free.tables
+    tables = {
+        "plan": own["plan"].assign(hold_flights_per_week=kept["plan"]["hold_flights_per_week"]),
+        "fleet": own["fleet"].assign(hold_count=kept["fleet"]["hold_count"]),
+    }
+    if "holding" in own:
+        tables["holding"] = kept["holding"]
+        tables["decisions"] = _decisions(own["decisions"], own["plan"], kept["holding"])
+        for name, column, of_holding in (
+            ("accounts", "schedule", "^hold$"),
+            ("notices", "message", "so holding means"),
+        ):
+            now, held = (each[name][column].str.contains(of_holding) for each in (own, kept))
+            tables[name] = pd.concat([own[name][~now], kept[name][held]], ignore_index=True)
+        tables["accounts"] = tables["accounts"].sort_values(MEAN_WEEK["accounts"])
+    return replace(run, tables=own | tables)
+
+
+def _decisions(decisions: pd.DataFrame, plan: pd.DataFrame, holding: pd.DataFrame) -> pd.DataFrame:
+    """`decisions` against another holding. A change of fleet is shared out by seat-miles."""
+    keys = ["airline", "route"]
+    now, held = (decisions[keys].merge(table, how="left") for table in (plan, holding))
+    flights, before = now["flights_per_week"], held["flights_per_week"]
+    moved = before != decisions["hold_flights_per_week"]
+    actions = {
+        "keep": flights == before,
+        "open": before == 0,
+        "close": flights == 0,
+        "add": flights > before,
+    }
+    action = np.select(list(actions.values()), list(actions), "cut")
+    gain = now["contribution_per_week"] - held["contribution_per_week"]
+    of_fleet = (now["profit_per_week"] - held["profit_per_week"] - gain).sum()
+    weight = now["seats_per_week"] * now["miles"] + 1e-9
+    return decisions.assign(
+        **held[COMPARED].add_prefix("hold_"),
+        **decisions.filter(like="survives_").mask(moved, axis=0),
+        action=decisions["action"].mask(moved, action),
+        gain_per_week=gain + of_fleet * weight / weight.sum(),
+    )
 
 
 def stacked(seasons: Mapping[str, Run], name: str) -> pd.DataFrame:
