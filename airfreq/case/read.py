@@ -41,6 +41,8 @@ SETTINGS_FILE = "case.toml"
 # Windows hides extensions, so people end up with `traffic.csv.csv` and `case.toml.txt`.
 _TABLE_FILE = re.compile(rf"(.+?) *(?:\.(?:{'|'.join(SUFFIXES)}))+")
 _SETTINGS_FILE = re.compile(r"case\.toml(\.txt|\.toml)?")
+#: The cases that come with airfreq, the default first.
+BUNDLED = ("china-airlines", "example-hub")
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,16 +57,24 @@ class RawCase:
     findings: tuple[Finding, ...]
 
 
-def bundled_case() -> Path:
-    """The folder of the paper's case, China Airlines from 2000."""
-    return Path(str(files("airfreq.data").joinpath("china-airlines")))
+def bundled_case(name: str = BUNDLED[0]) -> Path:
+    """The folder of a bundled case: by default the paper's, China Airlines from 2000."""
+    return Path(str(files("airfreq.data").joinpath(name)))
+
+
+def case_folder(folder: Path | str | None) -> Path:
+    """The folder that is meant. A bundled case's name finds it, unless a folder has that name."""
+    if folder is None:
+        return bundled_case()
+    path = Path(folder).expanduser()
+    return bundled_case(str(path)) if str(path) in BUNDLED and not path.exists() else path
 
 
 def read_case(
     folder: Path | str | None = None, overrides: Mapping[str, Any] | None = None
 ) -> RawCase:
     """Parse a case, the bundled one by default. Faults in its files are collected, not raised."""
-    folder = bundled_case() if folder is None else Path(folder).expanduser()
+    folder = case_folder(folder)
     paths, findings = _files(folder)
     settings, hashes = default_settings(), {}
     tables = {name: absent(schema) for name, schema in TABLES.items()}

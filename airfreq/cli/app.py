@@ -27,7 +27,7 @@ class Goal(StrEnum):
 
 Case = Annotated[
     Path | None,
-    Argument(metavar="[CASE]", help="The folder of a case. Default: the bundled one."),
+    Argument(metavar="[CASE]", help="A case's folder, or example-hub. Default: china-airlines."),
 ]
 Airline = Annotated[
     str | None, Option(metavar="CODE", help="Default: the case's own choice, or its largest.")

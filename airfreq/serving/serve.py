@@ -18,6 +18,7 @@ from prefect.settings import get_current_settings
 
 from airfreq.case.load import load_case
 from airfreq.case.question import ask
+from airfreq.case.read import case_folder
 from airfreq.console import say
 from airfreq.errors import AirfreqError, InputError
 from airfreq.files import PARTIAL_SUFFIX
@@ -46,7 +47,7 @@ RUNNER = {"PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL": "CRITICAL", "PYTHONSAFEPATH"
 
 def serve(case: Path | None, port: int, out: Path | None) -> None:
     """Serve a case until Ctrl-C or SIGTERM. Bad input is refused before anything starts."""
-    folder = case and case.expanduser().resolve()
+    folder = case and case_folder(case).resolve()
     known = load_case(folder)
     ask(known)
     settings, prefect = known.settings, get_current_settings()

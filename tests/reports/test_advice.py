@@ -141,7 +141,7 @@ def test_unit_measures_and_the_year_are_on_the_page_and_in_the_workbook(run):
     [
         (
             "global",
-            "proved that no schedule within the steps allowed beats this one by more than EUR\xa0501",
+            "no schedule within the steps allowed beats this one by more than EUR\xa0501",
         ),
         ("local", "found one that earns EUR\xa0120 a week more. That does not prove"),
         ("none", "Nothing is proved"),

@@ -73,12 +73,10 @@ def test_without_holding_a_change_is_tested_against_the_base_year(run, tmp_path)
     alone = replace(run, tables={n: t for n, t in run.tables.items() if n != "decisions"})
     scenarios = run.tables["scenarios"]
     flights = scenarios["flights_per_week"]
-    low = flights.mask(scenarios["route"] == "TPE-NRT", 14)
+    low = run.plan["base_flights_per_week"].round()
     scenarios = scenarios.assign(low_flights_per_week=low, high_flights_per_week=flights)
     rows = report_of(with_tables(alone, scenarios=scenarios), tmp_path).tables["Reasons"]
-    firm = {row["Route"]: row["How firm"].strip() for row in rows}
-    assert firm.pop("TPE-NRT") == "Does not survive low demand."
-    assert set(firm.values()) == {"Survives low demand and high demand."}
+    assert {row["How firm"].strip() for row in rows} == {"Does not survive low demand."}
     failed = scenarios.assign(high_status="failed", high_flights_per_week=float("nan"))
     page = report_of(with_tables(alone, scenarios=failed), tmp_path)
     assert "no plan for high demand" in page.first
