@@ -184,3 +184,12 @@ def test_connections_are_estimated_only_when_asked_and_say_so(tmp_path):
 def test_the_papers_method_says_that_it_plans_no_connections(case):
     run = planned(case, method="paper")
     assert run.tables["notices"]["message"].str.contains("Connections are not planned").any()
+
+
+def test_advice_that_cuts_at_a_hub_without_demand_says_that_feed_is_not_counted(tmp_path):
+    traffic, demand = hub()
+    traffic[0] |= {"fare": 45}
+    for name, tables in [("legs", {}), ("journeys", {"demand": demand})]:
+        run = planned(write_case(tmp_path / name, traffic, **tables), goal="profit")
+        said = run.tables["notices"]["message"].str.contains("Feed is not counted.*at ATL")
+        assert said.any() == (name == "legs")

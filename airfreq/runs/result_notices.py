@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from airfreq.case.markets import MARKET
 from airfreq.case.question import Question
 from airfreq.equilibrium.loop import Equilibrium, last_as_usual
 from airfreq.equilibrium.rounds import Round
@@ -13,6 +14,8 @@ from airfreq.notes import Notice, listed
 
 #: An airline that could gain more than this share of its revenue alone is named in a notice.
 NOTABLE_GAIN = 0.005
+#: An airport with so many of an airline's routes may be its hub.
+HUB_ROUTES = 3
 
 
 def result_notices(
@@ -21,7 +24,7 @@ def result_notices(
     """The notices that a run's last round and its tables call for."""
     fleet = _fleet_notices(tables["fleet"], study.question)
     notices = [*_loop_notices(tables), *_holding_notices(study, found), *fleet]
-    notices += _limit_notices(study, found.last)
+    notices += [*_feed_notices(study, found.last), *_limit_notices(study, found.last)]
     if study.cost_plus and not np.isnan(study.terms.fare_factor).all():
         message = (
             "The paper's fares are cost plus a margin, so the what-ifs on fares have no effect."
@@ -65,6 +68,24 @@ def _holding_notices(study: Study, found: Equilibrium) -> Iterator[Notice]:
             f"nearest that they can, with {lost:,.0f} fewer flights a week."
         )
         yield Notice("supply", message)
+
+
+def _feed_notices(study: Study, last: Round) -> Iterator[Notice]:
+    """Cuts at a hub, where the case does not say who connects."""
+    network, rows = study.network, study.planned.rows
+    if last.move.aim != "profit" or network.has_journeys:
+        return
+    ends = network.table[MARKET][rows]
+    routes = ends.stack().value_counts()
+    hubs = routes.index[routes >= HUB_ROUTES]
+    cut = last.move.plan.flights[rows] < study.held.sum(axis=1)
+    if count := (cut & ends.isin(hubs).any(axis=1)).sum():
+        yield Notice(
+            "data",
+            f"Feed is not counted, and advice cuts routes at {listed(hubs)} ({count}). A route "
+            "that feeds others is worth more than shown. Add a `demand` table or, if the case has "
+            "the whole network, set connections.estimate=true.",
+        )
 
 
 def _loop_notices(tables: dict[str, pd.DataFrame]) -> Iterator[Notice]:
