@@ -50,15 +50,10 @@ STOP_WEIGHT, DETOUR = 0.12, 1.45
 GRAVITY, WITHOUT_NONSTOP = 95.0, 0.3
 #: The part of a leg's passengers who are on no journey of `demand`.
 UNSURVEYED = 0.04
+#: The costs of flying are left to airfreq's defaults.
 AIRCRAFT = pd.DataFrame(
-    [
-        ("E175", 76, 9.5, 1900, 480, 1700, 4.4, 42_000),
-        ("A320", 156, 11.0, 3200, 510, 2900, 7.2, 70_000),
-    ],
-    columns=[
-        *("aircraft", "seats", "block_hours_per_day", "range_miles", "speed_mph"),
-        *("cost_per_departure", "cost_per_mile", "ownership_cost_per_week"),
-    ],
+    [("E175", 76, 9.5, 1900, 480), ("A320", 156, 11.0, 3200, 510)],
+    columns=["aircraft", "seats", "block_hours_per_day", "range_miles", "speed_mph"],
 ).set_index("aircraft")
 #: HUB flies its small type on shorter routes that have fewer weekly passengers than this.
 THIN, SHORT_MILES = 1900, 900
@@ -94,7 +89,7 @@ def journeys(rng: np.random.Generator) -> tuple[pd.DataFrame, pd.DataFrame]:
         nonstop = any(len(routes) == 1 for _, routes in options)
         size = GRAVITY * CITIES[a][0] * CITIES[b][0] * rng.lognormal(0, 0.2)
         size *= 1 if nonstop else WITHOUT_NONSTOP
-        fare = (125 + 0.095 * miles(a, b)) * rng.lognormal(0, 0.08)
+        fare = (105 + 0.075 * miles(a, b)) * rng.lognormal(0, 0.08)
         fare *= 0.85 if any(airline == "LOW" for airline, _ in options) else 1
         growth = rng.normal(0.025, 0.015)
         for year in YEARS:

@@ -1,4 +1,4 @@
-"""Make docs/report.png: the top of the bundled case's report, as Chromium shows it.
+"""Make docs/report.png: the top of the report of example-hub, as Chromium shows it.
 
 Run it as `python benchmarks/report_picture.py`. It needs `chromium` on the path.
 """
@@ -33,7 +33,7 @@ def screenshot(report: Path) -> bytes:
 
 def main() -> None:
     with TemporaryDirectory() as folder:
-        airfreq.plan(out=folder)
+        airfreq.plan("example-hub", out=folder)
         image = Image.open(BytesIO(screenshot(Path(folder) / "report.html")))
     # A palette makes the file a third of the size, and a page has few colours.
     image.convert("RGB").quantize(128, Image.Quantize.MAXCOVERAGE).save(PICTURE, optimize=True)

@@ -73,7 +73,8 @@ def fleet_decisions(run: Run) -> Iterator[str]:
             what = f"add {step} to the {today}" if change > 0 else f"give up {step} of the {today}"
             text = f"{row.aircraft}: {what}. Each costs {money.rough(cost)} a week to keep"
             if hours := row.available_hours_per_week:
-                text += f", and the plan uses {SHARE(row.hours_per_week / hours)} of their hours"
+                used = SHARE(row.hours_per_week / hours)
+                text += f", and with {FLIGHTS(row.count)} the plan uses {used} of their hours"
             yield f"{text}."
         elif worth.get(row.aircraft, 0.0) >= 0.5:
             against = f", and cost {money.rough(cost)} to keep" if cost > 0 else ""

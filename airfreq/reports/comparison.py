@@ -98,7 +98,11 @@ def _with_holding(run: Run, own: pd.DataFrame) -> pd.DataFrame:
     decisions = decisions.rename(columns=lambda name: name.replace("hold_", "before_"))
     added = ["route", *decisions.columns.difference(own.columns)]
     routes = own.merge(decisions[added], on="route")
-    return routes.assign(before_worth=routes["before_network_contribution_per_week"])
+    held = own_rows(run, "holding").set_index("route")["revenue_per_week"]
+    return routes.assign(
+        before_worth=routes["before_network_contribution_per_week"],
+        before_revenue_per_week=routes["route"].map(held),
+    )
 
 
 def _with_base_year(run: Run, own: pd.DataFrame) -> pd.DataFrame:

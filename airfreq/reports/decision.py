@@ -95,6 +95,13 @@ class Decision:
         return rows[rows["watch"] == "loses money"].sort_values("worth")
 
     @property
+    def short_of_fixed_costs(self) -> pd.Series:
+        """The other routes whose profit is negative after their share of fixed costs."""
+        rows = self.routes.rows.sort_values("profit_per_week")
+        short = (rows["flights"] > 0) & (rows["profit_per_week"] <= -0.5)
+        return rows.loc[short & (rows["watch"] != "loses money"), "route"]
+
+    @property
     def full(self) -> pd.DataFrame:
         """The routes that are full in the plan, those that turn most away first."""
         rows = self.routes.rows[self.routes.rows["watch"] == "full"]

@@ -21,6 +21,8 @@ def firmness_of(run: Run, routes: pd.DataFrame) -> str:
         sentences.append(
             f"Weekly flights would be {FLIGHTS(low)} at low demand, and {FLIGHTS(high)} at high."
         )
+        if high < low:
+            sentences.append(_fewer_than_at_low_demand(routes))
         if high < routes["base"].sum():
             sentences.append(less_at_high_demand(run, routes))
         if unsettled := [end for end, status in ends.items() if status != "converged"]:
@@ -43,6 +45,15 @@ def _survivors(routes: pd.DataFrame) -> str:
     each = ", ".join(f"{TESTS[test]} {judged[test].sum():,}" for test in tests)
     survive = f"{firm:,} survive{'s' * (firm == 1)}"
     return f"Of {counted(len(judged), thing)}, {survive} every test. Test by test: {each}."
+
+
+def _fewer_than_at_low_demand(routes: pd.DataFrame) -> str:
+    flights = {end: routes[f"{end}_flights_per_week"] for end in ENDS}
+    low, high = (flights[end] @ routes["miles"] for end in ENDS)
+    if high > low:
+        return f"Those at high demand are longer: {PERCENT(high / low - 1)} more miles are flown."
+    low, high = (routes[f"{end}_profit_per_week"].sum() for end in ENDS)
+    return "The fewer flights at high demand still earn more." if high > low else ""
 
 
 def less_at_high_demand(run: Run, routes: pd.DataFrame) -> str:

@@ -78,13 +78,17 @@ class _Words:
             return f"{before} Then {planned}." if row.flights else before
         text = f"{self.state(row, 'before_')}."
         if row.flights:
-            more = row.passengers_per_week - row.before_passengers_per_week
-            text += f" Then {SHARE(row.load_factor)} full"
-            text += f", with {WHOLE(abs(more))} {'more' if more > 0 else 'fewer'} passengers."
+            revenue = row.revenue_per_week - row.before_revenue_per_week
+            cost = revenue - (row.contribution_per_week - row.before_contribution_per_week)
+            moves = f"{self._moved('revenue', revenue)} and {self._moved('costs', cost)}"
+            text += f" Then {SHARE(row.load_factor)} full, with {moves}."
         shrinks = row.seats_per_week < row.before_seats_per_week or row.change < 0
         if self.advised and self.scarce and shrinks and row.gain < 0 < row.before_worth:
             text += " It frees aircraft, which are scarce."
         return text
+
+    def _moved(self, name: str, change: float) -> str:
+        return f"{name} {'down' if change < 0 else 'up'} {self.money.rough(abs(change))}"
 
     def state(self, row: Any, side: str = "") -> str:
         """Such as `54% full, loses 35,000 a week`, in the plan or on the side `before_`."""

@@ -119,6 +119,10 @@ def _loop_notices(tables: dict[str, pd.DataFrame]) -> Iterator[Notice]:
 def _fleet_notices(fleet: pd.DataFrame, question: Question) -> Iterator[Notice]:
     given = question.schedule is not None
     needed = fleet["hours_per_week" if given else "base_hours_per_week"]
+    if not given:  # aircraft that the plan gives up were there in the base year
+        each = fleet["available_hours_per_week"] / fleet["count"]
+        today = (each * fleet["hold_count"]).mask(fleet["hold_count"] == 0, 0.0)
+        fleet = fleet.assign(available_hours_per_week=today)
     short = needed > fleet["available_hours_per_week"] + 0.5
     if short.any():
         types = [

@@ -54,6 +54,17 @@ def test_a_decision_has_the_load_and_the_loss_that_it_ends(run):
     assert reason in Page(run.folder).first
 
 
+def test_a_decision_has_the_revenue_and_the_cost_that_it_adds(run):
+    plan, held = (
+        run.tables[name].set_index("route").loc["TPE-KIX"] for name in ("plan", "holding")
+    )
+    revenue, cost = (
+        float(f"{plan[n] - held[n]:.3g}") for n in ("revenue_per_week", "cost_per_week")
+    )
+    said = f"Then {plan['load_factor']:.0%} full, with revenue up EUR {revenue:,.0f} and costs up"
+    assert f"{said} EUR {round(cost, -3):,.0f}." in Page(run.folder).first
+
+
 def test_the_first_page_is_in_the_planners_words(run):
     words = Page(run.folder).first.lower()
     assert not [word for word in ("certificate", "bind", "calibrated", "solver") if word in words]
@@ -92,8 +103,8 @@ def test_a_change_in_the_number_of_aircraft_is_a_decision(run):
     fleet = {"count": 3.0, "hold_count": 5.0, "ownership_per_aircraft_per_week": 21_000.0}
     fewer = changed(run, "fleet", hours_per_week=90.0, available_hours_per_week=100.0, **fleet)
     assert decision_of(fewer).fleet == [
-        "A321neo: give up 2 of the 5. Each costs EUR\xa021,000 a week to keep, and the plan uses "
-        "90% of their hours."
+        "A321neo: give up 2 of the 5. Each costs EUR\xa021,000 a week to keep, and with 3 the plan "
+        "uses 90% of their hours."
     ]
 
 

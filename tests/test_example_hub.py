@@ -1,0 +1,41 @@
+"""The bundled example of a hub."""
+
+import pandas as pd
+import pytest
+
+import airfreq
+from airfreq.case.read import bundled_case
+from benchmarks.example_hub import tables
+from support.small_cases import rivals, write_case
+
+
+def test_its_tables_are_what_its_script_writes():
+    for name, table in tables().items():
+        stored = pd.read_csv(bundled_case("example-hub") / f"{name}.csv", keep_default_na=False)
+        pd.testing.assert_frame_equal(stored, table, check_dtype=False)
+
+
+def test_a_bundled_case_is_found_by_name_unless_a_folder_has_that_name(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    assert airfreq.load_case("example-hub").name == "Example hub"
+    assert airfreq.load_case("china-airlines").folder == bundled_case()
+    write_case(tmp_path / "example-hub", rivals())
+    assert set(airfreq.load_case("example-hub").traffic["airline"]) == {"AA", "BB", "CC"}
+    with pytest.raises(airfreq.InputError, match="no such folder"):
+        airfreq.load_case("elsewhere/example-hub")
+
+
+def test_it_shows_connections_advice_and_seasons_and_is_labelled_illustrative():
+    run = airfreq.plan("example-hub", seasons=True, overrides={"loop.low_and_high": False})
+    own = run.tables["seasons"].query("airline == 'HUB'")
+    flights = own.pivot(index="route", columns="season", values="flights_per_week")
+    assert (
+        run.converged
+        and run.info["gain_per_week"]
+        > 0.005 * run.plan.query("airline == 'HUB'")["revenue_per_week"].sum()
+    )
+    assert flights.loc["STL-SEA"].idxmax() == "summer"
+    assert flights.loc["STL-RSW"].idxmax() == "winter"
+    assert own["connecting_passengers_per_week"].sum() > 0.3 * own["passengers_per_week"].sum()
+    labels = run.tables["assumptions"].set_index("name")["label"]
+    assert set(labels[["traffic", "demand", "fleet"]]) == {"illustrative"}
