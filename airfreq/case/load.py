@@ -16,8 +16,9 @@ from airfreq.case.months import disagreement_notes, whole_years
 from airfreq.case.problems import Finding, Validation
 from airfreq.case.read import RawCase, bundled_case, parse_table, read_case
 from airfreq.case.renames import regional_notes, with_renames
-from airfreq.case.schedules import mean_week
+from airfreq.case.schedules import WHOLE_AIRLINE, mean_week
 from airfreq.case.schema import SCHEDULE, TABLES, TIERS
+from airfreq.case.ssim import is_ssim
 from airfreq.notes import Notice
 from airfreq.tables.limits import MAX_TABLE_BYTES, read_file
 
@@ -115,9 +116,13 @@ def checked_case(raw: RawCase, validation: Validation) -> Case:
 def read_schedule(path: Path | str) -> pd.DataFrame:
     """Read and check a weekly schedule. Its warnings are in `attrs["notices"]`."""
     path = Path(path).expanduser()
-    table = parse_table(read_file(path, MAX_TABLE_BYTES), path.name, SCHEDULE)
+    content = read_file(path, MAX_TABLE_BYTES)
+    table = parse_table(content, path.name, SCHEDULE)
     validation = check_tables({SCHEDULE.name: table}, Context({}), table.findings)
     validation.raise_errors()
     schedule, notes = mean_week(SCHEDULE.typed(table.frame))
+    if is_ssim(content):
+        schedule[WHOLE_AIRLINE] = True
+        notes.append("An SSIM file is all that its airlines fly. The others keep their schedules.")
     schedule.attrs["notices"] = [notice.message for notice in validation.notices] + notes
     return schedule

@@ -9,6 +9,8 @@ from airfreq.notes import listed
 SEASON_WEEKS = {"summer": 30, "winter": 22, "": 52}
 SEASONS = ("summer", "winter")
 WEEKLY = ["flights_per_week", "seats_per_week"]
+#: The column that marks a schedule which replaces whole airlines, and not whole markets.
+WHOLE_AIRLINE = "whole_airline"
 _SEASON = r"^n?(?P<name>s|w|summer|winter)_?(?P<year>\d\d|\d{4})?(?:_\d\d|_\d{4})?$"
 
 

@@ -8,6 +8,7 @@ import pandas as pd
 from airfreq.airlines.accounts import accounts_of
 from airfreq.case.markets import ALL, MARKET, ROUTE, market_names, oriented
 from airfreq.case.question import Question
+from airfreq.case.schedules import WHOLE_AIRLINE
 from airfreq.equilibrium.convergence import Ending
 from airfreq.equilibrium.loop import Equilibrium
 from airfreq.equilibrium.rounds import Move, Round
@@ -20,7 +21,7 @@ from airfreq.notes import Notice, listed
 
 
 def evaluate_schedule(question: Question, schedule: pd.DataFrame) -> tuple[Study, Equilibrium]:
-    """Replace the whole schedule of each market that `schedule` names. No airline responds."""
+    """Replace the whole schedule of each market or airline in `schedule`. None responds."""
     given = _by_route(question, schedule)
     warnings = [Notice("data", text) for text in schedule.attrs.get("notices", ())]
     notices = (*question.notices, *warnings)
@@ -32,6 +33,8 @@ def evaluate_schedule(question: Question, schedule: pd.DataFrame) -> tuple[Study
     network, base = study.network, study.network.base
     rows = network.table[ROUTE].merge(given, on=ROUTE, how="left")
     named = market_total(rows["flights_per_week"].notna().to_numpy(float), base.market) > 0
+    if WHOLE_AIRLINE in schedule:
+        named = rows["airline"].isin(given["airline"]).to_numpy()
     flights = np.where(named, rows["flights_per_week"].fillna(0.0), base.flights)
     seats = np.where(named, rows["seats_per_week"], base.seats)
     seats = np.where(np.isnan(seats) | (flights == 0), flights * network.base_size, seats)

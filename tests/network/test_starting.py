@@ -7,8 +7,9 @@ import airfreq
 from airfreq.case.markets import route_names
 from airfreq.case.question import ask
 from airfreq.network.starting import starting_routes
+from support.downloads import ssim, ssim_leg
 from support.months import between, by_season, monthly_case, months
-from support.small_cases import flown
+from support.small_cases import by_route, flown
 
 STEADY = months("AA", "TPE-HKG", 14)
 END = (2030, 12)
@@ -165,6 +166,16 @@ def test_a_schedule_is_taken_by_season_and_up_to_the_plan_year(tmp_path):
     flights = [start(case, season=season)[0]["AA TPE-HKG"] for season in ("summer", "winter", "")]
     assert flights == pytest.approx([26, 13, (26 * 30 + 13 * 22) / 52])
     assert "not used for 2018, 2025" in start(case)[1]
+
+
+def test_an_evaluated_ssim_file_is_all_of_its_airline_and_leaves_rivals_flying(tmp_path):
+    own = months("UA", "DEN-SFO", 14), months("UA", "DEN-LAX", 7)
+    case = monthly_case(tmp_path / "case", *own, months("WN", "DEN-SFO", 21))
+    (tmp_path / "ua.ssim").write_text(ssim(ssim_leg("DENSFO"), ssim_leg("SFODEN")))
+    run = airfreq.evaluate(case, tmp_path / "ua.ssim", airline="UA")
+    assert by_route(run).to_dict() == pytest.approx(
+        {("UA", "DEN-LAX"): 0, ("UA", "DEN-SFO"): 7, ("WN", "DEN-SFO"): 21}
+    )
 
 
 def test_an_airline_that_has_stopped_is_not_the_one_planned(tmp_path):
