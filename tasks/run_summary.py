@@ -159,6 +159,8 @@ def comparison_blocks(a: Run, b: Run, most: int) -> Iterator[Block]:
         for name, old, new, change in found.summary.iloc[1:].itertuples(index=False)
     ]
     yield Table([Money.of(b.info).label("For a week"), "A", "B", "Change"], totals)
+    # A route's profit also moves with its share of the fixed costs.
+    earned = "contribution" if "change_contribution_per_week" in found.routes else "profit"
     rows = [
         [
             row["airline"],
@@ -166,12 +168,12 @@ def comparison_blocks(a: Run, b: Run, most: int) -> Iterator[Block]:
             flights(row["a_flights_per_week"]),
             flights(row["b_flights_per_week"]),
             flights(row["change_flights_per_week"], "+"),
-            *(signed(row[f"change_{name}_per_week"]) for name in ("passengers", "profit")),
+            *(signed(row[f"change_{name}_per_week"]) for name in ("passengers", earned)),
         ]
         for _, row in found.routes.head(most).iterrows()
     ]
     header = ["Airline", "Route", "Flights\nA", "Flights\nB", "Change"]
-    header += ["Passengers,\nchange", "Profit,\nchange"]
+    header += ["Passengers,\nchange", f"{earned.capitalize()},\nchange"]
     yield Table(header, rows, labels=2) if rows else "No route differs."
     if len(rows) < len(found.routes):
         yield f"These are the first {most} of {len(found.routes):,} routes that differ."

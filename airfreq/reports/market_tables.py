@@ -1,13 +1,18 @@
 """The evidence on demand: forecasts, their models, shares and rivals."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
 from airfreq.case.markets import MARKET, market_names
-from airfreq.reports.comparison import base_flights, year_names
+from airfreq.reports.comparison import base_flights, own_rows, year_names
 from airfreq.reports.formats import DECIMAL, FLIGHTS, PERCENT, WHOLE, Money
 from airfreq.reports.tabular import Heading, Table
 from airfreq.runs.run import Run
+
+#: How many journeys have their forecast in the report.
+JOURNEYS = 200
 
 
 def with_market(table: pd.DataFrame) -> pd.DataFrame:
@@ -22,6 +27,26 @@ def forecasts_table(run: Run) -> Table:
     """
     own = run.plan[run.plan["airline"] == run.airline].groupby(MARKET)["passengers_per_week"].sum()
     rows = with_market(run.tables.get("segment_forecasts", run.tables["forecasts"]))
+    return _forecasts(run, "Forecasts", rows, own)
+
+
+def journeys_table(run: Run) -> Table:
+    """With connections, the forecast of the journeys on which the planned airline carries most."""
+    if not run.info.get("connections"):
+        return Table("Journeys", pd.DataFrame(), {})
+    own = own_rows(run, "itineraries").groupby(MARKET)["passengers_per_week"].sum()
+    rows = run.tables["forecasts"]
+    base, ahead = (rows[f"{name}_passengers_per_year"].sum() for name in ("base", "forecast"))
+    growth = PERCENT.change(ahead / max(base, 1.0) - 1)
+    note = (
+        f"The plan is made for the forecast of journeys, which is {growth} on "
+        f"{run.info['base_year']} in all. forecasts.parquet has every one."
+    )
+    table = _forecasts(run, "Journeys", with_market(rows), own)
+    return replace(table, rows=table.rows.head(JOURNEYS), note=note)
+
+
+def _forecasts(run: Run, title: str, rows: pd.DataFrame, own: pd.Series) -> Table:
     rows = rows.join(own.rename("ours"), on=MARKET)
     rows = rows.sort_values(["ours", "planned_passengers_per_year"], ascending=False)
     base = rows["base_passengers_per_year"]
@@ -41,7 +66,7 @@ def forecasts_table(run: Run) -> Table:
         headings["what_if_factor"] = ("What-if factor", DECIMAL)
     if (rows["fallback"] != "").any():
         headings["fallback"] = "Why a fallback"
-    return Table("Forecasts", rows, headings)
+    return Table(title, rows, headings)
 
 
 def history_table(run: Run, forecasts: Table) -> Table:

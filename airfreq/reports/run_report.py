@@ -31,6 +31,7 @@ class _Evidence:
     units: Table
     unsettled: Table
     all_routes: Table
+    journeys: Table
     forecasts: Table
     history: Table
     models: Table
@@ -76,6 +77,7 @@ def _evidence(run: Run, offers: pd.DataFrame) -> _Evidence:
         units=accounts.units_table(run),
         unsettled=trust_tables.unsettled_table(run),
         all_routes=market_tables.all_routes_table(run),
+        journeys=market_tables.journeys_table(run),
         forecasts=forecasts,
         history=market_tables.history_table(run, forecasts),
         models=market_tables.models_table(forecasts),

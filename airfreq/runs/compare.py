@@ -100,8 +100,9 @@ def _routes(a: Run, b: Run) -> pd.DataFrame:
     if all(CONTRIBUTION in plan for plan in plans):
         # A route's part of the fixed costs moves whenever another route does.
         before, after = (plan.set_index(["airline", "route"])[CONTRIBUTION] for plan in plans)
-        earned = after.sub(before, fill_value=0.0).abs().reindex(change.index)
-        noticed["profit_per_week"] &= earned >= NOTICEABLE["profit_per_week"]
+        earned = after.sub(before, fill_value=0.0).reindex(change.index)
+        table[f"change_{CONTRIBUTION}"] = earned
+        noticed["profit_per_week"] &= earned.abs() >= NOTICEABLE["profit_per_week"]
     table = table[noticed.any(axis=1)].reset_index()
     order = np.lexsort(
         [

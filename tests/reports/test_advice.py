@@ -198,6 +198,11 @@ def test_the_report_says_what_demand_leaves_unexplained_or_that_it_is_estimated(
     assert "Connections are estimated" in report_of(guessed, tmp_path).first
 
 
+def test_with_connections_the_forecast_of_journeys_is_shown(hub_run):
+    journeys = by_first(Page(hub_run.folder).tables["Journeys"])
+    assert number(journeys["SAV-LAX"]["Forecast 2019"]) == pytest.approx(52 * 700, rel=0.01)
+
+
 def test_the_best_unflown_route_is_on_the_first_page(hub_run, tmp_path):
     ranked = (
         hub_run.tables["opportunities"]
