@@ -1,4 +1,4 @@
-"""Score plans that start from months, and seasons, and print the tables of docs/accuracy.md.
+"""Score plans that start from months, and seasons, and print the tables of docs/months.md.
 
 python benchmarks/months_accuracy.py $DATA
 """
@@ -27,6 +27,8 @@ from airfreq.runs.scores import ALL_FLIGHTS, ALL_MARKETS, STARTING
 BRAZIL_YEARS = range(2005, 2017)
 #: The base years whose next year was not seen while the method was settled.
 UNSEEN_YEARS = range(2011, 2017)
+#: No figure of Italy's was seen while the method was settled.
+ITALY_YEARS = range(2012, 2017)
 PREDICTORS = (*PLAIN_RULES, STARTING, "plan")
 
 
@@ -51,6 +53,12 @@ def plans(taoyuan: airfreq.Case, brazil: airfreq.Case) -> None:
             name = f"Brazil from {years[0]}–{years[-1]}, {horizon} ahead"
             for measure in ("market", ALL_MARKETS) if years == BRAZIL_YEARS else ("market",):
                 beside_rules(f"{name}, {measure}", table, "all", measure)
+
+
+def unseen_country(italy: airfreq.Case) -> None:
+    for horizon in (1, 3):
+        table = scores(italy, "ALL", ITALY_YEARS, horizon)
+        beside_rules(f"Italy from 2012–2016, {horizon} ahead, market", table, "all", "market")
 
 
 def season_passengers(case: airfreq.Case, airline: str, base_year: int) -> pd.DataFrame:
@@ -99,16 +107,21 @@ def totals(taoyuan: airfreq.Case) -> None:
         row(f"{base}→{year}", *(f"{figure:.1f}" if figure else "" for figure in figures))
 
 
+def imported(downloads: Path, airport: str | None = None) -> airfreq.Case:
+    with tempfile.TemporaryDirectory() as scratch:
+        import_files([downloads], Path(scratch) / downloads.name, airport=airport)
+        return airfreq.load_case(Path(scratch) / downloads.name)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path, help="the folder of real data")
     data = parser.parse_args().data
-    with tempfile.TemporaryDirectory() as scratch:
-        folder = Path(scratch) / "taoyuan"
-        import_files([data / "official" / "taiwan-caa"], folder, airport="TPE")
-        taoyuan = airfreq.load_case(folder)
+    taoyuan = imported(data / "official" / "taiwan-caa", airport="TPE")
+    italy = imported(data / "official" / "eurostat")
     brazil = airfreq.load_case(data / "cases" / "brazil")
     plans(taoyuan, brazil)
+    unseen_country(italy)
     totals(taoyuan)
     heading(
         "WAPE by season", "Scored", "Flat", "Seasonal", "Flat, given the year", "Seasonal, given"
@@ -117,6 +130,7 @@ def main() -> None:
     by_year = {year: season_passengers(brazil, "TAM", year) for year in BRAZIL_YEARS}
     for years in (BRAZIL_YEARS, UNSEEN_YEARS):
         seasons(f"Brazil from {years[0]}–{years[-1]}", map(by_year.__getitem__, years))
+    seasons("Italy from 2012–2016", (season_passengers(italy, "ALL", year) for year in ITALY_YEARS))
 
 
 if __name__ == "__main__":

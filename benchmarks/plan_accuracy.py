@@ -85,7 +85,7 @@ def backtests(us: airfreq.Case, taipei: airfreq.Case) -> None:
 def behaviour(cases: Iterable[tuple[airfreq.Case, str, int]]) -> None:
     heading("Case", "Base year kept", "Markets +20%", "Rounds", "Most gain alone")
     for case, airline, year in cases:
-        quick = with_settings(case, {"loop.low_and_high": False})
+        quick = with_settings(case, {"loop.low_and_high": False, "goal": "as-usual"})
         same, usual, larger = (
             airfreq.plan(quick, airline=airline, base_year=year, year=year + ahead, overrides=more)
             for ahead, more in ((0, {}), (3, {}), (3, {"what_if.demand": 1.2}))
