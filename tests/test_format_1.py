@@ -52,3 +52,4 @@ def test_a_stored_half_year_is_completed_by_a_later_import(tmp_path):
     import_files([tmp_path / "later.csv"], case)
     traffic = airfreq.load_case(case).traffic
     assert traffic[["flights", "passengers"]].to_numpy().tolist() == [[120, 18_000]]
+    assert airfreq.load_case(case).monthly["passengers"].tolist() == [1500] * 12

@@ -160,6 +160,13 @@ def column_meant(
         if meant in columns:
             factor = unit_factor(meant, unit)
             return ("", 1.0) if factor is None else (meant, factor)
+    # A header may be in two languages, as `Vuelos / Flights` is.
+    for gap in re.finditer("_", name):
+        first, second = (
+            aliases.get(half, half) for half in (name[: gap.start()], name[gap.end() :])
+        )
+        if first == second and first in columns:
+            return first, 1.0
     return "", 1.0
 
 

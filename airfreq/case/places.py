@@ -3,7 +3,7 @@
 import csv
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from functools import cache
 from importlib.resources import files
 
@@ -28,7 +28,9 @@ def locate(codes: Iterable[str], airports: pd.DataFrame) -> pd.DataFrame:
     own = airports.drop_duplicates("code").set_index("code")[_COLUMNS].reindex(index)
     own["country"] = own["country"].mask(own["country"] == "")
     known = _known_places()
-    library = known.reindex([code if code in known.index else current_code(code) for code in index])
+    library = known.reindex(
+        [code if len(code) < 4 and code in known.index else current_code(code) for code in index]
+    )
     found = own.fillna(library.set_axis(index)).fillna({"country": ""})
     return found.astype({"latitude": float, "longitude": float, "country": "str"})
 
@@ -43,7 +45,28 @@ def iata_code(text: str) -> str:
     """The IATA code for an ICAO code or a city's English name; else `text` itself."""
     if len(text) <= 3:
         return text
-    return _icao_codes().get(text) or _city_names().get(_plain(text), text)
+    code = _icao_codes().get(text, text)
+    # LIMA is a city before it is the ICAO code of an airfield with no IATA code.
+    return code if code != text else _city_names().get(_plain(text), text)
+
+
+def short_names(places: Collection[str]) -> dict[str, str]:
+    """The codes of cities such as Goa, which look like codes, where most places are names."""
+    if 2 * sum(len(place) > 4 for place in places) <= len(places):
+        return {}
+    return {p: _city_names()[p] for p in places if len(p) == 3 and p in _listed_cities()}
+
+
+def city_codes(places: Iterable[str]) -> dict[str, str]:
+    """The city code of each place that is a city of several airports, or one of those airports."""
+    areas = _metropolitan_areas()
+    cities = dict(zip([*areas["code"], *areas["city"]], [*areas["city"]] * 2, strict=True))
+    return {place: cities[code] for place in places if (code := iata_code(place)) in cities}
+
+
+def is_placed(text: str) -> bool:
+    """Whether a code or name has a known position."""
+    return current_code(text) in _known_places().index
 
 
 def miles_apart(first: pd.Series, second: pd.Series, airports: pd.DataFrame) -> Floats:
@@ -149,7 +172,12 @@ def _city_names() -> dict[str, str]:
         names |= dict(zip(single["city_name"].tolist(), single["code"].tolist(), strict=True))
     areas = _metropolitan_areas()
     names |= dict(zip(map(_plain, areas["name"]), areas["city"], strict=True))
-    return names | {_plain(name): code for name, code in code_table("city-names.csv")}
+    return names | _listed_cities()
+
+
+@cache
+def _listed_cities() -> dict[str, str]:
+    return {_plain(name): code for name, code in code_table("city-names.csv")}
 
 
 @cache

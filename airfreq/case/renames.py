@@ -9,13 +9,14 @@ import pandas as pd
 
 from airfreq.case.code_tables import code_table
 from airfreq.case.markets import (
+    AMOUNTS,
     MARKET,
     added_up,
     oriented,
     reversed_stops,
     row_keys,
 )
-from airfreq.case.places import current_code, locate
+from airfreq.case.places import current_code, locate, short_names
 from airfreq.notes import listed
 
 Tables = dict[str, pd.DataFrame]
@@ -110,9 +111,27 @@ class Renamer:
 def synonyms(codes: Iterable[str], apart: Iterable[str] = ()) -> dict[str, str]:
     """Today's code for each of `codes` that shares its airport with another of them."""
     same: dict[str, list[str]] = {}
-    for code in sorted(set(codes) - set(apart)):
+    places = sorted(set(codes) - set(apart))
+    for code in places:
         same.setdefault(current_code(code), []).append(code)
-    return {old: new for new, olds in same.items() if len(olds) > 1 for old in olds if old != new}
+    shared = {old: new for new, olds in same.items() if len(olds) > 1 for old in olds if old != new}
+    return shared | short_names(places)
+
+
+def under_both_codes(rows: pd.DataFrame, same: Mapping[str, str]) -> np.ndarray:
+    """Which rows repeat, under an airport's other code, the figures of a row under today's.
+
+    The year of a change may fall into equal halves, so this must happen in several periods.
+    """
+    other = rows[MARKET].isin(list(same)).any(axis=1).to_numpy()
+    if not other.any():
+        return other
+    period = list(rows.columns.intersection(["year", "month", "day", "season"]))
+    figures = list(rows.columns.intersection(AMOUNTS))
+    new = rows.assign(**{end: rows[end].astype("str").replace(same) for end in MARKET})
+    ids = new.groupby([*period, *MARKET, "airline", *figures], dropna=False).ngroup().to_numpy()
+    twice = other & np.isin(ids, ids[~other])
+    return twice & bool(figures) & (len(rows.loc[twice, period].drop_duplicates()) > 1)
 
 
 def place_codes(tables: Iterable[pd.DataFrame]) -> set[str]:
@@ -133,11 +152,13 @@ def with_renames(tables: Tables) -> tuple[Tables, list[str]]:
         return tables, notes
     latest = float(pd.concat([tables["traffic"]["year"], tables["monthly"]["year"]]).max())
     result = dict(tables)
-    if same:
-        pairs = listed(f"{old} as {new}" for old, new in same.items())
-        notes.append(f"An airport that has two codes or names is planned under one: {pairs}.")
+    pairs = listed(f"{old} as {new}" for old, new in same.items())
+    shared = f"An airport that has two codes or names is planned under one: {pairs}."
     for name in _BY_MARKET:
-        result[name], dropped = _merged_markets(tables[name], renamer, latest)
+        twice = under_both_codes(tables[name], same)
+        if twice.any():
+            shared += f" {twice.sum():,} rows of {name} stand under both, and count once."
+        result[name], dropped = _merged_markets(tables[name][~twice], renamer, latest)
         if dropped:
             notes.append(
                 f"{name}: {dropped:,} rows are left out, as renames make their two ends one place."
@@ -151,7 +172,7 @@ def with_renames(tables: Tables) -> tuple[Tables, list[str]]:
                 new.loc[changed.sort_values(kind="stable").index]
             ).sort_index()
     result["airports"] = _with_old_positions(result["airports"], tables["airports"])
-    return result, notes
+    return result, notes + [shared] * bool(same)
 
 
 def _name_notes(places: set[str], airports: pd.DataFrame) -> list[str]:

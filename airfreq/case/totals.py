@@ -8,6 +8,7 @@ import pandas as pd
 
 from airfreq.case.columns import RawTable
 from airfreq.case.markets import AMOUNTS, MARKET
+from airfreq.case.places import city_codes, country_code, iata_code, is_country, is_placed
 from airfreq.case.problems import Finding
 from airfreq.tables.table import TOTAL
 
@@ -15,6 +16,8 @@ from airfreq.tables.table import TOTAL
 AIRLINE_CODE = r"(?!ALL$|TOT$|SUM$|TTL$|MKT$)[A-Z0-9]{2,3}"
 #: Smaller figures equal a sum by chance too often.
 FEWEST_PASSENGERS = 1000
+#: Regions whose names look like an airport's code.
+_EVERYWHERE = ("ALL", "TOT", "SUM", "USA", "UAE")
 
 
 def equals_sum(rows: pd.DataFrame, groups: np.ndarray, tolerance: float = 1e-3) -> np.ndarray:
@@ -43,10 +46,46 @@ def looks_like_sum(rows: pd.DataFrame) -> pd.Series:
     found = _sums(named, [*period, *MARKET], 1e-9).reindex(rows.index, fill_value=False)
     if "month" in rows:
         found &= rows["flights"].notna()
+    return (found | regional_totals(rows, period)) & (rows["passengers"] >= FEWEST_PASSENGERS)
+
+
+def regional_totals(rows: pd.DataFrame, period: Sequence[str]) -> np.ndarray:
+    """Which rows are for a region, a country or a city, and sum the rows for its airports."""
+    found = np.zeros(len(rows), bool)
     for end, other in (MARKET, MARKET[::-1]):
-        if (region := rows[other].str.len() > 4).any():
-            found |= _sums(rows, [*period, end, "airline"], 1e-3) & region
-    return found & (rows["passengers"] >= FEWEST_PASSENGERS)
+        places = rows[other].unique().tolist()
+        regions = [p for p in places if p in _EVERYWHERE or not (len(p) == 3 or is_placed(p))]
+        cities = city_codes(places)
+        wholes = [place for place, city in cities.items() if iata_code(place) == city]
+        for keys in ([*period, end, "airline"], [*period, end]):
+            if wholes:
+                own = rows[other].isin(list(cities)).to_numpy() & ~found
+                near = rows[own].assign(city=rows.loc[own, other].map(cities))
+                exact = _sums(near, [*keys, "city"], 1e-9) & near[other].isin(wholes)
+                found[own] = exact & (near["passengers"] >= FEWEST_PASSENGERS)
+            while regions and (more := _of_regions(rows[~found], keys, other, regions)).any():
+                found[~found] = more
+    return found
+
+
+def _of_regions(
+    rows: pd.DataFrame, keys: Sequence[str], place: str, regions: Sequence[str]
+) -> np.ndarray:
+    """Rows of `regions` that equal all their fellows, or the airports next above or below them."""
+    region = rows[place].isin(regions)
+    found = (_sums(rows, keys, 1e-3) & region).to_numpy(copy=True)
+    groups = rows.groupby(list(keys), dropna=False, sort=False).ngroup().to_numpy()
+    # A country may have a single airport. Any other name that equals one row does so by chance.
+    countries = rows[place].isin([name for name in regions if is_country(country_code(name))])
+    passengers = rows["passengers"].fillna(0)
+    above = region.groupby(groups).cumsum()
+    for block in (above, above - region):
+        run = passengers.where(~region).groupby([groups, block.to_numpy()])
+        equal = np.isclose(passengers, run.transform("sum"), rtol=1e-9) & (passengers > 0)
+        sums = region & equal & (countries | (run.transform("count") > 1))
+        # A small town equals its neighbours once in a while, and a region nearly always.
+        found |= (sums & (sums.groupby(rows[place].array).transform("mean") > 0.5)).to_numpy()
+    return found
 
 
 def with_totals_blank(table: RawTable) -> RawTable:

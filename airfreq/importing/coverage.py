@@ -13,6 +13,8 @@ from airfreq.importing.reading import ADDITIVE, DATE
 SERIES = ["source", "part", "yearly", "year"]
 #: Dates no further apart than this are of one run of days, as a weekly service's are.
 WEEK = 7
+#: The same, in a table that has no dates so close.
+HALF_MONTH = 16
 
 
 @dataclass(frozen=True)
@@ -80,13 +82,11 @@ def _days_by_month(dated: pd.DataFrame) -> dict[tuple[int, int], int]:
     """Short gaps are days without flights. A sparse table's runs reach to near ends of months."""
     dates = pd.DatetimeIndex(dates_of(dated)).unique().sort_values()
     gaps = np.diff(dates).astype("timedelta64[D]").astype(int)
-    slack = (
-        int(np.quantile(gaps[gaps <= WEEK], 0.9, method="higher")) - 1
-        if (gaps <= WEEK).any()
-        else 0
-    )
+    reach = WEEK if (gaps <= WEEK).any() else HALF_MONTH
+    usual = gaps[gaps <= reach]
+    slack = int(np.quantile(usual, 0.9, method="higher")) - 1 if len(usual) else 0
     covered: set[pd.Timestamp] = set()
-    for run in np.split(np.arange(len(dates)), np.flatnonzero(gaps > WEEK) + 1):
+    for run in np.split(np.arange(len(dates)), np.flatnonzero(gaps > reach) + 1):
         first, last = dates[run[0]], dates[run[-1]]
         first = first.replace(day=1) if first.day <= slack + 1 else first
         last = last.replace(day=min(last.day + slack, last.days_in_month))
@@ -102,8 +102,8 @@ def dates_of(rows: pd.DataFrame) -> pd.Series:
 def with_periods_settled(rows: pd.DataFrame, period: str) -> tuple[pd.DataFrame, list[str]]:
     """Read dates and months as the periods that they stand for, unless `period` says which.
 
-    A date with no other within a week stands for its month. Months that are all the first of a
-    quarter, or all the last, stand for quarters.
+    A date with no other within a week stands for its month. Months that are three apart stand
+    for quarters.
     """
     day, month, months = (rows[name].to_numpy().copy() for name in ("day", "month", "months"))
     notes, dated = [], day > 0
@@ -138,9 +138,7 @@ def with_periods_settled(rows: pd.DataFrame, period: str) -> tuple[pd.DataFrame,
 
 
 def _are_quarters(months: set[int]) -> bool:
-    return (months <= {1, 4, 7, 10} or months <= {3, 6, 9, 12}) and any(
-        m + 3 in months for m in months
-    )
+    return len({month % 3 for month in months}) == 1 and any(m + 3 in months for m in months)
 
 
 def spread_over_months(rows: pd.DataFrame) -> pd.DataFrame:

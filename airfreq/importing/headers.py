@@ -15,9 +15,16 @@ from airfreq.tables.table import Sheet, find_header, normal_header, without_acce
 from airfreq.tables.units import split_unit, unit_factor
 
 PERIODS = ["year", "quarter", "month", "day", "week", "week_ending", "date", "period"]
-NUMBERS = [*AMOUNTS, "fare", "miles", "block_hours"]
+#: The words for each direction. An amount may have a column for each, such as `passengers_in`.
+WAYS = {
+    "out": "out|outbound|outgoing|departing|departures?|departed|dep|embarked",
+    "in": "in|inbound|incoming|arriving|arrivals?|arrived|arr|disembarked",
+}
+BY_WAY = [f"{name}_{way}" for name in AMOUNTS for way in WAYS]
+NUMBERS = [*AMOUNTS, *BY_WAY, "fare", "miles", "block_hours"]
 PLACES = ["origin", "destination", "route"]
-COLUMNS = list(dict.fromkeys([*TRAFFIC.columns, *PLACES, *PERIODS]))
+COLUMNS = list(dict.fromkeys([*TRAFFIC.columns, *PLACES, *PERIODS, "end_date", *BY_WAY]))
+_TOP_ROWS = 20
 ALIASES = {
     header: name for name, headers in code_table("headers.csv") for header in headers.split()
 }
@@ -68,10 +75,13 @@ def read_header(sheet: Sheet, settings: ImportSettings) -> Header | None:
     labels = [name for name in [*COLUMNS, *ALIASES] if ALIASES.get(name, name) not in NUMBERS]
     place, count = find_header(sheet, [*mapped, *labels])
     if not count:
-        place, count = find_header(sheet, [*COLUMNS, *ALIASES])
+        # Places may be headed in two languages, or with a word more.
+        texts = {cell for row in sheet.rows[:_TOP_ROWS] for cell in row}
+        places = [text for text in texts if column_meant(text, PLACES, ALIASES)[0]]
+        place, count = find_header(sheet, places or [*COLUMNS, *ALIASES])
     if not count:
         return None
-    named = [_heading([cell], settings) for cell in sheet.rows[place]]
+    named = [_heading([cell], settings, ways=True) for cell in sheet.rows[place]]
     label_columns = [
         n for n, heading in enumerate(named) if heading.name and heading.name not in NUMBERS
     ]
@@ -84,14 +94,21 @@ def read_header(sheet: Sheet, settings: ImportSettings) -> Header | None:
         bottom += 1
     stacks = _stacks(sheet.rows[top : bottom + 1], label_columns)
     title = " ".join([*(cell for row in sheet.rows[:top] for cell in row if cell), sheet.name])
-    return Header(top, bottom, [_heading(stack, settings) for stack in stacks], title)
+    # Among months, `Out` is October in Portuguese.
+    ways = not any(re.search(r"(?i)(\b|_)(set|nov)", cell) for stack in stacks for cell in stack)
+    return Header(top, bottom, [_heading(stack, settings, ways) for stack in stacks], title)
 
 
 def _is_above(row: Sequence[str], label_columns: Sequence[int]) -> bool:
     """A title starts over the labels, and an upper row of the header over the figures."""
     filled = [n for n, cell in enumerate(row) if cell]
     over_figures = bool(filled) and filled[0] > min(label_columns, default=0)
-    return over_figures or sum(map(is_period, row)) > 1
+    amounts = any(
+        column_meant(row[n], AMOUNTS, ALIASES)[0]
+        for n in filled
+        if n > max(label_columns, default=0)
+    )
+    return over_figures or amounts or sum(map(is_period, row)) > 1
 
 
 def _is_below(row: Sequence[str], label_columns: Sequence[int]) -> bool:
@@ -125,11 +142,12 @@ def _stacks(rows: Sequence[Sequence[str]], label_columns: Sequence[int]) -> list
     return [list(dict.fromkeys(filter(None, cells))) for cells in zip(*grid, strict=True)]
 
 
-def _heading(stack: Sequence[str], settings: ImportSettings) -> Heading:
+def _heading(stack: Sequence[str], settings: ImportSettings, ways: bool) -> Heading:
     mapped = {plain(header): name for name, header in settings.columns.items()}
     words, periods = [], []
     for cell in stack:
-        word, period = (cell, "") if plain(cell) in mapped else _split(cell, mapped)
+        whole = plain(cell) in mapped or (ways and _way(cell)[1])
+        word, period = (cell, "") if whole else _split(cell, mapped)
         words += [word] * bool(word)
         periods += [period] * bool(period)
     year = next((text for text in periods if re.fullmatch(r"\d{4}", text)), "")
@@ -141,14 +159,31 @@ def _heading(stack: Sequence[str], settings: ImportSettings) -> Heading:
             units = (
                 split_unit(without_accents(normal_header(word)))[1] for word in reversed(words)
             )
-            factor = unit_factor(name, next(filter(None, units), "")) or 1.0
+            factor = unit_factor(_amount(name), next(filter(None, units), "")) or 1.0
             return Heading(tuple(words), period, name, 0 if text == texts[0] else 3, factor)
+    rest, way = _way(" ".join(words))
+    name, factor = column_meant(rest, AMOUNTS, ALIASES)
+    if name and way:
+        return Heading(tuple(words), period, f"{name}_{way}", 2, factor)
     for text in texts:
         name, factor = column_meant(text, COLUMNS, ALIASES)
         if name:
             rank = 3 if text != texts[0] else 1 if plain(text) == plain(name) else 2
             return Heading(tuple(words), period, name, rank, factor)
     return Heading(tuple(words), period)
+
+
+def _way(text: str) -> tuple[str, str]:
+    """`Passengers inbound` as `passengers` and `in`."""
+    name = normal_header(text)
+    for way, words in WAYS.items():
+        if found := re.fullmatch(rf"(?:(.+)_)?(?:{words})|(?:{words})_(.+)", name):
+            return found[1] or found[2] or "", way
+    return text, ""
+
+
+def _amount(name: str) -> str:
+    return name.partition("_")[0] if name in BY_WAY else name
 
 
 def _split(cell: str, mapped: dict[str, str]) -> tuple[str, str]:

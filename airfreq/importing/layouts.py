@@ -100,7 +100,7 @@ def own_table(sheet: Sheet, settings: ImportSettings) -> OwnTable | None:
     across = {
         n: heading for n, heading in enumerate(header.headings) if heading.period and n in grid
     }
-    if "passengers" in chosen and set(chosen).intersection(PERIODS):
+    if not set(chosen).isdisjoint(["passengers", "passengers_out"]) and set(chosen) & set(PERIODS):
         across = {}
     else:
         chosen = {name: n for name, n in chosen.items() if not across or name not in AMOUNTS}
@@ -115,7 +115,7 @@ def own_table(sheet: Sheet, settings: ImportSettings) -> OwnTable | None:
         for name, text in settings.columns.items()
         if not any(h.answers_to(text) or (h.name, h.rank) == (name, 1) for h in header.headings)
     }
-    cells[FILTERED], used = _filtered(grid, header, settings, absent)
+    cells[FILTERED], used = _filtered(grid, header, settings, absent, notes)
     if overruled := [name for name in settings.constants if name in cells]:
         notes.append(
             f"import.constants has no effect for {listed(overruled)}: the table has that column."
@@ -126,11 +126,18 @@ def own_table(sheet: Sheet, settings: ImportSettings) -> OwnTable | None:
     cells = cells.assign(**constants).astype(dict.fromkeys(constants, "str"))
     if across:
         cells = _melted(cells, grid, across, header, factors, notes, where)
-    cells = _with_title_period(cells, header, notes)
-    for name in [name for name in chosen if name in AMOUNTS] if not across else []:
-        factors[name] = (
-            factors[name] if factors[name] != 1 or name != "passengers" else _title_factor(header)
-        )
+    elif measure := _measure_column(cells):
+        values = [n for n in others if n < len(header.headings) and _is_value(header.headings[n])]
+        if values and "passengers" not in cells:
+            cells = cells.rename(columns={f"{OTHER}{values[0]}": "passengers"})
+        if "passengers" in cells and cells.columns.intersection(AMOUNTS).size == 1:
+            used |= {*values[:1], int(measure.removeprefix(OTHER))}
+            cells = _by_measure(cells, measure, factors)
+    cells = _paired(cells, factors, settings)
+    cells = _with_title_period(cells, header, sheet.name, notes)
+    for name in ("passengers", "passengers_in"):
+        if not across and factors.get(name) == 1:
+            factors[name] = _title_factor(header)
     notes += [
         f"{name} is multiplied by {factor:.4g}, for its unit."
         for name, factor in factors.items()
@@ -142,10 +149,45 @@ def own_table(sheet: Sheet, settings: ImportSettings) -> OwnTable | None:
         if n not in used and n < len(header.headings) and header.headings[n].text
     ]
     table = Table(where, cells, sheet.separator, sheet.exact, left_out, tuple(NUMBERS))
-    large = tuple(name for name in TRAFFIC.of_kind("large") if factors.get(name, 1) < 1000)
+    large = tuple(
+        name
+        for name in (*TRAFFIC.of_kind("large"), "passengers_in", "seats_in")
+        if factors.get(name, 1) < 1000
+    )
     return OwnTable(
         replace(table, large=large), sheet.name, header.bottom + 1, factors, absent, unread, notes
     )
+
+
+def _paired(
+    cells: pd.DataFrame, factors: dict[str, float], settings: ImportSettings
+) -> pd.DataFrame:
+    """An amount's outward column takes its name, and `_in` stays only as one of a pair."""
+    for name in AMOUNTS:
+        ways = [way for way in (f"{name}_out", f"{name}_in") if way in cells]
+        if name in cells and (name in settings.columns or len(ways) < 2):
+            cells = cells.drop(columns=ways)
+        elif ways:
+            cells = cells.drop(columns=name, errors="ignore").rename(columns={ways[0]: name})
+            factors[name] = factors.pop(ways[0], 1.0)
+    return cells
+
+
+def _is_value(heading: Heading) -> bool:
+    return plain(heading.text) in (
+        "value",
+        "obsvalue",
+        "valor",
+        "valore",
+        "valeur",
+        "wert",
+        "count",
+    )
+
+
+def _measure_column(cells: pd.DataFrame) -> str:
+    """The column that says what each row counts, if any."""
+    return next((name for name in cells if name.startswith(OTHER) and _measures(cells[name])), "")
 
 
 def _chosen(header: Header, settings: ImportSettings) -> dict[str, int]:
@@ -246,7 +288,11 @@ def _measures(cells: pd.Series) -> dict[str, tuple[str, float]]:
 
 
 def _filtered(
-    grid: pd.DataFrame, header: Header, settings: ImportSettings, absent: dict[str, str]
+    grid: pd.DataFrame,
+    header: Header,
+    settings: ImportSettings,
+    absent: dict[str, str],
+    notes: list[str],
 ) -> tuple[pd.Series, set[int]]:
     """`yes` for the rows that the settings leave out, and the columns that they go by."""
     out, used = np.zeros(len(grid), bool), set()
@@ -259,9 +305,13 @@ def _filtered(
                 absent[f"the column of import.{setting}"] = text
                 continue
             used.add(n)
-            listed_here = (
-                each_text(grid[n], plain).isin([plain(value) for value in values]).to_numpy()
-            )
+            cells = each_text(grid[n], plain)
+            listed_here = cells.isin([plain(value) for value in values]).to_numpy()
+            if idle := [value for value in values if not (cells == plain(value)).any()]:
+                notes.append(
+                    f"import.{setting} has no effect for {listed(idle)}: under {text} stand "
+                    f"{listed(filter(None, grid[n].unique()))}."
+                )
             out |= listed_here if setting == "drop" else ~listed_here
     return pd.Series(np.where(out, "yes", ""), grid.index, "str"), used
 
@@ -277,7 +327,7 @@ def _melted(
 ) -> pd.DataFrame:
     """One row for each period, from a column for each."""
     named = {n: heading for n, heading in across.items() if heading.name in NUMBERS}
-    by_row = next((name for name in cells if name.startswith(OTHER) and _measures(cells[name])), "")
+    by_row = _measure_column(cells)
     if not named:
         words = re.findall(
             r"\w+",
@@ -345,8 +395,13 @@ def _by_measure(rows: pd.DataFrame, column: str, factors: dict[str, float]) -> p
     return result
 
 
-def _with_title_period(cells: pd.DataFrame, header: Header, notes: list[str]) -> pd.DataFrame:
+def _with_title_period(
+    cells: pd.DataFrame, header: Header, sheet: str, notes: list[str]
+) -> pd.DataFrame:
     """Take the year, or the whole period, from the title or the sheet's name if rows have none."""
+    if set(cells) & set(PERIODS) <= {"year"} and is_period(sheet) and not sheet.isdigit():
+        notes.append("Its period is taken from the name of its sheet.")
+        cells = cells.assign(period=pd.Series(sheet, cells.index, "str"))
     dated = [name for name in PERIODS if name in cells]
     if any(
         cells[name].str.contains(r"\d{4}|\d\d?[-/.]\d\d?[-/.]\d\d|\D{3}.\d\d$").any()

@@ -212,7 +212,7 @@ def _add_traffic(
             "an earlier reading of the same file", rows.loc[again, "passengers"].sum()
         )
         rows = rows[~again].reset_index(drop=True)
-    rows, notes = newest_traffic(rows, source, balance)
+    rows, notes = newest_traffic(rows, source, balance, 0 if source == OWN else int(last) + 1)
     ledger.put(source, rows)
     return notes
 

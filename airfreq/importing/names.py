@@ -8,13 +8,14 @@ import numpy as np
 import pandas as pd
 
 from airfreq.case.places import iata_code
-from airfreq.case.renames import Renamer, synonyms
+from airfreq.case.renames import Renamer, synonyms, under_both_codes
 from airfreq.case.schema import RENAMES
 from airfreq.case.settings import ImportSettings
+from airfreq.importing.balance import Balance
 from airfreq.importing.edits import shaped
 from airfreq.importing.frames import recoded
 from airfreq.importing.publishers import taiwan
-from airfreq.importing.reading import ANAC, EUROSTAT, TAIWAN, UnknownNames, plain_code
+from airfreq.importing.reading import ANAC, EUROSTAT, OWN, TAIWAN, UnknownNames, plain_code
 from airfreq.notes import listed
 
 SETTINGS = {"airport": "airport_names", "airline": "airline_names"}
@@ -105,7 +106,7 @@ class Names:
 
 
 def under_one_code(
-    tables: Mapping[str, pd.DataFrame],
+    tables: Mapping[str, pd.DataFrame], balance: Balance
 ) -> tuple[dict[str, pd.DataFrame], dict[str, str]]:
     """Give an airport that the tables call by two codes the one of today."""
     places = {
@@ -115,6 +116,10 @@ def under_one_code(
         for code in rows[end].unique().tolist()
     }
     same = synonyms(places)
+    if OWN in tables and (twice := under_both_codes(tables[OWN], same)).any():
+        repeated = tables[OWN].loc[twice, "passengers"].sum()
+        balance.leave_out("given under both codes of an airport", repeated)
+        tables = {**tables, OWN: tables[OWN][~twice].reset_index(drop=True)}
 
     def code(kind: str, text: str) -> str:
         return same.get(text, text) if kind == "airport" else text

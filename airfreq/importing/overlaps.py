@@ -1,6 +1,6 @@
 """Figures that were imported twice: which of them stands."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 import pandas as pd
@@ -18,15 +18,18 @@ from airfreq.importing.reading import (
 from airfreq.notes import listed
 
 REPEATED, REPLACED = "given twice", "replaced by a later file's figures"
+#: A file that repeats more than this share of a period's rows is a new edition of all of it.
+REISSUED = 0.9
 
 
 def newest_traffic(
-    rows: pd.DataFrame, source: str, balance: Balance
+    rows: pd.DataFrame, source: str, balance: Balance, together: int = 0
 ) -> tuple[pd.DataFrame, list[str]]:
     """Keep each route's period from the last `edition` that has it.
 
     A route that a later edition lacks stays, since that may be a filtered download, except in
     Taiwan, whose sheets hold whole airports. An extract never replaces the rows that it came from.
+    Editions from `together` on may be parts of one file, so their different aircraft types add up.
     """
     edition = rows["edition"].to_numpy()
     period = group_ids(rows, list(DATE))
@@ -35,18 +38,24 @@ def newest_traffic(
         return rows, []
     # Each of Eurostat's countries makes its own report of a route.
     keys = [*DATE, *{TAIWAN: ["origin"], EUROSTAT: ["part", *ROUTE]}.get(source, ROUTE)]
-    rivals = rows[[*keys, "flights", "passengers"]].take(shared)
+    rivals = rows[[*keys, "aircraft", "flights", "passengers"]].take(shared)
     edition = edition[shared]
     route = group_ids(rivals, keys)
     figures = group_ids(rivals, [*keys, "flights", "passengers"])
 
     standing = np.zeros(len(shared), bool)
+    added = np.zeros(len(shared), bool)
+    other_types = _other_types(rivals, route, figures, period[shared])
     for number in np.unique(edition):
         new = edition == number
+        more = other_types(new, standing)
+        more &= (_count(route, standing & (edition < together)) == 0)[route]
+        new &= (_count(route, more) == 0)[route]
+        added |= more
         extract = _count(route, new) < _count(route, standing)
         extract[route[new & (_count(figures, standing) == 0)[figures]]] = False
         new &= ~extract[route] | (source == TAIWAN)
-        standing = new | (standing & (_count(route, new) == 0)[route])
+        standing = new | more | (standing & (_count(route, new) == 0)[route])
     revised = ~standing & (_count(figures, standing) == 0)[figures]
     repeated = ~standing & ~revised
     passengers, notes = published_passengers(source, rivals), []
@@ -54,6 +63,11 @@ def newest_traffic(
     balance.leave_out(REPLACED, passengers[revised].sum())
     if repeated.any():
         notes.append(f"{repeated.sum():,} rows were given twice, and count once.")
+    if added.any():
+        notes.append(
+            f"{added.sum():,} rows are of other aircraft types than an earlier file gives for "
+            "their route and period, and are added."
+        )
     if revised.any():
         old, later = (
             listed(filter(None, rows["file"].take(shared[which]).unique()), 3)
@@ -67,6 +81,24 @@ def newest_traffic(
     keep = np.ones(len(rows), bool)
     keep[shared] = standing
     return rows[keep].reset_index(drop=True), [f"{PUBLISHERS[source]}: {note}" for note in notes]
+
+
+def _other_types(
+    rows: pd.DataFrame, route: np.ndarray, figures: np.ndarray, period: np.ndarray
+) -> Callable[[np.ndarray, np.ndarray], np.ndarray]:
+    """A test for the new rows that add a type to a route, and change none of its other rows."""
+    untyped = (rows["aircraft"] == "").to_numpy()
+    kind = group_ids(rows.assign(id=route), ["id", "aircraft"])
+    same = group_ids(rows.assign(id=figures), ["id", "aircraft"])
+
+    def test(new: np.ndarray, standing: np.ndarray) -> np.ndarray:
+        fresh = new & (_count(same, standing) == 0)[same]
+        clash = (fresh & (_count(kind, standing) > 0)[kind]) | (untyped & (new | standing))
+        again = _count(period, new & ~fresh) > REISSUED * _count(period, standing)
+        joined = (_count(route, standing) > 0) & (_count(route, clash) == 0)
+        return fresh & joined[route] & ~again[period]
+
+    return test
 
 
 def in_one_grain(rows: pd.DataFrame, source: str, balance: Balance) -> pd.DataFrame:

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from airfreq.case.markets import AMOUNTS, oriented
+from airfreq.case.places import current_code, is_placed
 from airfreq.case.renames import Renamer, place_codes
 from airfreq.case.schema import FLEET, TRAFFIC
 from airfreq.errors import InputError
@@ -77,7 +78,7 @@ def rebuild(
         source: names.spelled(rows, source, mergers=source == OWN and (rows["file"] == "").any())
         for source, rows in stored.items()
     }
-    spelled, same = under_one_code(spelled)
+    spelled, same = under_one_code(spelled, balance)
     result = Rebuilt(shaped(None, TRAFFIC), names.renamer(same))
     if same:
         pairs = listed(f"{old} as {new}" for old, new in same.items())
@@ -142,18 +143,41 @@ def _counted_once(
         unknown = names.record_unknown(rows, passengers)
         balance.leave_out("unknown names", passengers[unknown].sum())
         rows = rows[~unknown]
-    return in_one_grain(rows, source, balance)
+    rows = in_one_grain(rows, source, balance)
+    return _with_gaps_filled(rows, balance, result) if source == OWN else rows
+
+
+def _with_gaps_filled(rows: pd.DataFrame, balance: Balance, result: Rebuilt) -> pd.DataFrame:
+    """Flights whose passengers are blank carry as many as the route's others in that year."""
+    flights, passengers = rows["flights"].to_numpy(), rows["passengers"].to_numpy()
+    route, known = group_ids(rows, ["year", *ROUTE]), ~np.isnan(flights + passengers)
+    flown, carried = (
+        np.bincount(route, np.where(known, x, 0))[route] for x in (flights, passengers)
+    )
+    gaps = np.isnan(passengers) & (flights >= 0) & (flown > 0)
+    if not gaps.any():
+        return rows
+    filled = np.where(gaps, flights * carried / np.where(gaps, flown, 1), passengers)
+    balance.add("estimated for flights whose passengers are blank", filled[gaps].sum())
+    routes = listed(dict.fromkeys(map("-".join, rows.loc[gaps, ROUTE[:2]].to_numpy())))
+    result.notes.append(
+        "Passengers are blank in part of a year, and are estimated from the flights at the "
+        f"route's mean load: {routes}."
+    )
+    return rows.assign(passengers=filled)
 
 
 def _place_notes(rows: pd.DataFrame) -> list[str]:
     places = pd.Series(sorted(place_codes([rows[["origin", "destination"]]])), dtype="str")
-    if (names := places[~places.str.fullmatch("[A-Z0-9]{3,4}")]).empty:
-        return []
-    return [
-        f"These places are kept, but are no airport codes: {listed(names)}. Well-known cities are "
-        "placed by name. Map others under [import.airport_names] in case.toml and import again, or "
-        "give their positions in an airports table."
-    ]
+    names = places[~places.str.fullmatch("[A-Z0-9]{3,4}")].tolist()
+    known = [f"{name} at {current_code(name)}" for name in names if is_placed(name)]
+    unknown = [name for name in names if not is_placed(name)]
+    notes = [f"Cities are placed by their names: {listed(known)}."] * bool(known)
+    return notes + [
+        f"These places are kept, but are no airport codes or known cities: {listed(unknown, 20)}. "
+        "Map them under [import.airport_names] in case.toml and import again, or give their "
+        "positions in an airports table."
+    ] * bool(unknown)
 
 
 def _renamed(flown: Flown, ledger: Ledger, result: Rebuilt, balance: Balance) -> Flown:

@@ -2,9 +2,12 @@
 
 import hashlib
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from pathlib import PurePosixPath
+
+import pyarrow as pa
 
 from airfreq.case.settings import ImportSettings
 from airfreq.case.ssim import is_ssim
@@ -24,6 +27,7 @@ from airfreq.importing.publishers import (
 )
 from airfreq.importing.publishers.transtats import read_clean, read_resaved
 from airfreq.importing.reading import Reading
+from airfreq.importing.streaming import first_rows
 from airfreq.importing.suggestions import suggested_lines
 from airfreq.notes import listed
 from airfreq.tables.table import Sheet, find_header, read_sheets
@@ -62,6 +66,8 @@ def read_download(download: Download, settings: ImportSettings) -> list[Reading]
     for layout in LAYOUTS:
         if reading := read_clean(download, layout):
             return [reading]
+    if reading := _read_large(download):
+        return [reading]
     try:
         content = download.content()
         sheets = read_sheets(content, download.name)
@@ -71,6 +77,14 @@ def read_download(download: Download, settings: ImportSettings) -> list[Reading]
         raise UnrecognisedError(str(error)) from None
     digest = hashlib.sha256(content).hexdigest()
     return [replace(reading, digest=digest) for reading in _read_sheets(download, sheets, settings)]
+
+
+def _read_large(download: Download) -> Reading | None:
+    """ANAC's and Eurostat's whole histories. One that was re-saved is left to the other readers."""
+    if start := first_rows(download):
+        with suppress(pa.ArrowInvalid):
+            return anac.read_statistics(start, download) or eurostat.read_routes(start, download)
+    return None
 
 
 def _read_sheets(

@@ -2,80 +2,127 @@
 
 import json
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
 from airfreq.case.columns import column_meant
+from airfreq.case.places import is_placed
 from airfreq.case.settings import ImportSettings
-from airfreq.importing.headers import ALIASES, COLUMNS, PERIODS
+from airfreq.importing.headers import ALIASES, COLUMNS, NUMBERS, PERIODS
+from airfreq.importing.reading import plain_code
 from airfreq.tables.numbers import readings
 from airfreq.tables.periods import is_period
 from airfreq.tables.table import Sheet
 
 _SAMPLE_ROWS = 60
 _SHAPES = {
-    "route": r"[A-Z]{3,4} ?[-–/>]+ ?[A-Z]{3,4}.*",
-    "origin": r"[A-Z]{3,4}",
-    "destination": r"[A-Z]{3,4}",
+    "route": r"[A-Z]{3,4} ?[-–/>]+ ?[A-Z]{3,4}.*|.{3,} [-–] .{3,}",
     "airline": r"[A-Z][A-Z0-9]|[0-9][A-Z]",
     "year": r"(19|20)\d\d",
 }
+#: Headers of figures and dates that are easily taken for the ones to read.
+_ASIDE = re.compile(
+    r"(?i)%|factor|freight|cargo|mail|rpk|ask|last|prev|change|share|rank|run ?date|\bno\b|\bid\b"
+)
+#: The passengers for each flight, and for each seat, that make a column likely to hold those.
+_RATIOS = {"flights": (8, 600), "seats": (0.5, 1)}
+
+_DIRECTIONS = [
+    "# If a row counts out and back together, add both_directions = true under [import]."
+]
+
+Columns = dict[str, list[str]]
 
 
 def suggested_lines(sheets: Sequence[Sheet], settings: ImportSettings) -> list[str]:
     """A mapping for the first sheet: by the words of its headers, then by the look of its cells."""
     rows = next(sheet.rows[:_SAMPLE_ROWS] for sheet in sheets if any(map(any, sheet.rows)))
-    place = max(
-        range(min(len(rows), 20)), key=lambda n: sum(not readings(cell) for cell in rows[n])
-    )
+    place = max(range(min(len(rows), 20)), key=lambda n: sum(map(_is_heading, rows[n])))
     columns = {
         header: [row[n] for row in rows[place + 1 :] if n < len(row) and row[n]]
         for n, header in enumerate(rows[place])
-        if header
+        if header and not is_period(header) and not _ASIDE.search(header)
     }
-    known = {column_meant(header, COLUMNS, ALIASES)[0]: header for header in columns}
-    found = {name: header for name, header in known.items() if name} | dict.fromkeys(
-        settings.constants, ""
-    )
-    guessed: dict[str, str] = {}
+    found = {column_meant(header, COLUMNS, ALIASES)[0]: header for header in columns}
+    found = {name: header for name, header in found.items() if name}
+    found |= dict.fromkeys(settings.constants, "")
+    if sum(map(is_period, rows[place])) > 1:
+        found |= dict.fromkeys(["passengers", "date"], "")
+    if "passengers_out" in found:
+        found.setdefault("passengers", "")
+    given = set(found)
 
-    def free() -> dict[str, list[str]]:
-        taken = {*found.values(), *guessed.values()}
-        return {header: cells for header, cells in columns.items() if header not in taken and cells}
+    def free(*, numeric: bool | None = None) -> Columns:
+        return {
+            header: cells
+            for header, cells in columns.items()
+            if header not in found.values() and cells and numeric in (None, _most(readings, cells))
+        }
 
-    for header in free():
-        names = (column_meant(word, COLUMNS, ALIASES)[0] for word in re.findall(r"[^\W_]+", header))
-        if name := next((name for name in names if name and name not in found | guessed), ""):
-            guessed[name] = header
+    def guess(names: Sequence[str], header: str) -> None:
+        dated = not found.keys().isdisjoint(PERIODS)
+        for name in names:
+            if name and name not in found and not (dated and name in ("date", "period")):
+                found[name] = header
+                return
+
     for header, cells in free().items():
-        fitting = [
-            name
-            for name, shape in _SHAPES.items()
-            if np.mean([bool(re.fullmatch(shape, c)) for c in cells]) > 0.7
-        ]
-        fitting += ["date"] * bool(not fitting and np.mean(list(map(is_period, cells))) > 0.7)
-        if name := next((name for name in fitting if name not in found | guessed), ""):
-            guessed[name] = header
-    sizes = {
-        header: np.median([max(readings(c).values(), default=np.nan) for c in cells])
-        for header, cells in free().items()
-    }
-    numbers = sorted(
-        (header for header, size in sizes.items() if size > 0), key=lambda header: -sizes[header]
-    )
-    wanted = [name for name in ("seats", "passengers", "flights") if name not in found | guessed]
-    guessed |= zip(
-        wanted[len(wanted) > len(numbers) and "seats" in wanted :], numbers, strict=False
-    )
-    has = set(found | guessed)
-    needed = [
-        "passengers",
-        *(["origin", "destination"] * ("route" not in has)),
-        *(["date"] * has.isdisjoint(PERIODS)),
-    ]
-    guessed |= {name: "?" for name in needed if name not in has}
+        names = (column_meant(word, COLUMNS, ALIASES)[0] for word in re.findall(r"[^\W_]+", header))
+        numeric = _most(readings, cells)
+        guess([name for name in names if name in PERIODS or (name in NUMBERS) == numeric], header)
+    for header, cells in free().items():
+        guess(_by_look(cells), header)
+    if "route" not in found:
+        for header in free(numeric=False):
+            guess(["origin", "destination"], header)
+    _guess_amounts(found, columns, free(numeric=True))
+    needed = ["passengers"]
+    needed += ["origin", "destination"] * ("route" not in found)
+    needed += ["date"] * found.keys().isdisjoint(PERIODS)
+    guessed = dict.fromkeys(needed, "?") | found
     return [
         "[import.columns]",
-        *(f"{name} = {json.dumps(header, ensure_ascii=False)}" for name, header in guessed.items()),
+        *(
+            f"{name} = {json.dumps(header, ensure_ascii=False)}"
+            for name, header in guessed.items()
+            if name not in given
+        ),
+        *([] if "passengers_out" in given or settings.both_directions else _DIRECTIONS),
     ]
+
+
+def _is_heading(cell: str) -> bool:
+    return bool(cell) and (not readings(cell) or is_period(cell))
+
+
+def _most(test: Callable[[str], object], cells: Sequence[str]) -> bool:
+    return sum(bool(test(cell)) for cell in cells) > 0.7 * len(cells)
+
+
+def _by_look(cells: Sequence[str]) -> list[str]:
+    names = [name for name, shape in _SHAPES.items() if _most(re.compile(shape).fullmatch, cells)]
+    if not names and _most(is_period, cells):
+        return ["date"]
+    placed = _most(lambda cell: is_placed(plain_code(cell)), cells)
+    return names or ["origin", "destination"] * placed
+
+
+def _guess_amounts(found: dict[str, str], columns: Columns, free: Columns) -> None:
+    """The largest figures are passengers or their seats, and others count if their size fits."""
+
+    def size(header: str) -> float:
+        values = [max(readings(cell).values(), default=np.nan) for cell in columns[header]]
+        return float(np.median([value for value in values if value > 0] or [np.nan]))
+
+    headers = sorted((header for header in free if size(header) > 0), key=size, reverse=True)
+    if headers and "passengers" not in found:
+        seated = (
+            len(headers) > 1 and "seats" not in found and size(headers[1]) > size(headers[0]) / 2
+        )
+        found["passengers"] = headers.pop(seated)
+    if found.get("passengers"):
+        for name, (least, most) in _RATIOS.items():
+            for header in headers:
+                if least <= size(found["passengers"]) / size(header) <= most:
+                    found.setdefault(name, header)

@@ -13,7 +13,7 @@ import pandas as pd
 #: What spreadsheets, databases and statistical offices write for a missing number.
 BLANKS = frozenset(
     {"", "-", "--", "---", ".", "..", "...", "na", "n/a", "n.a.", "#n/a", "<na>", "nan"}
-    | {"null", "none", "\\n", ":"}
+    | {"null", "none", "\\n", ":", "n.d.", "n/d", "s/d", "[c]", "[x]", "[z]", "[u]"}
 )
 CURRENCY_CODES = (
     "usd|eur|gbp|twd|ntd|jpy|cny|rmb|hkd|krw|sgd|aud|nzd|cad|chf|inr|brl|mxn|thb|myr|idr|php|vnd|"

@@ -3,6 +3,7 @@
 import datetime
 import re
 import unicodedata
+from collections.abc import Iterable
 
 import numpy as np
 import pandas as pd
@@ -23,6 +24,10 @@ _MONTH_NAMES = [
 ]
 _MONTHS = {name: n for names in _MONTH_NAMES for n, name in enumerate(names.split(), 1)}
 _MONTHS |= {"mrz": 3, "marco": 3, "fevrier": 2, "aout": 8, "decembre": 12}
+#: What a column of months says on a row for the whole year.
+_WHOLE_YEAR = ("all", "annual", "year", "full year", "ano", "anual", "jahr", "全年", "13", "m13")
+_ROMAN = ("i", "ii", "iii", "iv")
+_QUARTER = "(?:quarter|qtr|trimestre|trim|quartal)"
 _SPREADSHEET_DAY_0 = datetime.date(1899, 12, 30)
 _DAY_OR_MONTH_FIRST = re.compile(r"(\d{1,2})[-/.](\d{1,2})[-/.](\d{4}|\d\d)")
 _FORMS = [
@@ -48,16 +53,31 @@ def read_dates(cells: pd.Series, file: str) -> pd.DataFrame:
     A date also has its `day`, which is otherwise 0. `week` marks an ISO week, dated its Monday.
     """
     texts = {text: _plain(text) for text in cells.unique()}
+    if are_fiscal_years(texts.values(), cells.name == "year"):
+        texts = {text: plain[:4] for text, plain in texts.items()}
     month_at = _place_of_month(list(texts.values()), f"{file}, column {cells.name}")
     periods = {text: _period(plain, month_at) for text, plain in texts.items()}
     if unread := [text for text, period in periods.items() if period is None]:
         rows = (f"row {row} ({text[:40]!r})" for row, text in cells[cells.isin(unread)].items())
+        if all(map(is_period, unread)):
+            raise InputError(
+                f"{file}: {listed(unread, 3)} have no year. Add a column for it, or set "
+                "`constants.year = 2024` under [import] in case.toml."
+            )
         raise InputError(
             f"{file}, column {cells.name}: not a year, quarter, month or date such as 2024, "
             f"2024-Q1, 2024-01 or 2024-01-31: {listed(rows)}."
         )
     distinct = pd.DataFrame(list(periods.values()), columns=[*PERIOD, "day", "week"], dtype=int)
     return distinct.take(pd.factorize(cells)[0]).set_axis(cells.index)
+
+
+def are_fiscal_years(texts: Iterable[str], yearly: bool = False) -> bool:
+    """Whether all are like `2023-24`. `2010-11` alone is a month, unless `yearly`."""
+    spans = [re.fullmatch(r"(\d{4}) ?[-/–] ?(?:\d\d)?(\d\d)", text) for text in set(texts)]
+    if not spans or not all(span and (int(span[1]) + 1) % 100 == int(span[2]) for span in spans):
+        return False
+    return yearly or len(spans) > 1 or any(span and int(span[2]) > 12 for span in spans)
 
 
 def is_period(text: str) -> bool:
@@ -68,7 +88,8 @@ def is_period(text: str) -> bool:
     if re.fullmatch(r"[\d.,]+", plain):
         return False
     readable = _period(_plain(plain), 1) or _period(_plain(plain), 2)
-    return bool(readable or re.fullmatch("[qt][1-4]|[hs][12]", plain) or month_number(plain) <= 12)
+    within = re.fullmatch("[qt][1-4]|[hs][12]", _plain(plain)) or month_number(plain) <= 12
+    return bool(readable or within or are_fiscal_years([plain]))
 
 
 def month_number(text: str) -> float:
@@ -89,6 +110,10 @@ def with_year(year: str, within: str, *, quarter: bool = False) -> str:
     """One text for `read_dates` from a year and its month or quarter, which may be blank."""
     year = re.sub(r"^(\d)[., ](\d{3})$|[.,]0+$|-(01-01|12-31)$", r"\1\2", year)
     within = re.sub(r"[.,]0+$", "", _plain(within))
+    if within in _WHOLE_YEAR:
+        return year
+    if quarter and within in _ROMAN:
+        within = str(_ROMAN.index(within) + 1)
     if re.search(r"\d{4}|\D{3}.\d\d$|^\d\d?[-/.]\d\d?[-/.]\d\d$", within):
         return within
     return f"{year}-{'q' * (quarter and within.isdigit())}{within}" if within else year
@@ -98,7 +123,21 @@ def _plain(text: str) -> str:
     text = unicodedata.normalize("NFKC", text).casefold().strip()
     if re.fullmatch(r"[2-6]\d{4}(\.0+)?", text):
         return str(_SPREADSHEET_DAY_0 + datetime.timedelta(int(text[:5])))
+    text = re.sub(rf"\b([1-4])(?:st|nd|rd|th|er|e|o|°|\.)? ?{_QUARTER}\b\.?", r"q\1", text)
+    text = re.sub(rf"\b{_QUARTER}\.? ?([1-4])\b|第([1-4])季度?", r"q\1\2", text)
+    text = re.sub(r"([^\W\d]{3,})\.? ?[-/–] ?([^\W\d]{3,})", _two_months, text)
     return re.sub(r"[ t]\d\d?:\d\d.*$", "", text)
+
+
+def _two_months(names: re.Match[str]) -> str:
+    """`Jan-Mar` is a quarter, and `Ene/Jan` a month in two languages."""
+    first, last = _named_month(names[1]), _named_month(names[2])
+    if first and first == last:
+        return names[2]
+    for letter, length in (("q", 3), ("h", 6)):
+        if first and last % length == 0 and last - first == length - 1:
+            return f"{letter}{last // length}"
+    return names[0]
 
 
 def _place_of_month(texts: list[str], where: str) -> int:

@@ -31,7 +31,8 @@ TOTAL = (
     r"(?i)(.+ )?(sub-?)?totals?( .+)?:?|(?-i:Sum):?|summe|gesamt.*|totale|totaal|итого|"
     r"(.* )?[合總总小] *[計计]|totais|totales|"
     r"(all|every) (the )?(air ?lines?|carriers?|operators?|compan(y|ies)|"
-    r"airports?|destinations?|origins?|routes?|markets?)|overall|combined|whole market|insgesamt|"
+    r"airports?|destinations?|origins?|routes?|markets?)|"
+    r"overall|combined|(whole )?market|industry|insgesamt|t o t a l|"
     r"(alle|todas|todos|toutes|tous|tutte|tutti)( .+)?|ensemble|всего|全部|全體|全体"
 )
 _NOTE = (

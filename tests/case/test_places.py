@@ -2,7 +2,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from airfreq.case.code_tables import code_table
 from airfreq.case.places import EARTH_RADIUS_MILES, country_code, great_circle_miles, locate
+from airfreq.case.renames import synonyms
 
 OWN = pd.DataFrame(
     [("QQ1", 11.5, 104.8, "KH"), ("HKG", np.nan, np.nan, "CN"), ("TPE", 25.0, 121.0, "")],
@@ -55,3 +57,16 @@ def test_a_country_is_known_by_either_code_or_by_name():
         "RU",
         "LC",
     ]
+
+
+def test_a_city_is_not_taken_for_an_airfield_or_a_namesake():
+    places = locate(["LIMA", "FARO", "BALI", "MÜNCHEN", "LIRF", "PNH"], OWN[:0])
+    assert places["country"].tolist() == ["PE", "PT", "ID", "DE", "IT", "KH"]
+    assert synonyms(["DELHI", "MUMBAI", "GOA"]) == {"GOA": "GOI"}
+    assert synonyms(["FCO", "GOA"]) == {}
+
+
+@pytest.mark.parametrize("table", ["city-names.csv", "airport-codes.csv"])
+def test_every_listed_name_leads_to_a_known_place(table):
+    places = locate([row[1] for row in code_table(table)], OWN[:0])
+    assert list(places.index[places["latitude"].isna()]) == []

@@ -13,7 +13,7 @@ from airfreq.errors import AirfreqError, InputError
 from airfreq.importing import rebuild
 from airfreq.importing.directions import alphabetical
 from airfreq.importing.importer import import_files
-from support.downloads import segments, write_workbook
+from support.downloads import Desk, segments, write_workbook
 
 HEADER = ["origin", "destination", "airline", "flights", "passengers"]
 ROUTE = ("FCO", "MAD", "AZ")
@@ -294,3 +294,74 @@ def test_a_file_read_again_under_other_settings_replaces_its_first_reading(desk)
         desk.put("case.toml", f'import.constants.origin = "{origin}"')
         desk.imports(rows)
     assert desk.figures("origin", "passengers") == [("FCO", 900)]
+
+
+@pytest.mark.parametrize(("second", "expected"), [(99_000, 50_000), (4000, 52_000)])
+def test_a_pair_that_both_its_ends_list_counts_once(desk, second, expected):
+    desk.put("case.toml", "import.both_directions = true")
+    said = desk.imports(year([*ROUTE, 700, 100_000], ["MAD", "FCO", "AZ", 690, second]))
+    assert desk.figures("passengers") == [(expected,)]
+    assert ("as their other end lists them" if second > 4000 else "add up: 2, 3") in said
+
+
+@pytest.mark.parametrize(
+    "places",
+    [
+        {"Europe": 10, "Spain": 3, "MAD": 1, "BCN": 2, "France": 7, "CDG": 3, "NCE": 4},
+        {"MAD": 1, "BCN": 2, "South-west": 3, "ATH": 7, "Greece": 7},
+        {"LHR": 1, "LGW": 2, "MAD": 7, "LON": 3},
+        {"MAD": 3, "BCN": 7, "ALL": 10},
+    ],
+)
+def test_subtotals_of_regions_and_cities_are_left_out_or_named(desk, places):
+    rows = desk.save(year(*(["FCO", to, "AZ", 100 * n, 9000 * n] for to, n in places.items())))
+    desk.imports(rows)
+    assert desk.table()["passengers"].sum() == 90_000
+    desk.put("traffic.csv", rows.read_text())
+    assert any("sum of its fellows" in notice.message for notice in load_case(desk.case).notices)
+
+
+def test_a_month_with_blank_passengers_does_not_cost_its_route_the_year(desk):
+    rows = [[f"2024-{m}", *ROUTE, 30, ":" if m == 5 else 3000] for m in range(1, 13)]
+    said = desk.imports([["date", *HEADER], *rows])
+    assert desk.figures("passengers") == [(36_000,)]
+    assert "3,000  estimated for flights whose passengers are blank" in said
+
+
+@pytest.mark.parametrize(("years", "each"), [([2018], 18_000), ([2017, 2018], 9000)])
+def test_figures_that_stand_under_both_codes_year_after_year_count_once(desk, years, each):
+    rows = [[y, "JFK", code, "TK", 90, 9000] for y in years for code in ("ISL", "IST")]
+    path = desk.save([["year", *HEADER], *rows])
+    desk.imports(path)
+    assert desk.figures("destination", "passengers") == [("IST", each)] * len(years)
+    desk.put("traffic.csv", path.read_text())
+    assert load_case(desk.case).traffic["passengers"].tolist() == [each] * len(years)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_t100_cut_anywhere_and_imported_in_any_order_gives_the_same_files(tmp_path, seed):
+    chance = random.Random(seed)
+    rows = [
+        row | {"PASSENGERS": chance.randint(100, 1900)}
+        for dest, airline in [("SFO", "UA"), ("SFO", "WN"), ("BOI", "UA")]
+        for aircraft in ("614", "694")
+        for row in segments(dest=dest, unique_carrier=airline, aircraft_type=aircraft)
+    ]
+    whole, cut = Desk(tmp_path / "whole"), Desk(tmp_path / "cut")
+    whole.imports(rows)
+    chance.shuffle(rows)
+    cuts = [0, *sorted(chance.sample(range(1, len(rows)), 3)), len(rows)]
+    parts = [rows[start:end] for start, end in pairwise(cuts)]
+    cut.imports(*parts)
+    cut.imports(parts[0], chance.sample(rows, 9))
+    for name in ("traffic", "monthly", "fleet"):
+        found, expected = (
+            d.table(name).drop(columns="aircraft", errors="ignore") for d in (cut, whole)
+        )
+        pd.testing.assert_frame_equal(found, expected)
+
+
+def test_a_new_edition_that_corrects_an_aircraft_type_replaces_it(desk):
+    others = [row for n in range(10) for row in segments([1], dest=f"AB{n}")]
+    desk.imports(others + segments([1]), others + segments([1], aircraft_type="694"))
+    assert set(desk.figures("flights", name="monthly")) == {(10,)}

@@ -130,3 +130,83 @@ def test_every_table_of_a_case_imports_as_it_is(desk):
         assert found.sort_values(keys, ignore_index=True).equals(
             given.sort_values(keys, ignore_index=True)
         ), name
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "year,route,passengers\n2024,YSSY YMML,1200",
+        "year,route,passengers\n2024,syd x mel,1200",
+        "year,route,measure,value\n2024,SYD-MEL,Passengers,1200\n2024,SYD-MEL,Freight,7",
+        "year,route,Passengers In,Passengers Out,Passengers Total\n2024,SYD-MEL,1100,1300,2400",
+        "year,route,Passengers,,\n,,Inbound,Outbound,Total\n2024,SYD-MEL,1100,1300,2400",
+        "year,route,way,passengers\n2024,SYD-MEL,Arrivals,1100\n2024,SYD-MEL,Departures,1300",
+        "year,route,way,passengers\n2024,SYD-MEL,Departures,1300\n2024,MEL-SYD,Arrivals,1100",
+        "year,route,passengers\n2024-25,SYD-MEL,1200",
+        "year,month,route,passengers\n2024,Annual,SYD-MEL,1200",
+        "year,quarter,route,passengers\n"
+        + "".join(
+            f"2024,{q},SYD-MEL,300\n" for q in ["Jan-Mar", "2nd quarter", "3º trimestre", "IV"]
+        ),
+        "date,route,passengers\n" + "".join(f"2024-{m}-15,SYD-MEL,300\n" for m in (2, 5, 8, 11)),
+        "date,route,passengers\n"
+        + "".join(f"2024-{m}-{d},SYD-MEL,50\n" for m in range(1, 13) for d in (1, 16)),
+        "start date,end date,route,passengers\n1/1/2024,20/1/2024,SYD-MEL,200\n"
+        "21/1/2024,30/6/2024,SYD-MEL,400\n1/7/2024,31/12/2024,SYD-MEL,600",
+        "airline,route,year,passengers\nQF,SYD-MEL,2024,1200\nQF Total,,,1200",
+        "Traffic in 2024\nPAR,,VUELOS / FLIGHTS,,PASAJEROS / PASSENGERS,\n"
+        "ORIGEN / FROM,DESTINO / TO,Ene-Jun,Jul-Dic,Ene-Jun,Jul-Dic\n"
+        "SYD,MEL,5,5,600,600\nT O T A L,,5,5,600,600",
+    ],
+)
+def test_a_national_offices_layout_gives_one_direction_of_a_year(desk, text):
+    imported(desk, text)
+    assert desk.figures("year", "passengers") == [(2024, 1200)]
+
+
+def test_out_is_october_among_portuguese_months(desk):
+    imported(desk, f"ano,rota,Jan,Fev,Mar,Abr,Mai,Jun,Jul,Ago,Set,Out,Nov,Dez\n2024,A-B{HUNDREDS}")
+    assert desk.figures("passengers") == [(1200,)]
+
+
+def test_months_without_a_year_ask_for_it(desk):
+    text = f"route,{MONTHS}\nSYD-MEL{HUNDREDS}"
+    with pytest.raises(InputError, match="have no year") as refusal:
+        imported(desk, text)
+    imported(desk, text, str(refusal.value).split("`")[1])
+    assert desk.figures("year", "passengers") == [(2024, 1200)]
+
+
+def test_sheets_may_be_named_for_their_months(desk):
+    rows = [["year", "route", "passengers"], [2024, "SYD-MEL", 100]]
+    desk.imports(write_workbook(desk.folder / "a.xlsx", dict.fromkeys(MONTHS.split(","), rows)))
+    assert desk.figures("passengers") == [(1200,)]
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        (
+            "S.No.,Year,CITY 1,CITY 2,PASSENGERS TO CITY 2,PASSENGERS FROM CITY 2,FREIGHT"
+            "\n1,2024,Delhi,Goa,900,1100,5",
+            ("DELHI", "GOA", 1000),
+        ),
+        (
+            "rundate,this_period,last_period,home,abroad,pax_this_period,pax_last_period\n"
+            "14/02/2025,2024,2023,Heathrow,Vienna,1000,800",
+            ("HEATHROW", "VIENNA", 1000),
+        ),
+    ],
+)
+def test_suggestions_pass_over_freight_and_last_years_figures(desk, text, expected):
+    with pytest.raises(InputError) as refusal:
+        imported(desk, text)
+    imported(desk, text, str(refusal.value).split("\n", 1)[1])
+    assert desk.figures("year", "origin", "destination", "passengers") == [(2024, *expected)]
+    assert desk.table()["flights"].isna().all()
+
+
+def test_a_filter_that_matches_nothing_is_named(desk):
+    text = "year,route,Service,passengers\n2024,A-B,Charter,70"
+    said = imported(desk, text, 'drop.Service = "Chartr"')
+    assert "import.drop has no effect for Chartr: under Service stand Charter" in said

@@ -5,6 +5,7 @@ import pytest
 
 from airfreq.case.load import load_case
 from airfreq.errors import InputError
+from airfreq.importing import downloads, streaming
 from airfreq.importing.importer import import_files
 from support.downloads import anac_rows, eurostat_rows, fare_report, inventory, segments
 
@@ -118,3 +119,31 @@ def test_the_real_anac_file_balances_with_its_own_total(desk, real_data):
     assert case.traffic["passengers"].sum() == pytest.approx(
         case.monthly["passengers"].sum() * 365 / 120
     )
+
+
+def test_the_real_eurostat_gzip_balances_with_its_own_total(desk, real_data):
+    path = real_data / "official/eurostat/avia_par_it.csv.gz"
+    rows = pd.read_csv(path, usecols=["airp_pr", "OBS_VALUE"])
+    (balance,) = import_files([path], desk.case).balances
+    assert balance.terms["read from these files"] == rows["OBS_VALUE"].sum()
+    route = desk.table().query("origin == 'FCO' and destination == 'MAD'")
+    given = rows.query("airp_pr == 'IT_LIRF_ES_LEMD'")
+    assert 2 * route["passengers"].sum() == given["OBS_VALUE"].sum()
+
+
+@pytest.mark.parametrize("layout", ["anac", "csv", "tsv"])
+def test_a_whole_history_is_read_in_pieces_past_the_limits_of_a_table(desk, monkeypatch, layout):
+    if layout == "anac":
+        path = desk.save(anac_rows() + anac_rows(group="NÃO REGULAR"), delimiter=";")
+        path.write_bytes(b"Atualizado em: 2024-01-20\n" + path.read_bytes())
+    elif layout == "csv":
+        path = desk.save(eurostat_rows({"PAS_CRD": 3000, "CAF_PAS": 20}))
+    else:
+        codes = ["freq,unit,tra_meas,airp_pr\\TIME_PERIOD", "A,PAS,PAS_CRD,IT_LIRF_ES_LEMD"]
+        path = desk.save(
+            [[codes[0], "2022 ", "2023 "], [codes[1], ": ", "36000 p"]], delimiter="\t"
+        )
+    monkeypatch.setattr(streaming, "LARGE_BYTES", 10)
+    monkeypatch.setattr(downloads, "MAX_TABLE_BYTES", 10)
+    desk.imports(path)
+    assert desk.figures("year", "passengers") == [(2023, 18_000)]

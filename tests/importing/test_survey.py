@@ -1,6 +1,7 @@
 import pandas as pd
 import pytest
 
+import airfreq
 from airfreq.case.load import load_case
 from support.downloads import DB1C_TICKETS, TICKET, segments, zipped
 
@@ -104,3 +105,16 @@ def test_a_regional_operators_route_is_shared_among_the_airlines_that_sell_it(de
         ("OO", "B737-800"),
         ("UA", "E175"),
     ]
+
+
+def test_t100_and_the_survey_plan_with_connections(desk):
+    legs = {"departures_performed": 60, "seats": 9000, "passengers": 7500}
+    through = [
+        row | {end: "BOI" for end in ("Origin", "Dest") if row[end] == "DEN"}
+        for row in quarters(Passengers=500, MktFare=300.0)
+    ]
+    local = quarters(Passengers=1700) + quarters(Passengers=1700, Dest="BOI")
+    desk.imports(segments(**legs) + segments(**legs, dest="BOI"), local + through)
+    flows = airfreq.plan(desk.case, overrides={"horizon_years": 0}).tables["itineraries"]
+    connecting = flows[flows["route"].str.contains("-DEN-")]
+    assert 52 * connecting["passengers_per_week"].sum() == pytest.approx(20_000, rel=0.25)

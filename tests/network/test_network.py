@@ -43,10 +43,10 @@ def test_the_only_listed_route_of_a_market_gives_traffic_its_stop(tmp_path):
 
 
 def test_an_airport_with_no_position_takes_a_labelled_default_or_the_given_miles(tmp_path):
-    traffic = [flown("AA", "TPE-PNH", 7), flown("AA", "YWH-LKE", 7, miles=75)]
+    traffic = [flown("AA", "TPE-QQ1", 7), flown("AA", "YWH-LKE", 7, miles=75)]
     network = network_of(tmp_path, traffic)
     assert network.table["miles"].tolist() == [1500, 75]
-    assert "TPE-PNH take the illustrative default" in network.notices[0].message
+    assert "TPE-QQ1 take the illustrative default" in network.notices[0].message
 
 
 def test_a_rare_charter_is_left_out_with_a_notice(tmp_path):

@@ -6,7 +6,9 @@ import pandas as pd
 
 from airfreq.case.columns import each_text
 from airfreq.errors import InputError
+from airfreq.importing.downloads import Download
 from airfreq.importing.reading import ANAC, Reading, plain_code, traffic_rows
+from airfreq.importing.streaming import large_table
 from airfreq.notes import listed
 from airfreq.tables.periods import read_dates, with_year
 from airfreq.tables.table import Sheet, find_header, find_table
@@ -31,12 +33,16 @@ NUMBERS = {
 _REQUIRED = ("year", "month", "airline", "origin", "destination", "passengers", "flights")
 
 
-def read_statistics(sheet: Sheet) -> Reading | None:
-    """Scheduled flights and their paying passengers. None if the sheet is another table."""
+def read_statistics(sheet: Sheet, large: Download | None = None) -> Reading | None:
+    """Scheduled flights and their paying passengers. None if the sheet is another table.
+
+    The sheet may be just the start of a `large` file.
+    """
     if find_header(sheet, [TEXTS["origin"], TEXTS["destination"]])[1] < 2:
         return None
     headers = TEXTS | NUMBERS
-    table = find_table(sheet, headers.values())
+    wanted = list(headers.values())
+    table = large_table(large, sheet, wanted) if large else find_table(sheet, wanted)
     if missing := [headers[name].upper() for name in _REQUIRED if headers[name] not in table.cells]:
         raise InputError(
             f"{sheet.file}: this ANAC table lacks {listed(missing)}. Download it again."
@@ -59,7 +65,8 @@ def read_statistics(sheet: Sheet) -> Reading | None:
         "freighters": ~(rows["passengers"] > 0) & ~(rows.get("seats", rows["passengers"]) > 0),
     }
     rows = rows[reading.sift(len(rows), faults, rows["passengers"])]
-    periods = pd.Series(map(with_year, rows["year"], rows["month"]), rows.index, "str", "MES")
+    periods = each_text(rows["year"] + "|" + rows["month"], lambda t: with_year(*t.split("|", 1)))
+    periods.name = "MES"
     rows = rows.assign(**read_dates(periods, sheet.file), passengers=rows["passengers"].fillna(0))
     if "kilometres" in rows:
         rows["miles"] = rows["kilometres"] / rows["flights"] / KILOMETRES_PER_MILE

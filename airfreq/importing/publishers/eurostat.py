@@ -9,12 +9,15 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from airfreq.case.columns import each_text
 from airfreq.errors import InputError
+from airfreq.importing.downloads import Download
 from airfreq.importing.frames import group_ids
 from airfreq.importing.reading import DATE, EUROSTAT, Reading, both_ways, traffic_rows
+from airfreq.importing.streaming import large_table, pieces
 from airfreq.notes import listed
 from airfreq.tables.periods import read_dates
-from airfreq.tables.table import HEADER_ROWS, Sheet, Table, find_header, find_table
+from airfreq.tables.table import HEADER_ROWS, Sheet, Table, find_header, find_table, rows_under
 
 #: The measures of each amount, the preferred first. Each is a total, or ends in _DEP or _ARR.
 MEASURES = {"passengers": ["PAS_CRD", "PAS_BRD"], "flights": ["CAF_PAS"], "seats": ["ST_PAS"]}
@@ -24,13 +27,17 @@ _UNSPECIFIED = r"ZZZZ|..99|..00"
 _LONG = ["tra_meas", "airp_pr", "time_period", "obs_value"]
 
 
-def read_routes(sheet: Sheet) -> Reading | None:
-    """Market totals by month, quarter and year. None if the sheet is another table."""
-    table = _table(sheet)
+def read_routes(sheet: Sheet, large: Download | None = None) -> Reading | None:
+    """Market totals by month, quarter and year. None if the sheet is another table.
+
+    The sheet may be just the start of a `large` file.
+    """
+    table = _table(sheet, large)
     if table is None:
         return None
     cells = table.cells
-    pairs = cells["airp_pr"].str.upper().str.extract(_PAIR)
+    places, codes = pd.factorize(cells["airp_pr"])
+    pairs = codes.str.upper().str.extract(_PAIR).take(places).set_axis(cells.index)
     if len(bad := cells.index[pairs["part"].isna()].unique()):
         raise InputError(
             f"{sheet.file}, row {listed(bad)}: airp_pr is no code such as IT_LIRF_FR_LFPG. "
@@ -38,7 +45,7 @@ def read_routes(sheet: Sheet) -> Reading | None:
         )
     figures = pairs.assign(
         **read_dates(cells["time_period"], sheet.file)[list(DATE)],
-        measure=cells["tra_meas"].str.upper().str.replace(":.*", "", regex=True),
+        measure=each_text(cells["tra_meas"], lambda text: text.upper().partition(":")[0]),
         value=table.numbers("obs_value"),
     ).dropna(subset="value")
     if len(bad := figures.index[figures["value"] < 0].unique()):
@@ -78,29 +85,34 @@ def read_routes(sheet: Sheet) -> Reading | None:
     return reading
 
 
-def _table(sheet: Sheet) -> Table | None:
+def _table(sheet: Sheet, large: Download | None) -> Table | None:
     """The columns of `_LONG`, from either layout."""
     if find_header(sheet, _LONG)[1] == len(_LONG):
-        return replace(find_table(sheet, _LONG), large=("obs_value",))
-    for place, row in enumerate(sheet.rows[:HEADER_ROWS]):
-        packed = [n for n, cell in enumerate(row) if re.search(r"airp_pr\\time", cell, re.I)]
-        if packed:
-            return _unpacked(sheet, place, packed[0] + 1)
+        table = large_table(large, sheet, _LONG) if large else find_table(sheet, _LONG)
+        return replace(table, large=("obs_value",))
+    for place, header in enumerate(sheet.rows[:HEADER_ROWS]):
+        if packed := [n for n, cell in enumerate(header) if re.search(r"(?i)airp_pr\\time", cell)]:
+            grids = (
+                pieces(large, sheet, place, range(len(header)))
+                if large
+                else [rows_under(sheet, place)[0]]
+            )
+            cells = pd.concat(_unpacked(grid, header, packed[0] + 1) for grid in grids)
+            return Table(sheet.file, cells, sheet.separator, sheet.exact, large=("obs_value",))
     return None
 
 
-def _unpacked(sheet: Sheet, place: int, first: int) -> Table:
-    header = sheet.rows[place]
+def _unpacked(grid: pd.DataFrame, header: list[str], first: int) -> pd.DataFrame:
+    """A row for each figure. The columns before `first` hold codes, and the others periods."""
     names = re.split(r"[,\\]", ",".join(header[:first]).lower())
-    rows, numbers = [], []
-    for number, row in enumerate(sheet.rows[place + 1 :], place + 2):
-        codes = dict(zip(names, ",".join(row[:first]).split(","), strict=False))
-        for period, value in zip(header[first:], row[first:], strict=False):
-            if value not in ("", ":") and row != header:
-                rows.append((codes.get("tra_meas", ""), codes.get("airp_pr", ""), period, value))
-                numbers.append(number)
-    cells = pd.DataFrame(rows, index=numbers, columns=_LONG, dtype="str")
-    return Table(sheet.file, cells, sheet.separator, sheet.exact, large=("obs_value",))
+    packed = [",".join(row).split(",") for row in grid.loc[:, : first - 1].to_numpy()]
+    codes = pd.DataFrame([dict(zip(names, row, strict=False)) for row in packed], grid.index)
+    codes = codes.reindex(columns=_LONG[:2]).fillna("").astype("str")
+    parts = []
+    for n in grid.columns[(grid.columns >= first) & (grid.columns < len(header))]:
+        given = ~grid[n].isin(["", ":"])
+        parts.append(codes[given].assign(time_period=header[n], obs_value=grid.loc[given, n]))
+    return pd.concat(parts or [pd.DataFrame(columns=_LONG)]).astype("str").sort_index(kind="stable")
 
 
 def _both_directions(wide: pd.DataFrame, codes: list[str]) -> pd.Series:
