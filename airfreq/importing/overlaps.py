@@ -49,7 +49,8 @@ def newest_traffic(
     for number in np.unique(edition):
         new = edition == number
         more = other_types(new, standing)
-        more &= (_count(route, standing & (edition < together)) == 0)[route]
+        if number >= together:
+            more &= (_count(route, standing & (edition < together)) == 0)[route]
         new &= (_count(route, more) == 0)[route]
         added |= more
         extract = _count(route, new) < _count(route, standing)

@@ -308,7 +308,7 @@ def test_a_pair_that_both_its_ends_list_counts_once(desk, second, expected):
     "places",
     [
         {"Europe": 10, "Spain": 3, "MAD": 1, "BCN": 2, "France": 7, "CDG": 3, "NCE": 4},
-        {"MAD": 1, "BCN": 2, "South-west": 3, "ATH": 7, "Greece": 7},
+        {"MAD": 1, "BCN": 2, "Western Europe": 3, "ATH": 7, "Greece": 7},
         {"LHR": 1, "LGW": 2, "MAD": 7, "LON": 3},
         {"MAD": 3, "BCN": 7, "ALL": 10},
     ],
