@@ -36,7 +36,7 @@ def main() -> None:
         airfreq.plan("example-hub", out=folder)
         image = Image.open(BytesIO(screenshot(Path(folder) / "report.html")))
     # A palette makes the file a third of the size, and a page has few colours.
-    image.convert("RGB").quantize(128, Image.Quantize.MAXCOVERAGE).save(PICTURE, optimize=True)
+    image.convert("RGB").quantize(256, Image.Quantize.MEDIANCUT).save(PICTURE, optimize=True)
     print(f"{PICTURE}: {PICTURE.stat().st_size // 1000} kB")
 
 

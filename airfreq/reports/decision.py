@@ -65,7 +65,7 @@ class Decision:
 
     #: The gain over holding in a sentence, or the changes where the run has no gain.
     lead: str
-    #: What follows the lead: the changes, and what kind of figure the gain is.
+    #: What follows the lead: the changes, what kind of figure the gain is, and any what-ifs.
     detail: str
     #: How many changes survive each test. Empty where none was tried.
     firmness: str
@@ -123,7 +123,7 @@ def decision_of(run: Run) -> Decision:
     lead, detail = _lead(run, routes)
     return Decision(
         lead=lead,
-        detail=detail,
+        detail=f"{detail} {_what_ifs(run)}".strip(),
         firmness=firmness_of(run, routes),
         caution=profit_caution(run),
         routes=Table("Decisions", routes, _route_headings(run, routes, flights)),
@@ -243,6 +243,15 @@ def _lead(run: Run, routes: pd.DataFrame) -> tuple[str, str]:
         f"{yearly} a year in both directions. Holding is {holding}."
     )
     return sentence(f"{kind} earns {amount}."), detail
+
+
+def _what_ifs(run: Run) -> str:
+    rows = run.tables["assumptions"].itertuples()
+    asked = [f"{row.name} = {row.value}" for row in rows if row.name.startswith("what_if.")]
+    if not asked:
+        return ""
+    who = "Holding and the plan both assume" if beside_holding(run) else "It assumes"
+    return f"{who} {listed(asked, 4)}."
 
 
 def _changes(run: Run, routes: pd.DataFrame) -> str:

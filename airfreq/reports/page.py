@@ -19,7 +19,7 @@ MOST_ROWS = 250
 #: What a table of several runs calls the statuses of a plan that did not settle.
 UNSETTLED = {"cycle": "not converged", "max_rounds": "not converged"}
 #: Columns of sentences, which wrap, and columns of single words, which are styled by the word.
-PROSE = ("message", "note", "fallback", "check", "detail", "value")
+PROSE = ("measure", "message", "note", "fallback", "check", "detail", "value")
 WORDS = ("action", "label", "status", "verdict")
 #: Columns of lists, in which a line may break between items and not inside one.
 LISTS = ("mix", "feeders", "flows")

@@ -90,6 +90,7 @@ def test_routes_that_lose_money_or_are_full_are_on_the_first_page_when_unchanged
     airfreq.plan(LOSS_MAKER, overrides=kept | {"advice.max_fare_change": 0}, out=tmp_path)
     first = Page(tmp_path).first
     assert "Hold: keep the schedule" in first and "No change was found" in first
+    assert "Holding and the plan both assume what_if.flights.CI.TPE-NRT = 7" in first
     assert "Routes that lose money in this plan (1) TPE-NRT: 51% full, loses" in first
     assert "Full routes (1) TPE-KIX: 99% full, turns away" in first
 
