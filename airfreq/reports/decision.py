@@ -46,6 +46,7 @@ BEHIND_PROFIT = {
     "supply.cost_per_seat_hour": "costs",
     "traffic.passengers": "passenger figures",
 }
+COST_PLUS = "As in the paper, flights keep to set load factors, and fares are cost plus a margin."
 KINDS = {
     "open": "Opened",
     "add": "More flights",
@@ -220,7 +221,8 @@ def _lead(run: Run, routes: pd.DataFrame) -> tuple[str, str]:
         return f"{provisional}{text}" if provisional else text[0].upper() + text[1:]
 
     if not beside_holding(run):
-        return sentence(changes), ""
+        cost_plus = run.info["parts"]["supply"] == "paper" and not is_evaluation(run)
+        return sentence(changes), COST_PLUS * cost_plus
     money, gain = Money.of(run.info), run.info["gain_per_week"]
     changes = changes[0].upper() + changes[1:]
     holding = f"keeping the starting schedule in {run.info['plan_year']} while rivals respond"

@@ -52,7 +52,7 @@ class _Words:
             {
                 "open": f"Open with {flights} a week",
                 "close": f"Close, from {base} a week",
-                "add": f"Add {change} to {base}",
+                "add": f"Add {change} to today's {base}",
                 "cut": f"Cut {change} of {base}",
                 "not flown": "Not flown",
             }.get(row.action, f"Keep {base}")
