@@ -39,3 +39,10 @@ def test_it_shows_connections_advice_and_seasons_and_is_labelled_illustrative():
     assert own["connecting_passengers_per_week"].sum() > 0.3 * own["passengers_per_week"].sum()
     labels = run.tables["assumptions"].set_index("name")["label"]
     assert set(labels[["traffic", "demand", "fleet"]]) == {"illustrative"}
+
+
+def test_aircraft_that_the_plan_gives_up_still_count_for_the_base_year():
+    run = airfreq.plan("example-hub", goal="as-usual", overrides={"loop.low_and_high": False})
+    fleet = run.tables["fleet"].query("airline == 'HUB'")
+    assert (fleet["count"] < fleet["hold_count"]).any()
+    assert not run.tables["notices"]["message"].str.contains("cannot fly").any()
