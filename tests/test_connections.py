@@ -109,6 +109,10 @@ def test_journeys_with_a_history_are_forecast_from_it_and_backfilled(tmp_path):
     markets = planned(case, year=2022).tables["forecasts"].set_index(["origin", "destination"])
     growth = markets["forecast_passengers_per_year"] / markets["base_passengers_per_year"]
     assert growth["SAV", "LAX"] > growth["ATL", "LAX"]
+    total = markets.sum(numeric_only=True)
+    assert total["forecast_passengers_per_year"] == pytest.approx(
+        total["base_passengers_per_year"], rel=0.002
+    ), "the legs stood still"
     year = backfill_year(case, "AA", 2017, 2)
     assert year.status == "converged"
     assert {"market", "flights"} <= set(year.errors["measure"])

@@ -74,7 +74,13 @@ def _from_own_history(question: Question, journeys: pd.DataFrame) -> pd.DataFram
     growth = {name: getattr(forecast, name) / base for name in AMOUNTS}
     known = history.markets[MARKET].assign(**growth, model=forecast.model).dropna()
     found = journeys[MARKET].merge(known, how="left").set_axis(journeys.index)
-    return found[AMOUNTS].mul(journeys["base_passengers"], axis=0).assign(model=found["model"])
+    amounts = found[AMOUNTS].mul(journeys["base_passengers"], axis=0)
+    if case.traffic["year"].nunique() >= case.demand["year"].nunique() and amounts.any(axis=None):
+        # The legs' history is as long, and may have months: it sets the total.
+        amounts *= (
+            journeys["passengers"][found["model"].notna()].sum() / amounts["passengers"].sum()
+        )
+    return amounts.assign(model=found["model"])
 
 
 def _what_if_factors(question: Question, journeys: pd.DataFrame) -> pd.Series:

@@ -12,6 +12,8 @@ from airfreq.runs.run import Run
 FARE_STEP, SIZE_STEP = 0.02, 0.05
 #: A route is full within a point of the highest load factor, or if it turns away a hundredth.
 NEARLY = 0.01
+#: Added flights that leave a route under this load are pointed out.
+THIN_LOAD = 0.65
 
 
 def with_reasons(run: Run, routes: pd.DataFrame) -> pd.DataFrame:
@@ -82,6 +84,8 @@ class _Words:
             cost = revenue - (row.contribution_per_week - row.before_contribution_per_week)
             moves = f"{self._moved('revenue', revenue)} and {self._moved('costs', cost)}"
             text += f" Then {SHARE(row.load_factor)} full, with {moves}."
+        if self.advised and row.change > 0 and row.load_factor < THIN_LOAD:
+            text += " So low a load pays only if the fare and the cost of a flight are right."
         shrinks = row.seats_per_week < row.before_seats_per_week or row.change < 0
         if self.advised and self.scarce and shrinks and row.gain < 0 < row.before_worth:
             text += " It frees aircraft, which are scarce."

@@ -10,7 +10,7 @@ from airfreq.reports.proof import own_proof
 from support import ROOT
 from support.hubs import hub
 from support.pages import Page, number, report_of, sheets, with_tables
-from support.small_cases import by_route, planned, write_case
+from support.small_cases import by_route, flown, planned, write_case
 
 LOSS_MAKER = ROOT / "tests" / "fixtures" / "faults" / "loss-maker"
 
@@ -63,6 +63,13 @@ def test_a_decision_has_the_revenue_and_the_cost_that_it_adds(run):
     )
     said = f"Then {plan['load_factor']:.0%} full, with revenue up EUR {revenue:,.0f} and costs up"
     assert f"{said} EUR {round(cost, -3):,.0f}." in Page(run.folder).first
+
+
+def test_flights_added_at_a_low_load_are_pointed_out(tmp_path, run):
+    traffic = [flown("AA", "TPE-HKG", 9, load=0.5, fare=900), flown("BB", "TPE-HKG", 30)]
+    thin = planned(write_case(tmp_path / "case", traffic), {"goal": "profit"}, out=tmp_path / "run")
+    assert "So low a load pays only if" in Page(thin.folder).first
+    assert "So low a load" not in Page(run.folder).first
 
 
 def test_the_first_page_is_in_the_planners_words(run):
