@@ -3,6 +3,7 @@ from pandas.testing import assert_frame_equal
 
 import airfreq
 from airfreq.backfilling import backfill_question, backfill_year, gather, parse_years
+from airfreq.importing.importer import import_files
 from airfreq.planning import answer
 from airfreq.tasks.batch_summary import backfill_headline
 from support.months import between, monthly_case, months
@@ -115,6 +116,15 @@ def test_the_papers_backtest_is_scored_on_its_table_7_beside_its_own_results():
     assert flights.loc["Hsu and Wen", "wape"] == pytest.approx((3 + 5 + 10 + 1 + 1 + 1 + 1) / 157)
     assert flights.loc["theirs without interaction", "wape"] == pytest.approx(23 / 157)
     assert "no evidence" in backfill_headline(backfill)
+
+
+def test_taoyuans_flights_from_its_months_beat_the_last_quarter(real_data, tmp_path):
+    import_files([real_data / "official" / "taiwan-caa"], tmp_path / "case", airport="TPE")
+    case = airfreq.load_case(tmp_path / "case")
+    for year in (2024, 2023):
+        wape = pooled(gather(case, "CI", [backfill_year(case, "CI", year, 2025 - year)]))["wape"]
+        for measure in ("flights", "flights with openings and closures", "market"):
+            assert wape[measure, "plan"] < wape[measure, "last quarter"]
 
 
 def test_base_years_are_single_ranges_or_lists():
