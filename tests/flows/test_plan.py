@@ -178,6 +178,8 @@ def test_the_flow_plans_both_seasons_as_the_library_does(cli, tmp_path):
     case = monthly_case(tmp_path / "months", months("AA", "TPE-HKG", by_season(20, 10), [2019]))
     ran = cli("plan", tmp_path / "months", "--seasons", "--goal", "as-usual", "--out", "run")
     assert ran.status == 0
-    assert "20 in summer" in ran.out
     same = airfreq.plan(case, seasons=True)
+    summer, winter = same.tables["seasons"]["flights_per_week"]
+    assert f"{summer} in summer" in ran.out
+    assert summer > winter
     assert_frame_equal(airfreq.load_run("run").tables["seasons"], same.tables["seasons"])
