@@ -78,7 +78,7 @@ def beside_holding(run: Run, free: Run) -> Run:
         tables["decisions"] = _decisions(own["decisions"], own["plan"], kept["holding"])
         for name, column, of_holding in (
             ("accounts", "schedule", "^hold$"),
-            ("notices", "message", "so holding means"),
+            ("notices", "message", "so holding means|fleet cannot fly"),
         ):
             now, held = (each[name][column].str.contains(of_holding) for each in (own, kept))
             tables[name] = pd.concat([own[name][~now], kept[name][held]], ignore_index=True)
