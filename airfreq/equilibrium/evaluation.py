@@ -35,6 +35,10 @@ def evaluate_schedule(question: Question, schedule: pd.DataFrame) -> tuple[Study
     named = market_total(rows["flights_per_week"].notna().to_numpy(float), base.market) > 0
     if WHOLE_AIRLINE in schedule:
         named = rows["airline"].isin(given["airline"]).to_numpy()
+    elif (dropped := named & (base.flights > 0) & rows["flights_per_week"].isna()).any():
+        names = listed((rows["airline"] + " " + network.names)[dropped])
+        gone = f"The file replaces each market that it names, so these are not flown: {names}."
+        study = _noting(study, Notice("supply", f"{gone} List them to keep them."))
     flights = np.where(named, rows["flights_per_week"].fillna(0.0), base.flights)
     seats = np.where(named, rows["seats_per_week"], base.seats)
     seats = np.where(np.isnan(seats) | (flights == 0), flights * network.base_size, seats)
@@ -77,8 +81,10 @@ def _with_new_markets(study: Study, flown: Plan) -> Study:
         f"{listed(names)} had no service in the base year, so there is no forecast: their seats "
         f"are taken to be {load_factor:.0%} full, which is illustrative.",
     )
-    return replace(
-        study,
-        demand=replace(demand, size=size, elasticity=np.where(new, 0.0, demand.elasticity)),
-        question=replace(study.question, notices=(*study.question.notices, notice)),
-    )
+    demand = replace(demand, size=size, elasticity=np.where(new, 0.0, demand.elasticity))
+    return _noting(replace(study, demand=demand), notice)
+
+
+def _noting(study: Study, notice: Notice) -> Study:
+    question = study.question
+    return replace(study, question=replace(question, notices=(*question.notices, notice)))

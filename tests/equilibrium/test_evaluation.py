@@ -27,6 +27,7 @@ def test_a_schedule_replaces_its_whole_market_and_no_other(tmp_path):
     flights = by_route(airfreq.load_run(tmp_path / "run"))
     assert flights.xs("TPE-HKG", level="route").to_dict() == {"AA": 3.5, "BB": 0, "CC": 0, "DD": 7}
     assert flights["AA", "TPE-NRT"] == 14
+    assert run.tables["notices"]["message"].str.contains("not flown: BB TPE-HKG.* CC TPE-HKG").any()
     assert by_route(run, "fare")["AA", "TPE-HKG"] == 250
     assert by_route(run, "load_factor")["DD", "TPE-HKG"] == pytest.approx(0.95)
     assert run.plan.groupby("destination")["share"].sum().tolist() == pytest.approx([1, 1, 1])
