@@ -41,6 +41,8 @@ class Context:
 
     tables: Mapping[str, pd.DataFrame]
     shock_years: frozenset[int] = frozenset()
+    #: Whether to look for rows that sum others, which an import has done as it read them.
+    sums: bool = True
 
     @cached_property
     def flown(self) -> pd.DataFrame:
@@ -96,7 +98,7 @@ def with_derived(name: str, frame: pd.DataFrame, context: Context) -> pd.DataFra
     return pd.concat([frame, pd.DataFrame(columns, index=frame.index)], axis=1)
 
 
-def _against_totals(rows: pd.DataFrame, market_period: pd.Series) -> Columns:
+def _against_totals(rows: pd.DataFrame, market_period: pd.Series, context: Context) -> Columns:
     """What a market's airlines claim of it, and the market's passengers."""
     is_total = rows["airline"] == ""
     # As in markets.one_way, a route's two directions count as their mean.
@@ -114,7 +116,8 @@ def _against_totals(rows: pd.DataFrame, market_period: pd.Series) -> Columns:
         columns[f"airlines_{name}"] = claimed
         columns[f"{name}_of_total"] = (claimed / total).where(is_total & rows[name].ge(0))
         columns[f"all_{name}"] = total.fillna(claimed)
-    return columns | {"is_no_sum": ~looks_like_sum(rows)}
+    sums = looks_like_sum(rows) if context.sums else pd.Series(False, index=rows.index)
+    return columns | {"is_no_sum": ~sums}
 
 
 def _flown(rows: pd.DataFrame, context: Context, weeks: float) -> Columns:
@@ -130,7 +133,7 @@ def _flown(rows: pd.DataFrame, context: Context, weeks: float) -> Columns:
     passengers_known = passengers.notna() | total_given.mask(is_total, all_airlines_give)
     routes = route_names(rows)
     return {
-        **_against_totals(rows, market_period),
+        **_against_totals(rows, market_period, context),
         **_against_positions(rows, routes, context),
         "stops_differ": _ends_and_stops_differ(rows),
         "flights_per_week": flights / weeks,
@@ -177,7 +180,7 @@ def _demand(rows: pd.DataFrame, context: Context) -> Columns:
     too_late = len(context.flown) > 0 and rows["year"].min() > context.flown["year"].max()
     return {
         "airline_known": _airline(rows, context)["airline_known"] | (rows["airline"] == OTHER),
-        **_against_totals(rows, market_year),
+        **_against_totals(rows, market_year, context),
         "ends_differ": (rows["origin"] != rows["destination"]) | (rows["origin"] == ""),
         "imbalance": (most / least.clip(lower=1)).where(most >= SMALL_MARKET_PASSENGERS),
         "places_known": pd.Series(~rows.index.isin(unserved.index), index=rows.index),
@@ -353,14 +356,18 @@ def _either_way(stops: pd.Series) -> pd.Series:
 
 
 def _stops_differ(routes: pd.Series) -> pd.Series:
-    stops = {route: route.split("-") for route in routes.unique()}
-    return routes.isin([r for r, s in stops.items() if all(s) and len(set(s)) == len(s) > 1])
+    places, texts = pd.factorize(routes)
+    stops = (route.split("-") for route in texts.to_numpy(object))
+    sound = np.array([all(s) and len(set(s)) == len(s) > 1 for s in stops], bool)
+    return pd.Series(sound[places], index=routes.index)
 
 
 def _ends_and_stops_differ(rows: pd.DataFrame) -> pd.Series:
     # Blank and hyphenated ends have rules of their own.
     sound = rows["origin"].str.fullmatch("[^-]+") & rows["destination"].str.fullmatch("[^-]+")
-    return ~sound | _stops_differ(route_names(rows))
+    differ, stopping = rows["origin"] != rows["destination"], rows["via"] != ""
+    differ[stopping] = _stops_differ(route_names(rows[stopping]))
+    return ~sound | differ
 
 
 def _country_known(countries: pd.Series) -> pd.Series:

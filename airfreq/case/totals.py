@@ -57,14 +57,19 @@ def regional_totals(rows: pd.DataFrame, period: Sequence[str]) -> np.ndarray:
         regions = [p for p in places if p in _EVERYWHERE or not (len(p) == 3 or is_placed(p))]
         cities = city_codes(places)
         wholes = [place for place, city in cities.items() if iata_code(place) == city]
+        in_city = rows[other].isin([p for p in cities if cities[p] in map(cities.get, wholes)])
+        in_city &= rows[end].isin(rows.loc[rows[other].isin(wholes), end].unique())
+        beside = rows[end].isin(rows.loc[rows[other].isin(regions), end].unique()).to_numpy()
         for keys in ([*period, end, "airline"], [*period, end]):
-            if wholes:
-                own = rows[other].isin(list(cities)).to_numpy() & ~found
+            if (own := in_city.to_numpy() & ~found).any():
                 near = rows[own].assign(city=rows.loc[own, other].map(cities))
                 exact = _sums(near, [*keys, "city"], 1e-9) & near[other].isin(wholes)
                 found[own] = exact & (near["passengers"] >= FEWEST_PASSENGERS)
-            while regions and (more := _of_regions(rows[~found], keys, other, regions)).any():
-                found[~found] = more
+            # Once countries are taken out, their airports stand next to their continent.
+            while (own := beside & ~found).any():
+                found[own] = _of_regions(rows[own], keys, other, regions)
+                if not found[own].any():
+                    break
     return found
 
 

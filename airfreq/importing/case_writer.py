@@ -1,7 +1,6 @@
 """The case that an import adds to: reading what is there, and replacing it all or not at all."""
 
 import hashlib
-import io
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
@@ -23,7 +22,7 @@ from airfreq.case.settings import Settings
 from airfreq.errors import InputError, StorageError
 from airfreq.files import whole_file
 from airfreq.importing.edits import shaped
-from airfreq.importing.ledger import FOLDER, Choices, Writers, write_parquet
+from airfreq.importing.ledger import FOLDER, Choices, Writers, parquet_bytes
 from airfreq.tables.table import decode, find_header, find_table, read_sheets
 
 #: Where a table goes, as its user saved it, before an import writes it anew.
@@ -162,11 +161,9 @@ def table_writers(target: Target, name: str, rows: pd.DataFrame, choices: Choice
 
 
 def _parquet(rows: pd.DataFrame) -> bytes:
-    blank = {name: "" if rows[name].dtype == "str" else np.nan for name in rows}
+    blank = {name: np.nan if pd.api.types.is_numeric_dtype(rows[name]) else "" for name in rows}
     filled = [name for name in rows if (rows[name].notna() & (rows[name] != blank[name])).any()]
-    content = io.BytesIO()
-    write_parquet(rows[filled], content)
-    return content.getvalue()
+    return parquet_bytes(rows[filled])
 
 
 def _csv(rows: pd.DataFrame, name: str) -> bytes:

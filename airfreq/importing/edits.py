@@ -136,7 +136,7 @@ def _validation(schema: Schema, table: pd.DataFrame) -> Validation:
     unread = [f"{n}_{how}" for n in schema.of_kind(*NUMBERS) for how in ("unreadable", "ambiguous")]
     frame = table[list(schema.columns)].reset_index(drop=True).assign(**dict.fromkeys(unread, ""))
     raw = RawTable(f"{schema.name}.csv", frame, given=tuple(schema.columns))
-    return check_tables({schema.name: raw}, Context({}))
+    return check_tables({schema.name: raw}, Context({}, sums=False))
 
 
 def _held_back(

@@ -6,13 +6,15 @@ from dataclasses import replace
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from airfreq.case.code_tables import code_table
 from airfreq.case.renames import Renamer
 from airfreq.case.schema import FLEET
 from airfreq.importing.edits import shaped
 from airfreq.importing.flown import Flown
-from airfreq.importing.frames import firsts, recoded, summed
+from airfreq.importing.frames import recoded, summed
 from airfreq.importing.reading import T100
 from airfreq.notes import listed
 
@@ -45,24 +47,25 @@ def with_type_names(flown: Flown, given: Mapping[str, str]) -> Flown:
 
 
 def route_types(flown: Flown) -> pd.api.extensions.ExtensionArray:
-    """`B787-9|B777-300` for each route."""
+    """`B787-9|B777-300` for each route, the most flown first."""
     types = _regular(flown.types)
-    names = types["aircraft"].astype("str").set_axis(types["route"])
-    rank = types.groupby("route").cumcount().to_numpy()
-    joined = names[rank == 0]
-    for place in range(1, rank.max(initial=0) + 1):
-        joined = joined + (SEPARATOR + names[rank == place]).reindex(joined.index, fill_value="")
-    return joined.reindex(flown.routes.index, fill_value="").array
+    route, names = types["route"].to_numpy(), pa.array(types["aircraft"]).cast(pa.string())
+    flights = types["flights"].to_numpy()
+    # One key sorts several times faster than two.
+    order = np.argsort(route - flights / (2 * flights.max(initial=0) + 1), kind="stable")
+    starts = np.searchsorted(route[order], np.arange(len(flown.routes) + 1))
+    lists = pa.ListArray.from_arrays(starts.astype(np.int32), names.take(order))
+    return pd.array(pc.binary_join(lists, SEPARATOR), dtype="str")
 
 
 def _regular(types: pd.DataFrame) -> pd.DataFrame:
-    """The types that matter on each route, the most flown first."""
+    """The types that matter on each route: the most flown, and those that are no substitutes."""
     types = summed(types, ["route", "aircraft"], {"flights": types["flights"].fillna(1.0)})
-    types = types.take(np.lexsort([-types["flights"].to_numpy(), types["route"].to_numpy()]))
-    ids = pd.factorize(types["route"])[0]
-    regular = types["flights"].to_numpy() >= REGULAR_SHARE * np.bincount(ids, types["flights"])[ids]
-    regular[firsts(ids)] = True
-    return types[regular]
+    route, flights = types["route"].to_numpy(), types["flights"].to_numpy()
+    most = np.zeros(route.max(initial=0) + 1)
+    np.maximum.at(most, route, flights)
+    least = np.minimum(most, REGULAR_SHARE * np.bincount(route, flights, len(most)))
+    return types[flights >= least[route]]
 
 
 def fleet_rows(flown: Flown) -> pd.DataFrame:

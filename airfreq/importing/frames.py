@@ -12,18 +12,39 @@ Ids = NDArray[np.int64]
 
 def constant(text: str, length: int) -> pd.Categorical:
     """A column that holds one text."""
-    return pd.Categorical.from_codes(np.zeros(length, np.int8), [text])
+    return _categorical(np.zeros(length, np.int8), [text])
 
 
 def recoded(column: pd.Series, change: Callable[[str], str]) -> pd.Categorical:
     """Apply `change` once to each distinct text of a column."""
-    texts = column.astype("category").cat
-    old = texts.categories.tolist()
+    column = column.astype("category")
+    old = _texts(column)
     new = [change(text) for text in old]
     if new == old:
-        return pd.Categorical(column)
+        return column.array
     codes, names = pd.factorize(pd.Index(new, dtype="str"))
-    return pd.Categorical.from_codes(codes[texts.codes], names, validate=False)
+    return pd.Categorical.from_codes(codes[column.array.codes], names, validate=False)
+
+
+def same_text(first: pd.Series, second: pd.Series) -> np.ndarray:
+    """Where two categorical columns are equal."""
+    place = {text: n for n, text in enumerate(_texts(second))}
+    codes = np.array([place.get(text, -1) for text in _texts(first)], np.int32)
+    return codes.take(first.array.codes) == second.array.codes
+
+
+def has_text(column: pd.Series, *texts: str) -> np.ndarray:
+    """Where a categorical column is one of `texts`."""
+    return np.array([text in texts for text in _texts(column)], bool).take(column.array.codes)
+
+
+def _texts(column: pd.Series) -> list[str]:
+    # Going through Arrow's strings one by one, as `tolist` does, is many times slower.
+    return column.array.categories.to_numpy(object).tolist()
+
+
+def _categorical(codes: np.ndarray, texts: list[str]) -> pd.Categorical:
+    return pd.Categorical.from_codes(codes, pd.Index(texts, dtype="str"), validate=False)
 
 
 def stacked(frames: Sequence[pd.DataFrame]) -> pd.DataFrame:
@@ -32,10 +53,14 @@ def stacked(frames: Sequence[pd.DataFrame]) -> pd.DataFrame:
     for name in frames[0]:
         parts = [frame[name] for frame in frames]
         if isinstance(parts[0].dtype, pd.CategoricalDtype):
-            names = sorted({text for part in parts for text in part.cat.categories.tolist()})
-            kind = pd.CategoricalDtype(pd.Index(names, dtype="str"))
-            codes = [part.cat.set_categories(kind.categories).cat.codes for part in parts]
-            columns[name] = pd.Categorical.from_codes(np.concatenate(codes), dtype=kind)
+            texts = [_texts(part) for part in parts]
+            place = {text: n for n, text in enumerate(sorted(set().union(*texts)))}
+            size = np.min_scalar_type(-len(place) - 1)
+            codes = [
+                np.array([place[text] for text in own], size).take(part.array.codes)
+                for own, part in zip(texts, parts, strict=True)
+            ]
+            columns[name] = _categorical(np.concatenate(codes), list(place))
         else:
             columns[name] = np.concatenate(parts)
     return pd.DataFrame(columns, copy=False)

@@ -1,6 +1,7 @@
 """`airfreq import`: from publishers' downloads to a case that can be planned."""
 
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pandas as pd
@@ -39,12 +40,13 @@ def import_files(
     """
     out = Path(out).expanduser()
     airport = (airport or "").strip().upper()
-    with locked(out):
+    with locked(out), ThreadPoolExecutor(1) as pool:
         target, ledger = open_target(out), read_ledger(out)
         named = _read_all([Path(path).expanduser() for path in paths], target)
         readings = [reading for _, reading in named]
         changes = Changes(target, ledger, airport, annualise)
         changes.notes += add(ledger, named, changes.traffic, changes.demand)
+        ledger.start_encoding(pool)
         _choose_airport(changes, readings)
         _name_aircraft(changes, readings)
         updates.update_tables(changes)

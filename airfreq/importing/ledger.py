@@ -3,16 +3,18 @@
 docs/import.md describes the files. Later versions must go on reading them.
 """
 
+import io
 import json
 from collections.abc import Callable, Sequence
+from concurrent.futures import Executor, Future
 from dataclasses import asdict, dataclass, field
 from functools import partial
 from pathlib import Path
-from typing import IO
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
+import pyarrow.parquet as pq
 
 from airfreq.errors import InputError
 from airfreq.importing import edits
@@ -69,10 +71,20 @@ class Ledger:
     tables: dict[str, pd.DataFrame] = field(default_factory=dict)
     choices: Choices = field(default_factory=Choices)
     changed: set[str] = field(default_factory=set)
+    _encoding: dict[str, Future[bytes]] = field(default_factory=dict)
 
     def put(self, name: str, table: pd.DataFrame) -> None:
         self.tables[name] = table
         self.changed.add(name)
+
+    def start_encoding(self, pool: Executor) -> None:
+        """Encode the new traffic, which is final once it is added, while tables are built."""
+        for name in self.changed.intersection(PUBLISHERS):
+            self._encoding[name] = pool.submit(parquet_bytes, self.tables[name])
+
+    def _store(self, name: str, path: Path) -> None:
+        ahead = self._encoding.get(name)
+        path.write_bytes(ahead.result() if ahead else parquet_bytes(self.tables[name]))
 
     def periods(self, source: str) -> pd.DataFrame:
         """The parts and periods that a source's files report on, whether or not anything flew."""
@@ -85,9 +97,7 @@ class Ledger:
         writers: Writers = {}
         for name in TABLES + WRITTEN:
             if name in self.changed:
-                writers[case / FOLDER / f"{name}.parquet"] = partial(
-                    write_parquet, self.tables[name]
-                )
+                writers[case / FOLDER / f"{name}.parquet"] = partial(self._store, name)
         return writers | {case / FOLDER / CHOICES: partial(Path.write_text, data=text)}
 
 
@@ -239,7 +249,13 @@ def _newest_series(old: pd.DataFrame | None, new: pd.DataFrame) -> tuple[pd.Data
     return pd.concat([old[~replaced & ~rebased], new], ignore_index=True), notes
 
 
-def write_parquet(table: pd.DataFrame, path: Path | IO[bytes]) -> None:
-    """Write quickly: dictionaries only for the columns that gain by them."""
+def parquet_bytes(table: pd.DataFrame) -> bytes:
+    """Encode quickly: dictionaries only for the columns that gain by them, and NaN as it is."""
     texts = [name for name in table if not pd.api.types.is_float_dtype(table[name])]
-    table.to_parquet(path, index=False, use_dictionary=texts, write_statistics=False)
+    columns = {name: pa.array(table[name], from_pandas=name in texts) for name in table}
+    fields = [pa.field(name, cells.type, cells.null_count > 0) for name, cells in columns.items()]
+    content = io.BytesIO()
+    pq.write_table(
+        pa.table(columns, pa.schema(fields)), content, use_dictionary=texts, write_statistics=False
+    )
+    return content.getvalue()

@@ -34,7 +34,8 @@ def monthly_rows(
     )
     with np.errstate(invalid="ignore"):
         fare = (months["revenue"].to_numpy() / months["fare_passengers"].to_numpy())[order]
-    rows = routes[["year", *ROUTE]].take(route[order]).reset_index(drop=True)
+    keys = routes[["year", *ROUTE]].astype(dict.fromkeys(ROUTE, "category"))
+    rows = keys.take(route[order]).reset_index(drop=True)
     # A single month may be odd where its year is sound, and then keeps its passengers alone.
     rows = rows.assign(
         month=month[order],

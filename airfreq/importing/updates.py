@@ -141,7 +141,7 @@ def _update_traffic(changes: Changes, built: Rebuilt, now: pd.DataFrame, theirs:
         return
     monthly = built.monthly
     if result.kept or len(result.imported) < len(traffic):
-        monthly = following(monthly, traffic, result.table)
+        monthly = following(edits.shaped(monthly, MONTHLY), traffic, result.table)
     label = f"estimated: {publishers}, with quarters spread by days" if built.spread else published
     edited = changes.target.is_edited("monthly", changes.ledger.choices)
     if edited or len(monthly) <= MOST_CSV_MONTHS or OWN in sources:

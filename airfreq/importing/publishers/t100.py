@@ -9,7 +9,15 @@ import pandas as pd
 from airfreq.case.columns import absent
 from airfreq.case.places import locate
 from airfreq.case.schema import AIRPORTS
-from airfreq.importing.frames import constant, firsts, group_ids, recoded, stacked
+from airfreq.importing.frames import (
+    constant,
+    firsts,
+    group_ids,
+    has_text,
+    recoded,
+    same_text,
+    stacked,
+)
 from airfreq.importing.publishers.transtats import Layout
 from airfreq.importing.reading import T100, Reading, coverage, traffic_rows
 from airfreq.tables.periods import PERIOD
@@ -47,14 +55,13 @@ def _read(pieces: Iterator[pd.DataFrame]) -> Reading:
 def _faults(piece: pd.DataFrame) -> dict[str, Any]:
     service = piece.get("class", pd.Series(constant("F", len(piece))))
     origin, destination = (piece[end] for end in ENDS)
-    nameless = (origin == "") | (destination == "")
-    same = origin.cat.set_categories(destination.cat.categories).cat.codes == destination.cat.codes
+    named = [piece[name] for name in (*ENDS, "airline") if name in piece]
     return {
-        "freighters": service.isin(ALL_CARGO),
-        "charters and other unscheduled flights": ~service.isin(SCHEDULED_PASSENGER),
+        "freighters": has_text(service, *ALL_CARGO),
+        "charters and other unscheduled flights": ~has_text(service, *SCHEDULED_PASSENGER),
         "no departures": ~(piece["flights"] > 0),
-        "no airline or airport": nameless | (piece.get("airline", "?") == ""),
-        "flights back to the same airport": same,
+        "no airline or airport": np.any([has_text(column, "") for column in named], axis=0),
+        "flights back to the same airport": same_text(origin, destination),
         "no seats": ~(piece["passengers"] > 0) & ~(piece.get("seats", piece["passengers"]) > 0),
     }
 
