@@ -112,7 +112,7 @@ def _is_above(row: Sequence[str], label_columns: Sequence[int]) -> bool:
 
 
 def _is_below(row: Sequence[str], label_columns: Sequence[int]) -> bool:
-    cells = [cell for cell in row if cell]
+    cells = [cell for cell in row if cell.strip("-")]
     labelled = any(n < len(row) and row[n] for n in label_columns)
     worded = all(
         is_period(cell) or not readings(cell) or split_unit(normal_header(cell))[1]

@@ -123,6 +123,7 @@ def _plain(text: str) -> str:
     text = unicodedata.normalize("NFKC", text).casefold().strip()
     if re.fullmatch(r"[2-6]\d{4}(\.0+)?", text):
         return str(_SPREADSHEET_DAY_0 + datetime.timedelta(int(text[:5])))
+    text = re.sub(r"^(\d{4})[.,]0{1,2}$", r"\1", text)
     text = re.sub(rf"\b([1-4])(?:st|nd|rd|th|er|e|o|°|\.)? ?{_QUARTER}\b\.?", r"q\1", text)
     text = re.sub(rf"\b{_QUARTER}\.? ?([1-4])\b|第([1-4])季度?", r"q\1\2", text)
     text = re.sub(r"([^\W\d]{3,})\.? ?[-/–] ?([^\W\d]{3,})", _two_months, text)

@@ -227,7 +227,8 @@ def test_a_mistyped_mapping_is_refused_with_the_headers(desk):
 
 
 @pytest.mark.parametrize(
-    ("header", "figure"), [("Distance (km)", 706), ("km", 706), ("Length, NM", 381.2)]
+    ("header", "figure"),
+    [("Distance (km)", 706), ("km", 706), ("Length", "706 km"), ("Length, NM", 381.2)],
 )
 def test_kilometres_and_nautical_miles_are_converted(desk, header, figure):
     desk.put("case.toml", f'import.columns.miles = "{header}"')

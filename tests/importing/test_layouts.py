@@ -142,6 +142,7 @@ def test_every_table_of_a_case_imports_as_it_is(desk):
         "year,route,Passengers,,\n,,Inbound,Outbound,Total\n2024,SYD-MEL,1100,1300,2400",
         "year,route,way,passengers\n2024,SYD-MEL,Arrivals,1100\n2024,SYD-MEL,Departures,1300",
         "year,route,way,passengers\n2024,SYD-MEL,Departures,1300\n2024,MEL-SYD,Arrivals,1100",
+        "year,route,passengers,distance\n,,-,km\n2024,SYD-MEL,1200,706",
         "year,route,passengers\n2024-25,SYD-MEL,1200",
         "year,month,route,passengers\n2024,Annual,SYD-MEL,1200",
         "year,quarter,route,passengers\n"

@@ -22,6 +22,11 @@ def test_anac_gives_scheduled_paying_passengers_under_iata_codes(desk, underscor
     assert "3,000  left out: unscheduled" in said and "3,000  left out: through" in said
 
 
+def test_anacs_hours_do_not_make_decimals_of_grouped_passengers(desk):
+    desk.imports([row | {"PASSAGEIROS PAGOS": "1,500"} for row in anac_rows()])
+    assert desk.figures("passengers", "block_hours") == [(18_000, 1.05)]
+
+
 def test_eurostats_measures_and_periods_count_once(desk):
     rows = eurostat_rows(
         {"PAS_CRD": 2000, "PAS_BRD": 2100, "PAS_CRD_DEP": 900, "CAF_PAS": 20, "ST_PAS": 3000}
@@ -102,8 +107,9 @@ def test_the_inventory_gives_numbers_and_t100_their_hours(desk):
     assert desk.figures("count", "block_hours_per_day", name="fleet") == [(1, 10.5)]
 
 
-def test_an_inventory_alone_makes_a_fleet(desk):
-    assert "illustrative 10 hours" in desk.imports(inventory(3))
+@pytest.mark.parametrize("resaved", [{}, {"YEAR": "2023.0", "AIRCRAFT_TYPE": "6,141"}])
+def test_an_inventory_alone_makes_a_fleet(desk, resaved):
+    assert "illustrative 10 hours" in desk.imports(inventory(3, **resaved))
     assert desk.figures("aircraft", "seats", "count", name="fleet") == [("B737-800", 166, 3)]
 
 

@@ -11,7 +11,7 @@ from airfreq.importing.reading import ANAC, Reading, plain_code, traffic_rows
 from airfreq.importing.streaming import large_table
 from airfreq.notes import listed
 from airfreq.tables.periods import read_dates, with_year
-from airfreq.tables.table import Sheet, find_header, find_table
+from airfreq.tables.table import Sheet, Table, find_header, find_table
 from airfreq.tables.units import KILOMETRES_PER_MILE
 
 TEXTS = {
@@ -47,10 +47,9 @@ def read_statistics(sheet: Sheet, large: Download | None = None) -> Reading | No
         raise InputError(
             f"{sheet.file}: this ANAC table lacks {listed(missing)}. Download it again."
         )
-    table = replace(table, numeric=tuple(NUMBERS.values()), small=(NUMBERS["block_hours"],))
     cells = table.cells
     texts = {n: each_text(cells[h], plain_code) for n, h in TEXTS.items() if h in cells}
-    rows = pd.DataFrame(texts | {n: table.numbers(h) for n, h in NUMBERS.items() if h in cells})
+    rows = pd.DataFrame(texts | {n: _numbers(table, h) for n, h in NUMBERS.items() if h in cells})
     for name in rows.columns.intersection(list(NUMBERS)):
         if len(bad := rows.index[rows[name] < 0]):
             raise InputError(
@@ -74,3 +73,10 @@ def read_statistics(sheet: Sheet, large: Download | None = None) -> Reading | No
     if "group" not in texts:
         reading.notes.append("It has no GRUPO DE VOO, so charters count as scheduled flights.")
     return reading
+
+
+def _numbers(table: Table, header: str) -> pd.Series:
+    """Hours have a decimal comma, and the other figures are whole, so each column tells its own."""
+    alone = replace(table, cells=table.cells[[header]], numeric=(header,))
+    hours = header == NUMBERS["block_hours"]
+    return replace(alone, small=(header,) * hours, large=(header,) * (not hours)).numbers(header)

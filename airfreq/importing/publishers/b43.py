@@ -1,5 +1,6 @@
 """BTS Form 41 schedule B-43: every aircraft of every US airline, at the end of each year."""
 
+import re
 from dataclasses import replace
 
 import pandas as pd
@@ -33,7 +34,7 @@ def read_inventory(sheet: Sheet) -> Reading | None:
         {
             "year": read_dates(cells["year"], sheet.file)["year"],
             "airline": each_text(cells[carrier], plain_code),
-            "type": each_text(cells["aircraft_type"], lambda text: text.split(".")[0].lstrip("0")),
+            "type": each_text(cells["aircraft_type"], _type_code),
             "seats": table.numbers("number_of_seats"),
             "count": 1.0,
         }
@@ -55,3 +56,8 @@ def read_inventory(sheet: Sheet) -> Reading | None:
             ["year", "airline", "type"], as_index=False
         ).sum()
     return reading
+
+
+def _type_code(text: str) -> str:
+    """A spreadsheet may make `6121` into `6,121` or `6121.0`."""
+    return re.sub(r"[.,]0{1,2}$|[.,\s]", "", text).lstrip("0")

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from airfreq.case.columns import RawTable, clock_hours, each_text
 from airfreq.case.markets import AMOUNTS, MARKET
@@ -32,7 +33,9 @@ from airfreq.importing.reading import (
 from airfreq.notes import listed
 from airfreq.tables.periods import read_dates
 from airfreq.tables.table import TOTAL, Sheet, find_header, find_table, normal_header
+from airfreq.tables.units import KILOMETRES_PER_MILE
 
+_KILOMETRES = r"(?i) ?kms?$"
 _SUM = rf"(?i:{TOTAL.removeprefix('(?i)')}|.*\b(?:ytd|year to date)\b.*)"
 
 
@@ -200,11 +203,16 @@ def _rows(own: OwnTable, reading: Reading) -> pd.DataFrame:
         }
         cells = cells.assign(block_hours=cells["block_hours"].replace(clocks))
         table = replace(table, exact=table.exact.union(clocks.values()))
+    factors: dict[str, ArrayLike] = dict(own.factors)
+    if "miles" in cells and (km := cells["miles"].str.contains(_KILOMETRES)).any():
+        cells = cells.assign(miles=cells["miles"].str.replace(_KILOMETRES, "", regex=True))
+        factors["miles"] = np.where(km, 1 / KILOMETRES_PER_MILE, factors.get("miles", 1))
+        reading.notes.append("Kilometres are converted to miles.")
     table = replace(table, cells=cells)
     rows = row_periods(table, reading.notes)
     for name in NUMBERS:
         rows[name] = (
-            table.numbers(name).to_numpy() * own.factors.get(name, 1) if name in cells else np.nan
+            table.numbers(name).to_numpy() * factors.get(name, 1) if name in cells else np.nan
         )
     paired = [name for name in AMOUNTS if f"{name}_in" in cells]
     for name in paired:
