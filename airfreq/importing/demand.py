@@ -178,6 +178,12 @@ def _of_case(
         near = rows[MARKET].isin(chosen).any(axis=1)
         balance.leave_out("markets of other airports", rows.loc[~near, "passengers"].sum())
         rows = rows[near]
+        if not near.all():
+            result.notes.append(
+                "With --airport, demand has only the journeys that start or end there, so those "
+                "who connect there stay with their legs. To plan a hub's connections, import "
+                "without it."
+            )
     named = result.airports["city"].isin(pd.concat([rows[end] for end in MARKET]).unique())
     result.airports = result.airports[named]
     return added_up(oriented(rows, like), _KEYS).round({"passengers": 2, "fare": 2})

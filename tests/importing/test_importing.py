@@ -158,7 +158,7 @@ def test_a_full_disk_leaves_the_case_as_it_was(desk, monkeypatch):
     def fail(*_, **__):
         raise OSError(errno.ENOSPC, "")
 
-    monkeypatch.setattr(pd.DataFrame, "to_parquet", fail)
+    monkeypatch.setattr("pyarrow.parquet.write_table", fail)
     with pytest.raises(StorageError, match="No space"):
         desk.imports(segments(year=2024))
     assert desk.snapshot() == before

@@ -118,3 +118,4 @@ def test_t100_and_the_survey_plan_with_connections(desk):
     flows = airfreq.plan(desk.case, overrides={"horizon_years": 0}).tables["itineraries"]
     connecting = flows[flows["route"].str.contains("-DEN-")]
     assert 52 * connecting["passengers_per_week"].sum() == pytest.approx(20_000, rel=0.25)
+    assert "To plan a hub's connections" in desk.imports(segments(**legs), airport="DEN")
