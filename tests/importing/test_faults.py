@@ -331,10 +331,10 @@ def test_a_month_with_blank_passengers_does_not_cost_its_route_the_year(desk):
 
 @pytest.mark.parametrize(("years", "each"), [([2018], 18_000), ([2017, 2018], 9000)])
 def test_figures_that_stand_under_both_codes_year_after_year_count_once(desk, years, each):
-    rows = [[y, "JFK", code, "TK", 90, 9000] for y in years for code in ("ISL", "IST")]
+    rows = [[y, "JFK", code, "TK", 90, 9000] for y in years for code in ("TSE", "NQZ")]
     path = desk.save([["year", *HEADER], *rows])
     desk.imports(path)
-    assert desk.figures("destination", "passengers") == [("IST", each)] * len(years)
+    assert desk.figures("destination", "passengers") == [("NQZ", each)] * len(years)
     desk.put("traffic.csv", path.read_text())
     assert load_case(desk.case).traffic["passengers"].tolist() == [each] * len(years)
 
