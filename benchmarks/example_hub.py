@@ -22,8 +22,8 @@ YEARS = (2023, 2024, 2025)
 CITIES = {
     "STL": (5.0, 0.05),
     "BOS": (4.0, 0.25),
-    "LGA": (6.0, 0.05),
-    "DCA": (4.0, 0.05),
+    "EWR": (6.0, 0.05),
+    "IAD": (4.0, 0.05),
     "PIT": (1.6, 0.1),
     "MCO": (4.5, -0.2),
     "RSW": (1.5, -0.6),
@@ -39,7 +39,7 @@ HUB = "STL"
 ROUTES = {
     "HUB": [f"{HUB}-{city}" for city in CITIES if city != HUB],
     "LOW": ["STL-MCO", "STL-DEN", "STL-PHX", "STL-LAX", "BOS-MCO", "PIT-MCO"],
-    "NAT": ["STL-LGA", "STL-DEN", "DEN-LGA", "DEN-LAX", "DEN-SEA", "LGA-LAX", "BOS-LAX"],
+    "NAT": ["STL-EWR", "STL-DEN", "DEN-EWR", "DEN-LAX", "DEN-SEA", "EWR-LAX", "BOS-LAX"],
 }
 #: Where each airline connects, and its weight in a market beside another with the same stops.
 CONNECTS_AT = {"HUB": "STL", "NAT": "DEN"}

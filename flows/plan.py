@@ -11,6 +11,7 @@ from airfreq.planning import answer
 from airfreq.runs.run import Run
 from airfreq.runs.store import RunFolder, open_run
 from airfreq.seasonal import by_seasons, plan_seasons
+from airfreq.tasks.artifacts import outcome
 from airfreq.tasks.folders import out_folder
 from airfreq.tasks.forecast import forecast
 from airfreq.tasks.ingest import checked
@@ -86,4 +87,4 @@ def plan_flow(
         elif run is None:
             run = worked_out(question, folder)
         run = publish(folder, whole(run))
-    return flow_ended(run, run.headline, converged=run.converged)
+    return flow_ended(run, outcome(run), converged=run.converged)

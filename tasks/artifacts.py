@@ -49,17 +49,18 @@ def show_validation(name: str, validation: Validation) -> None:
 def show_run(run: Run) -> None:
     """The plan, and how its rounds went."""
     blocks = [*run_blocks(run, MOST_ROWS), f"The files are in {run.folder}"]
-    show("plan", f"{run.title}: {run.headline}{_gain(run)}", blocks)
+    show("plan", f"{run.title}: {outcome(run)}", blocks)
     if run.info["interaction"] and "seasons" not in run.tables:
         show_chart("convergence", f"{run.title}, round by round", convergence_svg(run))
     if run.folder:
         show_links(run.folder)
 
 
-def _gain(run: Run) -> str:
+def outcome(run: Run) -> str:
+    """Whether a run converged, and what it gains."""
     if (gain := run.info.get("gain_per_week")) is None:
-        return ""
-    return f" Modelled gain over holding: {Money.of(run.info).rough(gain)} a week."
+        return run.headline
+    return f"{run.headline} Modelled gain over holding: {Money.of(run.info).rough(gain)} a week."
 
 
 def show_links(folder: Path) -> None:

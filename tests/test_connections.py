@@ -197,3 +197,11 @@ def test_advice_that_cuts_at_a_hub_without_demand_says_that_feed_is_not_counted(
         run = planned(write_case(tmp_path / name, traffic, **tables), goal="profit")
         said = run.tables["notices"]["message"].str.contains("Feed is not counted.*at ATL")
         assert said.any() == (name == "legs")
+
+
+def test_demand_may_name_an_iata_city_with_no_airports_table(tmp_path):
+    traffic = [flown("AA", "HEL-LHR", 14), flown("AA", "HEL-OUL", 14)]
+    demand = [journey("HEL", "LON", 1500, 200), journey("OUL", "LON", 500, 250)]
+    run = planned(write_case(tmp_path, traffic, demand=demand))
+    assert set(run.tables["itineraries"]["route"]) == {"HEL-LHR", "OUL-HEL-LHR"}
+    assert not run.tables["notices"]["message"].str.contains("no route serves").any()

@@ -1,6 +1,6 @@
 """The airline that takes advice: the most profit on its own accounts, in bounded steps."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -9,7 +9,7 @@ from airfreq.airlines.game import Game
 from airfreq.airlines.launches import launching, with_launches
 from airfreq.airlines.search import Objective, best_response
 from airfreq.airlines.strategy import Response, Strategy, Turn
-from airfreq.arrays import Bools, Floats
+from airfreq.arrays import Bools, Floats, Ints
 from airfreq.network.fleet import Airline
 
 #: Parts of `advice.max_fare_change`.
@@ -18,14 +18,18 @@ FARE_STEPS = np.array([0, -0.5, 0.5, -1, 1])
 FARE_HURDLE = 0.005
 
 
+@dataclass(frozen=True, eq=False)
 class ForProfit(Strategy):
     """It chooses flights, aircraft and fares, and foresees that rivals' fares will follow."""
+
+    #: By route: the flights that it would have if it held.
+    held: Ints
 
     def respond(self, game: Game, turn: Turn) -> Response:
         """No implied cost or benefit enters."""
         airline = turn.airline
         cost = game.variable_cost[airline.cells] - game.costs.other_revenue[airline.rows, None]
-        objective = Objective(cost, advice_bounds(game, airline))
+        objective = Objective(cost, advice_bounds(game, airline, self.held))
         if not turn.checking and (fares := _fare_choices(game, airline)) is not None:
             sold = game.network.itineraries
             revenue = game.network.whole.prorated @ (game.base_flows * sold.fare * sold.kept)
@@ -38,14 +42,16 @@ class ForProfit(Strategy):
         return [*super().sees(game, turn), np.array(turn.checking)]
 
 
-def advice_bounds(game: Game, airline: Airline) -> Bounds:
-    """Within `advice.max_change` of the starting schedule, or closed."""
-    today, rows = game.start.flights[airline.rows], airline.rows
-    step, free = (
-        advice_step(today, game.settings.advice.max_change),
-        game.terms.min_flights[rows] == 0,
-    )
-    bounds = bounds_within_terms(game, airline, today - step, today + step)
+def advice_bounds(game: Game, airline: Airline, held: Ints) -> Bounds:
+    """Within `advice.max_change` of the starting schedule, or closed.
+
+    Where the limits cut a route by more than that even if the airline holds, the step down is
+    from its `held` flights.
+    """
+    today, change = game.start.flights[airline.rows], game.settings.advice.max_change
+    step, free = advice_step(today, change), game.terms.min_flights[airline.rows] == 0
+    fewest = np.where(held < today - step, held - advice_step(held, change), today - step)
+    bounds = bounds_within_terms(game, airline, fewest, today + step)
     near = _near_in_size(game, airline) | ~free[:, None]
     allowed = bounds.allowed & near
     low, high = (bound * (allowed.any(axis=1) | ~free) for bound in (bounds.low, bounds.high))

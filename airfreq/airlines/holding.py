@@ -14,6 +14,8 @@ from airfreq.solver.route_values import solve_route_values
 
 #: A flight lost counts as much as this many flights' seats, and another type as this part of one.
 LOST_FLIGHT, OTHER_TYPE = 10.0, 0.1
+#: A route's last flight counts this many times more than its first, so cuts are spread evenly.
+DEEPER = 8.0
 
 
 class Holding(Strategy):
@@ -26,9 +28,12 @@ class Holding(Strategy):
         today = game.start.flown_by(airline)
         flights, seats = today.sum(axis=1), game.start.seats[airline.rows]
         size = game.network.base_size[airline.rows]
+        hours = (game.network.base_mix * game.network.types.block_hours)[airline.rows].sum(axis=1)
+        weight = LOST_FLIGHT * hours / hours.min()
 
         def nearness(route: Ints, flown: Floats, offered: Floats) -> Floats:
-            off = LOST_FLIGHT * np.abs(flown - flights[route])
+            lost = np.abs(flown - flights[route])
+            off = weight[route] * lost * (1 + DEEPER / 2 * lost / np.maximum(flights[route], 1))
             return flights[route] - off - np.abs(offered - seats[route]) / size[route]
 
         if within_options(options, today):

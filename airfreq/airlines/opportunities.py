@@ -26,7 +26,8 @@ from airfreq.network.plan import Plan
 #: Only so many routes, those with the most passengers, are costed.
 COSTED = 2500
 #: Runways are not known. So an airport takes aircraft this much larger than the largest that it
-#: has had, and any of up to so many seats.
+#: has had, and any of up to so many seats. With no ranges given, a route may be that much longer
+#: than the airline's longest.
 LARGER, SMALL_SEATS = 1.25, 100
 
 
@@ -130,7 +131,9 @@ def _unflown(game: Game, case: Case, plan: Plan, airline: Airline) -> pd.DataFra
     places = locate(airports.tolist(), case.airports)[["latitude", "longitude"]].to_numpy(float).T
     miles = great_circle_miles(*places[:, start], *places[:, end])
     new = pd.DataFrame({"origin": airports[start], "destination": airports[end], "miles": miles})
-    new = new[new["miles"] > 0].reset_index(drop=True)
+    ranged = case.fleet.loc[case.fleet["airline"] == airline.code, "range_miles"].notna().any()
+    longest = np.inf if ranged else LARGER * own["longest_leg_miles"].max()
+    new = new[(new["miles"] > 0) & (new["miles"] <= longest)].reset_index(drop=True)
     return new.assign(
         airline=airline.code,
         route=new["origin"] + "-" + new["destination"],

@@ -21,7 +21,14 @@ from airfreq.case.markets import (
     reversed_stops,
     route_names,
 )
-from airfreq.case.places import current_code, great_circle_miles, is_country, locate, miles_apart
+from airfreq.case.places import (
+    city_codes,
+    current_code,
+    great_circle_miles,
+    is_country,
+    locate,
+    miles_apart,
+)
 from airfreq.case.renames import circular, contradicted
 from airfreq.case.schema import TABLES
 from airfreq.case.totals import looks_like_sum
@@ -173,6 +180,7 @@ def _monthly(rows: pd.DataFrame, context: Context) -> Columns:
 def _demand(rows: pd.DataFrame, context: Context) -> Columns:
     market_year, airports = _market_periods(rows), context.table("airports")
     cities = set(airports.loc[context.serves(airports["code"]), "city"])
+    cities |= set(city_codes(context.places).values())
     ends = pd.concat([rows[end] for end in MARKET]).sort_index(kind="stable")
     unserved = ends[~(context.serves(ends) | ends.isin(cities))].drop_duplicates()
     directions = rows["passengers"].groupby([market_year, rows["airline"]])

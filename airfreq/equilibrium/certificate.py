@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from airfreq.airlines.strategy import Response, Turn
+from airfreq.demand.assignment import LARGE
 from airfreq.equilibrium.rounds import Memory, Round, moving_airlines, open_slots, remembered
 from airfreq.equilibrium.study import Study
 from airfreq.errors import InfeasibleError, SolverError
@@ -100,7 +101,9 @@ def _one_more(study: Study, airline: Airline, last: Round, limit: Limit, now: Re
     In a large network two searches differ by more than that, so there it is the limit's price.
     """
     added = (np.array(airline.aircraft) == limit.name) & (limit.kind == "fleet")
-    if study.network.has_journeys and now.proof != "global":
+    if len(study.network.itineraries) > LARGE and study.network.has_journeys:
+        if limit.capacity == 0:  # any price that is high enough would keep it unused
+            return np.nan
         price = now.solution.prices[now.options.limits.index(limit)]
         return float(price * (airline.hours_per_aircraft[added].sum() if added.any() else 1))
     terms = study.terms

@@ -78,7 +78,7 @@ class Study(Game):
         """How an airline responds in a round with that aim."""
         if airline is not self.planned or aim == "as-usual":
             return self.usual
-        return ForProfit() if aim == "profit" else Holding()
+        return ForProfit(self.held.sum(axis=1)) if aim == "profit" else Holding()
 
     @cached_property
     def held(self) -> Ints:

@@ -6,6 +6,7 @@ import pandas as pd
 
 from airfreq.case.markets import MARKET, WEEKS_PER_YEAR, market_totals, one_way, oriented
 from airfreq.case.model import Case
+from airfreq.case.places import city_codes
 from airfreq.notes import Notice
 
 
@@ -37,12 +38,16 @@ def plans_connections(case: Case) -> bool:
 def places_of(airports: pd.Series, case: Case) -> pd.Series:
     """The place in `demand` that each airport serves: its city, or itself.
 
-    An airport that `demand` names, in a city that it never names, stays a place of its own.
+    An airport that `demand` names, in a city that it never names, stays a place of its own. One
+    that `airports` gives no city serves its IATA city, if `demand` names that and not the airport.
     """
     named = pd.concat([case.demand["origin"], case.demand["destination"]]).unique()
     cities = case.airports[case.airports["city"] != ""].drop_duplicates("code")
     cities = cities[cities["city"].isin(named) | ~cities["code"].isin(named)]
-    city_of = dict(zip(cities["code"], cities["city"], strict=True))
+    known = set(named)
+    usual = city_codes(set(airports.unique()) - known)
+    city_of = {code: city for code, city in usual.items() if city in known}
+    city_of |= dict(zip(cities["code"], cities["city"], strict=True))
     return airports.map({code: city_of.get(code, code) for code in airports.unique()}).astype("str")
 
 

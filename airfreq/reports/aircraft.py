@@ -58,8 +58,9 @@ def flights_by_type(run: Run, mix: pd.DataFrame) -> pd.DataFrame:
 
 
 def fleet_decisions(run: Run) -> Iterator[str]:
-    """A sentence for each type whose number changes, or of which one more would be flown."""
+    """A sentence for each type whose number changes, is scarce, or is more than is flown."""
     money, limits = Money.of(run.info), own_rows(run, "limits")
+    ways = 2 if run.info["settings"]["supply"]["round_trip"] else 1
     worth = {
         row.name: row.one_more_per_week
         for row in limits.itertuples()
@@ -68,19 +69,27 @@ def fleet_decisions(run: Run) -> Iterator[str]:
     for row in own_rows(run, "fleet").dropna(subset="count").itertuples():
         change = row.count - getattr(row, "hold_count", row.count)
         cost = getattr(row, "ownership_per_aircraft_per_week", 0.0)
+        each = f"{money.rough(cost * ways)} a week to keep{', half in each direction' * (ways > 1)}"
+        idle = row.count * (1 - row.hours_per_week / max(row.available_hours_per_week, 1e-9))
         if abs(change) > 1e-9:
             today, step = FLIGHTS(row.hold_count), FLIGHTS(abs(change))
             what = f"add {step} to the {today}" if change > 0 else f"give up {step} of the {today}"
-            text = f"{row.aircraft}: {what}. Each costs {money.rough(cost)} a week to keep"
+            text = f"{row.aircraft}: {what}. Each costs {each}"
             if hours := row.available_hours_per_week:
                 used = SHARE(row.hours_per_week / hours)
                 text += f", and with {FLIGHTS(row.count)} the plan uses {used} of their hours"
             yield f"{text}."
         elif worth.get(row.aircraft, 0.0) >= 0.5:
             against = f", and cost {money.rough(cost)} to keep" if cost > 0 else ""
+            state = f"fully used, with {FLIGHTS(row.count)}" if row.count else "there are none"
             yield (
-                f"{row.aircraft}: the {FLIGHTS(row.count)} are fully used. One more would add "
-                f"{_weekly(run, worth[row.aircraft])}{against}."
+                f"{row.aircraft}: {state}. One more would add "
+                f"{_weekly(run, worth[row.aircraft])}{against}{', in one direction' * (ways > 1)}."
+            )
+        elif idle >= 1 and cost > 0 and is_advice(run):
+            yield (
+                f"{row.aircraft}: {int(idle)} of the {FLIGHTS(row.count)} are spare. Each costs "
+                f"{each}. A lower min_count in `fleet` lets the plan give them up."
             )
 
 

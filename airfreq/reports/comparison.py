@@ -71,7 +71,7 @@ def compared_routes(run: Run) -> pd.DataFrame:
     routes = routes.assign(
         flights=flights,
         change=(flights - base).round(FLIGHTS.decimals),
-        action=routes["action"].mask((flights == 0) & (base == 0), "not flown"),
+        action=routes["action"].mask((flights == 0) & (routes["today"] + base == 0), "not flown"),
         base_load_factor=routes["base_passengers_per_week"] / seats.where(seats > 0),
         load_factor=routes["load_factor"].where(flights > 0),
         worth=routes.get("network_contribution_per_week", routes["profit_per_week"]),
@@ -99,7 +99,12 @@ def _with_holding(run: Run, own: pd.DataFrame) -> pd.DataFrame:
     added = ["route", *decisions.columns.difference(own.columns)]
     routes = own.merge(decisions[added], on="route")
     held = own_rows(run, "holding").set_index("route")["revenue_per_week"]
+    # Limits or what-ifs can forbid today's flights even if the airline holds.
+    today, flown = whole_flights(routes["base_flights_per_week"]), routes["flights_per_week"] > 0
+    grounded = (today > 0) & (routes["base"] == 0)
     return routes.assign(
+        today=today.where((today - routes["base"]).abs() >= 1, routes["base"]),
+        action=routes["action"].mask(grounded, flown.map({True: "add", False: "close"})),
         before_worth=routes["before_network_contribution_per_week"],
         before_revenue_per_week=routes["route"].map(held),
     )
@@ -116,6 +121,7 @@ def _with_base_year(run: Run, own: pd.DataFrame) -> pd.DataFrame:
     }
     return own.assign(
         base=base,
+        today=base,
         action=np.select(list(actions.values()), list(actions), "keep"),
         gain=own["profit_per_week"] - own["base_profit_per_week"],
         before_seats_per_week=seats,

@@ -208,7 +208,8 @@ def _opportunities(run: Run) -> Table:
     }
     note = (
         "Each is tried alone against the plan, charged for scarce aircraft and slots, and before "
-        "any rival answers. None is in the plan or its gain, and their gains do not add up."
+        "any rival answers. None is in the plan or its gain, and their gains do not add up. "
+        "Traffic rights, runways and perimeter rules are not checked."
     )
     return Table("New routes", run.tables.get("opportunities", pd.DataFrame()), headings, note)
 

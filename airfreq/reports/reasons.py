@@ -4,6 +4,7 @@ from typing import Any
 
 import pandas as pd
 
+from airfreq.case.markets import MARKET
 from airfreq.reports.comparison import TESTS, beside_holding, is_advice, own_rows
 from airfreq.reports.formats import FLIGHTS, SHARE, WHOLE, Money, joined
 from airfreq.runs.run import Run
@@ -45,6 +46,7 @@ class _Words:
         )
         self.base_year = run.info["base_year"]
         self.feed = " with its feed" if run.info.get("connections") else ""
+        self.answered = _answered(run) if self.held and not self.feed else set()
         limits = own_rows(run, "limits")
         self.scarce = bool(len(limits) and limits["binding"][limits["kind"] == "fleet"].any())
 
@@ -59,6 +61,10 @@ class _Words:
                 "not flown": "Not flown",
             }.get(row.action, f"Keep {base}")
         ]
+        if row.today != row.base:
+            now = f"Fly {flights}" if row.flights else "Close"
+            now = f"{now}, from today's" if row.flights != row.today else "Keep today's"
+            parts = [f"{now} {FLIGHTS(row.today)} ({base} if held)"]
         if self.held and row.base and row.flights and row.action != "keep":
             old, new = row.before_seats_per_week / row.base, row.seats_per_week / row.flights
             if abs(new - old) >= SIZE_STEP * old or row.action.endswith("aircraft"):
@@ -73,7 +79,9 @@ class _Words:
         if row.action == "not flown":
             return ""
         planned = self.state(row)
-        if row.action in ("open", "keep"):
+        if not row.base and not row.flights:
+            return "The limits or the what-ifs leave it no flight."
+        if row.action == "keep" or not row.base:
             return f"{planned}."
         if not self.held:
             before = f"{SHARE(row.before_load_factor)} full in {self.base_year}."
@@ -89,6 +97,8 @@ class _Words:
         shrinks = row.seats_per_week < row.before_seats_per_week or row.change < 0
         if self.advised and self.scarce and shrinks and row.gain < 0 < row.before_worth:
             text += " It frees aircraft, which are scarce."
+        elif self.advised and row.gain < 0 and row.route in self.answered:
+            text += " Rivals answer it, and that leaves a loss: consider holding here."
         return text
 
     def _moved(self, name: str, change: float) -> str:
@@ -105,6 +115,16 @@ class _Words:
             parts.append(f"turns away {WHOLE(spill)}")
         verb = "loses" if worth < 0 else "earns"
         return ", ".join([*parts, f"{verb} {self.money.rough(abs(worth))} a week{self.feed}"])
+
+
+def _answered(run: Run) -> set[str]:
+    """The airline's routes in whose markets rivals offer more seats than if it holds."""
+    plan, held = (
+        table[table["airline"] != run.airline].groupby(MARKET)["seats_per_week"].sum()
+        for table in (run.plan, run.tables["holding"])
+    )
+    own = own_rows(run, "plan").join((plan - held).rename("more"), on=MARKET)
+    return set(own.loc[own["more"] > 0.5, "route"])
 
 
 def _turns_away(spill: Any, passengers: Any) -> Any:

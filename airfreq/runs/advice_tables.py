@@ -84,7 +84,8 @@ def decisions_table(
     gain = plan["contribution_per_week"] - held["contribution_per_week"]
     of_fleet = (plan["profit_per_week"] - held["profit_per_week"] - gain).sum()
     weight = plan["seats_per_week"] * plan["miles"] + 1e-9
-    advised, bounds = found.last.move.aim == "profit", advice_bounds(study, airline)
+    advised = found.last.move.aim == "profit"
+    bounds = advice_bounds(study, airline, study.held.sum(axis=1))
     flown = (found.last.move.plan.mix + study.start.mix)[airline.cells] > 0
     table = plan[NAMES].assign(
         action=np.select(list(actions.values()), list(actions), "keep"),

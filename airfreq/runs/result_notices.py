@@ -11,6 +11,7 @@ from airfreq.equilibrium.loop import Equilibrium, last_as_usual
 from airfreq.equilibrium.rounds import Round
 from airfreq.equilibrium.study import Study
 from airfreq.notes import Notice, listed
+from airfreq.runs.money_notices import money_notices
 
 #: An airline that could gain more than this share of its revenue alone is named in a notice.
 NOTABLE_GAIN = 0.005
@@ -23,7 +24,12 @@ def result_notices(
 ) -> list[Notice]:
     """The notices that a run's last round and its tables call for."""
     fleet = _fleet_notices(tables["fleet"], study.question)
-    notices = [*_loop_notices(tables), *_holding_notices(study, found), *fleet]
+    notices = [
+        *money_notices(study),
+        *_loop_notices(tables),
+        *_holding_notices(study, found),
+        *fleet,
+    ]
     notices += [*_feed_notices(study, found.last), *_limit_notices(study, found.last)]
     if study.cost_plus and not np.isnan(study.terms.fare_factor).all():
         message = (
@@ -145,6 +151,15 @@ def _limit_notices(study: Study, last: Round) -> Iterator[Notice]:
         message = (
             f"By the default ranges, no aircraft reaches {listed(short)}: such a route is flown "
             "only where flights are asked for. Give range_miles in `fleet` if one does."
+        )
+        yield Notice("supply", message)
+    usable = study.terms.allowed.copy()
+    for airline in network.airlines:
+        usable[airline.cells] &= study.terms.max_count[airline.code] != 0
+    if len(bare := names[(network.base.flights > 0) & (flights == 0) & ~usable.any(axis=1)]):
+        message = (
+            f"{listed(bare)} had to close: no aircraft is left of the types that are named for "
+            "them and have the range. To let another type take over, name it in `routes`."
         )
         yield Notice("supply", message)
     carried = network.table["passengers"].to_numpy()

@@ -221,3 +221,10 @@ def test_a_type_with_no_count_can_be_retired(tmp_path):
     )
     flights = run.tables["fleet"].set_index("aircraft")["flights_per_week"]
     assert flights["L"] == 0 < flights["S"]
+
+
+def test_holding_on_too_small_a_fleet_cuts_every_route_alike(tmp_path):
+    traffic = [flown("AA", f"TPE-{end}", 10, block_hours=h) for end, h in [("HKG", 2), ("SIN", 5)]]
+    case = write_case(tmp_path, traffic, fleet=[aircraft("AA", "X", 200, 2)])
+    run = planned(case, {"what_if.fleet.AA.X": 1})
+    assert run.plan["hold_flights_per_week"].tolist() == [5, 5]

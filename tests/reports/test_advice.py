@@ -10,7 +10,7 @@ from airfreq.reports.proof import own_proof
 from support import ROOT
 from support.hubs import hub
 from support.pages import Page, number, report_of, sheets, with_tables
-from support.small_cases import by_route, flown, planned, write_case
+from support.small_cases import aircraft, by_route, flown, planned, write_case
 
 LOSS_MAKER = ROOT / "tests" / "fixtures" / "faults" / "loss-maker"
 
@@ -111,9 +111,35 @@ def test_a_change_in_the_number_of_aircraft_is_a_decision(run):
     fleet = {"count": 3.0, "hold_count": 5.0, "ownership_per_aircraft_per_week": 21_000.0}
     fewer = changed(run, "fleet", hours_per_week=90.0, available_hours_per_week=100.0, **fleet)
     assert decision_of(fewer).fleet == [
-        "A321neo: give up 2 of the 5. Each costs EUR\xa021,000 a week to keep, and with 3 the plan "
-        "uses 90% of their hours."
+        "A321neo: give up 2 of the 5. Each costs EUR\xa042,000 a week to keep, half in each "
+        "direction, and with 3 the plan uses 90% of their hours."
     ]
+    kept = fleet | {"count": 5.0}
+    idle = changed(run, "fleet", hours_per_week=50.0, available_hours_per_week=100.0, **kept)
+    assert decision_of(idle).fleet[0].startswith("A321neo: 2 of the 5 are spare.")
+
+
+def test_a_cut_in_slots_is_told_from_today_and_advice_steps_from_what_can_be_flown(tmp_path):
+    traffic = [flown("AA", "TPE-HKG", 28, fare=250), flown("AA", "TPE-NRT", 7, load=0.3, fare=90)]
+    slots = [{"airport": "HKG", "airline": "AA", "departures_per_week": 14}]
+    cut = planned(write_case(tmp_path, traffic, slots=slots), {"goal": "profit"})
+    said = decision_of(cut).routes.rows.set_index("route")["decision"]
+    assert not cut.info["holds"]
+    assert said["TPE-HKG"].startswith("Fly 14, from today's 28 (14 if held)")
+    assert said["TPE-NRT"] == "Close, from 7 a week"
+
+
+def test_routes_that_a_retired_type_flew_are_closed_in_so_many_words(tmp_path):
+    traffic = [
+        flown("AA", "TPE-HKG", 14, aircraft="L"),
+        flown("AA", "TPE-MNL", 7, 80, aircraft="S"),
+    ]
+    case = write_case(
+        tmp_path, traffic, fleet=[aircraft("AA", "S", 80, 1), aircraft("AA", "L", 200, 3)]
+    )
+    retired = planned(case, {"goal": "profit", "what_if.fleet.AA.S": 0})
+    assert "Closed: TPE-MNL" in decision_of(retired).detail
+    assert retired.tables["notices"]["message"].str.contains("AA TPE-MNL had to close").any()
 
 
 def test_flying_less_than_today_at_high_demand_is_explained(run):

@@ -1,0 +1,55 @@
+"""Signs that a run's money is not what its planner meant: mixed currencies, or slips of units."""
+
+from collections.abc import Iterator
+
+from airfreq.case.settings import default_settings, flattened
+from airfreq.equilibrium.study import Study
+from airfreq.notes import Notice, listed
+
+#: No airline's revenue is this many times its costs, or the other way round.
+ABSURD_RATIO = 3.0
+#: A what-if's factor beyond this, or under its inverse, was probably not meant as a factor.
+ABSURD_FACTOR = 4.0
+FACTORS = ("demand", "markets", "costs", "airline_costs", "fuel", "airline_fares", "fares")
+
+
+def money_notices(study: Study) -> Iterator[Notice]:
+    """What makes every figure of money doubtful."""
+    settings, own = study.settings, study.planned.rows
+    if settings.about.currency.upper() != "USD" and (left := _dollar_defaults(study)):
+        yield Notice(
+            "data",
+            f"The case is in {settings.about.currency}, and these defaults are US dollars that are "
+            f"taken as they stand: {listed(left, len(left))}. Set them in case.toml.",
+        )
+    revenue, cost = study.base_accounts.revenue[own].sum(), study.base_accounts.cost[own].sum()
+    if revenue > 0 and max(revenue, cost) > ABSURD_RATIO * min(revenue, cost):
+        yield Notice(
+            "data",
+            f"In the base year {study.planned.code} has a revenue of {revenue:,.0f} a week against "
+            f"costs of {cost:,.0f}. Fares and costs may be in different units, and then profit "
+            "and advice are wrong.",
+        )
+    asked = flattened(settings.what_if.model_dump(include=set(FACTORS)))
+    odd = [
+        f"what_if.{key}={factor:g}"
+        for key, factor in asked.items()
+        if factor and not 1 / ABSURD_FACTOR <= factor <= ABSURD_FACTOR
+    ]
+    if odd:
+        yield Notice("data", f"{listed(odd)}: a what-if is a factor, such as 1.3 for 30% more.")
+
+
+def _dollar_defaults(study: Study) -> list[str]:
+    """The settings of money that the run uses, and the case has left at their defaults."""
+    network = study.network
+    keys = ["supply.cost_per_passenger"]
+    keys += ["choice.business_value_of_time", "choice.non_business_value_of_time"]
+    if (network.types.default_cost & network.types.allowed).any():
+        keys += ["supply.cost_per_block_hour", "supply.cost_per_seat_hour"]
+    if network.journeys.surveyed:
+        keys.append("fares.survey_extras")
+    given, defaults = (
+        flattened(each.model_dump()) for each in (study.settings, default_settings())
+    )
+    return [key for key in keys if given[key] == defaults[key]]

@@ -1,0 +1,29 @@
+import pytest
+
+from support.small_cases import flown, planned, write_case
+
+IN_YEN = {
+    "about.currency": "JPY",
+    "supply.cost_per_passenger": 6000,
+    "supply.cost_per_block_hour": 75_000,
+    "supply.cost_per_seat_hour": 3900,
+    "choice.business_value_of_time": 3200,
+    "choice.non_business_value_of_time": 3000,
+}
+SIGNS = {"dollars": "US dollars that are", "units": "different units", "factor": "is a factor"}
+
+
+@pytest.mark.parametrize(
+    ("fare", "overrides", "expected"),
+    [
+        (150, {"what_if.fuel": 1.3}, set()),
+        (22_000, {}, {"units"}),
+        (22_000, {"about.currency": "JPY"}, {"dollars", "units"}),
+        (22_000, IN_YEN, set()),
+        (150, {"what_if.fares.AA.TPE-HKG": 99}, {"factor"}),
+    ],
+)
+def test_mixed_currencies_and_slips_of_units_are_named(tmp_path, fare, overrides, expected):
+    run = planned(write_case(tmp_path, [flown("AA", "TPE-HKG", 7, fare=fare)]), overrides)
+    said = " ".join(run.tables["notices"]["message"])
+    assert {name for name, words in SIGNS.items() if words in said} == expected
