@@ -3,6 +3,7 @@
 import shutil
 
 import pandas as pd
+import pytest
 
 import airfreq
 from airfreq.importing.importer import import_files
@@ -10,6 +11,7 @@ from airfreq.reports.run_report import write_reports
 from airfreq.runs.compare import compare_runs
 from support import ROOT
 from support.downloads import segments, write_rows
+from support.small_cases import rivals, write_case
 
 STORED = ROOT / "tests" / "fixtures" / "format-1"
 CONTRACT = [
@@ -43,7 +45,25 @@ def test_a_run_of_today_has_all_that_the_stored_one_has():
     assert set(stored.info) <= set(today.info)
     for name, table in stored.tables.items():
         assert set(table.columns) <= set(today.tables[name].columns), name
-    assert len(compare_runs(stored, today).summary)
+    found = compare_runs(stored, today)
+    assert len(found.summary)
+    assert found.settings["setting"].tolist() == ["airfreq version"]
+
+
+def test_a_stored_run_is_not_replaced_and_its_release_is_named(tmp_path):
+    folder = shutil.copytree(STORED / "run", tmp_path / "run")
+    with pytest.raises(airfreq.InputError, match=r"a finished run of airfreq 0\.1\.0"):
+        airfreq.plan(STORED / "case", out=folder)
+
+
+def test_a_file_to_evaluate_that_lies_in_its_case_is_not_also_the_starting_schedule(tmp_path):
+    case, profits = write_case(tmp_path / "case", rivals()), []
+    for path in (tmp_path / "schedule.csv", case / "schedule.csv"):
+        path.write_text(
+            "origin,destination,airline,flights_per_week,seats_per_week\nTPE,SIN,AA,3,600"
+        )
+        profits.append(airfreq.evaluate(case, path).plan["profit_per_week"].tolist())
+    assert profits[0] == profits[1]
 
 
 def test_a_stored_half_year_is_completed_by_a_later_import(tmp_path):

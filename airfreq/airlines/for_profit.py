@@ -22,7 +22,7 @@ FARE_HURDLE = 0.005
 class ForProfit(Strategy):
     """It chooses flights, aircraft and fares, and foresees that rivals' fares will follow."""
 
-    #: By route: the flights that it would have if it held.
+    #: By route and type: the flights that it would have if it held.
     held: Ints
 
     def respond(self, game: Game, turn: Turn) -> Response:
@@ -50,9 +50,10 @@ def advice_bounds(game: Game, airline: Airline, held: Ints) -> Bounds:
     """
     today, change = game.start.flights[airline.rows], game.settings.advice.max_change
     step, free = advice_step(today, change), game.terms.min_flights[airline.rows] == 0
-    fewest = np.where(held < today - step, held - advice_step(held, change), today - step)
+    left = held.sum(axis=1)
+    fewest = np.where(left < today - step, left - advice_step(left, change), today - step)
     bounds = bounds_within_terms(game, airline, fewest, today + step)
-    near = _near_in_size(game, airline) | ~free[:, None]
+    near = _near_in_size(game, airline) | ~free[:, None] | (held > 0)
     allowed = bounds.allowed & near
     low, high = (bound * (allowed.any(axis=1) | ~free) for bound in (bounds.low, bounds.high))
     return with_launches(game, airline, Bounds(low, high, free, allowed))
@@ -62,7 +63,7 @@ def _near_in_size(game: Game, airline: Airline) -> Bools:
     """The types of today's mix, the next size up and down, and all within `advice.max_change`."""
     network, cells = game.network, airline.cells
     sizes, used = network.types.seats[cells], network.base_mix[cells] > 1e-6
-    able = network.types.allowed[cells]
+    able = network.types.allowed[cells] & ((airline.count != 0) | (airline.max_count > 0))
     smallest = np.where(used, sizes, np.inf).min(axis=1, keepdims=True)
     largest = np.where(used, sizes, 0).max(axis=1, keepdims=True)
     below = np.where(able & (sizes < smallest), sizes, 0).max(axis=1, keepdims=True)

@@ -24,7 +24,8 @@ class Holding(Strategy):
     def respond(self, game: Game, turn: Turn) -> Response:
         """Where the limits forbid the starting schedule, aircraft change before flights do."""
         airline = turn.airline
-        options = airline_options(game.network, game.terms.with_fleets_kept(), airline, turn.slots)
+        slots = game.slots.capacities(airline.code, airline.rows, None)  # none that others leave
+        options = airline_options(game.network, game.terms.with_fleets_kept(), airline, slots)
         today = game.start.flown_by(airline)
         flights, seats = today.sum(axis=1), game.start.seats[airline.rows]
         size = game.network.base_size[airline.rows]

@@ -22,6 +22,9 @@ from airfreq.notes import Notice, listed
 
 def evaluate_schedule(question: Question, schedule: pd.DataFrame) -> tuple[Study, Equilibrium]:
     """Replace the whole schedule of each market or airline in `schedule`. None responds."""
+    if schedule.attrs.get("hash") in (case := question.case).hashes.values():
+        # The file lies in the case's folder. It cannot also be what it is judged against.
+        question = replace(question, case=replace(case, schedule=case.schedule.iloc[:0]))
     given = _by_route(question, schedule)
     warnings = [Notice("data", text) for text in schedule.attrs.get("notices", ())]
     notices = (*question.notices, *warnings)

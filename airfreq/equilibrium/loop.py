@@ -57,7 +57,9 @@ def settle(
     if study.goal == "as-usual" and study.question.baseline:
         return Equilibrium(history, ending, None, memory)
 
-    holding = settle_from(study, usual.move.plan, "hold") if moves else Equilibrium([usual], ending)
+    # From the as-usual plan, rivals might keep slots that the airline would never have left.
+    start = study.start if study.slots.shared else usual.move.plan
+    holding = settle_from(study, start, "hold") if moves else Equilibrium([usual], ending)
     own, last = study.planned.rows, history[-1]
     gain = (last.accounts.profit - holding.last.accounts.profit)[own].sum()
     if last.move.aim == "profit" and ending.status == "converged" and gain < 0:

@@ -78,7 +78,7 @@ class Study(Game):
         """How an airline responds in a round with that aim."""
         if airline is not self.planned or aim == "as-usual":
             return self.usual
-        return ForProfit(self.held.sum(axis=1)) if aim == "profit" else Holding()
+        return ForProfit(self.held) if aim == "profit" else Holding()
 
     @cached_property
     def held(self) -> Ints:
@@ -86,8 +86,7 @@ class Study(Game):
         airline = self.planned
         if self.goal is None or airline.code in self.settings.what_if.fixed_airlines:
             return self.start.flown_by(airline)
-        slots = self.slots.capacities(airline.code, airline.rows, None)
-        return Holding().respond(self, Turn(airline, self.start, slots)).best.mix
+        return Holding().respond(self, Turn(airline, self.start, {})).best.mix
 
     @cached_property
     def base_accounts(self) -> Accounts:

@@ -124,7 +124,7 @@ def decision_of(run: Run) -> Decision:
     lead, detail = _lead(run, routes)
     return Decision(
         lead=lead,
-        detail=f"{detail} {_what_ifs(run)}".strip(),
+        detail=f"{detail} {what_ifs(run)}".strip(),
         firmness=firmness_of(run, routes),
         caution=profit_caution(run),
         routes=Table("Decisions", routes, _route_headings(run, routes, flights)),
@@ -227,6 +227,7 @@ def _lead(run: Run, routes: pd.DataFrame) -> tuple[str, str]:
     money, gain = Money.of(run.info), run.info["gain_per_week"]
     changes = changes[0].upper() + changes[1:]
     holding = f"keeping the starting schedule in {run.info['plan_year']} while rivals respond"
+    forced = _forced(routes)
     unchanged = routes["action"].isin(UNCHANGED).all() and abs(gain) < 0.5
     if is_advice(run) and (run.info["holds"] or unchanged):
         why = (
@@ -234,21 +235,29 @@ def _lead(run: Run, routes: pd.DataFrame) -> tuple[str, str]:
             if run.info["holds"]
             else "No change was found, within the steps allowed, that earns more."
         )
-        return sentence("hold: keep the schedule, its aircraft and its fares as they are."), why
+        how = "as far as the limits allow" if forced else "as they are"
+        return sentence(f"hold: keep the schedule, its aircraft and its fares {how}."), why + forced
     kind = "the plan" if is_advice(run) else "a prediction, not advice: going on as usual"
     amount = f"{money.rough(abs(gain))} a week {'more' if gain >= 0 else 'less'} than holding"
     if abs(gain) < 0.5:
-        return sentence(f"{kind} earns the same as holding."), changes
+        return sentence(f"{kind} earns the same as holding."), changes + forced
     yearly = money.rough(abs(gain) * WEEKS_PER_YEAR * BOTH_DIRECTIONS)
     share = abs(gain) / max(own_rows(run, "holding")["revenue_per_week"].sum(), 1.0)
     detail = (
         f"{changes} The difference is modelled, not measured: {PERCENT(share)} of revenue, or "
-        f"{yearly} a year in both directions. Holding is {holding}."
+        f"{yearly} a year in both directions. Holding is {holding}.{forced}"
     )
     return sentence(f"{kind} earns {amount}."), detail
 
 
-def _what_ifs(run: Run) -> str:
+def _forced(routes: pd.DataFrame) -> str:
+    moved = routes[routes["today"] != routes["base"]]
+    moved = moved.iloc[(moved["base"] - moved["today"]).argsort()]
+    steps = [f"{r.route} {FLIGHTS(r.today)} → {FLIGHTS(r.base)}" for r in moved.itertuples()]
+    return f" Even if it holds, limits or what-ifs take {listed(steps, 4)}." if steps else ""
+
+
+def what_ifs(run: Run) -> str:
     rows = run.tables["assumptions"].itertuples()
     asked = [f"{row.name} = {row.value}" for row in rows if row.name.startswith("what_if.")]
     if not asked:

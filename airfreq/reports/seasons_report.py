@@ -9,7 +9,7 @@ from airfreq.case.markets import WEEKS_PER_YEAR
 from airfreq.case.schedules import SEASON_WEEKS, SEASONS
 from airfreq.files import whole_file
 from airfreq.reports import trust_tables
-from airfreq.reports.decision import profit_caution
+from airfreq.reports.decision import profit_caution, what_ifs
 from airfreq.reports.formats import FLIGHTS, PERCENT, WHOLE, Format, Money, joined
 from airfreq.reports.page import write_page
 from airfreq.reports.tabular import Heading, Table
@@ -105,7 +105,9 @@ def _lead(run: Run, own: pd.DataFrame) -> str:
     if (gain := run.info["gain_per_week"]) is None:
         return lead
     amount, more = Money.of(run.info).rough(abs(gain)), "more" if gain >= 0 else "less"
-    return f"{lead} Over the year that earns {amount} a week {more} than holding."
+    kind = "" if run.info["goal"] == "profit" else " This is a prediction, not advice."
+    gained = f"Over the year that earns {amount} a week {more} than holding, as modelled."
+    return f"{lead} {gained}{kind} {what_ifs(run)}".strip()
 
 
 def _totals(run: Run, own: pd.DataFrame) -> Table:

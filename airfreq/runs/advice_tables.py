@@ -85,7 +85,7 @@ def decisions_table(
     of_fleet = (plan["profit_per_week"] - held["profit_per_week"] - gain).sum()
     weight = plan["seats_per_week"] * plan["miles"] + 1e-9
     advised = found.last.move.aim == "profit"
-    bounds = advice_bounds(study, airline, study.held.sum(axis=1))
+    bounds = advice_bounds(study, airline, study.held)
     flown = (found.last.move.plan.mix + study.start.mix)[airline.cells] > 0
     table = plan[NAMES].assign(
         action=np.select(list(actions.values()), list(actions), "keep"),
@@ -99,8 +99,8 @@ def decisions_table(
     )
 
     def survives(flights: Floats, fares: Floats | None = None) -> pd.Series:
-        """Whether flights move the same way, and a fare where it is all that moves."""
-        same = np.sign(flights - before) == np.sign(now - before)
+        """Whether flights move the same way, a closure stands, and a lone change of fare does."""
+        same = (np.sign(flights - before) == np.sign(now - before)) & ((flights == 0) | (now > 0))
         if fares is not None:
             same &= (table["action"] != "fare") | (np.sign(_noticeable(fares)) == fare)
         return pd.Series(same, dtype="boolean").mask(np.isnan(flights))
@@ -121,6 +121,8 @@ def decisions_table(
             checks["dearer_fuel"] = stressed["fuel"]
         if {"low_fares", "high_fares"} <= set(stressed):
             checks["fare_errors"] = stressed["low_fares"] & stressed["high_fares"]
+    # The tests do not follow aircraft, so they say nothing where only those change.
+    checks = checks.mask(table["action"].str.endswith("aircraft"), axis=0)
     return table.join(
         [plan[COMPARED], held[COMPARED].add_prefix("hold_"), checks.add_prefix("survives_")]
     )

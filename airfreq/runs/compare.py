@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from airfreq.case.markets import reversed_stops
-from airfreq.case.settings import flattened
+from airfreq.case.settings import default_settings, flattened
 from airfreq.runs.run import Run
 
 TOTALS = ("flights", "seats", "passengers", "revenue", "profit")
@@ -58,10 +58,14 @@ def _summary(a: Run, b: Run) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["measure", "a", "b", "change"])
 
 
+def _flat(settings: dict[str, Any]) -> dict[str, Any]:
+    """An empty table of settings is the absence of its entries, and no setting of its own."""
+    return {key: value for key, value in flattened(settings).items() if value != {}}
+
+
 def _described(run: Run) -> dict[str, Any]:
     info = run.info
-    # An empty table of settings is the absence of its entries, and no setting of its own.
-    settings = {key: value for key, value in flattened(info["settings"]).items() if value != {}}
+    settings = _flat(info["settings"])
     hashes = {f"input {name}": digest[:12] for name, digest in info["input_hashes"].items()}
     asked = {name: info[name] for name in ASKED}
     return asked | settings | asked | hashes | {"airfreq version": info["versions"]["airfreq"]}
@@ -69,6 +73,9 @@ def _described(run: Run) -> dict[str, Any]:
 
 def _settings(a: Run, b: Run) -> pd.DataFrame:
     first, second = _described(a), _described(b)
+    # A run has no word on the settings that came after its release.
+    defaults = _flat(default_settings().model_dump(mode="json"))
+    first, second = defaults | first, defaults | second
     rows = [
         (key, *(_text(side.get(key, ABSENT)) for side in (first, second)))
         for key in first | second

@@ -76,9 +76,12 @@ class RunFolder:
         self._same = earlier.get("fingerprint") == info["fingerprint"] and not overwrite
         finished = earlier.get("status") in FINISHED
         if finished and not self._same and not overwrite:
+            release = earlier.get("versions", {}).get("airfreq")
+            same = release == info["versions"]["airfreq"]
+            what = "with other inputs or settings" if same else f"of airfreq {release}"
             raise InputError(
-                f"{path} holds a finished run with other inputs or settings. Choose another "
-                "--out, or pass --overwrite to replace it."
+                f"{path} holds a finished run {what}. Choose another --out, or pass --overwrite "
+                "to replace it."
             )
         #: The run itself, if this very question has been answered here already.
         self.finished: Run | None = load_run(path) if finished and self._same else None

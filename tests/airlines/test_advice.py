@@ -228,3 +228,23 @@ def test_holding_on_too_small_a_fleet_cuts_every_route_alike(tmp_path):
     case = write_case(tmp_path, traffic, fleet=[aircraft("AA", "X", 200, 2)])
     run = planned(case, {"what_if.fleet.AA.X": 1})
     assert run.plan["hold_flights_per_week"].tolist() == [5, 5]
+
+
+def test_a_type_that_the_airline_lacks_is_not_the_next_size(tmp_path):
+    traffic = [
+        flown("AA", "TPE-HKG", 14, 300, fare=300),
+        flown("AA", "TPE-NRT", 7, 180, 0.3, fare=90),
+    ]
+    fleet = [aircraft("AA", *kind) for kind in [("S", 180, 3), ("M", 260, 0), ("L", 300, 2)]]
+    case = write_case(tmp_path, traffic, fleet=fleet)
+    flights = by_route(planned(case, {"what_if.fleet.AA.L": 0}, goal="profit"))["AA"]
+    assert flights["TPE-NRT"] == 0 < flights["TPE-HKG"]
+
+
+def test_a_closure_does_not_survive_where_high_demand_only_cuts(tmp_path):
+    traffic = [flown("AA", "TPE-HKG", 9, load=0.5, fare=100), flown("BB", "TPE-HKG", 14, fare=100)]
+    fleet = [aircraft("AA", "X", 200, 3, cost_per_departure=4000, cost_per_mile=8)]
+    run = airfreq.plan(write_case(tmp_path, traffic, fleet=fleet), airline="AA")
+    assert run.tables["decisions"].loc[0, "action"] == "close"
+    assert 0 < run.tables["scenarios"].loc[0, "high_flights_per_week"] < 9
+    assert not run.tables["decisions"].loc[0, "survives_high_demand"]

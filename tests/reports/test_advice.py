@@ -126,6 +126,7 @@ def test_a_cut_in_slots_is_told_from_today_and_advice_steps_from_what_can_be_flo
     said = decision_of(cut).routes.rows.set_index("route")["decision"]
     assert not cut.info["holds"]
     assert said["TPE-HKG"].startswith("Fly 14, from today's 28 (14 if held)")
+    assert "take TPE-HKG 28 → 14" in decision_of(cut).detail
     assert said["TPE-NRT"] == "Close, from 7 a week"
 
 
