@@ -2,11 +2,11 @@
 
 import pandas as pd
 
-from airfreq.case.markets import ROUTE, added_up, one_way
+from airfreq.case.markets import ROUTE, WEEKS_PER_YEAR, added_up, one_way
 from airfreq.notes import listed
 
 #: The usual weeks of IATA's seasons. Summer runs from late March to late October.
-SEASON_WEEKS = {"summer": 30, "winter": 22, "": 52}
+SEASON_WEEKS = {"summer": 30, "winter": 22}
 SEASONS = ("summer", "winter")
 WEEKLY = ["flights_per_week", "seats_per_week"]
 #: The column that marks a schedule which replaces whole airlines, and not whole markets.
@@ -27,27 +27,38 @@ def named_seasons(rows: pd.DataFrame) -> pd.DataFrame:
     )
 
 
-def mean_week(schedule: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
-    """One week from a schedule that may have several seasons, and a note on how it was made.
+def mean_week(schedule: pd.DataFrame, season: str = "") -> tuple[pd.DataFrame, list[str]]:
+    """The week of a `season` or of the year, from a schedule of any seasons, and a note on it.
 
     Each airline's latest summer and winter count by their weeks. A route that only one of them
-    has is not flown in the other.
+    has is not flown in the other. An airline's lone season stands for both.
     """
     periods = schedule[["year", "season"]].drop_duplicates()
     if len(periods) == 1:
         return schedule.drop(columns=["year", "season", "aircraft"]), []
-    rows = one_way(schedule)
-    latest = rows.groupby(["airline", "season"])["year"].transform("max")
-    rows = rows[~(rows["year"] < latest)]
-    seasons = rows[rows["season"] != ""].drop_duplicates(["airline", "season"])
-    weeks = seasons["season"].map(SEASON_WEEKS).groupby(seasons["airline"]).sum()
-    part = (rows["season"].map(SEASON_WEEKS) / rows["airline"].map(weeks)).where(
-        rows["season"] != "", 1
-    )
-    week = added_up(rows.assign(**{name: rows[name] * part for name in WEEKLY}), ROUTE)
+    rows = _latest_seasons(one_way(schedule))
+    seasons = rows.groupby("airline")["flown_in"].transform("nunique")
+    if season:
+        rows = rows[(rows["flown_in"] == season) | (seasons == 1)]
+    else:
+        part = (rows["flown_in"].map(SEASON_WEEKS) / WEEKS_PER_YEAR).where(seasons > 1, 1)
+        rows = rows.assign(**{name: rows[name] * part for name in WEEKLY})
+    week = added_up(rows, ROUTE).round(dict.fromkeys(WEEKLY, 9))
     names = (
-        f"{season or 'all of'} {'' if pd.isna(year) else int(year)}".strip()
-        for year, season in rows[["year", "season"]].drop_duplicates().to_numpy()
+        f"{name or 'all of'} {'' if pd.isna(year) else int(year)}".strip()
+        for year, name in rows[["year", "season"]].drop_duplicates().to_numpy()
     )
     note = f"The schedule is the mean week of each airline's latest seasons: {listed(names)}."
-    return week.drop(columns=["year", "season", "aircraft"]), [note]
+    return week.drop(columns=["year", "season", "flown_in", "aircraft"]), [note]
+
+
+def _latest_seasons(rows: pd.DataFrame) -> pd.DataFrame:
+    """A row for each season that a row is `flown_in`, of the latest year given for that season.
+
+    Rows with no year stay beside them, but for a route that has a dated row.
+    """
+    parts = [rows[rows["season"].isin(["", name])].assign(flown_in=name) for name in SEASONS]
+    rows = pd.concat(parts).sort_index(kind="stable").reset_index(drop=True)
+    rows = rows[~(rows["year"] < rows.groupby(["airline", "flown_in"])["year"].transform("max"))]
+    dated = rows.groupby([*ROUTE, "flown_in"])["year"].transform("count") > 0
+    return rows[rows["year"].notna() | ~dated]

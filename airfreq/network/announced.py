@@ -71,10 +71,11 @@ def _announced(case: Case, like: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]
     rows = oriented(case.schedule, pd.concat([case.traffic[MARKET], like[MARKET]]))
     seasons = rows.groupby("airline")["season"].agg(set)
     lone = [code for code, given in seasons.items() if len(given) == 1 and "" not in given]
+    week = mean_week(rows, case.season)[0]
     if case.season:
         rows = rows[rows["season"].isin(["", case.season]) | rows["airline"].isin(lone)]
     aircraft = rows.sort_values("flights_per_week", kind="stable").groupby(ROUTE)["aircraft"].last()
-    week = mean_week(rows)[0].join(aircraft, on=ROUTE)
+    week = week.join(aircraft, on=ROUTE)
     yearly = {name: week[f"{name}_per_week"] * WEEKS_PER_YEAR for name in ("flights", "seats")}
     messages = [f"`schedule` has one season of {listed(lone)}, which stands for both."]
     return week[[*ROUTE, "fare", "aircraft"]].assign(**yearly), messages if lone else []

@@ -168,6 +168,23 @@ def test_a_schedule_is_taken_by_season_and_up_to_the_plan_year(tmp_path):
     assert "not used for 2018, 2025" in start(case)[1]
 
 
+@pytest.mark.parametrize(
+    ("rows", "summer", "winter"),
+    [
+        ([("HKG", 7, None, ""), ("CTS", 5, None, "summer")], 12, 7),
+        ([("HKG", 7, 2019, ""), ("HKG", 9, 2020, "summer"), ("HKG", 5, 2020, "winter")], 9, 5),
+        ([("HKG", 7, 2019, ""), ("HKG", 9, 2020, "summer")], 9, 7),
+        ([("HKG", 7, 2020, ""), ("HKG", 9, 2019, "summer")], 7, 7),
+        ([("HKG", 7, None, ""), ("HKG", 9, 2020, "")], 9, 9),
+    ],
+)
+def test_rows_for_all_year_count_once_beside_those_for_a_season(tmp_path, rows, summer, winter):
+    schedule = [announced("AA", f"TPE-{to}", n, year=year, season=s) for to, n, year, s in rows]
+    case = monthly_case(tmp_path, STEADY, schedule=schedule)
+    flights = [sum(start(case, season=season)[0].values()) for season in ("summer", "winter", "")]
+    assert flights == pytest.approx([summer, winter, (summer * 30 + winter * 22) / 52])
+
+
 def test_an_evaluated_ssim_file_is_all_of_its_airline_and_leaves_rivals_flying(tmp_path):
     own = months("UA", "DEN-SFO", 14), months("UA", "DEN-LAX", 7)
     case = monthly_case(tmp_path / "case", *own, months("WN", "DEN-SFO", 21))
