@@ -73,6 +73,13 @@ def test_the_last_quarter_is_a_plain_rule_where_the_case_has_months(tmp_path):
     assert scores["flights", "no change"] == pytest.approx((7 - bb + 7 * 181 / 365) / (21 + bb))
 
 
+def test_the_last_quarter_keeps_the_year_of_a_route_that_has_no_months(tmp_path):
+    traffic = [flown("AA", f"TPE-{to}", 7, year=y) for to in ("HKG", "NRT") for y in (2018, 2019)]
+    case = monthly_case(tmp_path, months("AA", "TPE-HKG", 7), traffic=traffic)
+    scores = pooled(gather(case, "AA", [backfill_year(case, "AA", 2018, 1)]))["wape"]
+    assert scores["flights", "last quarter"] == pytest.approx(0, abs=1e-6)
+
+
 @pytest.mark.parametrize("last", [(2018, 12), (2019, 5)])
 def test_deleting_the_months_after_the_base_year_changes_no_backfill(tmp_path, last):
     later = {"origin": "TPE", "destination": "SIN", "airline": "BB", "year": 2019}

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from airfreq.case.markets import AMOUNTS, ESTIMATED, MARKET, by_airline
+from airfreq.case.markets import AMOUNTS, ESTIMATED, MARKET, by_airline, regular
 from airfreq.case.question import Question
 from airfreq.network.months import days_in, months_of
 from airfreq.network.seasonality import YEAR
@@ -19,8 +19,12 @@ def by_service(rows: pd.DataFrame) -> pd.DataFrame:
     return flown[AMOUNTS].sum(skipna=False).assign(**{ESTIMATED: flown[ESTIMATED].any()})
 
 
-def last_quarter(question: Question) -> pd.DataFrame | None:
-    """October to December of the base year at a year's rate, by service. None without them."""
+def last_quarter(question: Question, before: pd.DataFrame) -> pd.DataFrame | None:
+    """October to December of the base year at a year's rate, by service. None without them.
+
+    `before` is the base year by service. As in a plan's start, a service that has no months keeps
+    its year, and one that only the months have was deleted.
+    """
     months = months_of(question.case, question.base_year)
     if months is None:
         return None
@@ -29,4 +33,11 @@ def last_quarter(question: Question) -> pd.DataFrame | None:
         return None
     days = days_in(months.numbers[quarter])
     rates = {name: months.rates[name][:, quarter] @ days / days.sum() for name in AMOUNTS}
-    return months.routes[SERVICE].assign(**rates).groupby(SERVICE).sum()
+    means = {name: months.mean_of(name, question.base_year) for name in AMOUNTS}
+    last, mean = (
+        months.routes[SERVICE].assign(**figures).groupby(SERVICE).sum()
+        for figures in (rates, means)
+    )
+    deleted = regular(mean) & ~mean.index.isin(before.index)
+    dated = last[~deleted & (mean.sum(axis=1) > 0)]
+    return pd.concat([dated, before.loc[~before.index.isin(dated.index), AMOUNTS]]).sort_index()

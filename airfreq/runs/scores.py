@@ -67,7 +67,8 @@ def errors_of(case: Case, question: Question, run: Run) -> pd.DataFrame:
         plans["without interaction"] = run.tables["without_interaction"]
     past = one_way(question.case.traffic)
     past = past[past["year"] == question.base_year]
-    before, quarter = by_service(past), last_quarter(question)
+    before = by_service(past)
+    quarter = last_quarter(question, before)
     markets = _market_table(past, rows, run, quarter, before)
     flights, shares = _predicted(before, quarter, plans, markets["forecast"] / markets[NO_CHANGE])
     if printed is None:
