@@ -6,6 +6,7 @@ from airfreq.errors import AirfreqError
 
 READ, EARLIER = "read from these files", "imported earlier"
 WAY_BACK = "the way back, as a market's figure is for one direction"
+GIVEN_AGAIN = "given again by a later file"
 SCALED_UP = "added by --annualise"
 #: Each written figure is rounded to hundredths.
 ROUNDING = 0.005

@@ -209,18 +209,25 @@ def label_writers(target: Target, labels: Mapping[str, str], choices: Choices) -
     return {path: partial(Path.write_text, data=tomlkit.dumps(document), encoding="utf-8")}
 
 
-def write_all(target: Target, writers: Writers) -> None:
+def write_all(target: Target, writers: Writers, emptied: Sequence[str]) -> None:
     """Write every file in full before any replaces its old self, which they do in order."""
     with ExitStack() as stack:
         for path, write in reversed(writers.items()):
             write(stack.enter_context(whole_file(path)))
+        for name in emptied:
+            _remove(
+                target.folder / target.file(name),
+                "It has no rows left; delete it and import again.",
+            )
     for name in TABLES:
         files = [target.folder / f"{name}.{suffix}" for suffix in ("csv", "parquet")]
         old, new = target.folder / target.file(name), files[files[1] in writers]
-        try:
-            if target.file(name) and new in writers and not old.samefile(new):
-                old.unlink()
-        except OSError as error:
-            raise StorageError(
-                f"Cannot remove {old}: {error.strerror}. Its rows are in {new.name}; delete it."
-            ) from error
+        if target.file(name) and new in writers and old.exists() and not old.samefile(new):
+            _remove(old, f"Its rows are in {new.name}; delete it.")
+
+
+def _remove(path: Path, advice: str) -> None:
+    try:
+        path.unlink()
+    except OSError as error:
+        raise StorageError(f"Cannot remove {path}: {error.strerror}. {advice}") from error

@@ -8,13 +8,14 @@ import pandas as pd
 from airfreq.case.markets import MARKET, OTHER, added_up, oriented
 from airfreq.case.renames import Renamer
 from airfreq.case.schema import AIRPORTS, DEMAND
-from airfreq.importing.balance import SCALED_UP, WAY_BACK, Balance
+from airfreq.importing.balance import GIVEN_AGAIN, SCALED_UP, WAY_BACK, Balance
 from airfreq.importing.brands import NO_AIRLINE
 from airfreq.importing.coverage import Year, years_covered
 from airfreq.importing.directions import alphabetical
 from airfreq.importing.edits import shaped
 from airfreq.importing.ledger import Ledger
 from airfreq.importing.names import Names
+from airfreq.importing.overlaps import among
 from airfreq.importing.publishers import airfare
 
 SURVEY, REPORT = "survey", "airfare"
@@ -47,7 +48,7 @@ def journeys(
     result = Journeys(shaped(None, DEMAND), shaped(None, AIRPORTS))
     parts = []
     if (given := ledger.tables.get("given-demand")) is not None:
-        parts.append(given)
+        parts.append(_newest(names.in_codes(given), balance))
         result.publishers.append("")
     for source, rows in _sources(ledger, names, balance, result).items():
         years = years_covered(source, rows.assign(part="", day=0))
@@ -87,6 +88,13 @@ def journeys(
     return result
 
 
+def _newest(given: pd.DataFrame, balance: Balance) -> pd.DataFrame:
+    """Each market from the user's last table that has it, however it is spelled or turned."""
+    latest = alphabetical(given).groupby(_KEYS)["edition"].transform("max")
+    balance.leave_out(GIVEN_AGAIN, given.loc[given["edition"] < latest, "passengers"].sum())
+    return given[given["edition"] == latest]
+
+
 def _sources(
     ledger: Ledger, names: Names, balance: Balance, result: Journeys
 ) -> dict[str, pd.DataFrame]:
@@ -94,7 +102,14 @@ def _sources(
     found = {}
     if "fares" in ledger.tables:
         # Format 1 kept only the tickets that have a usable fare, which are not all the journeys.
-        tickets = ledger.tables["fares"].dropna(subset="journeys")
+        tickets = names.in_codes(ledger.tables["fares"].dropna(subset="journeys"))
+        twice = (tickets["month"] > 0) & among(
+            tickets, tickets[tickets["month"] == 0], ["year", "quarter", *MARKET]
+        )
+        balance.leave_out(
+            "months of a quarter that is given whole", tickets.loc[twice, "journeys"].sum()
+        )
+        tickets = tickets[~twice]
         quarter, month = tickets["quarter"], tickets["month"]
         found[SURVEY] = tickets.assign(
             months=np.select([month > 0, quarter > 0], [1, 3], 12),

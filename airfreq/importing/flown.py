@@ -27,6 +27,8 @@ MEANS = {
     "block_hours": ("block_hours", "timed_flights"),
 }
 MONTH_SUMS = [*AMOUNTS, *MEANS["fare"]]
+#: Passengers as the files count them, and those of them that are the way back.
+PUBLISHED = ["published", "way_back"]
 TYPE_SUMS = ["flights", "seats", "block_hours", "air_miles", "air_hours"]
 
 
@@ -35,7 +37,7 @@ class Flown:
     """Routes by series, and two breakdowns whose column `route` is a place in `routes`."""
 
     #: `SERIES`, `ROUTE` in alphabetical order, `AMOUNTS` and `MEANS`. `turned` marks a route that
-    #: was first given the other way, and `published` is its passengers as the files count them.
+    #: was first given the other way. `PUBLISHED` are for the balance.
     routes: pd.DataFrame
     #: route, month and `MONTH_SUMS`.
     months: pd.DataFrame
@@ -61,10 +63,10 @@ class Flown:
         moved = new["airline"].to_numpy() != self.routes["airline"].to_numpy()[old]
         new = new.drop(columns="share").reset_index(drop=True)
         new = alphabetical(new.assign(turned=new["turned"] ^ (new["origin"] > new["destination"])))
-        new[[*AMOUNTS, "published"]] = new[[*AMOUNTS, "published"]].mul(share, axis=0)
+        new[AMOUNTS + PUBLISHED] = new[AMOUNTS + PUBLISHED].mul(share, axis=0)
         ids = group_ids(new, SERIES + ROUTE)
         routes = added_up(new, SERIES + ROUTE).reset_index(drop=True)
-        routes["published"] = np.bincount(ids, new["published"])
+        routes = routes.assign(**{name: np.bincount(ids, new[name]) for name in PUBLISHED})
         links = pd.DataFrame({"route": old, "to": ids, "share": share, "moved": moved & borrowing})
 
         def follow(rows: pd.DataFrame, key: str) -> pd.DataFrame:
@@ -132,7 +134,12 @@ def _year(rows: pd.DataFrame, source: str) -> tuple[Flown, pd.DataFrame]:
         lone = np.bincount(ids, alone) > 0
         # A table that never gives the way back needs no remark.
         marked = lone & ~alone.all()
-    values = _values(rows, np.where(alone, 1.0, 0.5))
+    weight = np.where(alone, 1.0, 0.5)
+    values = _values(rows, weight)
+    size, way_back = (
+        np.bincount(ids, passengers)
+        for passengers in (published, published - rows["passengers"].to_numpy() * weight)
+    )
     by_type = {name: np.bincount(ids, value) for name, value in values.items()}
     sums = {name: np.bincount(route_of, value) for name, value in by_type.items()}
 
@@ -143,7 +150,8 @@ def _year(rows: pd.DataFrame, source: str) -> tuple[Flown, pd.DataFrame]:
         first[keys[:-1]]
         .astype(dict.fromkeys(["part", *ROUTE], "str") | {"yearly": bool})
         .assign(source=source, turned=first["back"] & (source not in CENSUSES))
-        .assign(published=np.bincount(route, published), **{n: sums[n] for n in AMOUNTS}, **means)
+        .assign(published=np.bincount(route_of, size), way_back=np.bincount(route_of, way_back))
+        .assign(**{name: sums[name] for name in AMOUNTS}, **means)
     )
     cell = route * 12 + month - 1
     given = np.flatnonzero(np.bincount(cell, rows["yearly"] == 0))
@@ -157,7 +165,7 @@ def _year(rows: pd.DataFrame, source: str) -> tuple[Flown, pd.DataFrame]:
         ["route", "aircraft"],
         {name: by_type[name][named] for name in TYPE_SUMS},
     )
-    sizes = flown[["origin", "destination"]].assign(alone=lone, size=np.bincount(ids, published))
+    sizes = flown[["origin", "destination"]].assign(alone=lone, size=size)
     return Flown(routes, months, types.assign(borrowed=0.0)), sizes[marked]
 
 

@@ -52,7 +52,8 @@ def import_files(
         updates.update_tables(changes)
         changes.notes += _idle_settings(changes)
         written = _write(changes)
-    plannable = "traffic" in changes.tables or bool(target.file("traffic"))
+    stays = bool(target.file("traffic")) and "traffic" not in changes.emptied
+    plannable = "traffic" in changes.tables or stays
     return ImportSummary(
         out,
         named,
@@ -151,6 +152,9 @@ def _write(changes: Changes) -> dict[str, str]:
             changes.notes.append(f"{target.file(name)} as you saved it is kept in {ORIGINALS}/.")
         writers |= table_writers(target, name, rows, choices)
         written[file_name(name, rows)] = _described(name, rows)
+    changes.notes += [
+        f"{target.file(n)} is removed, as it has no rows left." for n in changes.emptied
+    ]
     settings = label_writers(target, changes.labels, choices)
     written |= {path.name: "labels" for path in settings}
     record = changes.ledger.writers(target.folder)
@@ -158,7 +162,7 @@ def _write(changes: Changes) -> dict[str, str]:
     if months in writers and changes.tables["monthly"] is changes.ledger.tables["written-monthly"]:
         # The table and its record are the same large file, which is encoded once.
         record[target.folder / FOLDER / "written-monthly.parquet"] = writers[months]
-    write_all(target, writers | settings | record)
+    write_all(target, writers | settings | record, changes.emptied)
     return written | {f"{FOLDER}/": "the figures as published, for later imports to add to"}
 
 

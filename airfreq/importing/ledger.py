@@ -18,7 +18,7 @@ import pyarrow.parquet as pq
 
 from airfreq.errors import InputError
 from airfreq.importing import edits
-from airfreq.importing.balance import EARLIER, READ, Balance
+from airfreq.importing.balance import EARLIER, GIVEN_AGAIN, READ, Balance
 from airfreq.importing.frames import stacked
 from airfreq.importing.overlaps import among, newest_rows, newest_traffic
 from airfreq.importing.reading import DATE, OWN, PUBLISHERS, TEXTS, Reading, published_passengers
@@ -167,10 +167,14 @@ def add(
         notes += _add_traffic(ledger, source, named, traffic)
     for _, reading in named:
         for name, rows in reading.tables.items():
-            table, replaced = newest_rows(ledger.tables.get(name), rows, _KEYS[name])
+            old = ledger.tables.get(name)
+            if name == "given-demand":
+                last = 0 if old is None else old["edition"].to_numpy().max(initial=0)
+                rows = rows.assign(edition=last + 1)
+            table, replaced = newest_rows(old, rows, _KEYS[name])
             ledger.put(name, table)
             if name in _JOURNEYS:
-                demand.leave_out("given again by a later file", replaced[_JOURNEYS[name]].sum())
+                demand.leave_out(GIVEN_AGAIN, replaced[_JOURNEYS[name]].sum())
             if len(replaced):
                 notes.append(
                     f"{reading.kind}: rows that an earlier file also gave count once, from the "

@@ -65,6 +65,10 @@ class Names:
         """Stored rows with codes for their names."""
         return _recoded(rows, lambda kind, text: self.code(kind, text, source, mergers=mergers))
 
+    def in_codes(self, rows: pd.DataFrame) -> pd.DataFrame:
+        """Any other table with codes for its names, which stay plain text."""
+        return self.spelled(rows, "").astype(rows.dtypes)
+
     def renamer(self, same: Mapping[str, str] | None = None) -> Renamer:
         """The mergers among the mappings, with the case's `renames`."""
         mergers = [
@@ -131,11 +135,15 @@ def _recoded(rows: pd.DataFrame, code: Callable[[str, str], str]) -> pd.DataFram
     def place(text: str) -> str:
         return code("airport", text)
 
+    def airline(text: str) -> str:
+        return code("airline", text) if text else ""
+
     changes = {
         "origin": place,
         "destination": place,
         "via": lambda text: "-".join(map(place, text.split("-"))) if text else "",
-        "airline": lambda text: code("airline", text) if text else "",
+        "airline": airline,
+        "operator": airline,
     }
     return rows.assign(
         **{n: recoded(rows[n], change) for n, change in changes.items() if n in rows}

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from airfreq.importing.balance import Balance
+from airfreq.importing.directions import alphabetical
 from airfreq.importing.frames import group_ids
 from airfreq.importing.reading import (
     DATE,
@@ -15,6 +16,7 @@ from airfreq.importing.reading import (
     TAIWAN,
     published_passengers,
 )
+from airfreq.importing.repeats import SAME_TRAFFIC
 from airfreq.notes import listed
 
 REPEATED, REPLACED = "given twice", "replaced by a later file's figures"
@@ -102,15 +104,18 @@ def _other_types(
     return test
 
 
-def in_one_grain(rows: pd.DataFrame, source: str, balance: Balance) -> pd.DataFrame:
+def in_one_grain(
+    rows: pd.DataFrame, source: str, balance: Balance
+) -> tuple[pd.DataFrame, list[str]]:
     """Where a route's month, quarter or half is also given in parts, keep one of the two.
 
     The parts stand unless they have fewer passengers, as they do when some are missing.
     """
     length = np.where(rows["day"] > 0, 0, rows["months"])
     if len(grains := sorted(set(pd.unique(length)) - {12})) < 2:
-        return rows
+        return rows, []
     passengers, keep = published_passengers(source, rows), np.ones(len(rows), bool)
+    notes = []
     for months in grains[1:]:
         ids = group_ids(
             rows.assign(block=(rows["month"] - 1) // months), ["part", "year", "block", *ROUTE]
@@ -119,8 +124,33 @@ def in_one_grain(rows: pd.DataFrame, source: str, balance: Balance) -> pd.DataFr
         both = (_count(ids, whole) > 0) & (_count(ids, parts) > 0)
         short = np.bincount(ids, passengers * parts) < 0.999 * np.bincount(ids, passengers * whole)
         keep &= ~(both[ids] & np.where(short[ids], parts, whole))
+        if months == 1 and len(old := rows[both[ids] & whole & (rows["file"] == "")]):
+            periods = listed(sorted({f"{y}-{m:02}" for y, m in old[["year", "month"]].to_numpy()}))
+            notes.append(
+                f"An import of format 1 stored {periods} without its days, so the month and the "
+                "days given since do not add up. If it held only a part, import that file again."
+            )
     balance.leave_out("given both for a period and for its parts", passengers[~keep].sum())
-    return rows if keep.all() else rows[keep]
+    return rows if keep.all() else rows[keep], notes
+
+
+def two_code_notes(routes: pd.DataFrame) -> list[str]:
+    """Name the airlines that two sources seem to report under different codes, as AA and AAL."""
+    named = routes[routes["airline"] != ""]
+    named = named[named.groupby("airline")["source"].transform("nunique") == 1]
+    market = ["year", *ROUTE[:2]]
+    named = alphabetical(named[["source", *market, "airline", "passengers"]])
+    named = named[named.groupby(market)["source"].transform("nunique") > 1]
+    pairs = named.merge(named, on=market).query("source_x < source_y")
+    first, second = pairs["passengers_x"], pairs["passengers_y"]
+    alike = pairs[(first - second).abs() < SAME_TRAFFIC * np.maximum(first, second)]
+    sizes = alike.groupby(["airline_x", "airline_y"])["passengers_x"].sum()
+    names = listed(map(" and ".join, sizes.sort_values(ascending=False, kind="stable").index))
+    return [
+        "Two sources give nearly the same passengers on a route under different airlines, and both "
+        f"count: {names}. Where they are one airline, map one code to the other under "
+        "[import.airline_names] and import again."
+    ] * bool(len(sizes))
 
 
 def newest_rows(

@@ -28,7 +28,7 @@ from airfreq.importing.frames import firsts, group_ids
 from airfreq.importing.ledger import Ledger
 from airfreq.importing.monthly import monthly_rows
 from airfreq.importing.names import Names, under_one_code
-from airfreq.importing.overlaps import in_one_grain, newest_traffic
+from airfreq.importing.overlaps import in_one_grain, newest_traffic, two_code_notes
 from airfreq.importing.reading import (
     ANAC,
     EUROSTAT,
@@ -98,7 +98,8 @@ def rebuild(
         parts.append(
             fleet.with_type_names(flown, ledger.choices.aircraft_names) if source == T100 else flown
         )
-    everywhere = _renamed(joined(parts) if len(parts) > 1 else parts[0], ledger, result, balance)
+    flown = joined(parts) if len(parts) > 1 else parts[0]
+    everywhere = _renamed(flown, ledger, names, result, balance)
     if sources := [
         s for s, codes in ledger.choices.airports.items() if airport in codes and s in stored
     ]:
@@ -116,11 +117,11 @@ def rebuild(
         flown.only(_best(routes, routes["yearly"])), years, ledger.choices.annualised
     )
     result.notes += notes
-    kept = flown.only(routes["standing"] != _LEFT_OUT)
-    balance.leave_out(
-        "years with days or months missing",
-        routes["published"].sum() - kept.routes["published"].sum(),
-    )
+    partial = routes["standing"] == _LEFT_OUT
+    balance.leave_out("years with days or months missing", routes.loc[partial, "published"].sum())
+    kept = flown.only(~partial)
+    if len(stored) > 1:
+        result.notes += two_code_notes(kept.routes)
     result.fleet = fleet.fleet_rows(kept)
     if "inventory" in ledger.tables:
         result.hours = fleet.hours_flown(kept, everywhere)
@@ -143,7 +144,8 @@ def _counted_once(
         unknown = names.record_unknown(rows, passengers)
         balance.leave_out("unknown names", passengers[unknown].sum())
         rows = rows[~unknown]
-    rows = in_one_grain(rows, source, balance)
+    rows, notes = in_one_grain(rows, source, balance)
+    result.notes += notes
     return _with_gaps_filled(rows, balance, result) if source == OWN else rows
 
 
@@ -180,7 +182,9 @@ def _place_notes(rows: pd.DataFrame) -> list[str]:
     ] * bool(unknown)
 
 
-def _renamed(flown: Flown, ledger: Ledger, result: Rebuilt, balance: Balance) -> Flown:
+def _renamed(
+    flown: Flown, ledger: Ledger, names: Names, result: Rebuilt, balance: Balance
+) -> Flown:
     routes = flown.routes
     new = result.renamer.renamed(routes, routes["year"].max())
     if new is not routes:
@@ -190,7 +194,8 @@ def _renamed(flown: Flown, ledger: Ledger, result: Rebuilt, balance: Balance) ->
         ] * bool(changed)
         flown = flown.regrouped(new.assign(share=1.0))
     if "fares" in ledger.tables:
-        flown, notes = branded(flown, result.renamer.renamed(ledger.tables["fares"], np.nan))
+        tickets = result.renamer.renamed(names.in_codes(ledger.tables["fares"]), np.nan)
+        flown, notes = branded(flown, tickets)
         result.notes += notes
     looped = flown.routes["origin"] == flown.routes["destination"]
     balance.leave_out(
@@ -289,7 +294,7 @@ def _yearly(routes: pd.DataFrame, balance: Balance, result: Rebuilt) -> pd.DataF
     balance.leave_out(
         "routes whose passengers are blank in part of a year", routes.loc[blank, "published"].sum()
     )
-    balance.add(WAY_BACK, routes["passengers"].sum() - routes.loc[~blank, "published"].sum())
+    balance.add(WAY_BACK, -routes.loc[~blank, "way_back"].sum())
     balance.add(SCALED_UP, (routes["passengers"] * (routes["scale"] - 1)).sum())
     routes = routes.assign(**{name: routes[name] * routes["scale"] for name in AMOUNTS})
     # These two count passengers from boarding to landing, and seats leg by leg.

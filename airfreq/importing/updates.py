@@ -34,6 +34,8 @@ class Changes:
     annualise: bool
     notes: list[str] = field(default_factory=list)
     tables: dict[str, pd.DataFrame] = field(default_factory=dict)
+    #: The tables of earlier imports that have no rows left.
+    emptied: list[str] = field(default_factory=list)
     labels: dict[str, str] = field(default_factory=dict)
     left_out: list[Year] = field(default_factory=list)
     traffic: Balance = field(default_factory=lambda: Balance("traffic.csv"))
@@ -67,6 +69,9 @@ class Changes:
         if len(result.table) and (len(result.imported) or len(last)):
             self.tables[name] = result.table
             self.labels[name] = f"{label}, with your edits" if label and result.kept else label
+        elif len(now) and result.table.empty and self.target.file(name):
+            self.emptied.append(name)
+            self.labels[name] = ""
         return result
 
     def _under_new_names(
@@ -78,7 +83,7 @@ class Changes:
         keys, names = edits.KEYS[name], self.names
 
         def renamed(rows: pd.DataFrame) -> pd.DataFrame:
-            new = names.renamer().renamed(names.spelled(rows, "").astype(rows.dtypes), np.nan)
+            new = names.renamer().renamed(names.in_codes(rows), np.nan)
             return rows if new.equals(rows) else added_up(oriented(new, new), keys)
 
         now_ids, last_ids = edits.row_ids(TABLES[name], now, last)
@@ -137,7 +142,7 @@ def _update_traffic(changes: Changes, built: Rebuilt, now: pd.DataFrame, theirs:
     traffic = traffic.assign(aircraft=traffic["aircraft"].mask(traffic["airline"].isin(theirs), ""))
     result = changes.merge("traffic", now, _with_fares(changes, built, traffic, now), label)
     _close(changes.traffic, traffic, result)
-    if built.monthly is None or built.monthly.empty:
+    if built.monthly is None or (built.monthly.empty and changes.last("monthly").empty):
         return
     monthly = built.monthly
     if result.kept or len(result.imported) < len(traffic):
@@ -170,7 +175,7 @@ def _update_fleet(changes: Changes, built: Rebuilt) -> set[str]:
         rows, notes = fleet.with_numbers(
             rows,
             built.hours,
-            ledger.tables["inventory"],
+            changes.names.in_codes(ledger.tables["inventory"]),
             built.renamer,
             ledger.choices.aircraft_names,
         )
@@ -212,7 +217,7 @@ def _with_fares(
     bare = edits.shaped(now.loc[theirs, edits.KEYS["traffic"]], TRAFFIC)
     rows = pd.concat([traffic, bare], ignore_index=True)
     for title, name in sources.items():
-        tickets = changes.names.spelled(tables[name], "").astype(tables[name].dtypes)
+        tickets = changes.names.in_codes(tables[name])
         tickets = built.renamer.renamed(tickets[tickets["passengers"] > 0], np.nan)
         monthly = name == "fares" and (tickets["month"] > 0).any()
         fares, notes = survey.mean_fares(rows, tickets)
@@ -229,7 +234,7 @@ def _update_demand(changes: Changes, built: Rebuilt, like: pd.DataFrame) -> None
         ledger, changes.names, built.renamer, like, changes.demand, annualise=changes.annualise
     )
     changes.notes += year_notes(made.scaled, made.left_out) + made.notes
-    if len(made.rows):
+    if len(made.rows) or len(changes.last("demand")):
         label = f"published: {' and '.join(made.publishers)}, with fares as paid, tax included"
         if made.scaled:
             years = listed(sorted({year.year for year in made.scaled}))
@@ -252,10 +257,8 @@ def _update_demand(changes: Changes, built: Rebuilt, like: pd.DataFrame) -> None
 
 
 def _update_schedule(changes: Changes, built: Rebuilt, like: pd.DataFrame) -> None:
-    rows = changes.given("schedule")
-    rows = built.renamer.renamed(
-        changes.names.spelled(rows, "").astype(rows.dtypes), like["year"].max()
-    )
+    rows = changes.names.in_codes(changes.given("schedule"))
+    rows = built.renamer.renamed(rows, like["year"].max())
     rows = added_up(oriented(rows, like), edits.KEYS["schedule"])
     changes.merge("schedule", changes.now("schedule"), rows.round(3), "")
     if len(like) and (new := sorted(set(rows["airline"]) - set(like["airline"].unique()))):

@@ -10,10 +10,19 @@ import pytest
 from airfreq.case.load import load_case
 from airfreq.case.markets import one_way
 from airfreq.errors import AirfreqError, InputError
-from airfreq.importing import rebuild
+from airfreq.importing import flown, rebuild
 from airfreq.importing.directions import alphabetical
 from airfreq.importing.importer import import_files
-from support.downloads import Desk, segments, write_workbook
+from support.downloads import (
+    DB1C_TICKETS,
+    TICKET,
+    Desk,
+    anac_rows,
+    inventory,
+    segments,
+    write_rows,
+    write_workbook,
+)
 
 HEADER = ["origin", "destination", "airline", "flights", "passengers"]
 ROUTE = ("FCO", "MAD", "AZ")
@@ -248,6 +257,14 @@ def test_an_import_that_does_not_balance_writes_nothing(desk, monkeypatch):
     assert not desk.case.exists()
 
 
+@pytest.mark.parametrize("factor", [0.5, 2])
+def test_the_way_back_does_not_hide_passengers_halved_or_doubled(desk, monkeypatch, factor):
+    values = flown._values
+    monkeypatch.setattr(flown, "_values", lambda rows, weight: values(rows, weight * factor))
+    with pytest.raises(AirfreqError, match="unaccounted for"):
+        desk.imports(segments())
+
+
 @pytest.mark.parametrize("seed", range(3))
 def test_any_split_order_direction_or_repeat_gives_the_same_case(desk, seed):
     chance = random.Random(seed)
@@ -366,3 +383,62 @@ def test_a_new_edition_that_corrects_an_aircraft_type_replaces_it(desk):
     others = [row for n in range(10) for row in segments([1], dest=f"AB{n}")]
     desk.imports(others + segments([1]), others + segments([1], aircraft_type="694"))
     assert set(desk.figures("flights", name="monthly")) == {(10,)}
+
+
+@pytest.mark.parametrize("market", [("SFO", "DEN"), ("DEN", "Frisco")])
+def test_demand_given_again_counts_once_however_it_is_written(desk, market):
+    desk.put("case.toml", 'import.airport_names = { Frisco = "SFO" }')
+    for row in ([2023, "DEN", "SFO", 1000], [2023, *market, 1100]):
+        rows = [["year", "origin", "destination", "passengers"], row]
+        said = desk.imports(segments(), write_rows(desk.folder / "demand.csv", rows))
+    assert desk.table("demand").to_numpy().tolist() == [[2023, "DEN", "SFO", 1100]]
+    assert "1,000  left out: given again by a later file" in said
+
+
+def test_a_quarter_that_both_surveys_give_counts_once(desk):
+    quarters = [TICKET | {"Quarter": quarter, "Passengers": 100} for quarter in range(1, 5)]
+    desk.imports(quarters, [DB1C_TICKETS[0] | {"RpMonth": month} for month in (10, 11, 12)])
+    assert desk.figures("passengers", name="demand") == [(4000,)]
+
+
+def test_mapped_names_reach_demand_brands_and_the_inventory(desk):
+    desk.put("case.toml", 'import.airline_names = { UA = "UAL", OO = "SKW" }')
+    tickets = [TICKET | {"Quarter": q, "OpCarrier": by} for q in range(1, 5) for by in ("UA", "OO")]
+    regional = segments(unique_carrier="OO", aircraft_type="673")
+    desk.imports(segments() + regional, tickets, inventory(3))
+    assert desk.figures("airline", "passengers") == [("UAL", 36_000)]
+    assert desk.figures("airline", name="demand") == [("UAL",)]
+    assert desk.table("fleet")["count"].count() == 1
+
+
+def test_an_airline_that_two_sources_call_by_two_codes_is_named_and_can_be_joined(desk):
+    brazil = [row | {"EMPRESA (SIGLA)": "AAL"} for row in anac_rows(to="KMIA")]
+    files = brazil, segments(origin="CGH", dest="MIA", unique_carrier="AA")
+    assert "both count: AAL and AA" in desk.imports(*files)
+    desk.put("case.toml", 'import.airline_names = { AAL = "AA" }')
+    assert "both count" not in desk.imports(*files)
+    assert desk.figures("airline", "passengers") == [("AA", 18_000)]
+
+
+@pytest.mark.parametrize(("period", "table"), [("year", "monthly"), ("month", "traffic")])
+def test_a_table_that_a_new_reading_leaves_no_rows_does_not_stay(desk, period, table):
+    rows = [["date", *HEADER], *([f"2023-{m:02}-01", *ROUTE, 90, 9000 + m] for m in (1, 4, 7, 10))]
+    file = desk.save(rows)
+    desk.imports(file)
+    desk.put("case.toml", f'import.period = "{period}"')
+    assert f"{table}.csv is removed" in desk.imports(file)
+    assert not (desk.case / f"{table}.csv").exists()
+    desk.put("case.toml", "")
+    desk.imports(file)
+    assert desk.figures("passengers") == [(36_022,)]
+
+
+def test_days_that_meet_a_month_of_the_first_format_are_named(desk):
+    first = desk.save(days("2023-01-01", 349))
+    desk.imports(first)
+    path = desk.case / "imported/own.parquet"
+    pd.read_parquet(path).drop(columns=["day", "file", "edition"]).to_parquet(path)
+    (desk.case / "imported/choices.json").write_text('{"format_version": 1}')
+    assert "stored 2023-12 without its days" in desk.imports(days("2023-12-16", 16))
+    desk.imports(first)
+    assert desk.figures("flights") == [(365,)]

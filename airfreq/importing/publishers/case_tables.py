@@ -6,9 +6,10 @@ from pathlib import PurePosixPath
 from airfreq.case import ssim
 from airfreq.case.checks import check_tables
 from airfreq.case.derived import Context
-from airfreq.case.markets import one_way
+from airfreq.case.markets import one_way, row_keys
 from airfreq.case.read import parse_table
 from airfreq.case.schema import DEMAND, SCHEDULE, TABLES, Schema
+from airfreq.importing.directions import alphabetical
 from airfreq.importing.downloads import Download
 from airfreq.importing.edits import shaped
 from airfreq.importing.reading import Reading
@@ -47,13 +48,12 @@ def read_table(download: Download, sheets: Sequence[Sheet]) -> Reading | None:
         f"{schema.name} table", notes=[notice.message for notice in validation.notices]
     )
     reading.sift(len(rows), {}, rows["passengers"] if schema is DEMAND else None)
-    if schema in (DEMAND, SCHEDULE):
-        rows = one_way(rows)
     if schema is DEMAND:
+        both = alphabetical(rows).duplicated(row_keys(rows), keep=False)
         reading.lost["the way back, where both directions are given"] = (
-            reading.held - rows["passengers"].sum()
+            rows.loc[both, "passengers"].sum() / 2
         )
-    reading.tables[f"given-{schema.name}"] = rows
+    reading.tables[f"given-{schema.name}"] = one_way(rows) if schema in (DEMAND, SCHEDULE) else rows
     return reading
 
 
