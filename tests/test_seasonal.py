@@ -10,6 +10,7 @@ import airfreq
 from airfreq.case.question import with_settings
 from airfreq.case.schedules import SEASONS
 from airfreq.network.season_case import season_case
+from airfreq.reports.seasons_report import both_seasons
 from airfreq.runs.store import RunFolder
 from support.hubs import journey
 from support.months import by_season, monthly_case, months
@@ -157,3 +158,14 @@ def test_journeys_take_the_season_of_their_nonstops_or_of_their_smaller_end(tmp_
 def test_seasons_are_refused_without_months(tmp_path):
     with pytest.raises(airfreq.InputError, match="Seasons need months"):
         airfreq.plan(write_case(tmp_path, rivals()), seasons=True)
+
+
+def test_the_lead_names_a_route_that_closes_for_a_season(case):
+    shut = airfreq.plan(case, seasons=True, year=2019)
+    table = shut.tables["seasons"]
+    row = table[(table["airline"] == shut.airline) & (table["hold_flights_per_week"] > 0)].index[0]
+    assert "Closed" not in both_seasons(shut).lead
+    table.loc[row, "flights_per_week"] = 0
+    assert (
+        f"Closed: {table.at[row, 'route']} in {table.at[row, 'season']}." in both_seasons(shut).lead
+    )

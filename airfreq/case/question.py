@@ -76,6 +76,7 @@ def ask(
             f"{base_year}, which is the limit."
         )
     known, notices = _with_current_schedule(case.until(base_year), base_year, year)
+    notices += _later_renames(case, base_year, year)
     flown = by_airline(one_way(known.traffic[known.traffic["year"] == base_year]))
     sizes = flown[regular(flown)].groupby("airline")["passengers"].sum()
     if sizes.empty:
@@ -110,6 +111,18 @@ def _with_current_schedule(case: Case, base_year: int, year: int) -> tuple[Case,
         f"plan from {base_year} for {year} takes only those years and the ones between."
     )
     return replace(case, schedule=case.schedule[~outside]), [Notice("data", message)]
+
+
+def _later_renames(case: Case, base_year: int, year: int) -> list[Notice]:
+    """A plan starts from the base year's codes, so it would miss a merger that comes after."""
+    later = case.renames[case.renames["from_year"].between(base_year + 1, year)]
+    if later.empty:
+        return []
+    message = (
+        f"renames that start after {base_year} are not in the plan: "
+        f"{listed(later['old'] + ' → ' + later['new'])}. Leave from_year blank to plan them as one."
+    )
+    return [Notice("data", message)]
 
 
 def _stopped(case: Case, base_year: int) -> set[str]:

@@ -8,6 +8,7 @@ import pandas as pd
 from airfreq.case.markets import WEEKS_PER_YEAR
 from airfreq.case.schedules import SEASON_WEEKS, SEASONS
 from airfreq.files import whole_file
+from airfreq.notes import listed
 from airfreq.reports import trust_tables
 from airfreq.reports.decision import profit_caution, what_ifs
 from airfreq.reports.formats import FLIGHTS, PERCENT, WHOLE, Format, Money, joined
@@ -102,11 +103,15 @@ def _lead(run: Run, own: pd.DataFrame) -> str:
     ]
     if len(fleet):
         lead = f"With one fleet{f' ({joined(changes)})' * bool(changes)}, {lead}"
+    flown, held = own["flights_per_week"] > 0, own["hold_flights_per_week"] > 0
+    for words, chosen in (("New", flown & ~held), ("Closed", held & ~flown)):
+        if chosen.any():
+            lead += f" {words}: {listed((own['route'] + ' in ' + own['season'])[chosen], 4)}."
     if (gain := run.info["gain_per_week"]) is None:
         return lead
     amount, more = Money.of(run.info).rough(abs(gain)), "more" if gain >= 0 else "less"
     kind = "" if run.info["goal"] == "profit" else " This is a prediction, not advice."
-    gained = f"Over the year that earns {amount} a week {more} than holding, as modelled."
+    gained = f"Over the year the plan earns {amount} a week {more} than holding, as modelled."
     return f"{lead} {gained}{kind} {what_ifs(run)}".strip()
 
 

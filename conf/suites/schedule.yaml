@@ -74,6 +74,14 @@
   show: [flights_per_week, seats_per_week]
   message: over 1,000 seats a flight. Give both flights and seats for one week
 
+- check: seats are those of a week
+  type: expect_column_values_to_be_between
+  kwargs: {column: size_per_flight, min_value: 18}
+  severity: warning
+  blame: seats_per_week
+  show: [flights_per_week, seats_per_week]
+  message: under 18 seats a flight. Give the seats of the whole week, not of one aircraft
+
 - check: the airline has traffic
   type: expect_column_values_to_be_in_set
   kwargs: {column: airline_known, value_set: [true]}

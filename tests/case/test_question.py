@@ -46,3 +46,18 @@ def test_later_years_change_no_plan(tmp_path, method):
     cut = write_case(tmp_path / "cut", known, economy=income[:-2])
     runs = [planned(case, base_year=2015, year=2018, method=method) for case in (full, cut)]
     pd.testing.assert_frame_equal(runs[0].plan, runs[1].plan)
+
+
+def test_a_merger_after_the_base_year_is_said_to_have_no_effect(tmp_path):
+    renames = [{"kind": "airline", "old": "CC", "new": "AA", "from_year": 2021}]
+    case = airfreq.load_case(write_case(tmp_path, rivals(), renames=renames))
+    assert "not in the plan: CC → AA" in ask(case, "AA").notices[0].message
+    assert not ask(case, "AA", year=2020).notices
+
+
+def test_seats_of_one_flight_in_a_weekly_schedule_are_named(tmp_path):
+    row = {"origin": "TPE", "destination": "HKG", "airline": "AA", "flights_per_week": 21}
+    case = airfreq.load_case(
+        write_case(tmp_path, rivals(), schedule=[row | {"seats_per_week": 300}])
+    )
+    assert any("under 18 seats a flight" in notice.message for notice in case.notices)
