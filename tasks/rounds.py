@@ -66,7 +66,7 @@ def _standing(study: Study, played: Round, before: Round | None) -> str:
     airline, flights = study.question.airline, played.move.plan.flights
     own = study.network.airline(airline).rows
     if before is None:
-        moved = "the base year's schedule"
+        moved = "the starting schedule"
     else:
         routes = int(np.count_nonzero(flights != before.move.plan.flights))
         moved = f"{counted(routes, 'route')} moved"

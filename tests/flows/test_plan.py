@@ -25,7 +25,8 @@ def test_the_flow_gives_the_librarys_plan_and_shows_every_step(cli, case, librar
     assert "Flow run" not in ran.err
 
     run, loop = last_run(prefect_api, "plan"), last_run(prefect_api, "interaction")
-    assert (run["name"], run["state"]["message"]) == ("AA 2019→2022", library_run.headline)
+    assert run["name"] == "AA 2019→2022"
+    assert run["state"]["message"].startswith(f"{library_run.headline} Modelled gain over holding")
     assert set(run["tags"]) == {"airfreq", "plan", "AA", "calibrated"}
     assert stored.info["prefect_run_id"] == run["id"]
     steps = ["programme", "share", "record"]
