@@ -193,4 +193,4 @@ def _known_places() -> pd.DataFrame:
         .groupby("city")
         .agg({"latitude": "mean", "longitude": "mean", "country": "first"})
     )
-    return pd.concat([airports, cities[~cities.index.isin(airports.index)]])
+    return pd.concat([airports, cities[airports.index.get_indexer(cities.index) < 0]])

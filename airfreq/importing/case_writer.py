@@ -160,7 +160,7 @@ def table_writers(target: Target, name: str, rows: pd.DataFrame, choices: Choice
     return writers | {target.folder / file: partial(Path.write_bytes, data=content)}
 
 
-def _parquet(rows: pd.DataFrame) -> bytes:
+def _parquet(rows: pd.DataFrame) -> memoryview:
     blank = {name: np.nan if pd.api.types.is_numeric_dtype(rows[name]) else "" for name in rows}
     filled = [name for name in rows if (rows[name].notna() & (rows[name] != blank[name])).any()]
     return parquet_bytes(rows[filled])
@@ -178,6 +178,8 @@ def _csv(rows: pd.DataFrame, name: str) -> bytes:
 
 def _cells(column: pd.Series) -> pa.Array:
     texts = pa.array(column, from_pandas=True).cast(pa.string()).fill_null("")
+    if pd.api.types.is_numeric_dtype(column):
+        return texts
     special = pc.match_substring_regex(texts, '[",\r\n]')
     if not pc.any(special).as_py():
         return texts

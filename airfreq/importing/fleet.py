@@ -46,9 +46,8 @@ def with_type_names(flown: Flown, given: Mapping[str, str]) -> Flown:
     return replace(flown, types=flown.types.assign(aircraft=names))
 
 
-def route_types(flown: Flown) -> pd.api.extensions.ExtensionArray:
-    """`B787-9|B777-300` for each route, the most flown first."""
-    types = _regular(flown.types)
+def route_types(flown: Flown, types: pd.DataFrame) -> pd.api.extensions.ExtensionArray:
+    """`B787-9|B777-300` for each route, from its regular `types`, the most flown first."""
     route, names = types["route"].to_numpy(), pa.array(types["aircraft"]).cast(pa.string())
     flights = types["flights"].to_numpy()
     # One key sorts several times faster than two.
@@ -58,7 +57,7 @@ def route_types(flown: Flown) -> pd.api.extensions.ExtensionArray:
     return pd.array(pc.binary_join(lists, SEPARATOR), dtype="str")
 
 
-def _regular(types: pd.DataFrame) -> pd.DataFrame:
+def regular_types(types: pd.DataFrame) -> pd.DataFrame:
     """The types that matter on each route: the most flown, and those that are no substitutes."""
     types = summed(types, ["route", "aircraft"], {"flights": types["flights"].fillna(1.0)})
     route, flights = types["route"].to_numpy(), types["flights"].to_numpy()
@@ -68,14 +67,14 @@ def _regular(types: pd.DataFrame) -> pd.DataFrame:
     return types[flights >= least[route]]
 
 
-def fleet_rows(flown: Flown) -> pd.DataFrame:
+def fleet_rows(flown: Flown, regular: pd.DataFrame) -> pd.DataFrame:
     """Seats and airborne speed of T-100's regular types, in the last year that each was flown."""
     rows = _of_airlines(flown, flown.types[flown.types["seats"] > 0])
     sums = {name: rows[name] for name in ["flights", "seats", "air_miles", "air_hours"]}
     last = (
         summed(rows, [*_KEYS, "year"], sums).sort_values("year").drop_duplicates(_KEYS, keep="last")
     )
-    last = last.merge(summed(_of_airlines(flown, _regular(flown.types)), _KEYS, {}), on=_KEYS)
+    last = last.merge(summed(_of_airlines(flown, regular), _KEYS, {}), on=_KEYS)
     return shaped(
         last[_KEYS].assign(
             seats=(last["seats"] / last["flights"]).round().clip(lower=1),

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -15,7 +16,7 @@ from airfreq.importing.directions import (
     market_list,
     one_way_round,
 )
-from airfreq.importing.frames import firsts, group_ids, stacked, summed
+from airfreq.importing.frames import as_text, firsts, group_ids, stacked, summed
 from airfreq.importing.reading import ANAC, PUBLISHERS, ROUTE, T100, published_passengers
 
 #: The sources that report every flight, by direction.
@@ -97,10 +98,10 @@ def joined(parts: Sequence[Flown]) -> Flown:
 
 def summed_up(rows: pd.DataFrame, source: str) -> tuple[Flown, list[str]]:
     """Sum a source's stored rows, with notes on markets that have one direction only."""
-    year = rows["year"].to_numpy()
-    results = [_year(rows[year == one], source) for one in sorted(pd.unique(year))] or [
-        _year(rows, source)
-    ]
+    if not rows["year"].is_monotonic_increasing:
+        rows = rows.sort_values("year", kind="stable")
+    starts = np.flatnonzero(np.diff(rows["year"].to_numpy())) + 1
+    results = [_year(rows.iloc[a:b], source) for a, b in pairwise([0, *starts, len(rows)])]
     lone = stacked([marked for _, marked in results])
     notes = []
     for which, consequence in [
@@ -148,16 +149,18 @@ def _year(rows: pd.DataFrame, source: str) -> tuple[Flown, pd.DataFrame]:
         means = {name: sums[total] / sums[weight] for name, (total, weight) in MEANS.items()}
     routes = (
         first[keys[:-1]]
-        .astype(dict.fromkeys(["part", *ROUTE], "str") | {"yearly": bool})
+        .assign(**{name: as_text(first[name]) for name in ["part", *ROUTE]})
+        .astype({"yearly": bool})
         .assign(source=source, turned=first["back"] & (source not in CENSUSES))
         .assign(published=np.bincount(route_of, size), way_back=np.bincount(route_of, way_back))
         .assign(**{name: sums[name] for name in AMOUNTS}, **means)
     )
-    cell = route * 12 + month - 1
-    given = np.flatnonzero(np.bincount(cell, rows["yearly"] == 0))
+    cell = route * 12 + (month - 1)
+    given = np.flatnonzero(np.bincount(cell, rows["yearly"] == 0) > 0)
     months = pd.DataFrame(
         {"route": given // 12, "month": (given % 12 + 1).astype(np.int8)}
-        | {name: np.bincount(cell, values[name])[given] for name in MONTH_SUMS}
+        | {name: np.bincount(cell, values[name])[given] for name in MONTH_SUMS},
+        copy=False,
     )
     named = (flown["aircraft"] != "").to_numpy()
     types = summed(

@@ -17,13 +17,19 @@ def constant(text: str, length: int) -> pd.Categorical:
 
 def recoded(column: pd.Series, change: Callable[[str], str]) -> pd.Categorical:
     """Apply `change` once to each distinct text of a column."""
-    column = column.astype("category")
+    if not isinstance(column.dtype, pd.CategoricalDtype):
+        column = column.astype("category")
     old = _texts(column)
     new = [change(text) for text in old]
     if new == old:
         return column.array
     codes, names = pd.factorize(pd.Index(new, dtype="str"))
     return pd.Categorical.from_codes(codes[column.array.codes], names, validate=False)
+
+
+def as_text(column: pd.Series) -> pd.api.extensions.ExtensionArray:
+    """A categorical column as plain text, without a Python string for each row."""
+    return column.array.categories.astype("str").array.take(column.array.codes)
 
 
 def same_text(first: pd.Series, second: pd.Series) -> np.ndarray:
@@ -80,12 +86,15 @@ def group_ids(frame: pd.DataFrame, keys: Sequence[str]) -> Ids:
         ids *= size
         ids += codes
         span *= size
-    return pd.factorize(ids)[0]
+    # Left to itself, pandas sizes its table for every row being a group.
+    return pd.factorize(ids, size_hint=min(span, len(ids)))[0]
 
 
 def firsts(ids: Ids) -> Ids:
     """The position of each group's first row."""
-    return np.flatnonzero(np.diff(np.maximum.accumulate(ids), prepend=-1))
+    highest, is_new = np.maximum.accumulate(ids), np.ones(len(ids), bool)
+    is_new[1:] = highest[1:] != highest[:-1]
+    return np.flatnonzero(is_new)
 
 
 def summed(frame: pd.DataFrame, keys: Sequence[str], values: Mapping[str, Any]) -> pd.DataFrame:
@@ -98,7 +107,9 @@ def summed(frame: pd.DataFrame, keys: Sequence[str], values: Mapping[str, Any]) 
 def _codes(column: pd.Series) -> tuple[NDArray[Any], int]:
     if isinstance(column.dtype, pd.CategoricalDtype):
         return column.cat.codes.to_numpy(), max(len(column.cat.categories), 1)
-    if column.dtype in (np.int8, np.int16) and len(column):
-        return column.to_numpy() - column.min(), int(column.max() - column.min()) + 1
+    if column.dtype in (np.int8, np.int16, np.int64) and len(column):
+        numbers = column.to_numpy()
+        if (size := int(numbers.max()) - int(numbers.min()) + 1) < 2**31:
+            return numbers - numbers.min(), size
     codes, seen = pd.factorize(column, use_na_sentinel=False)
     return codes, max(len(seen), 1)

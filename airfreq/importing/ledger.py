@@ -3,7 +3,6 @@
 docs/import.md describes the files. Later versions must go on reading them.
 """
 
-import io
 import json
 from collections.abc import Callable, Sequence
 from concurrent.futures import Executor, Future
@@ -71,7 +70,7 @@ class Ledger:
     tables: dict[str, pd.DataFrame] = field(default_factory=dict)
     choices: Choices = field(default_factory=Choices)
     changed: set[str] = field(default_factory=set)
-    _encoding: dict[str, Future[bytes]] = field(default_factory=dict)
+    _encoding: dict[str, Future[memoryview]] = field(default_factory=dict)
 
     def put(self, name: str, table: pd.DataFrame) -> None:
         self.tables[name] = table
@@ -253,13 +252,13 @@ def _newest_series(old: pd.DataFrame | None, new: pd.DataFrame) -> tuple[pd.Data
     return pd.concat([old[~replaced & ~rebased], new], ignore_index=True), notes
 
 
-def parquet_bytes(table: pd.DataFrame) -> bytes:
+def parquet_bytes(table: pd.DataFrame) -> memoryview:
     """Encode quickly: dictionaries only for the columns that gain by them, and NaN as it is."""
     texts = [name for name in table if not pd.api.types.is_float_dtype(table[name])]
     columns = {name: pa.array(table[name], from_pandas=name in texts) for name in table}
     fields = [pa.field(name, cells.type, cells.null_count > 0) for name, cells in columns.items()]
-    content = io.BytesIO()
+    content = pa.BufferOutputStream()
     pq.write_table(
         pa.table(columns, pa.schema(fields)), content, use_dictionary=texts, write_statistics=False
     )
-    return content.getvalue()
+    return memoryview(content.getvalue())

@@ -25,16 +25,17 @@ def monthly_rows(
     factors, waiting = _factors(held, {year.key: year for year in years}, annualised)
     route, month = months["route"].to_numpy(), months["month"].to_numpy()
     factor = np.array([factors[key] for key in held]).reshape(-1, 12)[ids[route], month - 1]
+    keys = routes[["year", *ROUTE]].astype(dict.fromkeys(ROUTE, "category"))
     rank = np.empty(len(routes), int)
-    rank[routes.sort_values(["year", *ROUTE]).index] = np.arange(len(routes))
+    rank[keys.sort_values(list(keys)).index] = np.arange(len(routes))
     order = np.argsort(rank[route] * 12 + month, kind="stable")
     order = order[factor[order] > 0]
-    flights, seats, passengers = (
-        months[name].to_numpy()[order] * factor[order] for name in AMOUNTS
-    )
-    with np.errstate(invalid="ignore"):
-        fare = (months["revenue"].to_numpy() / months["fare_passengers"].to_numpy())[order]
-    keys = routes[["year", *ROUTE]].astype(dict.fromkeys(ROUTE, "category"))
+    flights, seats, passengers = (months[name].to_numpy()[order] for name in AMOUNTS)
+    if factor.max(initial=0) > 1:
+        flights, seats, passengers = (sums * factor[order] for sums in (flights, seats, passengers))
+    fare: np.ndarray | float = np.nan
+    if routes["fare"].notna().any():
+        fare = (months["revenue"] / months["fare_passengers"]).to_numpy()[order].round(2)
     rows = keys.take(route[order]).reset_index(drop=True)
     # A single month may be odd where its year is sound, and then keeps its passengers alone.
     rows = rows.assign(
@@ -42,7 +43,7 @@ def monthly_rows(
         flights=np.where((flights == 0) & (passengers > 0), np.nan, flights.round(2)),
         seats=np.where(seats < passengers, np.nan, seats.round(2)),
         passengers=passengers.round(2),
-        fare=fare.round(2),
+        fare=fare,
     )
     note = (
         f"monthly lacks {listed(waiting, 4)}, which only some of the sources have: the routes of "

@@ -7,7 +7,7 @@ import pandas as pd
 
 from airfreq.importing.balance import Balance
 from airfreq.importing.directions import alphabetical
-from airfreq.importing.frames import group_ids
+from airfreq.importing.frames import firsts, group_ids
 from airfreq.importing.reading import (
     DATE,
     EUROSTAT,
@@ -35,9 +35,10 @@ def newest_traffic(
     """
     edition = rows["edition"].to_numpy()
     period = group_ids(rows, list(DATE))
-    shared = np.flatnonzero((_most(period, edition) != -_most(period, -edition))[period])
-    if not len(shared):
+    other = edition != edition[firsts(period)][period]
+    if not other.any():
         return rows, []
+    shared = np.flatnonzero((_count(period, other) > 0)[period])
     # Each of Eurostat's countries makes its own report of a route.
     keys = [*DATE, *{TAIWAN: ["origin"], EUROSTAT: ["part", *ROUTE]}.get(source, ROUTE)]
     rivals = rows[[*keys, "aircraft", "flights", "passengers"]].take(shared)
@@ -171,9 +172,3 @@ def among(table: pd.DataFrame, others: pd.DataFrame, keys: list[str]) -> np.ndar
 
 def _count(ids: np.ndarray, where: np.ndarray) -> np.ndarray:
     return np.bincount(ids, where)
-
-
-def _most(ids: np.ndarray, values: np.ndarray) -> np.ndarray:
-    most = np.full(ids.max(initial=0) + 1, np.iinfo(values.dtype).min, values.dtype)
-    np.maximum.at(most, ids, values)
-    return most

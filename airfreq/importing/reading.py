@@ -85,7 +85,7 @@ class Reading:
 
 def published_passengers(source: str, rows: pd.DataFrame) -> np.ndarray:
     """Each stored row's passengers as its file counts them. Taiwan's rows are stored halved."""
-    return np.nan_to_num(rows["passengers"].to_numpy()) * (2 if source == TAIWAN else 1)
+    return rows["passengers"].to_numpy(na_value=0.0) * (2 if source == TAIWAN else 1)
 
 
 def traffic_rows(length: int, **columns: Any) -> pd.DataFrame:

@@ -122,10 +122,12 @@ def rebuild(
     kept = flown.only(~partial)
     if len(stored) > 1:
         result.notes += two_code_notes(kept.routes)
-    result.fleet = fleet.fleet_rows(kept)
+    regular = fleet.regular_types(kept.types)
+    result.fleet = fleet.fleet_rows(kept, regular)
     if "inventory" in ledger.tables:
         result.hours = fleet.hours_flown(kept, everywhere)
-    result.traffic = _yearly(kept.routes.assign(aircraft=fleet.route_types(kept)), balance, result)
+    routes = kept.routes.assign(aircraft=fleet.route_types(kept, regular))
+    result.traffic = _yearly(routes, balance, result)
     return result
 
 

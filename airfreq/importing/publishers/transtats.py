@@ -166,7 +166,7 @@ def _pieces(
         include_columns=list(types), column_types=types, null_values=[""]
     )
     options = arrow_csv.ReadOptions(column_names=header, block_size=4 * MIB)
-    buffer = memoryview(bytearray(min(download.size, PIECE_BYTES) + MIB))
+    buffer = memoryview(pa.allocate_buffer(min(download.size, PIECE_BYTES) + MIB)).cast("B")
 
     def parse(stream: Any) -> pa.Table | None:
         size = stream.readinto(buffer[:-MIB])
@@ -182,7 +182,9 @@ def _pieces(
         parsing = ahead.submit(parse, stream)
         while (table := parsing.result()) is not None:
             parsing = ahead.submit(parse, stream)
-            rows = table.rename_columns(list(columns)).to_pandas(split_blocks=True)
+            rows = table.rename_columns(list(columns)).to_pandas(
+                split_blocks=True, use_threads=False
+            )
             rows.index += count + 2
             count += len(rows)
             if faults := _faults(rows, layout):
