@@ -153,7 +153,7 @@ def column_meant(
     header: str, columns: Collection[str], aliases: Mapping[str, str]
 ) -> tuple[str, float]:
     """The column that a header means, if any, and the factor that its unit needs."""
-    name = without_accents(normal_header(header))
+    name = without_accents(normal_header(header)).removeprefix("sum_of_")  # a pivot table's label
     bare, unit = split_unit(_PERCENT.sub("", name))
     for text in (name, bare, _UNIT.sub("", bare), f"{bare}_miles"):
         meant = text if text in columns else aliases.get(text, "")

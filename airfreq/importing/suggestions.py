@@ -24,6 +24,7 @@ _SHAPES = {
 #: Headers of figures and dates that are easily taken for the ones to read.
 _ASIDE = re.compile(
     r"(?i)%|factor|freight|cargo|mail|rpk|ask|last|prev|change|share|rank|run ?date|\bno\b|\bid\b"
+    r"|equip|\btype\b|\bytd\b|year.to.date|cumul"
 )
 #: The passengers for each flight, and for each seat, that make a column likely to hold those.
 _RATIOS = {"flights": (8, 600), "seats": (0.5, 1)}

@@ -80,12 +80,14 @@ def latest_routes(case: Case, base_year: int, months: Months | None, season: str
     undated = year.drop(index=year.index[place[dated & (place >= 0)]])
     routes = pd.concat([undated, rows[dated]]).astype(year.dtypes.drop("year"))
 
+    # What is there from the table's first month did not open then.
+    opened = status.opened & ~(months.rates["passengers"][:, months.covered.argmax()] > 0)
     closed = given[dated & status.ended & regular(given)]
     flying = rows.assign(passengers=in_year["passengers"])[dated & regular(in_year)]
     active = {*undated["airline"], *rows.loc[dated & ~status.ended, "airline"]}
     changes = {
         "Routes that have closed are not planned": closed,
-        "Routes that have opened start at their full rate": flying[status.opened[flying.index]],
+        "Routes that have opened start at their rate since then": flying[opened[flying.index]],
         "Seasonal routes repeat their last twelve months": flying[status.seasonal[flying.index]],
     }
     gone = sorted(set(closed["airline"]) - active)
@@ -96,14 +98,19 @@ def latest_routes(case: Case, base_year: int, months: Months | None, season: str
 def _notices(
     case: Case, base_year: int, months: Months, gone: list[str], changes: dict[str, pd.DataFrame]
 ) -> tuple[Notice, ...]:
+    whole = months.covered.sum() >= YEAR
+    seasons = "corrected for seasons" if whole else "with too few months to correct for seasons"
     messages = [
-        f"The plan starts from the schedule of {months.latest}, corrected for seasons, and not "
-        f"from the mean of {base_year}."
+        f"The plan starts from the schedule of {months.latest}, {seasons}, and not from the mean "
+        f"of {base_year}."
     ]
     if months.numbers[-1] < (case.monthly["year"] * YEAR + case.monthly["month"] - 1).max():
         messages.append(f"Months after {months.latest} are left out, as many markets lack them.")
     if gone:
-        messages.append(f"Airlines that have stopped flying are not planned: {listed(gone)}.")
+        messages.append(
+            f"Airlines that have stopped flying are not planned: {listed(gone)}. If one has only "
+            f"not reported {months.latest} yet, give it in `schedule`."
+        )
     for what, chosen in changes.items():
         if len(chosen):
             largest = chosen.sort_values("passengers", ascending=False, kind="stable")

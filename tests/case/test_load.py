@@ -231,7 +231,7 @@ def test_the_bundled_case_loads_without_a_warning():
     assert case.notices == ()
 
 
-@pytest.mark.parametrize(("name", "rows"), [("taipei", 959), ("us-international", 24_908)])
+@pytest.mark.parametrize(("name", "rows"), [("taipei", 959), ("us-international", 24_952)])
 def test_real_cases_load_whole_with_few_warnings(real_data, name, rows):
     case = load_case(real_data / "cases" / name)
     assert len(case.traffic) == rows

@@ -118,3 +118,51 @@ def test_a_real_case_imports_as_it_is(desk, real_data, name):
         assert imported.sort_values(keys, ignore_index=True).equals(
             given.sort_values(keys, ignore_index=True)
         )
+
+
+ONE_ROUTE = ["Year", "Month", "Airline", "Route"]
+
+
+def monthly_rows(route, *cells):
+    return [[2024, month, "CI", route, *each] for month in range(1, 13) for each in cells]
+
+
+def test_a_route_marked_vice_versa_counts_both_ways_under_a_pivot_tables_labels(desk):
+    header = [*ONE_ROUTE, "Sum of Sectors", "Sum of Capacity", "Sum of Pax"]
+    desk.imports([header, *monthly_rows("TPE-NRT v.v.", [120, 36_000, 30_000])])
+    assert desk.figures("flights", "seats", "passengers") == [(720, 216_000, 180_000)]
+
+
+def test_a_budget_is_not_added_to_the_actuals(desk):
+    rows = monthly_rows("TPE-NRT", ["Actual", 60, 15_000], ["Budget", 60, 16_000])
+    path = desk.save([[*ONE_ROUTE, "Version", "Flights", "Pax"], *rows])
+    with pytest.raises(InputError, match="row 3 says Budget"):
+        desk.imports(path)
+    desk.put("case.toml", '[import]\nkeep = { Version = ["Actual"] }')
+    desk.imports(path)
+    assert desk.figures("passengers") == [(180_000,)]
+
+
+def test_cabins_that_repeat_their_flights_are_named_and_the_remedy_works(desk):
+    header = [*ONE_ROUTE, "Cabin", "Flights", "Pax"]
+    said = desk.imports([header, *monthly_rows("TPE-NRT", ["J", 60, 1200], ["Y", 60, 14_000])])
+    assert "These have the same flights" in said
+    said = desk.imports([header, *monthly_rows("TPE-NRT", ["J", 0, 1200], ["Y", 60, 14_000])])
+    assert "These have the same flights" not in said
+    assert desk.figures("flights", "passengers") == [(720, 182_400)]
+
+
+def test_running_totals_are_neither_suggested_nor_summed(desk):
+    rows = [[2024, month, "CI", "TPE-NRT", 15_000 * month] for month in range(1, 13)]
+    path = desk.save([[*ONE_ROUTE, "Passengers (YTD)"], *rows])
+    with pytest.raises(InputError, match=r'passengers = "\?"'):
+        desk.imports(path)
+    desk.put("case.toml", '[import]\ncolumns = { passengers = "Passengers (YTD)" }')
+    with pytest.raises(InputError, match="running total"):
+        desk.imports(path)
+
+
+def test_a_table_of_routes_and_their_aircraft_is_no_fleet(desk):
+    header = ["Airline", "Origin", "Destination", "Times", "Seats", "Aircraft"]
+    with pytest.raises(InputError, match="not recognised"):
+        desk.imports([header, ["CI", "TPE", "NRT", 21, 313, "A333"]])

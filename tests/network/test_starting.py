@@ -57,7 +57,7 @@ def test_new_routes_start_at_their_full_rate_ended_ones_go_and_seasonal_ones_sta
     assert "closed are not planned (2): AA TPE-BKK and BB TPE-HKG." in said.replace(
         ", BB", " and BB"
     )
-    assert "at their full rate (1): AA TPE-NRT." in said
+    assert "at their rate since then (1): AA TPE-NRT." in said
 
 
 @pytest.mark.parametrize("years", [(2019,), (2017, 2018, 2019)])
@@ -200,3 +200,11 @@ def test_an_airline_that_has_stopped_is_not_the_one_planned(tmp_path):
     run = airfreq.plan(monthly_case(tmp_path, STEADY, gone))
     assert run.airline == "AA"
     assert set(run.plan["airline"]) == {"AA"}
+
+
+def test_one_month_shows_no_opening_and_no_season(tmp_path):
+    january = months("AA", "TPE-HKG", between((2019, 1), (2019, 1), 14), [2019])
+    case = monthly_case(tmp_path, january, traffic=[flown("AA", "TPE-HKG", 14)])
+    said = " ".join(airfreq.plan(case).tables["notices"]["message"])
+    assert "too few months to correct for seasons" in said
+    assert "have opened" not in said

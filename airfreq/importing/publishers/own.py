@@ -35,6 +35,10 @@ from airfreq.tables.periods import read_dates
 from airfreq.tables.table import TOTAL, Sheet, find_header, find_table, normal_header
 from airfreq.tables.units import KILOMETRES_PER_MILE
 
+#: `TPE-NRT v.v.` is out and back.
+_AND_BACK = r"(?i)[\s,]+\(?v\.?v\.?\)?$|\(?v\.v\.?\)?$"
+_NOT_FLOWN = r"(?i)budget|forecast|plan|target|scenario.*"
+_CUMULATIVE = re.compile(r"(?i)\bytd\b|year.to.date|cumul")
 _KILOMETRES = r"(?i) ?kms?$"
 _SUM = rf"(?i:{TOTAL.removeprefix('(?i)')}|.*\b(?:ytd|year to date)\b.*)"
 
@@ -134,6 +138,7 @@ def _traffic(tables: Sequence[OwnTable], settings: ImportSettings, chosen: bool)
     rows = rows[reading.sift(len(rows), faults, rows["passengers"])]
     for own in tables:
         _refuse_faults(rows[rows["file"] == own.sheet].set_index("row"), own.table.file)
+        _refuse_running_totals(rows[rows["file"] == own.sheet], own, settings)
     if not chosen:
         repeats.refuse_rival_sheets(rows, tables[0].table.file.rpartition(", sheet")[0])
     blanked = with_totals_blank(RawTable("", rows.assign(month=group_ids(rows, list(DATE)))))
@@ -224,8 +229,10 @@ def _rows(own: OwnTable, reading: Reading) -> pd.DataFrame:
         texts |= _ends(cells["route"], table.file, texts["origin"])
     texts |= {name: each_text(texts[name], _code) for name in ROUTE[:3]}
     others = cells.filter(like=OTHER)
-    both = bool(paired) or _has_rows_for_each_way(others, texts, cells[FILTERED] == "")
-    if both:
+    _refuse_budgets(others[cells[FILTERED] == ""], table.file)
+    both = cells.get("route", blank).str.contains(_AND_BACK).to_numpy(bool)
+    both = both | bool(paired) | _has_rows_for_each_way(others, texts, cells[FILTERED] == "")
+    if both.any():
         reading.notes.append(
             "It gives each route in and out, so its figures count both directions."
         )
@@ -240,6 +247,29 @@ def _rows(own: OwnTable, reading: Reading) -> pd.DataFrame:
         | bool(re.fullmatch(_SUM, own.sheet)),
         **{FILTERED: (cells[FILTERED] != "").array},
     )
+
+
+def _refuse_budgets(others: pd.DataFrame, file: str) -> None:
+    """A column that says `Actual` in some rows and `Budget` in others tells versions apart."""
+    for name in others:
+        planned = others[name][others[name].str.fullmatch(_NOT_FLOWN)]
+        if len(planned) and others[name].str.fullmatch("(?i)actuals?").any():
+            raise InputError(
+                f"{file}: row {planned.index[0]} says {planned.iloc[0]}, where others say Actual, "
+                "and they would add up. Choose the actual rows with import.keep in case.toml."
+            )
+
+
+def _refuse_running_totals(rows: pd.DataFrame, own: OwnTable, settings: ImportSettings) -> None:
+    """Months to date would be summed, where the mapping takes them for single months."""
+    running = [h for h in map(settings.columns.get, AMOUNTS) if h and _CUMULATIVE.search(h)]
+    if running and running[0] not in own.absent.values():
+        periods = rows[list(DATE)].drop_duplicates()
+        if periods["year"].duplicated().any():
+            raise InputError(
+                f"{own.table.file}: {running[0]} is a running total, and its periods would add up. "
+                "Give each period's own figure."
+            )
 
 
 def _has_rows_for_each_way(
@@ -268,7 +298,7 @@ def _ends(routes: pd.Series, file: str, home: pd.Series) -> dict[str, pd.Series]
     """Origin, stops and destination from one column, which may be one place if `home` is given."""
 
     def stops(text: str) -> list[str]:
-        text = re.sub(r"(?i)[\s,]*\(?v\.?v\.?\)?$", "", text)
+        text = re.sub(_AND_BACK, "", text)
         for mark in (r"\s+(?:[-–—/x]|to)\s+|\s*(?:<?-+>|<>|[>→↔⇄])\s*", r"\s*[-‐‑–—−/_]\s*"):
             if len(parts := re.split(mark, text)) > 1:
                 return parts
