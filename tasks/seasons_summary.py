@@ -18,7 +18,7 @@ def season_blocks(run: Run, most: int) -> Iterator[Block]:
     yield Heading(run.headline)
     if info["note"]:
         yield info["note"]
-    yield Heading(f"{run.title}, summer and winter, {info['case']}, {info['method']} method")
+    yield Heading(f"{run.title}, summer and winter, {info['case']}")
     yield from (both.lead, _as_text(both.totals), f"{both.totals.note} {profit_caution(run)}")
     columns = [f"{season} {name}" for season in SEASONS for name in SHOWN]
     yield _as_text(both.routes.only("route", *columns), most)

@@ -88,8 +88,8 @@ def fleet_decisions(run: Run) -> Iterator[str]:
             )
         elif idle >= 1 and cost > 0 and is_advice(run):
             yield (
-                f"{row.aircraft}: {int(idle)} of the {FLIGHTS(row.count)} are spare. Each costs "
-                f"{each}. A lower min_count in `fleet` lets the plan give them up."
+                f"{row.aircraft}: {int(idle)} of the {FLIGHTS(row.count)} could be spared. Each "
+                f"costs {each}. With a lower min_count, the plan may give some up."
             )
 
 

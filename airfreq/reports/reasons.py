@@ -136,6 +136,8 @@ def _firmness(row: Any) -> str:
     tried = {words: result for words, result in results.items() if not pd.isna(result)}
     if failed := [words for words, result in tried.items() if not result]:
         return f"Does not survive {', '.join(failed[:-1])}{' or ' * (len(failed) > 1)}{failed[-1]}"
+    if not tried and row.action.endswith("aircraft"):
+        return "A change of aircraft is not tested"
     if len(tried) == len(TESTS):
         return "Survives every test"
     return f"Survives {joined(list(tried))}" if tried else ""

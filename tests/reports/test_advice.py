@@ -116,7 +116,7 @@ def test_a_change_in_the_number_of_aircraft_is_a_decision(run):
     ]
     kept = fleet | {"count": 5.0}
     idle = changed(run, "fleet", hours_per_week=50.0, available_hours_per_week=100.0, **kept)
-    assert decision_of(idle).fleet[0].startswith("A321neo: 2 of the 5 are spare.")
+    assert decision_of(idle).fleet[0].startswith("A321neo: 2 of the 5 could be spared.")
 
 
 def test_a_cut_in_slots_is_told_from_today_and_advice_steps_from_what_can_be_flown(tmp_path):
