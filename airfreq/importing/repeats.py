@@ -67,10 +67,8 @@ def sum_notes(rows: pd.DataFrame, unread: Sequence[str]) -> list[str]:
             f"Rows of the same route and period add up: {row_numbers(rows[several])}.{advice}"
         )
         flights = rows["flights"].groupby(route)
-        if (
-            alike := several
-            & ((flights.transform("nunique") == 1) & (flights.transform("count") > 1)).to_numpy()
-        ).any():
+        same = (flights.transform("nunique") == 1) & (flights.transform("count") > 1)
+        if (alike := several & same.to_numpy()).any():
             notes.append(
                 f"These have the same flights, which add up too: {row_numbers(rows[alike])}. If "
                 "they are cabins or classes of the same flights, give 0 flights in all but one."

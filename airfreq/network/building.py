@@ -21,11 +21,7 @@ from airfreq.network.connections import first_part, journey_ways
 from airfreq.network.fleet import airlines_and_types
 from airfreq.network.itineraries import Itineraries
 from airfreq.network.journey_fares import with_journey_fares
-from airfreq.network.journeys import (
-    given_journeys,
-    journeys_between,
-    plans_connections,
-)
+from airfreq.network.journeys import given_journeys, journeys_between, plans_connections
 from airfreq.network.legs import legs_of
 from airfreq.network.network import Network
 from airfreq.network.offers import PURPOSES, TIERS, Offers, group_probabilities

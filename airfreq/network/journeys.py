@@ -41,12 +41,11 @@ def places_of(airports: pd.Series, case: Case) -> pd.Series:
     An airport that `demand` names, in a city that it never names, stays a place of its own. One
     that `airports` gives no city serves its IATA city, if `demand` names that and not the airport.
     """
-    named = pd.concat([case.demand["origin"], case.demand["destination"]]).unique()
+    named = set(pd.concat([case.demand["origin"], case.demand["destination"]]).unique())
     cities = case.airports[case.airports["city"] != ""].drop_duplicates("code")
     cities = cities[cities["city"].isin(named) | ~cities["code"].isin(named)]
-    known = set(named)
-    usual = city_codes(set(airports.unique()) - known)
-    city_of = {code: city for code, city in usual.items() if city in known}
+    usual = city_codes(set(airports.unique()) - named)
+    city_of = {code: city for code, city in usual.items() if city in named}
     city_of |= dict(zip(cities["code"], cities["city"], strict=True))
     return airports.map({code: city_of.get(code, code) for code in airports.unique()}).astype("str")
 

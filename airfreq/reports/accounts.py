@@ -8,11 +8,12 @@ from airfreq.reports.comparison import base_flights, beside_holding, own_rows, y
 from airfreq.reports.formats import DECIMAL, FLIGHTS, PERCENT, WHOLE, Format, Money
 from airfreq.reports.tabular import Heading, Table
 from airfreq.runs.run import Run
+from airfreq.tables.units import KILOMETRES_PER_MILE
 
 #: A run's figures are for one direction.
 BOTH_DIRECTIONS = 2
 #: For each unit of distance: its name, and how many of it make a statute mile.
-DISTANCES = {"miles": ("mile", 1.0), "km": ("kilometre", 1.609344)}
+DISTANCES = {"miles": ("mile", 1.0), "km": ("kilometre", KILOMETRES_PER_MILE)}
 LINES = {
     "flights": "Flights",
     "seats": "Seats",

@@ -7,10 +7,11 @@ import pandas as pd
 from airfreq.case.markets import MARKET
 from airfreq.reports.comparison import TESTS, beside_holding, is_advice, own_rows
 from airfreq.reports.formats import FLIGHTS, SHARE, WHOLE, Money, joined
+from airfreq.runs.advice_tables import NOTICEABLE
 from airfreq.runs.run import Run
 
-#: Smaller relative changes of a fare, and of the seats of a flight, are not spoken of.
-FARE_STEP, SIZE_STEP = 0.02, 0.05
+#: A smaller relative change in the seats of a flight is not spoken of.
+SIZE_STEP = 0.05
 #: A route is full within a point of the highest load factor, or if it turns away a hundredth.
 NEARLY = 0.01
 #: Added flights that leave a route under this load are pointed out.
@@ -70,7 +71,7 @@ class _Words:
             if abs(new - old) >= SIZE_STEP * old or row.action.endswith("aircraft"):
                 size = "larger" if new > old else "smaller"
                 parts.append(f"{size} aircraft ({WHOLE(old)} → {WHOLE(new)} seats)")
-            if abs(step := row.fare / row.before_fare - 1) >= FARE_STEP:
+            if abs(step := row.fare / row.before_fare - 1) >= NOTICEABLE:
                 parts.append(f"fare {'up' if step > 0 else 'down'} {SHARE(abs(step))}")
         return ", ".join(parts)
 

@@ -62,10 +62,7 @@ def _lines(accounts: Accounts) -> pd.DataFrame:
 def decisions_table(
     study: Study, found: Equilibrium, tables: dict[str, pd.DataFrame]
 ) -> pd.DataFrame:
-    """Each route of the planned airline beside holding, with its part of the gain.
-
-    That is its change in contribution, and its share of any change in the cost of the fleet.
-    """
+    """Each route of the planned airline beside holding, with its part of the gain."""
     airline, network, rows = study.planned, study.network, study.planned.rows
     plan, held = (tables[name][rows].reset_index(drop=True) for name in ("plan", "holding"))
     now, before = plan["flights_per_week"].to_numpy(), held["flights_per_week"].to_numpy()
@@ -81,15 +78,12 @@ def decisions_table(
         "smaller aircraft": seats < 0,
         "fare": fare != 0,
     }
-    gain = plan["contribution_per_week"] - held["contribution_per_week"]
-    of_fleet = (plan["profit_per_week"] - held["profit_per_week"] - gain).sum()
-    weight = plan["seats_per_week"] * plan["miles"] + 1e-9
     advised = found.last.move.aim == "profit"
     bounds = advice_bounds(study, airline, study.held)
     flown = (found.last.move.plan.mix + study.start.mix)[airline.cells] > 0
     table = plan[NAMES].assign(
         action=np.select(list(actions.values()), list(actions), "keep"),
-        gain_per_week=gain + of_fleet * weight / weight.sum(),
+        gain_per_week=route_gains(plan, held),
         at_bound=advised
         & (now != before)
         & (now > 0)
@@ -126,6 +120,14 @@ def decisions_table(
     return table.join(
         [plan[COMPARED], held[COMPARED].add_prefix("hold_"), checks.add_prefix("survives_")]
     )
+
+
+def route_gains(plan: pd.DataFrame, held: pd.DataFrame) -> pd.Series:
+    """Each route's change in contribution, and its part by seat-miles of that in fleet costs."""
+    gain = plan["contribution_per_week"] - held["contribution_per_week"]
+    of_fleet = (plan["profit_per_week"] - held["profit_per_week"] - gain).sum()
+    weight = plan["seats_per_week"] * plan["miles"] + 1e-9
+    return gain + of_fleet * weight / weight.sum()
 
 
 def _noticeable(ratio: Floats | pd.Series) -> Floats:

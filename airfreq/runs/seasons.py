@@ -9,7 +9,7 @@ import pandas as pd
 
 from airfreq.case.markets import MARKET, WEEKS_PER_YEAR
 from airfreq.case.schedules import SEASON_WEEKS
-from airfreq.runs.advice_tables import COMPARED
+from airfreq.runs.advice_tables import COMPARED, route_gains
 from airfreq.runs.run import FINISHED, Run
 
 ROUTES = ["airline", *MARKET, "route"]
@@ -87,7 +87,7 @@ def beside_holding(run: Run, free: Run) -> Run:
 
 
 def _decisions(decisions: pd.DataFrame, plan: pd.DataFrame, holding: pd.DataFrame) -> pd.DataFrame:
-    """`decisions` against another holding. A change of fleet is shared out by seat-miles."""
+    """`decisions` against another holding."""
     keys = ["airline", "route"]
     now, held = (decisions[keys].merge(table, how="left") for table in (plan, holding))
     flights, before = now["flights_per_week"], held["flights_per_week"]
@@ -99,14 +99,11 @@ def _decisions(decisions: pd.DataFrame, plan: pd.DataFrame, holding: pd.DataFram
         "add": flights > before,
     }
     action = np.select(list(actions.values()), list(actions), "cut")
-    gain = now["contribution_per_week"] - held["contribution_per_week"]
-    of_fleet = (now["profit_per_week"] - held["profit_per_week"] - gain).sum()
-    weight = now["seats_per_week"] * now["miles"] + 1e-9
     return decisions.assign(
         **held[COMPARED].add_prefix("hold_"),
         **decisions.filter(like="survives_").mask(moved, axis=0),
         action=decisions["action"].mask(moved, action),
-        gain_per_week=gain + of_fleet * weight / weight.sum(),
+        gain_per_week=route_gains(now, held),
     )
 
 
