@@ -104,10 +104,10 @@ def test_both_seasons_have_the_one_fleet_that_earns_most_over_the_year(tmp_path)
     route = [row | {"fare": 200} for row in months("AA", "TPE-HKG", by_season(6, 3), [2019])]
     costly = {"block_hours_per_day": 2, "ownership_cost_per_week": 60_000}
 
-    def planned(fewest, most, out=None):
+    def planned(fewest, most, out=None, **asked):
         fleet = [aircraft("AA", "A321", 200, 2, **costly, min_count=fewest, max_count=most)]
         case = monthly_case(tmp_path / "case", route, fleet=fleet, overrides=ADVISED)
-        return airfreq.plan(case, **ASKED, out=out)
+        return airfreq.plan(case, **ASKED | asked, out=out)
 
     def profit(run, table="plan"):
         return run.tables[table]["profit_per_week"].sum()
@@ -125,6 +125,15 @@ def test_both_seasons_have_the_one_fleet_that_earns_most_over_the_year(tmp_path)
     assert gains @ [30, 22] / 52 == pytest.approx(free.info["gain_per_week"])
     assert not free.tables["notices"]["message"].str.contains("cannot fly").any()
     assert "1 A321 (today 2)" in airfreq.load_run(free.folder / "summer").info["note"]
+
+    later = planned(1, 2, year=2020, overrides={"loop.low_and_high": True}).tables
+    assert later["fleet"]["count"].tolist() == [1]
+    summers = {
+        name: rows.query("season == 'summer'") for name, rows in later.items() if "season" in rows
+    }
+    assert summers["scenarios"][["decision", "holds"]].values.tolist() == [["cut", True]]
+    assert summers["holding_aircraft"]["flights_per_week"].tolist() == [6]
+    assert set(summers["rounds"]["hold_flights_per_week"]) == {6}
 
 
 def test_flights_required_in_a_market_at_rest_are_named(case):

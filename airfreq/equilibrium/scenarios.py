@@ -24,13 +24,10 @@ DEARER_FUEL, FARE_ERROR = 1.3, 0.15
 
 
 def low_and_high(study: Study, last: Round) -> tuple[pd.DataFrame, list[Notice]]:
-    """The plan with every market at the low, and at the high, end of its interval.
-
-    A route's decision holds if both move its flights from the starting schedule as the plan does.
-    """
+    """The plan with every market at the low, and at the high, end of its interval."""
     markets, flights, base = study.markets, last.move.plan.flights, starting_flights(study)
     table = study.network.table[NAMES].assign(flights_per_week=flights)
-    holds, notices, rough = np.ones(len(base), dtype=bool), [], _rough(study)
+    notices, rough = [], _rough(study)
     for end in ("low", "high"):
         other_study = rough.with_markets(
             (markets[end] / markets["passengers"]).fillna(1.0).to_numpy()
@@ -53,9 +50,19 @@ def low_and_high(study: Study, last: Round) -> tuple[pd.DataFrame, list[Notice]]
         table[f"{end}_profit_per_week"] = profit
         table[f"{end}_status"] = status
         table[f"{end}_fare"] = fare
-        holds &= np.sign(other - base) == np.sign(flights - base)
-    decision = np.select([flights > base, flights < base], ["add", "cut"], "keep")
-    return table.assign(decision=decision, holds=holds), notices
+    return with_verdicts(table, base), notices
+
+
+def with_verdicts(scenarios: pd.DataFrame, start: Floats) -> pd.DataFrame:
+    """Each route's decision from `start`. It holds if low and high demand move it the same way."""
+    plan, low, high = (
+        np.sign(scenarios[f"{which}flights_per_week"].to_numpy() - start)
+        for which in ("", "low_", "high_")
+    )
+    return scenarios.assign(
+        decision=np.select([plan > 0, plan < 0], ["add", "cut"], "keep"),
+        holds=(low == plan) & (high == plan),
+    )
 
 
 def starting_flights(study: Study) -> Floats:

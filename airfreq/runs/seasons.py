@@ -7,8 +7,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from airfreq.arrays import Floats
 from airfreq.case.markets import MARKET, WEEKS_PER_YEAR
 from airfreq.case.schedules import SEASON_WEEKS
+from airfreq.equilibrium.scenarios import with_verdicts
 from airfreq.runs.advice_tables import COMPARED, route_gains
 from airfreq.runs.run import FINISHED, Run
 
@@ -69,12 +71,18 @@ def year_of(seasons: Mapping[str, Run], info: dict[str, Any]) -> Run:
 def beside_holding(run: Run, free: Run) -> Run:
     """A season's `run` with the year's fleet, set beside the holding of `free`: today's fleet."""
     own, kept = run.tables, free.tables
+
+    def start(name: str) -> Floats:
+        return own[name][ROUTES].merge(kept["plan"], how="left")["hold_flights_per_week"].to_numpy()
+
     tables = {
-        "plan": own["plan"].assign(hold_flights_per_week=kept["plan"]["hold_flights_per_week"]),
-        "fleet": own["fleet"].assign(hold_count=kept["fleet"]["hold_count"]),
+        name: own[name].assign(hold_flights_per_week=start(name)) for name in ("plan", "rounds")
     }
+    tables["fleet"] = own["fleet"].assign(hold_count=kept["fleet"]["hold_count"])
+    if "scenarios" in own:
+        tables["scenarios"] = with_verdicts(own["scenarios"], start("scenarios"))
     if "holding" in own:
-        tables["holding"] = kept["holding"]
+        tables |= {name: kept[name] for name in ("holding", "holding_aircraft")}
         tables["decisions"] = _decisions(own["decisions"], own["plan"], kept["holding"])
         for name, column, of_holding in (
             ("accounts", "schedule", "^hold$"),
