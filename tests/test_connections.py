@@ -205,3 +205,9 @@ def test_demand_may_name_an_iata_city_with_no_airports_table(tmp_path):
     run = planned(write_case(tmp_path, traffic, demand=demand))
     assert set(run.tables["itineraries"]["route"]) == {"HEL-LHR", "OUL-HEL-LHR"}
     assert not run.tables["notices"]["message"].str.contains("no route serves").any()
+
+
+def test_an_airport_that_shares_its_citys_code_keeps_its_own_demand(tmp_path):
+    traffic = [flown("AA", "HOU-ATL", 14), flown("BB", "IAH-ATL", 14)]
+    run = planned(write_case(tmp_path, traffic, demand=[journey("HOU", "ATL", 1500, 200)]))
+    assert set(run.tables["itineraries"]["route"]) == {"HOU-ATL"}

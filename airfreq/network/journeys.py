@@ -39,13 +39,15 @@ def places_of(airports: pd.Series, case: Case) -> pd.Series:
     """The place in `demand` that each airport serves: its city, or itself.
 
     An airport that `demand` names, in a city that it never names, stays a place of its own. One
-    that `airports` gives no city serves its IATA city, if `demand` names that and not the airport.
+    that `airports` gives no city serves its IATA city, if `demand` names that and not the airport,
+    unless the city's code is also an airport of the case, as HOU may be.
     """
     named = set(pd.concat([case.demand["origin"], case.demand["destination"]]).unique())
     cities = case.airports[case.airports["city"] != ""].drop_duplicates("code")
     cities = cities[cities["city"].isin(named) | ~cities["code"].isin(named)]
     usual = city_codes(set(airports.unique()) - named)
-    city_of = {code: city for code, city in usual.items() if city in named}
+    only_cities = named.difference(*(case.traffic[end].unique() for end in MARKET))
+    city_of = {code: city for code, city in usual.items() if city in only_cities}
     city_of |= dict(zip(cities["code"], cities["city"], strict=True))
     return airports.map({code: city_of.get(code, code) for code in airports.unique()}).astype("str")
 
