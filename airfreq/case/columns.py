@@ -10,6 +10,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
+from airfreq.case.markets import AMOUNTS
 from airfreq.case.places import country_code
 from airfreq.case.problems import Finding
 from airfreq.case.schema import MONTHLY, NUMBERS, SCHEDULE, TIERS, TRAFFIC, WITH_TOTALS, Schema
@@ -33,6 +34,7 @@ from airfreq.tables.units import split_unit, unit_factor
 
 # `NA` is an airline and a country, and `NAN` an airport, so neither is here.
 _NO_TEXT = ("-", "--", "–", "—", "N/A", "#N/A", "<NA>", "NULL", "NONE", "\\N")
+_PIVOT = re.compile(r"(sum|average)_of_(.+)")
 _UNIT = re.compile(rf"_(in_)?({CURRENCY_CODES}|us|nt|iata|code|name|type|per_year)$")
 _PERCENT = re.compile(r"_(in_)?(percent|pct)$")
 _FRACTIONS = ("load_factor", "margin", *TIERS)
@@ -153,7 +155,11 @@ def column_meant(
     header: str, columns: Collection[str], aliases: Mapping[str, str]
 ) -> tuple[str, float]:
     """The column that a header means, if any, and the factor that its unit needs."""
-    name = without_accents(normal_header(header)).removeprefix("sum_of_")  # a pivot table's label
+    name = without_accents(normal_header(header))
+    if name not in aliases and (pivot := _PIVOT.fullmatch(name)):
+        # Only an amount is read from a pivot table's sum, and only a rate from its mean.
+        name, summed = pivot[2], pivot[1] == "sum"
+        columns = [column for column in columns if column.startswith(tuple(AMOUNTS)) == summed]
     bare, unit = split_unit(_PERCENT.sub("", name))
     for text in (name, bare, _UNIT.sub("", bare), f"{bare}_miles"):
         meant = text if text in columns else aliases.get(text, "")

@@ -147,17 +147,19 @@ def file_name(name: str, rows: pd.DataFrame) -> str:
     return f"{name}.{'parquet' if name == 'monthly' and len(rows) > MOST_CSV_MONTHS else 'csv'}"
 
 
+def original_writers(target: Target, name: str) -> Writers:
+    """What to write to keep a table's file as the user saved it."""
+    original = (target.folder / target.file(name)).read_bytes()
+    copy = f"{hashlib.sha256(original).hexdigest()[:8]}-{target.file(name)}"
+    return {target.folder / ORIGINALS / copy: partial(Path.write_bytes, data=original)}
+
+
 def table_writers(target: Target, name: str, rows: pd.DataFrame, choices: Choices) -> Writers:
-    """What to write for a table: its file, and a copy of the user's own version."""
-    writers: Writers = {}
-    if target.is_edited(name, choices):
-        original = (target.folder / target.file(name)).read_bytes()
-        copy = f"{hashlib.sha256(original).hexdigest()[:8]}-{target.file(name)}"
-        writers[target.folder / ORIGINALS / copy] = partial(Path.write_bytes, data=original)
+    """What to write for a table."""
     file = file_name(name, rows)
     content = _csv(rows, name) if file.endswith(".csv") else _parquet(rows)
     choices.hashes[file] = hashlib.sha256(content).hexdigest()
-    return writers | {target.folder / file: partial(Path.write_bytes, data=content)}
+    return {target.folder / file: partial(Path.write_bytes, data=content)}
 
 
 def _parquet(rows: pd.DataFrame) -> memoryview:

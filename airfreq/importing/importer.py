@@ -16,6 +16,7 @@ from airfreq.importing.case_writer import (
     label_writers,
     locked,
     open_target,
+    original_writers,
     table_writers,
     write_all,
 )
@@ -147,9 +148,11 @@ def _write(changes: Changes) -> dict[str, str]:
     target, choices = changes.target, changes.ledger.choices
     writers: Writers = {}
     written = {}
-    for name, rows in changes.tables.items():
+    for name in [*changes.tables, *changes.emptied]:
         if target.is_edited(name, choices):
             changes.notes.append(f"{target.file(name)} as you saved it is kept in {ORIGINALS}/.")
+            write_all(target, original_writers(target, name), [])
+    for name, rows in changes.tables.items():
         writers |= table_writers(target, name, rows, choices)
         written[file_name(name, rows)] = _described(name, rows)
     changes.notes += [

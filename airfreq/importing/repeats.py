@@ -9,7 +9,7 @@ import pandas as pd
 from airfreq.case.markets import AMOUNTS, MARKET
 from airfreq.case.totals import equals_sum, regional_totals
 from airfreq.errors import InputError
-from airfreq.importing.directions import alphabetical
+from airfreq.importing.directions import alphabetical, turned
 from airfreq.importing.frames import group_ids
 from airfreq.importing.reading import DATE, ROUTE
 from airfreq.notes import listed
@@ -94,4 +94,9 @@ def row_numbers(rows: pd.DataFrame) -> str:
 
 
 def _route_ids(rows: pd.DataFrame) -> np.ndarray:
-    return group_ids(alphabetical(rows) if rows["both"].any() else rows, _KEYS)
+    """The two directions of a route are one where a row counts both."""
+    if not rows["both"].any():
+        return group_ids(rows, _KEYS)
+    either = group_ids(alphabetical(rows), _KEYS)
+    has_both = np.bincount(either, rows["both"])[either] > 0
+    return group_ids(turned(rows, has_both & (rows["origin"] > rows["destination"])), _KEYS)

@@ -166,3 +166,59 @@ def test_a_table_of_routes_and_their_aircraft_is_no_fleet(desk):
     header = ["Airline", "Origin", "Destination", "Times", "Seats", "Aircraft"]
     with pytest.raises(InputError, match="not recognised"):
         desk.imports([header, ["CI", "TPE", "NRT", 21, 313, "A333"]])
+
+
+@pytest.mark.parametrize(
+    ("headers", "cells", "fare"),
+    [
+        (["Sum of Fare", "Average of Fare"], [1800, 150], 150),
+        (["Avg Fare", "Sum of Fare"], [150, 1800], 150),
+        (["Sum of Fare", "Average of Seats"], [1800, 300], None),
+    ],
+)
+def test_a_pivot_tables_sum_is_no_mean_and_its_mean_no_sum(desk, headers, cells, fare):
+    header = [*ONE_ROUTE, "Flights", "Sum of Pax", *headers]
+    desk.imports([header, *monthly_rows("TPE-NRT", [60, 15_000, *cells])])
+    row = desk.table().iloc[0].dropna()
+    assert (row.get("fare"), row.get("seats"), row["passengers"]) == (fare, None, 180_000)
+
+
+def test_the_capacity_of_one_aircraft_is_not_read_as_a_routes_seats(desk):
+    header = [*ONE_ROUTE, "Capacity", "Flights", "Pax"]
+    said = desk.imports([header, *monthly_rows("TPE-NRT", [300, 60, 15_000])])
+    assert desk.figures("passengers") == [(180_000,)]
+    assert "not read: Capacity" in said
+
+
+def test_a_budget_with_its_year_is_refused_too(desk):
+    rows = monthly_rows("TPE-NRT", ["Actual", 60, 15_000], ["Budget 2024", 60, 16_000])
+    with pytest.raises(InputError, match="row 3 says Budget 2024"):
+        desk.imports([[*ONE_ROUTE, "Version", "Flights", "Pax"], *rows])
+
+
+def test_one_route_marked_vice_versa_leaves_the_others_one_way(desk):
+    routes = {"TPE-HKG(vv)": 180_000, "TPE-NRT": 90_000, "NRT-TPE": 88_000}
+    rows = [[2024, route, "CI", 730, passengers] for route, passengers in routes.items()]
+    said = desk.imports([["Year", "Route", "Airline", "Flights", "Pax"], *rows])
+    assert sorted(desk.figures("flights", "passengers")) == [(365, 90_000), (730, 89_000)]
+    assert "add up" not in said
+    assert "both directions, and the others one: 2." in said
+
+
+def test_the_users_own_file_is_kept_when_an_import_empties_its_table(desk):
+    path = desk.save(
+        [["date", "route", "flights", "passengers"], ["2024-01-01", "TPE-HKG", 60, 9000]]
+    )
+    desk.put("case.toml", '[import]\nperiod = "year"')
+    desk.imports(path)
+    saved = (desk.case / "traffic.csv").read_text().replace("\n", "\r\n").encode()
+    (desk.case / "traffic.csv").write_bytes(saved)
+    desk.put("case.toml", '[import]\nperiod = "month"')
+    assert "as you saved it is kept" in desk.imports(path)
+    assert not (desk.case / "traffic.csv").exists()
+    assert [copy.read_bytes() for copy in desk.case.glob("imported/originals/*")] == [saved]
+
+
+def test_a_fleet_may_say_where_its_aircraft_came_from(desk):
+    desk.imports([["airline", "aircraft", "seats", "origin"], ["CI", "A330", 300, "leased"]])
+    assert desk.figures("aircraft", "seats", name="fleet") == [("A330", 300)]

@@ -38,7 +38,7 @@ def read_table(download: Download, sheets: Sequence[Sheet]) -> Reading | None:
     if "routes" in names and like_traffic:
         names.remove("routes")
     if "fleet" in names and any(
-        find_header(sheet, ["origin", "destination"])[1] for sheet in sheets
+        find_header(sheet, ["origin", "destination"])[1] == 2 for sheet in sheets
     ):
         names = [name for name in names if name != "fleet"]  # its aircraft are those of routes
     schema = next((TABLES[name] for name in names if has(TABLES[name])), None)

@@ -36,8 +36,8 @@ from airfreq.tables.table import TOTAL, Sheet, find_header, find_table, normal_h
 from airfreq.tables.units import KILOMETRES_PER_MILE
 
 #: `TPE-NRT v.v.` is out and back.
-_AND_BACK = r"(?i)[\s,]+\(?v\.?v\.?\)?$|\(?v\.v\.?\)?$"
-_NOT_FLOWN = r"(?i)budget|forecast|plan|target|scenario.*"
+_AND_BACK = r"(?i)[\s,]+\(?v\.?v\.?\)?$|\(?v\.v\.?\)?$|\(vv\)$"
+_NOT_FLOWN = r"(?i)(?:budget|forecast|plan|target|scenario)(?:ed|ned)?(?![a-z]).*"
 _CUMULATIVE = re.compile(r"(?i)\bytd\b|year.to.date|cumul")
 _KILOMETRES = r"(?i) ?kms?$"
 _SUM = rf"(?i:{TOTAL.removeprefix('(?i)')}|.*\b(?:ytd|year to date)\b.*)"
@@ -233,8 +233,11 @@ def _rows(own: OwnTable, reading: Reading) -> pd.DataFrame:
     both = cells.get("route", blank).str.contains(_AND_BACK).to_numpy(bool)
     both = both | bool(paired) | _has_rows_for_each_way(others, texts, cells[FILTERED] == "")
     if both.any():
+        marked = listed(cells.index[both].unique())
         reading.notes.append(
             "It gives each route in and out, so its figures count both directions."
+            if both.all()
+            else f"The rows marked v.v. count both directions, and the others one: {marked}."
         )
     return rows.assign(
         both=both,
@@ -253,10 +256,10 @@ def _refuse_budgets(others: pd.DataFrame, file: str) -> None:
     """A column that says `Actual` in some rows and `Budget` in others tells versions apart."""
     for name in others:
         planned = others[name][others[name].str.fullmatch(_NOT_FLOWN)]
-        if len(planned) and others[name].str.fullmatch("(?i)actuals?").any():
+        if len(planned) and others[name].str.fullmatch("(?i)actuals?(?![a-z]).*").any():
             raise InputError(
-                f"{file}: row {planned.index[0]} says {planned.iloc[0]}, where others say Actual, "
-                "and they would add up. Choose the actual rows with import.keep in case.toml."
+                f"{file}: row {planned.index[0]} says {planned.iloc[0]}, where others say Actual. "
+                "Only what was flown is traffic: choose those rows with import.keep in case.toml."
             )
 
 
