@@ -178,3 +178,12 @@ def test_the_lead_names_a_route_that_closes_for_a_season(case):
     assert (
         f"Closed: {table.at[row, 'route']} in {table.at[row, 'season']}." in both_seasons(shut).lead
     )
+
+
+def test_the_lead_counts_from_today_where_a_limit_closes_a_route(case):
+    shut = airfreq.plan(case, **ASKED, overrides={"what_if.flights.AA.TPE-BKK": 0})
+    both = both_seasons(shut)
+    assert "Closed: TPE-BKK in summer, TPE-BKK in winter." in both.lead
+    assert "TPE-BKK in winter 12 → 0" in both.lead
+    flights = by_season_and_route(shut, "flights_per_week")["summer", "AA"].sum()
+    assert f"{flights} in summer (−{34 - flights} on" in both.lead

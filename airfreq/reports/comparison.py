@@ -99,11 +99,10 @@ def _with_holding(run: Run, own: pd.DataFrame) -> pd.DataFrame:
     added = ["route", *decisions.columns.difference(own.columns)]
     routes = own.merge(decisions[added], on="route")
     held = own_rows(run, "holding").set_index("route")["revenue_per_week"]
-    # Limits or what-ifs can forbid today's flights even if the airline holds.
     today, flown = whole_flights(routes["base_flights_per_week"]), routes["flights_per_week"] > 0
     grounded = (today > 0) & (routes["base"] == 0)
     return routes.assign(
-        today=today.where((today - routes["base"]).abs() >= 1, routes["base"]),
+        today=todays_flights(routes, routes["base"]),
         action=routes["action"].mask(grounded, flown.map({True: "add", False: "close"})),
         before_worth=routes["before_network_contribution_per_week"],
         before_revenue_per_week=routes["route"].map(held),
@@ -133,3 +132,9 @@ def _with_base_year(run: Run, own: pd.DataFrame) -> pd.DataFrame:
         default_fare=False,
         default_cost=False,
     )
+
+
+def todays_flights(routes: pd.DataFrame, held: pd.Series) -> pd.Series:
+    """The flights `held`, but today's where limits or what-ifs forbid holding those."""
+    today = whole_flights(routes["base_flights_per_week"])
+    return today.where((today - held).abs() >= 1, held)

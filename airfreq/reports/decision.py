@@ -227,7 +227,7 @@ def _lead(run: Run, routes: pd.DataFrame) -> tuple[str, str]:
     money, gain = Money.of(run.info), run.info["gain_per_week"]
     changes = changes[0].upper() + changes[1:]
     holding = f"keeping the starting schedule in {run.info['plan_year']} while rivals respond"
-    forced = _forced(routes)
+    forced = forced_changes(routes)
     unchanged = routes["action"].isin(UNCHANGED).all() and abs(gain) < 0.5
     if is_advice(run) and (run.info["holds"] or unchanged):
         why = (
@@ -250,7 +250,8 @@ def _lead(run: Run, routes: pd.DataFrame) -> tuple[str, str]:
     return sentence(f"{kind} earns {amount}."), detail
 
 
-def _forced(routes: pd.DataFrame) -> str:
+def forced_changes(routes: pd.DataFrame) -> str:
+    """A sentence on the routes whose flights `today` are not those of holding, in `base`."""
     moved = routes[routes["today"] != routes["base"]]
     moved = moved.iloc[(moved["base"] - moved["today"]).argsort()]
     steps = [f"{r.route} {FLIGHTS(r.today)} → {FLIGHTS(r.base)}" for r in moved.itertuples()]

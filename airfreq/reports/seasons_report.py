@@ -10,7 +10,8 @@ from airfreq.case.schedules import SEASON_WEEKS, SEASONS
 from airfreq.files import whole_file
 from airfreq.notes import listed
 from airfreq.reports import trust_tables
-from airfreq.reports.decision import profit_caution, what_ifs
+from airfreq.reports.comparison import todays_flights
+from airfreq.reports.decision import forced_changes, profit_caution, what_ifs
 from airfreq.reports.formats import FLIGHTS, PERCENT, WHOLE, Format, Money, joined
 from airfreq.reports.page import write_page
 from airfreq.reports.tabular import Heading, Table
@@ -18,7 +19,7 @@ from airfreq.reports.workbook import workbook_bytes
 from airfreq.runs.run import Run
 
 TOTALS = {
-    "hold_flights_per_week": ("Flights at the start", FLIGHTS),
+    "today": ("Flights at the start", FLIGHTS),
     "flights_per_week": ("Flights", FLIGHTS),
     "seats_per_week": ("Seats", WHOLE),
     "passengers_per_week": ("Passengers", WHOLE),
@@ -26,7 +27,7 @@ TOTALS = {
     "profit_per_week": ("Profit", WHOLE),
 }
 BY_ROUTE: dict[str, tuple[str, Format]] = {
-    "hold_flights_per_week": ("start", FLIGHTS),
+    "today": ("start", FLIGHTS),
     "flights_per_week": ("plan", FLIGHTS),
     "change": ("change", FLIGHTS.change),
     "load_factor": ("load factor", PERCENT),
@@ -48,8 +49,7 @@ class BothSeasons:
 
 def both_seasons(run: Run) -> BothSeasons:
     """What the page, the workbook and the terminal say of a year's run."""
-    own = run.tables["seasons"][lambda rows: rows["airline"] == run.airline]
-    own = own.assign(change=own["flights_per_week"] - own["hold_flights_per_week"])
+    own = _beside_today(run)[lambda rows: rows["airline"] == run.airline]
     totals = _totals(run, own)
     return BothSeasons(_lead(run, own), totals, _routes(own), _fleet(run))
 
@@ -89,6 +89,13 @@ def write_seasons_reports(run: Run, folder: Path) -> None:
         scratch.write_bytes(content)
 
 
+def _beside_today(run: Run) -> pd.DataFrame:
+    rows = run.tables["seasons"]
+    held = rows["hold_flights_per_week"]
+    today = todays_flights(rows, held)
+    return rows.assign(base=held, today=today, change=rows["flights_per_week"] - today)
+
+
 def _lead(run: Run, own: pd.DataFrame) -> str:
     sums = own.groupby("season")[["flights_per_week", "change"]].sum()
     parts = [
@@ -103,16 +110,17 @@ def _lead(run: Run, own: pd.DataFrame) -> str:
     ]
     if len(fleet):
         lead = f"With one fleet{f' ({joined(changes)})' * bool(changes)}, {lead}"
-    flown, held = own["flights_per_week"] > 0, own["hold_flights_per_week"] > 0
+    flown, held = own["flights_per_week"] > 0, own["today"] > 0
+    own = own.assign(route=own["route"] + " in " + own["season"])
     for words, chosen in (("New", flown & ~held), ("Closed", held & ~flown)):
         if chosen.any():
-            lead += f" {words}: {listed((own['route'] + ' in ' + own['season'])[chosen], 4)}."
+            lead += f" {words}: {listed(own['route'][chosen], 4)}."
     if (gain := run.info["gain_per_week"]) is None:
         return lead
     amount, more = Money.of(run.info).rough(abs(gain)), "more" if gain >= 0 else "less"
     kind = "" if run.info["goal"] == "profit" else " This is a prediction, not advice."
     gained = f"Over the year the plan earns {amount} a week {more} than holding, as modelled."
-    return f"{lead} {gained}{kind} {what_ifs(run)}".strip()
+    return f"{lead} {gained}{forced_changes(own)}{kind} {what_ifs(run)}".strip()
 
 
 def _totals(run: Run, own: pd.DataFrame) -> Table:
@@ -166,7 +174,7 @@ def _fleet(run: Run) -> Table:
 
 
 def _all_routes(run: Run, season: str) -> Table:
-    rows = run.tables["seasons"][lambda rows: rows["season"] == season]
+    rows = _beside_today(run)[lambda rows: rows["season"] == season]
     headings: dict[str, Heading] = {"airline": "Airline", "route": "Route", **TOTALS}
     headings |= {"load_factor": ("Load factor", PERCENT), "share": ("Share", PERCENT)}
     return Table(season.capitalize(), rows, headings | {"fare": ("Fare", WHOLE)})
