@@ -47,7 +47,8 @@ def test_a_run_of_today_has_all_that_the_stored_one_has():
         assert set(table.columns) <= set(today.tables[name].columns), name
     found = compare_runs(stored, today)
     assert len(found.summary)
-    assert found.settings["setting"].tolist() == ["airfreq version"]
+    assert found.settings["setting"].tolist() == ["goal", "airfreq version"]
+    assert found.settings.iloc[0].tolist() == ["goal", "as-usual", "profit"]
 
 
 def test_a_stored_run_is_not_replaced_and_its_release_is_named(tmp_path):

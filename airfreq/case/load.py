@@ -1,6 +1,5 @@
 """From a folder to a checked Case."""
 
-import hashlib
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -126,5 +125,5 @@ def read_schedule(path: Path | str) -> pd.DataFrame:
         schedule[WHOLE_AIRLINE] = True
         notes.append("An SSIM file is all that its airlines fly. The others keep their schedules.")
     schedule.attrs["notices"] = [notice.message for notice in validation.notices] + notes
-    schedule.attrs["hash"] = hashlib.sha256(content).hexdigest()
+    schedule.attrs["path"] = str(path.resolve())
     return schedule

@@ -22,9 +22,7 @@ from airfreq.notes import Notice, listed
 
 def evaluate_schedule(question: Question, schedule: pd.DataFrame) -> tuple[Study, Equilibrium]:
     """Replace the whole schedule of each market or airline in `schedule`. None responds."""
-    if schedule.attrs.get("hash") in (case := question.case).hashes.values():
-        # The file lies in the case's folder. It cannot also be what it is judged against.
-        question = replace(question, case=replace(case, schedule=case.schedule.iloc[:0]))
+    question = _without_itself(question, schedule)
     given = _by_route(question, schedule)
     warnings = [Notice("data", text) for text in schedule.attrs.get("notices", ())]
     notices = (*question.notices, *warnings)
@@ -52,6 +50,17 @@ def evaluate_schedule(question: Question, schedule: pd.DataFrame) -> tuple[Study
     study = study if network.has_journeys else _with_new_markets(study, flown)
     only = Round(Move(0, flown), accounts_of(study, flown))
     return study, Equilibrium([only], Ending("converged"))
+
+
+def _without_itself(question: Question, schedule: pd.DataFrame) -> Question:
+    """The case's own `schedule` cannot be both the file to judge and what it is judged against."""
+    case = question.case
+    own = [str((case.folder / name).resolve()) for name in case.hashes] if case.folder else []
+    if schedule.attrs.get("path") not in own:
+        return question
+    aside = Notice("data", "The file is the case's own, so it is not also the starting schedule.")
+    case = replace(case, schedule=case.schedule.iloc[:0])
+    return replace(question, case=case, notices=(*question.notices, aside))
 
 
 def _by_route(question: Question, schedule: pd.DataFrame) -> pd.DataFrame:

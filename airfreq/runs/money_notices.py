@@ -10,13 +10,14 @@ from airfreq.notes import Notice, listed
 ABSURD_RATIO = 3.0
 #: A what-if's factor beyond this, or under its inverse, was probably not meant as a factor.
 ABSURD_FACTOR = 4.0
+DOLLARS = ("USD", "US$", "$")
 FACTORS = ("demand", "markets", "costs", "airline_costs", "fuel", "airline_fares", "fares")
 
 
 def money_notices(study: Study) -> Iterator[Notice]:
     """What makes every figure of money doubtful."""
     settings, own = study.settings, study.planned.rows
-    if settings.about.currency.upper() != "USD" and (left := _dollar_defaults(study)):
+    if settings.about.currency.upper() not in DOLLARS and (left := _dollar_defaults(study)):
         yield Notice(
             "data",
             f"The case is in {settings.about.currency}, and these defaults are US dollars that are "

@@ -57,3 +57,17 @@ def test_a_warning_on_the_schedule_goes_with_the_run(tmp_path):
     schedule.write_text(",".join(COLUMNS) + "s\nTPE,HKG,AA,7,1400,200\nSource: our timetable\n")
     run = airfreq.evaluate(write_case(tmp_path / "case", rivals()), schedule)
     assert run.tables["notices"]["message"].str.contains("schedule.csv").any()
+
+
+def test_a_copy_of_the_cases_schedule_is_judged_against_that_schedule(tmp_path):
+    case = write_case(tmp_path / "case", rivals())
+    runs = []
+    for folder in (case, tmp_path):
+        pd.DataFrame([("TPE", "NRT", "AA", 3, 600, None)], columns=COLUMNS).to_csv(
+            folder / "schedule.csv", index=False
+        )
+        runs.append(airfreq.evaluate(case, folder / "schedule.csv", year=2019))
+    starts = [run.plan.set_index(["airline", "route"])["base_flights_per_week"] for run in runs]
+    assert [start["AA", "TPE-NRT"] for start in starts] == pytest.approx([14, 3], abs=0.1)
+    said = [run.tables["notices"]["message"].str.contains("is not also").any() for run in runs]
+    assert said == [True, False]

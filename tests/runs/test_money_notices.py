@@ -17,6 +17,7 @@ SIGNS = {"dollars": "US dollars that are", "units": "different units", "factor":
     ("fare", "overrides", "expected"),
     [
         (150, {"what_if.fuel": 1.3}, set()),
+        (150, {"about.currency": "US$"}, set()),
         (22_000, {}, {"units"}),
         (22_000, {"about.currency": "JPY"}, {"dollars", "units"}),
         (22_000, IN_YEN, set()),
