@@ -3,11 +3,12 @@
 import pandas as pd
 
 from airfreq.case.markets import MARKET
-from airfreq.reports.comparison import TESTS, UNCHANGED, base_flights, own_rows
+from airfreq.reports.comparison import TESTS, UNCHANGED, base_flights, is_advice, own_rows
 from airfreq.reports.formats import FLIGHTS, PERCENT, counted, joined
 from airfreq.runs.run import Run
 
 ENDS = ("low", "high")
+CLOSE_CALLS = "Close calls may go the other way on another computer."
 
 
 def firmness_of(run: Run, routes: pd.DataFrame) -> str:
@@ -27,6 +28,8 @@ def firmness_of(run: Run, routes: pd.DataFrame) -> str:
             sentences.append(less_at_high_demand(run, routes))
         if unsettled := [end for end, status in ends.items() if status != "converged"]:
             sentences.append(f"At {joined(unsettled)} demand, the plan did not converge.")
+    if is_advice(run) and not routes["action"].isin(UNCHANGED).all():
+        sentences.append(CLOSE_CALLS)
     return " ".join(filter(None, sentences))
 
 

@@ -87,6 +87,10 @@ def test_a_decision_names_the_tests_it_fails_its_bound_and_its_defaults(run, tmp
     assert "Of 2 changes, 0 survive every test." in page.first
 
 
+def test_advice_says_that_close_calls_depend_on_the_computer(run):
+    assert "Close calls may go the other way on another computer." in Page(run.folder).first
+
+
 def test_a_test_that_was_not_run_is_not_claimed(run, hub_run):
     assert "fare errors" not in Page(run.folder).first
     assert "urvive" not in Page(hub_run.folder).first
