@@ -5,6 +5,7 @@ import pandas as pd
 
 from airfreq.case.markets import whole_flights
 from airfreq.reports.formats import FLIGHTS
+from airfreq.runs.actions import actions_of
 from airfreq.runs.run import Run
 
 #: The tests that a decision is put to, by the column that says whether it survives.
@@ -99,10 +100,10 @@ def _with_holding(run: Run, own: pd.DataFrame) -> pd.DataFrame:
     added = ["route", *decisions.columns.difference(own.columns)]
     routes = own.merge(decisions[added], on="route")
     held = own_rows(run, "holding").set_index("route")["revenue_per_week"]
-    today, flown = whole_flights(routes["base_flights_per_week"]), routes["flights_per_week"] > 0
+    today, flown = todays_flights(routes, routes["base"]), routes["flights_per_week"] > 0
     grounded = (today > 0) & (routes["base"] == 0)
     return routes.assign(
-        today=todays_flights(routes, routes["base"]),
+        today=today,
         action=routes["action"].mask(grounded, flown.map({True: "add", False: "close"})),
         before_worth=routes["before_network_contribution_per_week"],
         before_revenue_per_week=routes["route"].map(held),
@@ -112,16 +113,10 @@ def _with_holding(run: Run, own: pd.DataFrame) -> pd.DataFrame:
 def _with_base_year(run: Run, own: pd.DataFrame) -> pd.DataFrame:
     base, flights = base_flights(run, own), own["flights_per_week"]
     change, seats = (flights - base).round(FLIGHTS.decimals), own["base_seats_per_week"]
-    actions = {
-        "open": (change > 0) & (base == 0),
-        "close": (change < 0) & (flights == 0),
-        "add": change > 0,
-        "cut": change < 0,
-    }
     return own.assign(
         base=base,
         today=base,
-        action=np.select(list(actions.values()), list(actions), "keep"),
+        action=actions_of(flights, base, change),
         gain=own["profit_per_week"] - own["base_profit_per_week"],
         before_seats_per_week=seats,
         before_fare=own["base_fare"],

@@ -7,7 +7,7 @@ import pandas as pd
 from airfreq.case.markets import MARKET
 from airfreq.reports.comparison import TESTS, beside_holding, is_advice, own_rows
 from airfreq.reports.formats import FLIGHTS, SHARE, WHOLE, Money, joined
-from airfreq.runs.advice_tables import NOTICEABLE
+from airfreq.runs.actions import NOTICEABLE
 from airfreq.runs.run import Run
 
 #: A smaller relative change in the seats of a flight is not spoken of.

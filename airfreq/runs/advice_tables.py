@@ -11,6 +11,7 @@ from airfreq.equilibrium.loop import Equilibrium
 from airfreq.equilibrium.scenarios import NAMES, stressed_advice
 from airfreq.equilibrium.study import Study
 from airfreq.network.base_fares import DEFAULT, RIVALS
+from airfreq.runs.actions import NOTICEABLE, actions_of
 
 #: The figures of a route that stand beside those of holding.
 COMPARED = [
@@ -23,8 +24,6 @@ COMPARED = [
     "contribution_per_week",
     "network_contribution_per_week",
 ]
-#: A smaller relative change of seats or of a fare is no decision.
-NOTICEABLE = 0.02
 
 
 def accounts_table(study: Study, found: Equilibrium) -> pd.DataFrame:
@@ -69,20 +68,12 @@ def decisions_table(
     seats = np.sign(_noticeable(plan["seats_per_week"] / held["seats_per_week"]))
     # Fares that merely follow costs are the same if the airline holds.
     fare = np.sign(_noticeable(plan["fare"] / held["fare"])) * (now > 0)
-    actions = {
-        "open": (now > 0) & (before == 0),
-        "close": (now == 0) & (before > 0),
-        "add": now > before,
-        "cut": now < before,
-        "larger aircraft": seats > 0,
-        "smaller aircraft": seats < 0,
-        "fare": fare != 0,
-    }
+    others = {"larger aircraft": seats > 0, "smaller aircraft": seats < 0, "fare": fare != 0}
     advised = found.last.move.aim == "profit"
     bounds = advice_bounds(study, airline, study.held)
     flown = (found.last.move.plan.mix + study.start.mix)[airline.cells] > 0
     table = plan[NAMES].assign(
-        action=np.select(list(actions.values()), list(actions), "keep"),
+        action=actions_of(now, before, now - before, others),
         gain_per_week=route_gains(plan, held),
         at_bound=advised
         & (now != before)

@@ -4,13 +4,13 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from airfreq.arrays import Floats
 from airfreq.case.markets import MARKET, WEEKS_PER_YEAR
 from airfreq.case.schedules import SEASON_WEEKS
 from airfreq.equilibrium.scenarios import with_verdicts
+from airfreq.runs.actions import actions_of
 from airfreq.runs.advice_tables import COMPARED, route_gains
 from airfreq.runs.run import FINISHED, Run
 
@@ -100,17 +100,10 @@ def _decisions(decisions: pd.DataFrame, plan: pd.DataFrame, holding: pd.DataFram
     now, held = (decisions[keys].merge(table, how="left") for table in (plan, holding))
     flights, before = now["flights_per_week"], held["flights_per_week"]
     moved = before != decisions["hold_flights_per_week"]
-    actions = {
-        "keep": flights == before,
-        "open": before == 0,
-        "close": flights == 0,
-        "add": flights > before,
-    }
-    action = np.select(list(actions.values()), list(actions), "cut")
     return decisions.assign(
         **held[COMPARED].add_prefix("hold_"),
         **decisions.filter(like="survives_").mask(moved, axis=0),
-        action=decisions["action"].mask(moved, action),
+        action=decisions["action"].mask(moved, actions_of(flights, before, flights - before)),
         gain_per_week=route_gains(now, held),
     )
 
