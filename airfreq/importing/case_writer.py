@@ -147,11 +147,12 @@ def file_name(name: str, rows: pd.DataFrame) -> str:
     return f"{name}.{'parquet' if name == 'monthly' and len(rows) > MOST_CSV_MONTHS else 'csv'}"
 
 
-def original_writers(target: Target, name: str) -> Writers:
-    """What to write to keep a table's file as the user saved it."""
+def keep_original(target: Target, name: str) -> None:
+    """Copy a table's file as the user saved it, before an import replaces or removes it."""
     original = (target.folder / target.file(name)).read_bytes()
     copy = f"{hashlib.sha256(original).hexdigest()[:8]}-{target.file(name)}"
-    return {target.folder / ORIGINALS / copy: partial(Path.write_bytes, data=original)}
+    with whole_file(target.folder / ORIGINALS / copy) as scratch:
+        scratch.write_bytes(original)
 
 
 def table_writers(target: Target, name: str, rows: pd.DataFrame, choices: Choices) -> Writers:

@@ -13,10 +13,10 @@ from airfreq.importing.case_writer import (
     ORIGINALS,
     Target,
     file_name,
+    keep_original,
     label_writers,
     locked,
     open_target,
-    original_writers,
     table_writers,
     write_all,
 )
@@ -151,7 +151,7 @@ def _write(changes: Changes) -> dict[str, str]:
     for name in [*changes.tables, *changes.emptied]:
         if target.is_edited(name, choices):
             changes.notes.append(f"{target.file(name)} as you saved it is kept in {ORIGINALS}/.")
-            write_all(target, original_writers(target, name), [])
+            keep_original(target, name)
     for name, rows in changes.tables.items():
         writers |= table_writers(target, name, rows, choices)
         written[file_name(name, rows)] = _described(name, rows)
