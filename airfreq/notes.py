@@ -14,6 +14,8 @@ class Notice:
 
     topic: Literal["data", "forecast", "choice", "supply", "loop"]
     message: str
+    #: What kind of notice it is, for programs: the message's wording may change, and this does not.
+    code: str = ""
 
 
 @dataclass(frozen=True)

@@ -106,7 +106,7 @@ def conclude(study: Study, found: Equilibrium, info: dict[str, Any]) -> Run:
         tables[name] = pd.concat([parts[name] for parts in rounds], ignore_index=True)
     notices = [*result_notices(study, found, tables), *notices]
     tables["notices"] = pd.DataFrame(
-        map(asdict, notices), columns=["topic", "message"], dtype="str"
+        map(asdict, notices), columns=["topic", "message", "code"], dtype="str"
     )
     tables["assumptions"] = pd.DataFrame(map(asdict, assumptions_of(study)))
     ending = {
