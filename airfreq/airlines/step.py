@@ -70,6 +70,8 @@ def solve_among(
         np.append(listed.route, routes + spare),
         np.vstack([listed.flights, count[:, None] * options.allowed[routes + spare]]),
         np.append(listed.profit, count * saved[spare]),
+        None if listed.changed is None else np.pad(listed.changed, (0, len(spare))),
+        listed.most_changes,
     )
     found = solve_listed(options, listed, game.settings.solver, gap, enough)
     return found and replace(found, flights=found.flights[:routes])

@@ -10,7 +10,7 @@ import numpy as np
 from scipy.optimize import linprog
 from scipy.sparse import csr_array
 
-from airfreq.arrays import Floats, Ints
+from airfreq.arrays import Bools, Floats, Ints
 from airfreq.case.settings import SolverSettings
 from airfreq.solver.columns import capacities, exceeds
 from airfreq.solver.problem import Options, Solution
@@ -29,6 +29,9 @@ class Listed:
     route: Ints
     flights: Ints  # (M, Q)
     profit: Floats
+    #: Which mixes count as a change of their route, and the most such changes (0: no limit).
+    changed: Bools | None = None
+    most_changes: int = 0
 
 
 def solve_listed(
@@ -41,6 +44,10 @@ def solve_listed(
     route, (routes, width) = listed.route, options.seats.shape
     by_flight = options.use.toarray().T.reshape(routes, width, len(options.limits))
     use, room = np.einsum("mq,mqk->mk", listed.flights, by_flight[route]), capacities(options)
+    fallback = np.zeros(0, np.int64)
+    if listed.changed is not None and listed.most_changes:
+        use, room = np.column_stack([use, listed.changed]), np.append(room, listed.most_changes)
+        fallback = np.flatnonzero(~listed.changed)
     starts = np.searchsorted(route, np.arange(routes))
     profit = listed.profit - (top := np.maximum.reduceat(listed.profit, starts))[route]
 
@@ -77,7 +84,7 @@ def solve_listed(
     for count in ALTERNATIVES * (1 if futile else settings.effort) * np.array([1, 8]):
         # Each limit also gets the changes that free it at the least loss for each unit.
         cheap = [np.argsort(rate, kind="stable")[: count // 8] for rate in rates.T]
-        others = np.unique(np.concatenate([order[:count], *cheap]))
+        others = np.unique(np.concatenate([order[:count], *cheap, fallback]))
         others = others[np.isfinite(loss[others])]
         instead, left = best[route[others]], room - use[best].sum(axis=0)
         changes = profit[others] - profit[instead], use[others] - use[instead]
@@ -88,6 +95,7 @@ def solve_listed(
             if not exceeds(use[chosen].sum(axis=0), room).any():
                 objective = float(listed.profit[chosen].sum())
                 bound = max(bound + float(top.sum()), objective)
+                prices = prices[: len(options.limits)]
                 return Solution(
                     listed.flights[chosen], objective, bound, "gap_limit", "scip", prices
                 )
