@@ -39,6 +39,14 @@ def test_the_stored_run_opens_whole_and_can_be_reported(tmp_path):
     assert run.headline in (tmp_path / "report.html").read_text("utf-8")
 
 
+def test_the_stored_run_is_brought_up_to_date_and_keeps_what_it_had():
+    run = airfreq.load_run(STORED / "run")
+    assert (run.info["goal"], run.info["gain_per_week"]) == ("as-usual", None)
+    assert set(run.tables["convergence"]["aim"]) == {"as-usual"}
+    notices = pd.read_parquet(STORED / "run" / "notices.parquet")
+    pd.testing.assert_frame_equal(run.tables["notices"], notices.assign(code=""))
+
+
 def test_a_run_of_today_has_all_that_the_stored_one_has():
     stored = airfreq.load_run(STORED / "run")
     today = airfreq.plan(STORED / "case", overrides=stored.info["settings"])

@@ -67,8 +67,7 @@ def _described(run: Run) -> dict[str, Any]:
     info = run.info
     settings = _flat(info["settings"])
     hashes = {f"input {name}": digest[:12] for name, digest in info["input_hashes"].items()}
-    # A calibrated run from before there were goals is a prediction.
-    if goal := info.get("goal", "as-usual" if info["parts"]["supply"] == "calibrated" else None):
+    if goal := info["goal"]:
         settings["goal"] = goal
     asked = {name: info[name] for name in ASKED}
     return asked | settings | asked | hashes | {"airfreq version": info["versions"]["airfreq"]}

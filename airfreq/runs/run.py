@@ -9,6 +9,7 @@ import pandas as pd
 import pyarrow as pa
 
 from airfreq.errors import InputError
+from airfreq.runs.upgrades import upgraded_info, upgraded_table
 
 FORMAT_VERSION = 1
 INFO_FILE = "run.json"
@@ -113,11 +114,15 @@ def read_parquet(path: Path) -> pd.DataFrame:
 
 
 def load_run(folder: Path | str) -> Run:
-    """Open a run folder. An unfinished run has the rounds that it completed, and no plan."""
+    """Open a run folder of any release. An unfinished run has its whole rounds, and no plan."""
     folder = Path(folder)
     info = read_info(folder)
+    try:
+        info = upgraded_info(info)
+    except (KeyError, TypeError):
+        raise InputError(f"{folder / INFO_FILE} is damaged, or is not from airfreq.") from None
     tables = {name: read_parquet(folder / f"{name}.parquet") for name in info["tables"]}
     for name in ROUND_TABLES:
         if any((folder / name).glob("*.parquet")):
             tables[name] = read_parquet(folder / name)
-    return Run(info, tables, folder)
+    return Run(info, {name: upgraded_table(name, table) for name, table in tables.items()}, folder)

@@ -12,27 +12,15 @@ from airfreq.case.schedules import SEASON_WEEKS
 from airfreq.equilibrium.scenarios import with_verdicts
 from airfreq.runs.actions import actions_of
 from airfreq.runs.advice_tables import COMPARED, route_gains
+from airfreq.runs.declarations import run_tables
+from airfreq.runs.mean_week import mean_week
 from airfreq.runs.run import FINISHED, Run
 
 ROUTES = ["airline", *MARKET, "route"]
 #: The tables that give the year's mean week, by their keys.
-MEAN_WEEK = {
-    **dict.fromkeys(["plan", "holding", "without_interaction"], ROUTES),
-    **dict.fromkeys(["forecasts", "segment_forecasts"], MARKET),
-    "itineraries": [*ROUTES, "hub"],
-    "links": ["airline", "link"],
-    "fleet": ["airline", "aircraft"],
-    "accounts": ["airline", "schedule"],
-}
+MEAN_WEEK = {name: t.key for name, t in run_tables().items() if t.periods == "mean week"}
 #: The tables that say nothing of a season. The rest have the rows of both, and `season`.
-SHARED = ("history", "forecast_fits", "forecast_weights", "airports", "checks")
-#: The columns that are no amount, and what their mean is weighted by.
-WEIGHTED = {
-    "fare": "passengers_per_week",
-    "base_fare": "base_passengers_per_week",
-    "share": "market_passengers_per_year",
-    "load_factor": "seats_per_week",
-}
+SHARED = [name for name, table in run_tables().items() if table.periods == "shared"]
 
 
 def year_of(seasons: Mapping[str, Run], info: dict[str, Any]) -> Run:
@@ -43,7 +31,7 @@ def year_of(seasons: Mapping[str, Run], info: dict[str, Any]) -> Run:
         both = stacked(seasons, name)
         if name in MEAN_WEEK:
             if all(name in run.tables for run in runs):
-                tables[name] = mean_week(both, MEAN_WEEK[name])
+                tables[name] = _mean_week(name, both)
         elif name in SHARED:
             tables[name] = both.drop(columns="season").drop_duplicates(ignore_index=True)
         else:
@@ -114,26 +102,10 @@ def stacked(seasons: Mapping[str, Run], name: str) -> pd.DataFrame:
     return pd.concat(parts, ignore_index=True)
 
 
-def mean_week(both: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
-    """The rows of `stacked` as the year's mean week. A row that a season lacks is 0 in it."""
-    part = both["season"].map(SEASON_WEEKS) / WEEKS_PER_YEAR
-    rows = both.drop(columns="season")
-    groups = [rows[key] for key in keys]
-    year = rows.groupby(keys, sort=False).first()
-
-    def mean(values: pd.Series) -> pd.Series:
-        return (values * part).groupby(groups, sort=False).sum(min_count=1)
-
-    for name in year:
-        if name.endswith(("_per_week", "_per_year")):
-            year[name] = mean(rows[name]).round(9)
-        elif name in WEIGHTED or name == "variable_share":
-            weight = 1e-9 + (rows[WEIGHTED[name]] if name in WEIGHTED else 0 * part)
-            year[name] = mean(rows[name] * weight) / mean(weight)
-    if "base_share" in year:
-        carried = year["base_passengers_per_week"]
-        year["base_share"] = (carried / carried.groupby(MARKET).transform("sum")).fillna(0.0)
-    return year.reset_index()[list(rows.columns)]
+def _mean_week(name: str, both: pd.DataFrame) -> pd.DataFrame:
+    """The rows of `stacked` as the year's mean week."""
+    part_of_year = both["season"].map(SEASON_WEEKS) / WEEKS_PER_YEAR
+    return mean_week(name, both.drop(columns="season"), part_of_year)
 
 
 def _gain(tables: Mapping[str, pd.DataFrame], airline: str) -> float | None:
