@@ -2,7 +2,6 @@
 
 import base64
 import os
-import re
 from collections.abc import Iterable
 from pathlib import Path
 from urllib.parse import quote
@@ -11,22 +10,24 @@ from prefect.artifacts import create_markdown_artifact
 
 from airfreq.case.problems import Validation
 from airfreq.reports.charts import convergence_svg
+from airfreq.reports.document import Document
 from airfreq.reports.formats import Money
+from airfreq.reports.markdown import escaped, markdown_of
 from airfreq.runs.run import Run
 from airfreq.tasks.blocks import Block, Heading, Points, Table, capped
 from airfreq.tasks.folders import runs_folder
 from airfreq.tasks.run_summary import run_blocks
 
 MOST_ROWS = 200
-MOST_CHARACTERS = 2000
 #: `airfreq serve` puts here the address at which it serves the folder of runs.
 REPORTS_VARIABLE = "AIRFREQ_REPORTS_URL"
 LINKED_FILES = {"report.html": "Open the report", "plan.xlsx": "Workbook"}
 
 
-def show(key: str, description: str, blocks: Iterable[Block]) -> None:
+def show(key: str, description: str, blocks: Document | Iterable[Block]) -> None:
     """A Markdown artifact."""
-    create_markdown_artifact(markdown(blocks), key=key, description=escaped(description))
+    text = markdown_of(blocks) if isinstance(blocks, Document) else markdown(blocks)
+    create_markdown_artifact(text, key=key, description=escaped(description))
 
 
 def show_validation(name: str, validation: Validation) -> None:
@@ -82,15 +83,6 @@ def show_links(folder: Path) -> None:
 def markdown(blocks: Iterable[Block]) -> str:
     """Blocks as Markdown, in which every text stays plain text."""
     return "\n\n".join(map(_block, blocks)) + "\n"
-
-
-def escaped(text: str) -> str:
-    """A text on one line, with no character that Markdown or HTML would act on."""
-    line = " ".join(text.split())
-    line = line if len(line) <= MOST_CHARACTERS else line[:MOST_CHARACTERS] + "…"
-    # An underscore inside a word, and a sign before a number, mean nothing to Markdown.
-    marks = r"[\\`*\[\]<>|&~#]|(?<![^\W_])_|_(?![^\W_])|^[-+](?!\d)|(?<=:)/(?=/)|(?<=www)\."
-    return re.sub(r"^(\d+)([.)] )", r"\1\\\2", re.sub(marks, r"\\\g<0>", line))
 
 
 def _block(block: Block) -> str:

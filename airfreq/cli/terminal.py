@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 from airfreq.console import printable, say
 
 if TYPE_CHECKING:
+    from airfreq.reports.document import Document
     from airfreq.tasks.blocks import Block, Table
 
 #: The rows of a table that fit a screen or two.
@@ -26,9 +27,20 @@ class Progress(logging.Handler):
             self.setLevel(logging.CRITICAL)  # Nobody listens, which is no reason to stop a run.
 
 
-def show(blocks: Iterable["Block"]) -> None:
-    """Print a summary, wrapped to the terminal."""
+def show(blocks: "Document | Iterable[Block]") -> None:
+    """Print a document, wrapped to the terminal."""
     from rich.console import Console
+
+    from airfreq.reports.document import Document
+    from airfreq.reports.plain_text import paragraphs_of
+
+    if isinstance(blocks, Document):
+        console = Console(markup=False, highlight=False, emoji=False, soft_wrap=True)
+        if sys.stdout.isatty():
+            console.print()
+        for text, style in paragraphs_of(blocks, console.width, sys.stdout):
+            console.print(text, style=style)
+        return
 
     from airfreq.tasks.blocks import Heading, Points, Table
 

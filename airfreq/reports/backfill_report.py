@@ -12,7 +12,7 @@ from airfreq.reports.charts import MEASURES, error_charts
 from airfreq.reports.drawing import BLUE, GREY, Line, LineChart
 from airfreq.reports.formats import FLIGHTS, PERCENT, WHOLE, YEAR, counted, joined
 from airfreq.reports.market_tables import with_market
-from airfreq.reports.page import UNSETTLED, write_page
+from airfreq.reports.old_page import UNSETTLED, write_page
 from airfreq.reports.tabular import Heading, Table
 from airfreq.runs.batches import Backfill
 from airfreq.runs.paper_backtest import NO_EVIDENCE, against_paper

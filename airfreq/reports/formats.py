@@ -7,6 +7,8 @@ from typing import Any
 
 MISSING = "–"
 NO_BREAK_SPACE = "\xa0"
+#: A run's money is for one direction, and a report's is for both.
+DIRECTIONS = 2
 
 
 @dataclass(frozen=True)
@@ -19,11 +21,13 @@ class Format:
     grouped: bool = True
     #: Leave the decimals out of a column in which every number is whole.
     trimmed: bool = False
+    #: What a value is multiplied by before it is shown.
+    factor: float = 1
 
     def __call__(self, value: float) -> str:
         if not isfinite(value):
             return MISSING
-        shown = round(value * (100 if self.percent else 1), self.decimals)
+        shown = round(value * self.factor * (100 if self.percent else 1), self.decimals)
         decimals = 0 if self.trimmed and shown % 1 == 0 else self.decimals
         sign = "−" if shown < 0 else "+" if self.signed and shown > 0 else ""
         digits = f"{abs(shown):{',' if self.grouped else ''}.{decimals}f}"
@@ -44,6 +48,8 @@ class Format:
 
 
 WHOLE = Format()
+#: An amount of money from a run's tables.
+BOTH_WAYS = Format(factor=DIRECTIONS)
 YEAR = Format(grouped=False)
 FLIGHTS = Format(decimals=1, trimmed=True)
 DECIMAL = Format(decimals=2)
@@ -82,6 +88,10 @@ class Money:
         if abs(amount) >= 1e6:
             return self.short(amount)
         return self(float(f"{amount:.{3 if abs(amount) >= 1e5 else 2}g}"))
+
+    def both_ways(self, amount: float) -> str:
+        """An amount from a run's tables, for both directions and as `rough` writes it."""
+        return self.rough(amount * DIRECTIONS)
 
     def short(self, amount: float) -> str:
         """In few characters, as `short` writes a number."""

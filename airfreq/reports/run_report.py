@@ -13,7 +13,7 @@ from airfreq.reports.connections import Connections, connections_of
 from airfreq.reports.decision import Decision, decision_of
 from airfreq.reports.firmness import less_at_high_demand
 from airfreq.reports.formats import Money
-from airfreq.reports.page import write_page
+from airfreq.reports.old_page import write_page
 from airfreq.reports.route_map import SHORT_MILES, route_maps
 from airfreq.reports.seasons_report import write_seasons_reports
 from airfreq.reports.tabular import Table

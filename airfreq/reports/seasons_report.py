@@ -13,7 +13,7 @@ from airfreq.reports import trust_tables
 from airfreq.reports.comparison import todays_flights
 from airfreq.reports.decision import forced_changes, profit_caution, what_ifs
 from airfreq.reports.formats import FLIGHTS, PERCENT, WHOLE, Format, Money, joined
-from airfreq.reports.page import write_page
+from airfreq.reports.old_page import write_page
 from airfreq.reports.tabular import Heading, Table
 from airfreq.reports.workbook import workbook_bytes
 from airfreq.runs.run import Run

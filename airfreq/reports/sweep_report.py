@@ -14,7 +14,7 @@ from airfreq.notes import listed
 from airfreq.reports.decision import profit_caution
 from airfreq.reports.drawing import Line, LineChart
 from airfreq.reports.formats import FLIGHTS, WHOLE, Format, Money
-from airfreq.reports.page import UNSETTLED, write_page
+from airfreq.reports.old_page import UNSETTLED, write_page
 from airfreq.reports.tabular import Heading, Table
 from airfreq.runs.batches import sweep_folders
 from airfreq.runs.run import Run, load_run

@@ -1,15 +1,18 @@
-"""A table for people: headers and formats over a DataFrame, for the page and the workbook."""
+"""A table for people: headers and formats over a DataFrame, in any output."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
-from airfreq.reports.formats import Format
+from airfreq.reports.formats import MISSING, Format
+from airfreq.reports.outputs import Output, Part
 
 #: A column's header, alone for text or with the format of its numbers.
 Heading = str | tuple[str, Format]
+#: The columns that a reader sees, in order, by their names in the DataFrame.
+Headings = dict[str, Heading]
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,15 +24,34 @@ class Column:
     values: list
     formats: list[Format] | None = None
 
+    @property
+    def texts(self) -> list[str]:
+        """Each cell as it is written."""
+        if self.formats is None:
+            return self.values
+        return [style(value) for style, value in zip(self.formats, self.values, strict=True)]
+
 
 @dataclass(frozen=True, eq=False)
-class Table:
+class Table(Part):
     """Rows, most important first, and the columns of them that a reader sees."""
 
+    #: The name of its sheet in the workbook. Other outputs show a `Heading` or a section's title.
     title: str
     rows: pd.DataFrame
     headings: Mapping[str, Heading]
     note: str = ""
+    #: How many rows the page shows until the reader asks for all.
+    shown: int = 12
+    #: The column whose cells open the document's views of the same name.
+    opens: str = ""
+    #: Whether rows hold sentences, so that a phone and the terminal show them one under another.
+    stacked: bool = False
+    #: The file that has every row, for an output that holds only the first.
+    whole_in: str = ""
+
+    def __bool__(self) -> bool:
+        return len(self) > 0
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -38,6 +60,18 @@ class Table:
         """The same rows with fewer columns."""
         kept = {name: self.headings[name] for name in names if name in self.headings}
         return replace(self, headings=kept)
+
+    def by_output(self, page: Sequence[str], summary: Sequence[str] = ()) -> list["Table"]:
+        """Every column for the workbook, `page` for the page, and any `summary` for the rest."""
+        tables = [self.into(Output.WORKBOOK), self.only(*page).into(Output.PAGE)]
+        return [*tables, self.only(*summary).into(Output.SUMMARY)] if summary else tables
+
+    def left_out(self, most: int) -> str:
+        """A sentence on the rows after the first `most`, if there are any."""
+        if len(self) <= most:
+            return ""
+        where = f" {self.whole_in} has them all." if self.whole_in else ""
+        return f"These are the first {most:,} of {len(self):,} rows.{where}"
 
     def where(self, chosen: pd.Series) -> "Table":
         """The same columns with fewer rows."""
@@ -62,7 +96,7 @@ class Table:
 
 def _texts(values: pd.Series) -> list[str]:
     if pd.api.types.is_bool_dtype(values):
-        return ["untested" if pd.isna(value) else "yes" if value else "no" for value in values]
+        return [MISSING if pd.isna(value) else "yes" if value else "no" for value in values]
     return values.astype("str").fillna("").tolist()
 
 

@@ -22,7 +22,7 @@ from airfreq.flows.backfill import backfill_flow
 from airfreq.flows.plan import plan_flow
 from airfreq.flows.sweep import sweep_flow
 from airfreq.flows.yearly import yearly_flow
-from airfreq.tasks.artifacts import escaped
+from airfreq.reports.markdown import escaped
 from airfreq.tasks.schedule import cron_schedule, local_year
 
 #: Far enough for any cron line, one for 29 February included.

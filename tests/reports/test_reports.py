@@ -12,7 +12,7 @@ import pytest
 import airfreq
 from airfreq.errors import StorageError
 from airfreq.reports.charts import convergence_svg
-from airfreq.reports.page import MOST_ROWS
+from airfreq.reports.old_page import MOST_ROWS
 from airfreq.reports.run_report import write_reports
 from support.pages import Page, number, report_of, sheets, with_tables
 from support.small_cases import aircraft, by_route, flown, planned, rivals, write_case
