@@ -2,32 +2,18 @@
 
 import re
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import pandas as pd
 
+from airfreq.batching import Item, Runner, in_turn
 from airfreq.case.model import Case
 from airfreq.case.question import Question, ask, with_settings
-from airfreq.errors import AirfreqError, InputError
-from airfreq.planning import answer
+from airfreq.errors import InputError
 from airfreq.runs.batches import Backfill
 from airfreq.runs.scores import ERRORS, actual_markets, errors_of, scores_of
-
-
-@dataclass(frozen=True, eq=False)
-class BackfillYear:
-    """How one base year went."""
-
-    base_year: int
-    plan_year: int
-    #: The run's status, which is `failed` where there is no plan.
-    status: str
-    #: The run's headline, or why it failed.
-    message: str
-    errors: pd.DataFrame
-    #: The exit status that its failure stands for, or 0.
-    exit_status: int = 0
 
 
 def parse_years(text: str) -> list[int]:
@@ -62,39 +48,37 @@ def backfill_question(
     )
 
 
-def backfill_year(
+def backfill(
     case: Case,
     airline: str,
-    base_year: int,
+    base_years: Iterable[int],
     horizon: int,
     out: Path | None = None,
     *,
     hindsight: bool = False,
-    overwrite: bool = False,
-    prefect_run_id: str | None = None,
-) -> BackfillYear:
-    """Plan one base year into `out/1998-2001`, and score it. A failure is returned, not raised."""
-    plan_year = base_year + horizon
-    folder = out / f"{base_year}-{plan_year}" if out else None
-    try:
-        question = backfill_question(case, airline, base_year, horizon, hindsight)
-        run = answer(question, folder, overwrite=overwrite, prefect_run_id=prefect_run_id)
-        errors = errors_of(case, question, run)
-    except AirfreqError as error:
-        nothing = pd.DataFrame(columns=ERRORS)
-        return BackfillYear(base_year, plan_year, "failed", str(error), nothing, error.exit_status)
-    return BackfillYear(base_year, plan_year, run.status, run.headline, errors)
-
-
-def gather(
-    case: Case, airline: str, years: Iterable[BackfillYear], hindsight: bool = False
+    runner: Runner = in_turn,
 ) -> Backfill:
-    """Pool the years of a backfill."""
-    ordered = sorted(years, key=lambda year: year.base_year)
-    scored = [year.errors for year in ordered if len(year.errors)]
+    """Plan each base year into a folder such as `out/1998-2001`, and pool the plans' errors."""
+    years = sorted(base_years)
+    items = [
+        Item(
+            name=f"{airline} {year}→{year + horizon}",
+            question=partial(backfill_question, case, airline, year, horizon, hindsight),
+            rows_of=partial(errors_of, case),
+            folder=out / f"{year}-{year + horizon}" if out else None,
+        )
+        for year in years
+    ]
+    outcomes = runner(items)
+    scored = [each.rows for each in outcomes if each.rows is not None and len(each.rows)]
     errors = pd.concat(scored or [pd.DataFrame(columns=ERRORS)], ignore_index=True)
     table = pd.DataFrame(
-        [(y.base_year, y.plan_year, y.status, len(y.errors) > 0, y.message) for y in ordered],
-        columns=["base_year", "plan_year", "status", "scored", "message"],
+        {
+            "base_year": years,
+            "plan_year": [year + horizon for year in years],
+            "status": [each.status for each in outcomes],
+            "scored": [each.rows is not None and len(each.rows) > 0 for each in outcomes],
+            "message": [each.message for each in outcomes],
+        }
     )
     return Backfill(case, airline, hindsight, table, errors, scores_of(errors))

@@ -3,34 +3,21 @@
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 import pandas as pd
 
+from airfreq.batching import Item, Runner, in_turn
 from airfreq.case.model import Case
 from airfreq.case.question import Question, ask, with_settings
 from airfreq.case.settings import parse_value
-from airfreq.errors import AirfreqError, InputError
-from airfreq.planning import answer
+from airfreq.errors import InputError
+from airfreq.runs.batches import sweep_folders
+from airfreq.runs.run import Run
 
 MAX_VALUES = 1000
 TOTALS = ["flights_per_week", "passengers_per_week", "profit_per_week"]
-
-
-@dataclass(frozen=True, eq=False)
-class SweepValue:
-    """How the plan for one value went."""
-
-    #: The run's status, which is `failed` where there is no plan.
-    status: str
-    #: The run's headline, or why it failed.
-    message: str
-    #: The exit status that its failure stands for, or 0.
-    exit_status: int = 0
-    #: The planned airline's rows of the plan.
-    routes: pd.DataFrame | None = None
-    #: Its weekly profit less that if it holds, where the run has that figure.
-    gain: float | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,34 +69,40 @@ def sweep_questions(
     }
 
 
-def sweep_value(
-    question: Question,
+def sweep(
+    case: Case,
+    key: str,
+    questions: Mapping[str, Question],
     out: Path | None = None,
     *,
-    overwrite: bool = False,
-    prefect_run_id: str | None = None,
-) -> SweepValue:
-    """Plan for one value. A failure is returned, not raised."""
-    try:
-        run = answer(question, out, overwrite=overwrite, prefect_run_id=prefect_run_id)
-    except AirfreqError as error:
-        return SweepValue("failed", str(error), error.exit_status)
-    routes = run.plan[run.plan["airline"] == run.airline]
-    return SweepValue(run.status, run.headline, routes=routes, gain=run.info.get("gain_per_week"))
-
-
-def gather(case: Case, title: str, key: str, outcomes: Mapping[str, SweepValue]) -> Sweep:
-    """Set the plans of a sweep side by side. At least one value must have a plan."""
+    runner: Runner = in_turn,
+) -> Sweep:
+    """Plan the question of each value, and set the plans side by side. One must have a plan."""
+    folders = sweep_folders(out, key, list(questions)) if out else {}
+    items = [
+        Item(f"{key}={value}", partial(_given, question), _own_routes, folders.get(value))
+        for value, question in questions.items()
+    ]
+    outcomes = dict(zip(questions, runner(items), strict=True))
     values = pd.DataFrame(
         [(value, outcome.status, outcome.message) for value, outcome in outcomes.items()],
         columns=["value", "status", "message"],
     )
-    plans = {value: done.routes for value, done in outcomes.items() if done.routes is not None}
+    plans = {value: done.rows for value, done in outcomes.items() if done.rows is not None}
     routes = pd.concat(plans, names=["value", None]).reset_index("value")
     totals = routes.groupby("value")[TOTALS].sum()
     profit = totals["profit_per_week"].rename("airline_profit_per_week")
-    gain = pd.Series({value: done.gain for value, done in outcomes.items()}, dtype=float)
+    gain = pd.Series({value: done.gain_per_week for value, done in outcomes.items()}, dtype=float)
     values["airline_gain_per_week"] = values["value"].map(gain)
     table = values.join(profit, on="value").merge(routes, how="left", on="value")
     table.insert(0, "key", key)
+    title = next(iter(questions.values())).title
     return Sweep(case, title, key, values.join(totals, on="value"), table)
+
+
+def _given(question: Question) -> Question:
+    return question
+
+
+def _own_routes(question: Question, run: Run) -> pd.DataFrame:
+    return run.plan[run.plan["airline"] == question.airline]

@@ -10,10 +10,10 @@ from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
-from plan_accuracy import heading, pooled, row, scores
+from plan_accuracy import errors, heading, pooled, row, scores
 
 import airfreq
-from airfreq.backfilling import backfill_question, backfill_year
+from airfreq.backfilling import backfill_question
 from airfreq.case.markets import MARKET, by_airline
 from airfreq.case.schedules import SEASONS
 from airfreq.equilibrium.study import prepare
@@ -47,9 +47,9 @@ def plans(taoyuan: airfreq.Case, brazil: airfreq.Case) -> None:
             beside_rules(f"Taoyuan {year}→2025 {measure}", table, "all", measure)
         beside_rules(f"Taoyuan {year}→2025 flights, CI alone", table, "airline", "flights")
     for horizon in (1, 3):
-        done = {year: backfill_year(brazil, "TAM", year, horizon) for year in BRAZIL_YEARS}
+        done = errors(brazil, "TAM", BRAZIL_YEARS, horizon)
         for years in (BRAZIL_YEARS, UNSEEN_YEARS):
-            table = pooled(brazil, "TAM", [done[year] for year in years])
+            table = pooled(done[done["base_year"].isin(years)])
             name = f"Brazil from {years[0]}–{years[-1]}, {horizon} ahead"
             for measure in ("market", ALL_MARKETS) if years == BRAZIL_YEARS else ("market",):
                 beside_rules(f"{name}, {measure}", table, "all", measure)

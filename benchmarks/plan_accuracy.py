@@ -10,8 +10,9 @@ from pathlib import Path
 import pandas as pd
 
 import airfreq
-from airfreq.backfilling import BackfillYear, backfill_year, gather
+from airfreq.backfilling import backfill
 from airfreq.case.question import with_settings
+from airfreq.runs.scores import scores_of
 
 US_YEARS = range(1996, 2017)
 PREDICTORS = ["no change", "plan", "without interaction"]
@@ -21,15 +22,21 @@ def scores(
     case: airfreq.Case, airline: str, years: Iterable[int], horizon: int, hindsight: bool = False
 ) -> pd.DataFrame:
     """The pooled scores of a backfill, by scope, measure and predictor."""
-    done = [backfill_year(case, airline, year, horizon, hindsight=hindsight) for year in years]
-    return pooled(case, airline, done)
+    return pooled(errors(case, airline, years, horizon, hindsight))
 
 
-def pooled(case: airfreq.Case, airline: str, done: list[BackfillYear]) -> pd.DataFrame:
-    for year in done:
-        if year.status != "converged":
-            print(f"{case.name}, {case.settings.method}, {year.base_year}: {year.message}")
-    table = gather(case, airline, done).scores
+def errors(
+    case: airfreq.Case, airline: str, years: Iterable[int], horizon: int, hindsight: bool = False
+) -> pd.DataFrame:
+    """The errors of a backfill. Years that did not converge are printed."""
+    done = backfill(case, airline, years, horizon, hindsight=hindsight)
+    for year in done.years.query("status != 'converged'").itertuples():
+        print(f"{case.name}, {case.settings.method}, {year.base_year}: {year.message}")
+    return done.errors
+
+
+def pooled(errors: pd.DataFrame) -> pd.DataFrame:
+    table = scores_of(errors)
     return (
         table[table["base_year"].isna()].set_index(["scope", "measure", "predictor"]).sort_index()
     )

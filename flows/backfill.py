@@ -3,32 +3,22 @@
 from functools import partial
 from pathlib import Path
 
-import pandas as pd
 from prefect import flow
 
-from airfreq.backfilling import (
-    Backfill,
-    BackfillYear,
-    backfill_airline,
-    backfill_question,
-    backfill_year,
-    gather,
-    parse_years,
-)
-from airfreq.case.model import Case
+from airfreq.backfilling import backfill, backfill_airline, parse_years
 from airfreq.case.question import Question
 from airfreq.flows.interaction import tags_of
 from airfreq.flows.parameters import GoalChoice, MethodChoice, overrides_of
 from airfreq.reports.backfill_report import write_backfill_report
 from airfreq.reports.charts import backfill_svg
-from airfreq.runs.scores import ERRORS
+from airfreq.runs.batches import Backfill
 from airfreq.runs.store import write_table
 from airfreq.tasks import artifacts
 from airfreq.tasks.batch_summary import backfill_blocks, backfill_headline
-from airfreq.tasks.fan_out import Failure, batch_ended, fan_out
-from airfreq.tasks.folders import batch_folder, out_folder, refuse_other_run
+from airfreq.tasks.fan_out import batch_ended, fan_out
+from airfreq.tasks.folders import batch_folder, out_folder
 from airfreq.tasks.ingest import checked
-from airfreq.tasks.tracking import flow_run_id, label, stage, tracked, whole
+from airfreq.tasks.tracking import label, stage, tracked, whole
 
 
 @flow(name="backfill", persist_result=False)
@@ -68,38 +58,20 @@ def backfill_flow(
     ahead = known.settings.horizon_years if horizon is None else horizon
     code = backfill_airline(known, years, airline)
     span = Question(known, code, years[0], years[-1] + ahead)
-    names = [f"{code} {year}→{year + ahead}" for year in years]
-    title = names[0] + f" to {years[-1]}→{span.plan_year}" * (len(years) > 1)
+    title = f"{code} {years[0]}→{years[0] + ahead}"
+    if len(years) > 1:
+        title += f" to {years[-1]}→{span.plan_year}"
     label(title, tags_of("backfill", span))
     out = out_folder(out, span, "backfill", years, ahead, actual_markets)
-    work = partial(
-        backfill_year, hindsight=actual_markets, overwrite=overwrite, prefect_run_id=flow_run_id()
-    )
-    jobs = [partial(work, known, code, year, ahead, out) for year in years]
+    runner = partial(fan_out, overwrite=overwrite, workers=workers, dask=dask)
     with batch_folder(out, "backfill"):
-        for year in [] if overwrite else years:
-            question = partial(backfill_question, known, code, year, ahead, actual_markets)
-            refuse_other_run(out / f"{year}-{year + ahead}", question)
-        outcomes = fan_out(dict(zip(names, jobs, strict=True)), workers, dask)
-        done = [_year(year, ahead, outcome) for year, outcome in zip(years, outcomes, strict=True)]
-        backfill = _score(whole(known), code, whole(done), actual_markets, out, title)
-    return batch_ended((backfill, out), backfill_headline(backfill), backfill.years["status"])
+        scored = backfill(known, code, years, ahead, out, hindsight=actual_markets, runner=runner)
+        _publish(whole(scored), out, title)
+    return batch_ended((scored, out), backfill_headline(scored), scored.years["status"])
 
 
-def _year(year: int, horizon: int, outcome: BackfillYear | Failure) -> BackfillYear:
-    if not isinstance(outcome, Failure):
-        return outcome
-    nothing = pd.DataFrame(columns=ERRORS)
-    return BackfillYear(
-        year, year + horizon, "failed", outcome.message, nothing, outcome.exit_status
-    )
-
-
-@stage("score")
-def _score(
-    case: Case, airline: str, years: list[BackfillYear], hindsight: bool, out: Path, title: str
-) -> Backfill:
-    backfill = gather(case, airline, years, hindsight)
+@stage("publish")
+def _publish(backfill: Backfill, out: Path, title: str) -> None:
     for name in ("years", "errors", "scores"):
         write_table(out / f"{name}.parquet", getattr(backfill, name))
     write_backfill_report(backfill, out)
@@ -111,4 +83,3 @@ def _score(
             "backfill-chart", f"{title}, against no change", backfill_svg(backfill)
         )
     artifacts.show_links(out)
-    return backfill

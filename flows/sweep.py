@@ -8,22 +8,14 @@ from prefect import flow
 from airfreq.flows.interaction import tags_of
 from airfreq.flows.parameters import GoalChoice, MethodChoice, overrides_of
 from airfreq.reports.sweep_report import write_sweep_report
-from airfreq.runs.batches import sweep_folders
 from airfreq.runs.store import write_table
-from airfreq.sweeping import (
-    Sweep,
-    SweepValue,
-    gather,
-    parse_vary,
-    sweep_questions,
-    sweep_value,
-)
+from airfreq.sweeping import Sweep, parse_vary, sweep, sweep_questions
 from airfreq.tasks import artifacts
 from airfreq.tasks.batch_summary import sweep_blocks, sweep_headline
-from airfreq.tasks.fan_out import Failure, batch_ended, fan_out
-from airfreq.tasks.folders import batch_folder, out_folder, refuse_other_run
+from airfreq.tasks.fan_out import batch_ended, fan_out
+from airfreq.tasks.folders import batch_folder, out_folder
 from airfreq.tasks.ingest import checked
-from airfreq.tasks.tracking import flow_run_id, label, stage, tracked, whole
+from airfreq.tasks.tracking import label, stage, tracked, whole
 
 
 @flow(name="sweep", persist_result=False)
@@ -64,28 +56,17 @@ def sweep_flow(
     first = questions[values[0]]
     label(f"{first.title} by {key}", tags_of("sweep", first))
     out = out_folder(out, first, "sweep", key, values)
-    folders = sweep_folders(out, key, values)
-    work = partial(sweep_value, overwrite=overwrite, prefect_run_id=flow_run_id())
-    jobs = {f"{key}={value}": partial(work, questions[value], folders[value]) for value in values}
+    runner = partial(fan_out, overwrite=overwrite, workers=workers, dask=dask)
     with batch_folder(out, "sweep"):
-        for value in [] if overwrite else values:
-            refuse_other_run(folders[value], partial(questions.__getitem__, value))
-        outcomes = dict(zip(values, map(_value, fan_out(jobs, workers, dask)), strict=True))
-        sweep = _publish(whole(gather(known, first.title, key, outcomes)), out)
-    return batch_ended((sweep, out), sweep_headline(sweep), sweep.values["status"])
-
-
-def _value(outcome: SweepValue | Failure) -> SweepValue:
-    if isinstance(outcome, Failure):
-        return SweepValue("failed", outcome.message, outcome.exit_status)
-    return outcome
+        swept = sweep(known, key, questions, out, runner=runner)
+        _publish(whole(swept), out)
+    return batch_ended((swept, out), sweep_headline(swept), swept.values["status"])
 
 
 @stage("publish")
-def _publish(sweep: Sweep, out: Path) -> Sweep:
+def _publish(sweep: Sweep, out: Path) -> None:
     write_table(out / "sweep.parquet", sweep.table)
     write_sweep_report(sweep.table, sweep.key, out)
     blocks = [*sweep_blocks(sweep, artifacts.MOST_ROWS), f"The files are in {out}"]
     artifacts.show("sweep", sweep_headline(sweep), blocks)
     artifacts.show_links(out)
-    return sweep

@@ -4,58 +4,46 @@ Each item is a Prefect task under its own name. One that fails does not stop the
 """
 
 import os
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
 from functools import partial
-from typing import Any, Protocol, TypeVar
+from typing import Any, TypeVar
 
 from prefect import get_run_logger
 from prefect.task_runners import TaskRunner, ThreadPoolTaskRunner
 
+from airfreq.batching import Item, Outcome, plan_item
 from airfreq.errors import AirfreqError, InputError
 from airfreq.processes.children import interruptibly
 from airfreq.processes.workers import Workers
-from airfreq.tasks.batch_summary import UNSETTLED
-from airfreq.tasks.tracking import PROGRESS, ended, explained, flow_ended, stage
+from airfreq.runs.run import UNSETTLED
+from airfreq.tasks.folders import refuse_other_run
+from airfreq.tasks.tracking import PROGRESS, ended, explained, flow_ended, flow_run_id, stage
 
 DASK_TIMEOUT_SECONDS = 5
 
 
-class ItemResult(Protocol):
-    """How an item went. A failure that it foresaw has the status `failed`."""
-
-    @property
-    def status(self) -> str: ...
-    @property
-    def message(self) -> str: ...
-    @property
-    def exit_status(self) -> int: ...
-
-
 R = TypeVar("R")
-Done = TypeVar("Done", bound=ItemResult)
-
-
-@dataclass(frozen=True)
-class Failure:
-    """An item with no plan."""
-
-    message: str
-    exit_status: int
+#: Plans an item, or waits for its plan.
+Job = Callable[[], Outcome]
 
 
 def fan_out(
-    jobs: Mapping[str, Callable[[], Done]], workers: int | None, dask: str | None
-) -> list[Done | Failure]:
-    """The outcome of each named job, in order. If all fail, that is raised."""
-    outcomes: list[Done | Failure] = []
+    items: Sequence[Item], overwrite: bool, workers: int | None, dask: str | None
+) -> list[Outcome]:
+    """The flows' runner. If every item fails, that is raised."""
+    if not overwrite:
+        for item in items:
+            refuse_other_run(item)
+    jobs = {item.name: partial(plan_item, item, overwrite, flow_run_id()) for item in items}
+    outcomes: list[Outcome] = []
     with _started(jobs, workers, dask) as results:
         for name, result in zip(jobs, results, strict=True):
-            outcomes.append(_settled(result))
-            said = "failed." if isinstance(outcomes[-1], Failure) else outcomes[-1].message
+            outcome = _settled(result)
+            outcomes.append(outcome)
+            said = "failed." if outcome.status == "failed" else outcome.message
             PROGRESS.info("%s", f"{len(outcomes)}/{len(jobs)} {name}: {said}")
-    if all(isinstance(outcome, Failure) for outcome in outcomes):
+    if all(outcome.status == "failed" for outcome in outcomes):
         causes: dict[str, str] = {}
         for name, outcome in zip(jobs, outcomes, strict=True):
             causes.setdefault(outcome.message, f"{name}: {outcome.message}")
@@ -73,7 +61,7 @@ def batch_ended(result: R, message: str, statuses: Iterable[str]) -> R:
 
 @stage("plan", "{name}")
 @explained
-def item_task(name: str, job: Callable[[], Done]) -> Done:
+def item_task(name: str, job: Job) -> Outcome:
     """Plan one year of a backfill or one value of a sweep."""
     outcome = job()
     if outcome.status == "failed":
@@ -83,15 +71,13 @@ def item_task(name: str, job: Callable[[], Done]) -> Done:
 
 
 @contextmanager
-def _started(
-    jobs: Mapping[str, Callable[[], Any]], workers: int | None, dask: str | None
-) -> Iterator[list[Callable[[], Any]]]:
+def _started(jobs: Mapping[str, Job], workers: int | None, dask: str | None) -> Iterator[list[Job]]:
     """For each job, a call that waits for its outcome."""
     if workers is not None and workers < 1:
         raise InputError(f"--workers {workers}: expected 1 or more.")
     count = min(workers or _cores(), len(jobs))
 
-    def submit(runner: TaskRunner[Any], name: str, job: Callable[[], Any]) -> Callable[[], Any]:
+    def submit(runner: TaskRunner[Any], name: str, job: Job) -> Job:
         return partial(interruptibly, runner.submit(item_task, {"name": name, "job": job}).result)
 
     if dask:
@@ -106,7 +92,7 @@ def _started(
             yield [submit(threads, name, partial(processes.run, job)) for name, job in jobs.items()]
 
 
-def _here(name: str, job: Callable[[], Any]) -> Any:
+def _here(name: str, job: Job) -> Any:
     return item_task(name, job, return_state=True).result()
 
 
@@ -133,13 +119,13 @@ def _cluster(address: str) -> Iterator[TaskRunner[Any]]:
         yield runner
 
 
-def _settled(result: Callable[[], Done]) -> Done | Failure:
+def _settled(result: Job) -> Outcome:
     try:
         return result()
     except AirfreqError as error:
-        return Failure(str(error), error.exit_status)
+        return Outcome("failed", str(error), error.exit_status)
     except Exception as error:
-        return Failure(f"{type(error).__name__}: {error}", AirfreqError.exit_status)
+        return Outcome("failed", f"{type(error).__name__}: {error}", AirfreqError.exit_status)
 
 
 def _error(message: str, exit_status: int) -> AirfreqError:

@@ -3,10 +3,11 @@
 import hashlib
 import os
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
+from airfreq.batching import Item
 from airfreq.case.question import Question
 from airfreq.errors import InputError
 from airfreq.files import PARTIAL_SUFFIX
@@ -52,15 +53,17 @@ def batch_folder(path: Path, kind: str) -> Iterator[None]:
         yield
 
 
-def refuse_other_run(folder: Path, question: Callable[[], Question]) -> None:
+def refuse_other_run(item: Item) -> None:
     """Refuse, before any work, to mix new runs with a finished one of other inputs."""
+    assert item.folder, "the flows keep every run"
     try:
-        info = read_info(folder)
-        same = info["status"] not in FINISHED or info["fingerprint"] == question().fingerprint
+        info = read_info(item.folder)
+        finished = info["status"] in FINISHED
+        other = finished and info["fingerprint"] != item.question().fingerprint
     except (InputError, KeyError):
         return  # There is no run yet, or its own turn will say what is wrong with it.
-    if not same:
+    if other:
         raise InputError(
-            f"{folder} holds a finished run with other inputs or settings. Choose another --out, "
-            "or pass --overwrite to replace it."
+            f"{item.folder} holds a finished run with other inputs or settings. Choose another "
+            "--out, or pass --overwrite to replace it."
         )

@@ -2,7 +2,7 @@ import pytest
 from pandas.testing import assert_frame_equal
 
 import airfreq
-from airfreq.backfilling import backfill_question, backfill_year, gather, parse_years
+from airfreq.backfilling import backfill, backfill_question, parse_years
 from airfreq.importing.importer import import_files
 from airfreq.planning import answer
 from airfreq.tasks.batch_summary import backfill_headline
@@ -25,15 +25,15 @@ def case(tmp_path):
     return airfreq.load_case(write_case(tmp_path, traffic))
 
 
-def pooled(backfill, scope="all"):
-    scores = backfill.scores
+def pooled(done, scope="all"):
+    scores = done.scores
     rows = scores[scores["base_year"].isna() & (scores["scope"] == scope)]
     return rows.set_index(["measure", "predictor"])
 
 
 def test_scores_match_a_calculation_by_hand(case):
-    backfill = gather(case, "AA", [backfill_year(case, "AA", 2016, 3)])
-    scores = pooled(backfill)
+    done = backfill(case, "AA", [2016], 3)
+    scores = pooled(done)
     assert scores.loc[
         ("flights", "no change"), ["count", "wape", "bias"]
     ].tolist() == pytest.approx([3, (8 + 2 + 1) / 34, (-8 - 2 + 1) / 34])
@@ -44,7 +44,7 @@ def test_scores_match_a_calculation_by_hand(case):
 
 
 def test_openings_and_closures_are_scored_as_a_measure_of_their_own(case):
-    scores = pooled(gather(case, "AA", [backfill_year(case, "AA", 2016, 3)]))
+    scores = pooled(backfill(case, "AA", [2016], 3))
     # Five flights to Singapore closed, and seven to Seoul opened.
     flights = scores.loc[("flights with openings and closures", "no change")]
     assert [flights["count"], flights["wape"]] == pytest.approx([5, (11 + 5 + 7) / 41])
@@ -67,7 +67,7 @@ def eventful(folder, last=(2019, 12), **tables):
 
 def test_the_last_quarter_is_a_plain_rule_where_the_case_has_months(tmp_path):
     case = eventful(tmp_path)
-    scores = pooled(gather(case, "AA", [backfill_year(case, "AA", 2018, 1)]))["wape"]
+    scores = pooled(backfill(case, "AA", [2018], 1))["wape"]
     bb = 7 * 31 / 365
     assert scores["flights", "last quarter"] == pytest.approx((7 - bb) / (21 + bb))
     assert scores["flights", "no change"] == pytest.approx((7 - bb + 7 * 181 / 365) / (21 + bb))
@@ -76,7 +76,7 @@ def test_the_last_quarter_is_a_plain_rule_where_the_case_has_months(tmp_path):
 def test_the_last_quarter_keeps_the_year_of_a_route_that_has_no_months(tmp_path):
     traffic = [flown("AA", f"TPE-{to}", 7, year=y) for to in ("HKG", "NRT") for y in (2018, 2019)]
     case = monthly_case(tmp_path, months("AA", "TPE-HKG", 7), traffic=traffic)
-    scores = pooled(gather(case, "AA", [backfill_year(case, "AA", 2018, 1)]))["wape"]
+    scores = pooled(backfill(case, "AA", [2018], 1))["wape"]
     assert scores["flights", "last quarter"] == pytest.approx(0, abs=1e-6)
 
 
@@ -94,42 +94,42 @@ def test_estimated_flights_are_not_scored(tmp_path):
     routes = [months("AA", "TPE-HKG", 14), months("BB", "TPE-HKG", 7)]
     rows = [row | {"flights": None, "seats": None} for route in routes for row in route]
     case = monthly_case(tmp_path, rows)
-    scored = set(backfill_year(case, "AA", 2018, 1).errors["measure"])
+    scored = set(backfill(case, "AA", [2018], 1).errors["measure"])
     assert scored == {"market", "market with openings and closures", "share"}
 
 
 def test_hindsight_gives_the_plan_the_actual_markets(case):
-    scores = pooled(gather(case, "AA", [backfill_year(case, "AA", 2016, 3, hindsight=True)]))
+    scores = pooled(backfill(case, "AA", [2016], 3, hindsight=True))
     assert scores.loc[("market", "without interaction"), "wape"] == pytest.approx(0)
     assert scores.loc[("flights", "plan"), "wape"] < scores.loc[("flights", "no change"), "wape"]
 
 
 def test_years_without_actuals_are_planned_and_a_failed_one_is_kept_apart(case):
-    backfill = gather(case, "AA", [backfill_year(case, "AA", year, 3) for year in (2019, 2017)])
-    assert backfill.years[["status", "scored"]].to_numpy().tolist() == [
+    done = backfill(case, "AA", [2019, 2017], 3)
+    assert done.years[["status", "scored"]].to_numpy().tolist() == [
         ["failed", False],
         ["converged", False],
     ]
-    assert backfill.scores.empty
+    assert done.scores.empty
 
 
 def test_the_papers_backtest_is_scored_on_its_table_7_beside_its_own_results():
     case = airfreq.load_case()
-    backfill = gather(case, "CI", [backfill_year(case, "CI", year, 3) for year in (1998, 1999)])
-    assert list(backfill.years["scored"]) == [True, False]
-    flights = pooled(backfill).loc["flights"]
+    done = backfill(case, "CI", [1998, 1999], 3)
+    assert list(done.years["scored"]) == [True, False]
+    flights = pooled(done).loc["flights"]
     assert set(flights["count"]) == {9}
     # Table 7's misses by route, against 157 flights a week.
     assert flights.loc["Hsu and Wen", "wape"] == pytest.approx((3 + 5 + 10 + 1 + 1 + 1 + 1) / 157)
     assert flights.loc["theirs without interaction", "wape"] == pytest.approx(23 / 157)
-    assert "no evidence" in backfill_headline(backfill)
+    assert "no evidence" in backfill_headline(done)
 
 
 def test_taoyuans_flights_from_its_months_beat_the_last_quarter(real_data, tmp_path):
     import_files([real_data / "official" / "taiwan-caa"], tmp_path / "case", airport="TPE")
     case = airfreq.load_case(tmp_path / "case")
     for year in (2024, 2023):
-        wape = pooled(gather(case, "CI", [backfill_year(case, "CI", year, 2025 - year)]))["wape"]
+        wape = pooled(backfill(case, "CI", [year], 2025 - year))["wape"]
         for measure in ("flights", "flights with openings and closures", "market"):
             assert wape[measure, "plan"] < wape[measure, "last quarter"]
 

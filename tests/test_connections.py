@@ -4,9 +4,9 @@ import pandas as pd
 import pytest
 
 import airfreq
-from airfreq.backfilling import backfill_year
+from airfreq.backfilling import backfill
 from airfreq.runs import store
-from airfreq.sweeping import sweep_questions, sweep_value
+from airfreq.sweeping import sweep, sweep_questions
 from support.hubs import hub, journey
 from support.small_cases import by_route, flown, planned, write_case
 
@@ -113,16 +113,15 @@ def test_journeys_with_a_history_are_forecast_from_it_and_backfilled(tmp_path):
     assert total["forecast_passengers_per_year"] == pytest.approx(
         total["base_passengers_per_year"], rel=0.002
     ), "the legs stood still"
-    year = backfill_year(case, "AA", 2017, 2)
-    assert year.status == "converged"
+    year = backfill(case, "AA", [2017], 2)
+    assert year.years["status"].tolist() == ["converged"]
     assert {"market", "flights"} <= set(year.errors["measure"])
 
 
 def test_a_sweep_adds_flights_with_demand(case):
-    questions = sweep_questions(airfreq.load_case(case), "what_if.demand", ["0.7", "1.2"], "AA")
-    low, high = (
-        sweep_value(question).routes["flights_per_week"].sum() for question in questions.values()
-    )
+    known = airfreq.load_case(case)
+    questions = sweep_questions(known, "what_if.demand", ["0.7", "1.2"], "AA")
+    low, high = sweep(known, "what_if.demand", questions).values["flights_per_week"]
     assert low < high
 
 

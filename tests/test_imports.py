@@ -15,7 +15,8 @@ LAYERS = [
     *("arrays", "errors", "notes", "files", "console", "processes", "conf", "data"),
     *("tables", "case", "importing"),
     *("network", "forecast", "demand", "solver", "airlines", "equilibrium", "runs", "reports"),
-    *("seasonal", "planning", "backfilling", "sweeping", "tasks", "flows", "serving", "cli"),
+    *("seasonal", "planning", "batching", "backfilling", "sweeping"),
+    *("tasks", "flows", "serving", "cli"),
 ]
 ORCHESTRATION = {"prefect", "prefect_dask", "great_expectations"}
 SETUP = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["tool"]["setuptools"]

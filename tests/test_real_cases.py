@@ -5,7 +5,7 @@ import shutil
 import pytest
 
 import airfreq
-from airfreq.backfilling import backfill_year, gather
+from airfreq.backfilling import backfill
 from support.small_cases import QUICK, by_route
 
 CASES = pytest.mark.parametrize(
@@ -43,7 +43,7 @@ def test_the_base_year_is_kept_and_larger_markets_draw_more_flights(plan, base_y
 
 def test_taipei_2025_is_planned_from_2024_within_its_targets(real_data):
     case = airfreq.load_case(real_data / "cases" / "taipei")
-    scores = gather(case, "CI", [backfill_year(case, "CI", 2024, 1)]).scores
+    scores = backfill(case, "CI", [2024], 1).scores
     scores = scores.query("scope == 'all'").dropna(subset="base_year")
     scores = scores.set_index(["measure", "predictor"])
     assert scores.loc[("flights", "no change"), "count"] == 241

@@ -13,7 +13,8 @@ from airfreq.runs.upgrades import upgraded_info, upgraded_table
 
 FORMAT_VERSION = 1
 INFO_FILE = "run.json"
-FINISHED = ("converged", "cycle", "max_rounds")
+UNSETTLED = ("cycle", "max_rounds")
+FINISHED = ("converged", *UNSETTLED)
 #: Datasets with a file for each round. `rounds` is written last, and so marks a whole round.
 ROUND_TABLES = ("aircraft", "solves", "convergence", "rounds")
 

@@ -7,8 +7,7 @@ import pytest
 from pandas.testing import assert_frame_equal
 
 import airfreq
-from airfreq.backfilling import backfill_year, gather
-from airfreq.flows import backfill as backfill_module
+from airfreq.backfilling import backfill, backfill_question
 from support.prefect_faults import files_of, sprung, trap
 from support.prefect_server import (
     artifacts,
@@ -26,9 +25,7 @@ YEARS = ["--base-years", "2014..2016", "--horizon", 3, "--out", "b"]
 @pytest.fixture(scope="session")
 def scores(case):
     """The scores of YEARS, made one after the other and without Prefect."""
-    known = airfreq.load_case(case)
-    years = [backfill_year(known, "AA", year, 3) for year in (2014, 2015, 2016)]
-    return gather(known, "AA", years).scores
+    return backfill(airfreq.load_case(case), "AA", [2014, 2015, 2016], 3).scores
 
 
 def statuses():
@@ -78,10 +75,10 @@ def test_a_year_that_always_kills_its_process_sinks_no_other_and_a_rerun_does_on
 
 
 def test_failed_unconverged_and_unscored_years_are_named(cli, case, monkeypatch):
-    def buggy(case, airline, year, *arguments, **options):
-        return backfill_year(case, airline, year, *arguments, **options) if year != 2015 else 1 / 0
+    def buggy(case, airline, year, *arguments):
+        return backfill_question(case, airline, year, *arguments) if year != 2015 else 1 / 0
 
-    monkeypatch.setattr(backfill_module, "backfill_year", buggy)
+    monkeypatch.setattr("airfreq.backfilling.backfill_question", buggy)
     years = ["--base-years", "2009,2015,2019", "--set", "loop.max_rounds=1"]
     ran = cli("backfill", case, *years, "--workers", 1, "--out", "b")
     assert ran.status == 0

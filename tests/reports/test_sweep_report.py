@@ -1,9 +1,10 @@
 from dataclasses import replace
 
 import airfreq
+from airfreq.batching import Outcome, in_turn
 from airfreq.reports.sweep_report import write_sweep_report
 from airfreq.runs.batches import sweep_folders
-from airfreq.sweeping import SweepValue, gather, sweep_questions, sweep_value
+from airfreq.sweeping import sweep, sweep_questions
 from support.pages import Page, number
 from support.small_cases import rivals, write_case
 
@@ -14,17 +15,20 @@ def test_a_sweep_shows_each_value_and_owns_up_to_those_without_a_settled_plan(tm
     case = airfreq.load_case(write_case(tmp_path / "case", rivals()), {"about.note": "Made up."})
     folders = sweep_folders(tmp_path, KEY, ["1", "1.5"])
     questions = sweep_questions(case, KEY, list(folders), "AA", 2019, 2019)
-    outcomes = {value: sweep_value(questions[value], folders[value]) for value in folders}
-    outcomes["1.5"] = replace(outcomes["1.5"], status="max_rounds")
-    outcomes["<b>x</b>"] = SweepValue("failed", "Too few aircraft.", 3)
-    write_sweep_report(gather(case, "AA", KEY, outcomes).table, KEY, tmp_path)
+
+    def runner(items):
+        first, second = in_turn(items[:2])
+        return [first, replace(second, status="max_rounds"), Outcome("failed", "Too few aircraft.")]
+
+    swept = sweep(case, KEY, questions | {"<b>x</b>": questions["1"]}, tmp_path, runner=runner)
+    write_sweep_report(swept.table, KEY, tmp_path)
 
     page = Page(tmp_path)
     assert page.text.startswith(
         f"FAILED: there is no plan for {KEY} = <b>x</b>. NOT CONVERGED for {KEY} = 1.5."
     )
     assert "Made up." in page.text and "illustrative fares" in page.text
-    least, most = (outcomes[value].routes["flights_per_week"].sum() for value in folders)
+    least, most = swept.values["flights_per_week"][:2].astype(int)
     assert f"from {least} (at 1) to {most} (at 1.5)" in page.text
     plans = page.tables["Plans"]
     assert [row["Flights a week"] for row in plans] == [str(least), str(most), "–"]
