@@ -14,6 +14,8 @@ OTHER = "OTHER"
 MARKET = ["origin", "destination"]
 ROUTE = [*MARKET, "airline", "via"]
 AMOUNTS = ["flights", "seats", "passengers"]
+#: What adds up over the parts of a period, where hours are totals over the flights.
+ADDITIVE = ["flights", "seats", "passengers", "block_hours", "air_hours"]
 #: The column of traffic and monthly that marks flights which were estimated from passengers.
 ESTIMATED = "flights_estimated"
 _OF_DIRECTIONS = {"aircraft": "first", ESTIMATED: "any"}

@@ -4,7 +4,7 @@ import csv
 import re
 import unicodedata
 from collections.abc import Collection, Iterable
-from functools import cache
+from functools import cache, lru_cache
 from importlib.resources import files
 
 import numpy as np
@@ -33,6 +33,12 @@ def locate(codes: Iterable[str], airports: pd.DataFrame) -> pd.DataFrame:
     )
     found = own.fillna(library.set_axis(index)).fillna({"country": ""})
     return found.astype({"latitude": float, "longitude": float, "country": "str"})
+
+
+@lru_cache(maxsize=65_536)
+def plain_code(text: str) -> str:
+    """An airport's or airline's code, however it was typed."""
+    return " ".join(unicodedata.normalize("NFKC", text).split()).upper().rstrip(".")
 
 
 def current_code(text: str) -> str:

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from airfreq.importing.directions import alphabetical
+from airfreq.case.directions import alphabetical
 from airfreq.importing.flown import Flown
 from airfreq.importing.reading import T100
 from airfreq.notes import listed

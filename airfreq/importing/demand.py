@@ -5,13 +5,13 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
+from airfreq.case.directions import alphabetical
+from airfreq.case.layouts.coverage import Year, years_covered
 from airfreq.case.markets import MARKET, OTHER, added_up, oriented
 from airfreq.case.renames import Renamer
 from airfreq.case.schema import AIRPORTS, DEMAND
 from airfreq.importing.balance import GIVEN_AGAIN, SCALED_UP, WAY_BACK, Balance
 from airfreq.importing.brands import NO_AIRLINE
-from airfreq.importing.coverage import Year, years_covered
-from airfreq.importing.directions import alphabetical
 from airfreq.importing.edits import shaped
 from airfreq.importing.ledger import Ledger
 from airfreq.importing.names import Names

@@ -12,12 +12,12 @@ import pandas as pd
 from airfreq.case.checks import check_tables
 from airfreq.case.columns import RawTable, absent
 from airfreq.case.derived import Context
+from airfreq.case.directions import alphabetical
 from airfreq.case.markets import AMOUNTS
 from airfreq.case.problems import Finding, Validation
 from airfreq.case.schema import NUMBERS, Schema
-from airfreq.importing.directions import alphabetical
-from airfreq.importing.frames import group_ids
 from airfreq.notes import listed
+from airfreq.tables.frames import group_ids
 
 KEYS = {
     "traffic": ["year", "origin", "destination", "airline", "via"],

@@ -14,9 +14,9 @@ from airfreq.case.renames import Renamer
 from airfreq.case.schema import FLEET
 from airfreq.importing.edits import shaped
 from airfreq.importing.flown import Flown
-from airfreq.importing.frames import recoded, summed
 from airfreq.importing.reading import T100
 from airfreq.notes import listed
+from airfreq.tables.frames import recoded, summed
 
 #: A type that flies less than this share of a route's flights is a substitute.
 REGULAR_SHARE = 0.1

@@ -7,17 +7,17 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from airfreq.case.markets import AMOUNTS, added_up
-from airfreq.importing.coverage import SERIES
-from airfreq.importing.directions import (
+from airfreq.case.directions import (
     alphabetical,
     lone_in_census,
     lone_in_table,
     market_list,
     one_way_round,
 )
-from airfreq.importing.frames import as_text, firsts, group_ids, stacked, summed
-from airfreq.importing.reading import ANAC, PUBLISHERS, ROUTE, T100, published_passengers
+from airfreq.case.layouts.coverage import SERIES
+from airfreq.case.markets import AMOUNTS, ROUTE, added_up
+from airfreq.importing.reading import ANAC, PUBLISHERS, T100, published_passengers
+from airfreq.tables.frames import as_text, firsts, group_ids, stacked, summed
 
 #: The sources that report every flight, by direction.
 CENSUSES = (T100, ANAC)

@@ -6,9 +6,10 @@ from pathlib import Path
 
 import pandas as pd
 
+from airfreq.case.layouts import reshaping
 from airfreq.case.schema import FLEET
 from airfreq.errors import InputError
-from airfreq.importing import edits, fleet, layouts, updates
+from airfreq.importing import edits, fleet, updates
 from airfreq.importing.case_writer import (
     ORIGINALS,
     Target,
@@ -70,7 +71,7 @@ def import_files(
 def _read_all(paths: Sequence[Path], target: Target) -> list[Named]:
     """A file that the user named must be recognised. In a folder or zip, one of them must."""
     settings = target.settings.importing
-    layouts.check_mapping(settings)
+    reshaping.check_mapping(settings)
     named: list[Named] = []
     for path in paths:
         if target.holds(path):
@@ -135,7 +136,7 @@ def _name_aircraft(changes: Changes, readings: Sequence[Reading]) -> None:
 def _idle_settings(changes: Changes) -> list[str]:
     """Name the settings under [import] that nothing in the case has used."""
     tables, settings = changes.ledger.tables, changes.target.settings.importing
-    given = {name: getattr(settings, name) for name in layouts.SETTINGS}
+    given = {name: getattr(settings, name) for name in reshaping.SETTINGS}
     given["constants"] = settings.constants.keys() - {"country"}
     idle = [f"import.{name}" for name, value in given.items() if value]
     own_only = f"{listed(idle)}: no effect, as only a traffic table of your own is read by these."

@@ -18,9 +18,10 @@ import pyarrow.parquet as pq
 from airfreq.errors import InputError
 from airfreq.importing import edits
 from airfreq.importing.balance import EARLIER, GIVEN_AGAIN, READ, Balance
-from airfreq.importing.frames import stacked
 from airfreq.importing.overlaps import among, newest_rows, newest_traffic
-from airfreq.importing.reading import DATE, OWN, PUBLISHERS, TEXTS, Reading, published_passengers
+from airfreq.importing.reading import OWN, PUBLISHERS, TEXTS, Reading, published_passengers
+from airfreq.tables.frames import stacked
+from airfreq.tables.periods import DATE
 
 FOLDER = "imported"
 FORMAT_VERSION = 2

@@ -5,14 +5,13 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import pandas as pd
 
-from airfreq.case.markets import AMOUNTS
+from airfreq.case.layouts.coverage import SERIES, Year, month_days
+from airfreq.case.markets import AMOUNTS, ROUTE
 from airfreq.case.schema import TRAFFIC
-from airfreq.importing.coverage import SERIES, Year, month_days
 from airfreq.importing.edits import row_ids
 from airfreq.importing.flown import Flown
-from airfreq.importing.frames import firsts, group_ids
-from airfreq.importing.reading import ROUTE
 from airfreq.notes import listed
+from airfreq.tables.frames import firsts, group_ids
 
 
 def monthly_rows(

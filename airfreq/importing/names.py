@@ -7,16 +7,16 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from airfreq.case.places import iata_code
+from airfreq.case.places import iata_code, plain_code
 from airfreq.case.renames import Renamer, synonyms, under_both_codes
 from airfreq.case.schema import RENAMES
 from airfreq.case.settings import ImportSettings
 from airfreq.importing.balance import Balance
 from airfreq.importing.edits import shaped
-from airfreq.importing.frames import recoded
 from airfreq.importing.publishers import taiwan
-from airfreq.importing.reading import ANAC, EUROSTAT, OWN, TAIWAN, UnknownNames, plain_code
+from airfreq.importing.reading import ANAC, EUROSTAT, OWN, TAIWAN, UnknownNames
 from airfreq.notes import listed
+from airfreq.tables.frames import recoded
 
 SETTINGS = {"airport": "airport_names", "airline": "airline_names"}
 _CODE = {"airport": "[A-Z0-9]{3}", "airline": "[A-Z0-9]{2,3}"}

@@ -5,19 +5,14 @@ from collections.abc import Callable, Sequence
 import numpy as np
 import pandas as pd
 
+from airfreq.case.directions import alphabetical
+from airfreq.case.layouts.repeats import SAME_TRAFFIC
+from airfreq.case.markets import ROUTE
 from airfreq.importing.balance import Balance
-from airfreq.importing.directions import alphabetical
-from airfreq.importing.frames import firsts, group_ids
-from airfreq.importing.reading import (
-    DATE,
-    EUROSTAT,
-    PUBLISHERS,
-    ROUTE,
-    TAIWAN,
-    published_passengers,
-)
-from airfreq.importing.repeats import SAME_TRAFFIC
+from airfreq.importing.reading import EUROSTAT, PUBLISHERS, TAIWAN, published_passengers
 from airfreq.notes import listed
+from airfreq.tables.frames import firsts, group_ids
+from airfreq.tables.periods import DATE
 
 REPEATED, REPLACED = "given twice", "replaced by a later file's figures"
 #: A file that repeats more than this share of a period's rows is a new edition of all of it.

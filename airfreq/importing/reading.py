@@ -1,17 +1,16 @@
 """What the reader of any publisher's format returns, and the columns that it fills."""
 
-import unicodedata
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
-from functools import lru_cache
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from airfreq.importing.frames import constant
-from airfreq.tables.periods import PERIOD
+from airfreq.case.markets import ROUTE
+from airfreq.tables.frames import constant
+from airfreq.tables.periods import DATE, PERIOD
 
 T100, TAIWAN, ANAC, EUROSTAT, OWN = "t100", "taiwan-caa", "anac", "eurostat", "own"
 #: The sources of traffic, by the name of their file in `imported/`.
@@ -23,14 +22,10 @@ PUBLISHERS = {
     OWN: "your own tables",
 }
 
-#: `day` is 0 unless a row is for one day.
-DATE = PERIOD | {"day": np.int8}
-ROUTE = ["origin", "destination", "airline", "via"]
 #: A `part` is a piece of a source that is published on its own, so may lack other months.
 TEXTS = ["part", *ROUTE, "aircraft", "file"]
 #: Hours are totals over the row's flights.
 FIGURES = ["flights", "seats", "passengers", "fare", "miles", "block_hours", "air_hours"]
-ADDITIVE = ["flights", "seats", "passengers", "block_hours", "air_hours"]
 TICKET = ["year", "quarter", "month", "origin", "destination", "airline", "operator"]
 ECONOMY = ["year", "country", "indicator", "value"]
 
@@ -101,23 +96,8 @@ def traffic_rows(length: int, **columns: Any) -> pd.DataFrame:
     return pd.DataFrame(rows, copy=False)
 
 
-def both_ways(rows: pd.DataFrame) -> pd.DataFrame:
-    """Rows that count out and back together, as half of each in either direction."""
-    half = rows.assign(**{name: rows[name] / 2 for name in rows.columns.intersection(ADDITIVE)})
-    back = half.assign(origin=half["destination"], destination=half["origin"])
-    if "via" in rows:
-        back["via"] = ["-".join(via.split("-")[::-1]) for via in rows["via"].tolist()]
-    return pd.concat([half, back])
-
-
 def coverage(source: str, parts: Iterable[str], periods: pd.DataFrame) -> pd.DataFrame:
     """Each of `parts` in each of the distinct `periods`."""
     distinct = periods[list(PERIOD)].drop_duplicates().astype(int)
     named = pd.DataFrame({"source": source, "part": sorted(set(parts))}, dtype="str")
     return named.merge(distinct, how="cross")
-
-
-@lru_cache(maxsize=65_536)
-def plain_code(text: str) -> str:
-    """An airport's or airline's code, however it was typed."""
-    return " ".join(unicodedata.normalize("NFKC", text).split()).upper().rstrip(".")

@@ -6,7 +6,15 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import pandas as pd
 
-from airfreq.case.markets import AMOUNTS, oriented
+from airfreq.case.directions import turned
+from airfreq.case.layouts.coverage import (
+    SERIES,
+    Year,
+    spread_over_months,
+    with_periods_settled,
+    years_covered,
+)
+from airfreq.case.markets import AMOUNTS, ROUTE, oriented
 from airfreq.case.places import current_code, is_placed
 from airfreq.case.renames import Renamer, place_codes
 from airfreq.case.schema import FLEET, TRAFFIC
@@ -14,17 +22,8 @@ from airfreq.errors import InputError
 from airfreq.importing import fleet
 from airfreq.importing.balance import SCALED_UP, WAY_BACK, Balance
 from airfreq.importing.brands import branded
-from airfreq.importing.coverage import (
-    SERIES,
-    Year,
-    spread_over_months,
-    with_periods_settled,
-    years_covered,
-)
-from airfreq.importing.directions import turned
 from airfreq.importing.edits import shaped
 from airfreq.importing.flown import MEANS, Flown, joined, summed_up
-from airfreq.importing.frames import firsts, group_ids
 from airfreq.importing.ledger import Ledger
 from airfreq.importing.monthly import monthly_rows
 from airfreq.importing.names import Names, under_one_code
@@ -34,12 +33,12 @@ from airfreq.importing.reading import (
     EUROSTAT,
     OWN,
     PUBLISHERS,
-    ROUTE,
     T100,
     TAIWAN,
     published_passengers,
 )
 from airfreq.notes import listed
+from airfreq.tables.frames import firsts, group_ids
 
 DECIMALS = {"flights": 2, "seats": 2, "passengers": 2, "fare": 2, "miles": 1, "block_hours": 2}
 _WHOLE, _SCALED, _LEFT_OUT = range(3)

@@ -7,10 +7,9 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from airfreq.case.columns import column_meant
-from airfreq.case.places import is_placed
+from airfreq.case.layouts.headers import ALIASES, COLUMNS, NUMBERS, PERIODS
+from airfreq.case.places import is_placed, plain_code
 from airfreq.case.settings import ImportSettings
-from airfreq.importing.headers import ALIASES, COLUMNS, NUMBERS, PERIODS
-from airfreq.importing.reading import plain_code
 from airfreq.tables.numbers import readings
 from airfreq.tables.periods import is_period
 from airfreq.tables.table import Sheet

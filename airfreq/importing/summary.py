@@ -9,9 +9,9 @@ from pathlib import Path
 
 import pandas as pd
 
+from airfreq.case.layouts.coverage import Year
 from airfreq.importing import demand
 from airfreq.importing.balance import Balance
-from airfreq.importing.coverage import Year
 from airfreq.importing.reading import PUBLISHERS, TAIWAN, Reading, UnknownNames
 from airfreq.notes import listed
 

@@ -6,13 +6,13 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from airfreq.case.layouts.coverage import Year
 from airfreq.case.markets import AMOUNTS, added_up, one_way, oriented
 from airfreq.case.months import whole_years
 from airfreq.case.schema import MONTHLY, TABLES, TRAFFIC
 from airfreq.importing import edits, fleet
 from airfreq.importing.balance import Balance
 from airfreq.importing.case_writer import MOST_CSV_MONTHS, Target
-from airfreq.importing.coverage import Year
 from airfreq.importing.demand import journeys
 from airfreq.importing.ledger import Ledger
 from airfreq.importing.monthly import following

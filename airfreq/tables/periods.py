@@ -14,6 +14,8 @@ from airfreq.notes import listed
 FIRST_YEAR, LAST_YEAR = 1950, 2100
 #: `month` is the first month of a period, and `months` its length: 1, 3 or 12.
 PERIOD = {"year": np.int16, "month": np.int8, "months": np.int8}
+#: `day` is 0 unless a row is for one day.
+DATE = PERIOD | {"day": np.int8}
 _MONTH_NAMES = [
     "january february march april may june july august september october november december",
     "januar februar märz april mai juni juli august september oktober november dezember",

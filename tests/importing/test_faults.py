@@ -7,11 +7,11 @@ from itertools import pairwise
 import pandas as pd
 import pytest
 
+from airfreq.case.directions import alphabetical
 from airfreq.case.load import load_case
 from airfreq.case.markets import one_way
 from airfreq.errors import AirfreqError, InputError
 from airfreq.importing import flown, rebuild
-from airfreq.importing.directions import alphabetical
 from airfreq.importing.importer import import_files
 from support.downloads import (
     DB1C_TICKETS,

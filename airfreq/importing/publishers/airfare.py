@@ -13,11 +13,12 @@ import pandas as pd
 
 from airfreq.case.code_tables import code_table
 from airfreq.case.columns import each_text
+from airfreq.case.directions import alphabetical
+from airfreq.case.places import plain_code
 from airfreq.case.schema import AIRPORTS
 from airfreq.errors import InputError
-from airfreq.importing.directions import alphabetical
 from airfreq.importing.edits import shaped
-from airfreq.importing.reading import Reading, plain_code
+from airfreq.importing.reading import Reading
 from airfreq.notes import listed
 from airfreq.tables.periods import read_dates, with_year
 from airfreq.tables.table import Sheet, find_header, find_table

@@ -5,9 +5,10 @@ from dataclasses import replace
 import pandas as pd
 
 from airfreq.case.columns import each_text
+from airfreq.case.places import plain_code
 from airfreq.errors import InputError
 from airfreq.importing.downloads import Download
-from airfreq.importing.reading import ANAC, Reading, plain_code, traffic_rows
+from airfreq.importing.reading import ANAC, Reading, traffic_rows
 from airfreq.importing.streaming import large_table
 from airfreq.notes import listed
 from airfreq.tables.periods import read_dates, with_year

@@ -6,8 +6,9 @@ from dataclasses import replace
 import pandas as pd
 
 from airfreq.case.columns import each_text
+from airfreq.case.places import plain_code
 from airfreq.errors import InputError
-from airfreq.importing.reading import Reading, plain_code
+from airfreq.importing.reading import Reading
 from airfreq.notes import listed
 from airfreq.tables.periods import read_dates
 from airfreq.tables.table import Sheet, find_header, find_table

@@ -6,10 +6,10 @@ from pathlib import PurePosixPath
 from airfreq.case import ssim
 from airfreq.case.checks import check_tables
 from airfreq.case.derived import Context
+from airfreq.case.directions import alphabetical
 from airfreq.case.markets import one_way, row_keys
 from airfreq.case.read import parse_table
 from airfreq.case.schema import DEMAND, SCHEDULE, TABLES, Schema
-from airfreq.importing.directions import alphabetical
 from airfreq.importing.downloads import Download
 from airfreq.importing.edits import shaped
 from airfreq.importing.reading import Reading

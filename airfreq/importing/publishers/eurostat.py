@@ -10,13 +10,14 @@ import numpy as np
 import pandas as pd
 
 from airfreq.case.columns import each_text
+from airfreq.case.directions import both_ways
 from airfreq.errors import InputError
 from airfreq.importing.downloads import Download
-from airfreq.importing.frames import group_ids
-from airfreq.importing.reading import DATE, EUROSTAT, Reading, both_ways, traffic_rows
+from airfreq.importing.reading import EUROSTAT, Reading, traffic_rows
 from airfreq.importing.streaming import large_table, pieces
 from airfreq.notes import listed
-from airfreq.tables.periods import read_dates
+from airfreq.tables.frames import group_ids
+from airfreq.tables.periods import DATE, read_dates
 from airfreq.tables.table import HEADER_ROWS, Sheet, Table, find_header, find_table, rows_under
 
 #: The measures of each amount, the preferred first. Each is a total, or ends in _DEP or _ARR.

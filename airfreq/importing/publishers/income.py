@@ -11,10 +11,10 @@ import pandas as pd
 
 from airfreq.case.code_tables import code_table
 from airfreq.case.columns import each_text
-from airfreq.case.places import country_code, is_country
+from airfreq.case.places import country_code, is_country, plain_code
 from airfreq.case.settings import ImportSettings
 from airfreq.errors import InputError
-from airfreq.importing.reading import ECONOMY, Reading, plain_code
+from airfreq.importing.reading import ECONOMY, Reading
 from airfreq.notes import listed
 from airfreq.tables.periods import FIRST_YEAR, read_dates
 from airfreq.tables.table import Sheet, Table, find_header, find_table, normal_header

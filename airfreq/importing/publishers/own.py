@@ -9,29 +9,27 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from airfreq.case.columns import RawTable, clock_hours, each_text
-from airfreq.case.markets import AMOUNTS, MARKET
-from airfreq.case.places import country_code, is_placed
+from airfreq.case.directions import alphabetical, both_ways
+from airfreq.case.layouts import repeats
+from airfreq.case.layouts.dates import by_day, row_periods
+from airfreq.case.layouts.headers import NUMBERS, PERIODS, PLACES, WAYS, plain
+from airfreq.case.layouts.reshaping import (
+    FILTERED,
+    OTHER,
+    OwnTable,
+    own_table,
+    refuse_absent_headers,
+)
+from airfreq.case.markets import AMOUNTS, MARKET, ROUTE
+from airfreq.case.places import country_code, is_placed, plain_code
 from airfreq.case.schema import ECONOMY
 from airfreq.case.settings import ImportSettings
 from airfreq.case.totals import with_totals_blank
 from airfreq.errors import InputError
-from airfreq.importing import repeats
-from airfreq.importing.dates import by_day, row_periods
-from airfreq.importing.directions import alphabetical
-from airfreq.importing.frames import group_ids
-from airfreq.importing.headers import NUMBERS, PERIODS, PLACES, WAYS, plain
-from airfreq.importing.layouts import FILTERED, OTHER, OwnTable, own_table, refuse_absent_headers
-from airfreq.importing.reading import (
-    DATE,
-    OWN,
-    ROUTE,
-    Reading,
-    both_ways,
-    plain_code,
-    traffic_rows,
-)
+from airfreq.importing.reading import OWN, Reading, traffic_rows
 from airfreq.notes import listed
-from airfreq.tables.periods import read_dates
+from airfreq.tables.frames import group_ids
+from airfreq.tables.periods import DATE, read_dates
 from airfreq.tables.table import TOTAL, Sheet, find_header, find_table, normal_header
 from airfreq.tables.units import KILOMETRES_PER_MILE
 

@@ -6,12 +6,12 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from airfreq.importing.directions import alphabetical
-from airfreq.importing.frames import constant, stacked, summed
+from airfreq.case.directions import alphabetical
 from airfreq.importing.ledger import DB1B_EXPANSION
 from airfreq.importing.publishers.transtats import Layout
 from airfreq.importing.reading import TICKET, Reading
 from airfreq.notes import listed
+from airfreq.tables.frames import constant, stacked, summed
 
 #: Below this a fare is the tax on an award or staff ticket; above the other, a keying error.
 LOWEST_FARE = 20

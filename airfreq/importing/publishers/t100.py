@@ -9,7 +9,9 @@ import pandas as pd
 from airfreq.case.columns import absent
 from airfreq.case.places import locate
 from airfreq.case.schema import AIRPORTS
-from airfreq.importing.frames import (
+from airfreq.importing.publishers.transtats import Layout
+from airfreq.importing.reading import T100, Reading, coverage, traffic_rows
+from airfreq.tables.frames import (
     constant,
     firsts,
     group_ids,
@@ -18,8 +20,6 @@ from airfreq.importing.frames import (
     same_text,
     stacked,
 )
-from airfreq.importing.publishers.transtats import Layout
-from airfreq.importing.reading import T100, Reading, coverage, traffic_rows
 from airfreq.tables.periods import PERIOD
 from airfreq.tables.table import Sheet, find_header, find_table
 

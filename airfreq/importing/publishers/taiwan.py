@@ -15,9 +15,9 @@ import pandas as pd
 from airfreq.case.code_tables import code_table
 from airfreq.case.settings import ImportSettings
 from airfreq.errors import InputError
-from airfreq.importing.frames import stacked
 from airfreq.importing.reading import TAIWAN, Reading, coverage, traffic_rows
 from airfreq.notes import listed
+from airfreq.tables.frames import stacked
 from airfreq.tables.table import Sheet, Table
 
 #: Year 1 of the Republic of China is 1912.

@@ -15,11 +15,12 @@ import pyarrow as pa
 import pyarrow.csv as arrow_csv
 import pyarrow.parquet as pq
 
+from airfreq.case.places import plain_code
 from airfreq.errors import InputError
 from airfreq.importing.downloads import Download
-from airfreq.importing.frames import recoded
-from airfreq.importing.reading import Reading, plain_code
+from airfreq.importing.reading import Reading
 from airfreq.notes import listed
+from airfreq.tables.frames import recoded
 from airfreq.tables.limits import MAX_TABLE_BYTES, MIB
 from airfreq.tables.periods import FIRST_YEAR, LAST_YEAR
 from airfreq.tables.table import Sheet, find_header, find_table, normal_header

@@ -6,13 +6,13 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from airfreq.case.markets import AMOUNTS, MARKET
+from airfreq.case.directions import alphabetical, turned
+from airfreq.case.markets import AMOUNTS, MARKET, ROUTE
 from airfreq.case.totals import equals_sum, regional_totals
 from airfreq.errors import InputError
-from airfreq.importing.directions import alphabetical, turned
-from airfreq.importing.frames import group_ids
-from airfreq.importing.reading import DATE, ROUTE
 from airfreq.notes import listed
+from airfreq.tables.frames import group_ids
+from airfreq.tables.periods import DATE
 
 #: Two airports' counts of the route between them differ by less than this share.
 SAME_TRAFFIC = 0.1

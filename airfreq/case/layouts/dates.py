@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
+from airfreq.case.layouts.coverage import WEEK, dates_of
+from airfreq.case.markets import ADDITIVE
 from airfreq.errors import InputError
-from airfreq.importing.coverage import WEEK, dates_of
-from airfreq.importing.reading import ADDITIVE
 from airfreq.notes import listed
 from airfreq.tables.periods import are_fiscal_years, read_dates, with_year
 from airfreq.tables.table import Table

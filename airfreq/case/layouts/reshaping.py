@@ -10,11 +10,7 @@ import numpy as np
 import pandas as pd
 
 from airfreq.case.columns import column_meant, each_text
-from airfreq.case.markets import AMOUNTS
-from airfreq.case.schema import TRAFFIC
-from airfreq.case.settings import ImportSettings
-from airfreq.errors import InputError
-from airfreq.importing.headers import (
+from airfreq.case.layouts.headers import (
     ALIASES,
     COLUMNS,
     NUMBERS,
@@ -25,6 +21,10 @@ from airfreq.importing.headers import (
     plain,
     read_header,
 )
+from airfreq.case.markets import AMOUNTS
+from airfreq.case.schema import TRAFFIC
+from airfreq.case.settings import ImportSettings
+from airfreq.errors import InputError
 from airfreq.notes import listed
 from airfreq.tables.periods import is_period, with_year
 from airfreq.tables.table import TOTAL, Sheet, Table, normal_header, rows_under

@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from airfreq.case.markets import WEEKS_PER_YEAR, reversed_stops
-from airfreq.importing.frames import Ids, group_ids, recoded, stacked
+from airfreq.case.markets import ADDITIVE, WEEKS_PER_YEAR, reversed_stops
 from airfreq.notes import listed
+from airfreq.tables.frames import Ids, group_ids, recoded, stacked
 
 #: A whole T-100 file has about 1% of its flights in markets that are flown one way only. One
 #: with more than this share was filtered by origin or destination.
@@ -93,3 +93,12 @@ def turned(rows: pd.DataFrame, back: pd.Series) -> pd.DataFrame:
 def alphabetical(rows: pd.DataFrame) -> pd.DataFrame:
     """`rows` with each market running from the code that sorts first."""
     return turned(rows, rows["origin"] > rows["destination"])
+
+
+def both_ways(rows: pd.DataFrame) -> pd.DataFrame:
+    """Rows that count out and back together, as half of each in either direction."""
+    half = rows.assign(**{name: rows[name] / 2 for name in rows.columns.intersection(ADDITIVE)})
+    back = half.assign(origin=half["destination"], destination=half["origin"])
+    if "via" in rows:
+        back["via"] = ["-".join(via.split("-")[::-1]) for via in rows["via"].tolist()]
+    return pd.concat([half, back])

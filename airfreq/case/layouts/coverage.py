@@ -7,7 +7,8 @@ from itertools import groupby
 import numpy as np
 import pandas as pd
 
-from airfreq.importing.reading import ADDITIVE, DATE
+from airfreq.case.markets import ADDITIVE
+from airfreq.tables.periods import DATE
 
 #: Figures of one series are for the same days. A series is `yearly` or finer.
 SERIES = ["source", "part", "yearly", "year"]
