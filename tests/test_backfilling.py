@@ -40,7 +40,7 @@ def test_scores_match_a_calculation_by_hand(case):
     assert scores.loc[("market", "no change"), "wape"] == pytest.approx((1120 + 160) / (4320 + 640))
     assert scores.loc[("share", "no change"), "mean_error"] == pytest.approx((1 / 4 + 1 / 2) / 2)
     assert scores.loc[("share given schedule", "share of seats"), "wape"] == pytest.approx(2 / 15)
-    assert pooled(backfill, "airline").loc[("flights", "plan"), "count"] == 2
+    assert pooled(done, "airline").loc[("flights", "plan"), "count"] == 2
 
 
 def test_openings_and_closures_are_scored_as_a_measure_of_their_own(case):
