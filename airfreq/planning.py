@@ -5,12 +5,13 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from airfreq.airlines.fitting import prepare
+from airfreq.airlines.world import World
 from airfreq.case.load import load_case, read_schedule
 from airfreq.case.model import Case
 from airfreq.case.question import Question, ask, with_settings
 from airfreq.equilibrium.evaluation import evaluate_schedule
 from airfreq.equilibrium.loop import RoundSteps, settle
-from airfreq.equilibrium.study import prepare
 from airfreq.reports.run_report import write_reports
 from airfreq.runs.conclusion import conclude, opening_info
 from airfreq.runs.run import Run
@@ -85,18 +86,20 @@ def answer(
 
 def _worked_out(question: Question, folder: RunFolder | None) -> Run:
     if by_seasons(question):
-        return plan_seasons(question, folder, _worked_out, answer)
-    info = folder.info if folder else opening_info(question)
+        return plan_seasons(question, folder, _planned)
     if question.schedule is None:
-        study = prepare(question)
-        played = folder.start(study) if folder else []
-        found = settle(study, RoundSteps(record=folder.record if folder else None), played)
-    else:
-        study, found = evaluate_schedule(question, question.schedule)
-        if folder:
-            folder.start(study)
-            folder.record(study, found.history)
-    return conclude(study, found, info)
+        return _planned(prepare(question), folder)
+    world, found = evaluate_schedule(question, question.schedule)
+    if folder:
+        folder.start(world)
+        folder.record(world, found.history)
+    return conclude(world, found, folder.info if folder else opening_info(question))
+
+
+def _planned(world: World, folder: RunFolder | None) -> Run:
+    played = folder.start(world) if folder else []
+    found = settle(world, RoundSteps(record=folder.record if folder else None), played)
+    return conclude(world, found, folder.info if folder else opening_info(world.question))
 
 
 def _case(case: Case | Path | str | None, overrides: Mapping[str, Any]) -> Case:

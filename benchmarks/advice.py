@@ -12,10 +12,10 @@ import numpy as np
 import pandas as pd
 
 import airfreq
+from airfreq.airlines.fitting import prepare
 from airfreq.airlines.opportunities import rank_new_routes
 from airfreq.case.markets import MARKET, WEEKS_PER_YEAR, one_way, oriented
 from airfreq.case.question import ask
-from airfreq.equilibrium.study import prepare
 from airfreq.network.journeys import places_of
 
 QUICK = {"loop.low_and_high": False}
@@ -80,11 +80,11 @@ def hidden(case: airfreq.Case, airlines: list[str]) -> None:
     """Hide a tenth of an airline's legs, and see where they rank among the routes it lacks."""
     for airline in airlines:
         gone = own(case.traffic, airline).sample(frac=0.1, random_state=0)
-        study = prepare(
+        world = prepare(
             ask(replace(case, traffic=case.traffic.drop(gone.index)), airline, None, 2010)
         )
-        ranked = rank_new_routes(study, case, study.start, study.planned, study.lead, {})
-        airports, flown = study.network.legs.airports, own(study.network.table, airline)
+        ranked = rank_new_routes(world, case, world.start, world.planned, world.model.lead, {})
+        airports, flown = world.network.legs.airports, own(world.network.table, airline)
         served = {*flown["origin"], *flown["destination"]}
         known = {frozenset(route.split("-")) for route in flown["route"]}
         pairs = [

@@ -12,29 +12,31 @@ from time import process_time
 import pandas as pd
 
 import airfreq
+from airfreq.airlines.accounts import base_accounts
+from airfreq.airlines.fitting import prepare
+from airfreq.airlines.world import World
 from airfreq.case.markets import MARKET, oriented
 from airfreq.case.question import ask, with_settings
 from airfreq.equilibrium.rounds import Move, programme, share_out
-from airfreq.equilibrium.study import Study, prepare
 from airfreq.network.journeys import places_of
 from airfreq.runs.final_tables import itineraries_table
 
 
-def study_of(case: airfreq.Case, horizon: int = 0) -> Study:
+def world_of(case: airfreq.Case, horizon: int = 0) -> World:
     return prepare(ask(case, "DL", None, case.years[-1] + horizon))
 
 
-def score(name: str, study: Study, checks: Path) -> None:
+def score(name: str, world: World, checks: Path) -> None:
     """The mean errors, in points, of connecting shares and of the largest airlines' shares.
 
     The survey knows only domestic journeys. So connections are set against the passengers whose
     journeys are known, and then against all, as if the unexplained were local.
     """
-    table = study.network.table
-    unexplained = study.base_flows[: len(table)] * study.network.has_journeys
+    table = world.network.table
+    unexplained = world.model.base_flows[: len(table)] * world.network.has_journeys
     table = table[MARKET].assign(known=table["passengers"] - unexplained, all=table["passengers"])
-    base = replace(share_out(study, Move(0, study.start)), accounts=study.base_accounts)
-    ways = itineraries_table(study, base)
+    base = replace(share_out(world, Move(0, world.start)), accounts=base_accounts(world.model))
+    ways = itineraries_table(world, base)
     arriving = table.melt(["known", "all"], MARKET).groupby("value")[["known", "all"]].sum()
     onward = 2 * ways.groupby("hub")["passengers_per_week"].sum()
     hubs = pd.read_csv(checks / "us-connecting-shares.csv").set_index("airport")["connecting_share"]
@@ -42,7 +44,7 @@ def score(name: str, study: Study, checks: Path) -> None:
     known, of_all = 100 * shares.sub(hubs, axis=0).abs().mean()
 
     largest = pd.read_csv(checks / "us-largest-airlines.csv")
-    ways = ways.assign(**{end: places_of(ways[end], study.question.case) for end in MARKET})
+    ways = ways.assign(**{end: places_of(ways[end], world.question.case) for end in MARKET})
     flown = oriented(ways, largest).groupby([*MARKET, "airline"])["passengers_per_week"].sum()
     shares = (flown / flown.groupby(MARKET).transform("sum")).rename("modelled")
     both = largest.join(shares, on=[*MARKET, "airline"]).fillna(0.0)
@@ -56,15 +58,15 @@ def growth(case: airfreq.Case) -> None:
     for part in (0.25, 0.5, 1.0):
         some = replace(case, demand=case.demand.sample(frac=part, random_state=0))
         started = process_time()
-        study = study_of(some, 3)
-        programme(study, share_out(study, Move(0, study.start)), "as-usual", False, {})
+        world = world_of(some, 3)
+        programme(world, share_out(world, Move(0, world.start)), "as-usual", False, {})
         seconds = process_time() - started
         tracemalloc.start()
-        study = study_of(some, 3)
-        share_out(study, Move(0, study.start))
+        world = world_of(some, 3)
+        share_out(world, Move(0, world.start))
         peak = tracemalloc.get_traced_memory()[1] / 2**20
         tracemalloc.stop()
-        print(f"| {len(study.network.itineraries):,} | {seconds:.1f} | {peak:.0f} |", flush=True)
+        print(f"| {len(world.network.itineraries):,} | {seconds:.1f} | {peak:.0f} |", flush=True)
 
 
 def main() -> None:
@@ -78,9 +80,9 @@ def main() -> None:
     )
     bare = replace(case, demand=case.demand.iloc[:0])
     print("| Mean error, points | Connecting, of known journeys | Of all | Largest airline |")
-    score("With `demand`", study_of(case), checks)
-    score("Estimated", study_of(with_settings(bare, {"connections.estimate": True})), checks)
-    score("No connections", study_of(bare), checks)
+    score("With `demand`", world_of(case), checks)
+    score("Estimated", world_of(with_settings(bare, {"connections.estimate": True})), checks)
+    score("No connections", world_of(bare), checks)
     if options.growth:
         growth(case)
 

@@ -13,10 +13,10 @@ import pandas as pd
 from plan_accuracy import errors, heading, pooled, row, scores
 
 import airfreq
+from airfreq.airlines.fitting import prepare
 from airfreq.backfilling import backfill_question
 from airfreq.case.markets import MARKET, by_airline
 from airfreq.case.schedules import SEASONS
-from airfreq.equilibrium.study import prepare
 from airfreq.forecast.history import market_history
 from airfreq.forecast.methods import forecast_markets
 from airfreq.importing.importer import import_files
@@ -67,7 +67,7 @@ def season_passengers(case: airfreq.Case, airline: str, base_year: int) -> pd.Da
     forecast = {
         season: prepare(
             replace(question, case=replace(question.case, season=season))
-        ).outlook.markets.set_index(MARKET)["passengers"]
+        ).model.outlook.markets.set_index(MARKET)["passengers"]
         for season in ("", *SEASONS)
     }
     months = case.monthly[case.monthly["year"] == base_year + 1]

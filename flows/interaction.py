@@ -4,9 +4,9 @@ from collections.abc import Callable
 
 from prefect import flow
 
+from airfreq.airlines.world import World
 from airfreq.case.question import Question
 from airfreq.equilibrium.loop import Equilibrium, settle
-from airfreq.equilibrium.study import Study
 from airfreq.runs.run import INFO_FILE, read_info
 from airfreq.runs.store import RunFolder
 from airfreq.tasks.rounds import round_steps
@@ -19,12 +19,12 @@ def tags_of(kind: str, question: Question) -> list[str]:
     return ["airfreq", kind, question.airline, case.settings.method]
 
 
-def interact(study: Study, folder: RunFolder) -> Equilibrium:
-    """Run the subflow. Prefect sends parameters to its server, so the study goes in a closure."""
-    title = study.question.title
+def interact(world: World, folder: RunFolder) -> Equilibrium:
+    """Run the subflow. Prefect sends parameters to its server, so the world goes in a closure."""
+    title = world.question.title
     # `wait_for` draws the edge from the forecast in the UI. Prefect's types leave it out.
     subflow: Callable[..., Equilibrium] = interaction_flow
-    return subflow(title, lambda: (study, folder), wait_for=[whole(study)])
+    return subflow(title, lambda: (world, folder), wait_for=[whole(world)])
 
 
 @flow(
@@ -34,17 +34,17 @@ def interact(study: Study, folder: RunFolder) -> Equilibrium:
     persist_result=False,
 )
 @explained
-def interaction_flow(title: str, inputs: Callable[[], tuple[Study, RunFolder]]) -> Equilibrium:
+def interaction_flow(title: str, inputs: Callable[[], tuple[World, RunFolder]]) -> Equilibrium:
     """Play rounds of programme, share and record, going on from those that are in the folder."""
-    study, folder = inputs()
+    world, folder = inputs()
     # Prefect's own `tags` would make every task ask the server for a slot.
-    label(tags=tags_of("rounds", study.question))
+    label(tags=tags_of("rounds", world.question))
     if (folder.path / INFO_FILE).exists():
         # The folder's lock is ours, so whoever wrote this has ended.
         close_killed(read_info(folder.path).get("prefect_run_id"))
-    if played := folder.start(study):
+    if played := folder.start(world):
         tell(f"Resuming after round {played[-1].number}.")
-    found = settle(study, round_steps(folder), played)
+    found = settle(world, round_steps(folder), played)
     status = found.ending.status
     message = f"Stopped after round {found.last.move.number}: {status}."
     return flow_ended(found, message, converged=status == "converged")

@@ -4,10 +4,10 @@ from pathlib import Path
 
 from prefect import flow
 
-from airfreq.case.question import Question, ask, with_settings
+from airfreq.airlines.world import World
+from airfreq.case.question import ask, with_settings
 from airfreq.flows.interaction import interact, tags_of
 from airfreq.flows.parameters import GoalChoice, MethodChoice, YesOrNo, overrides_of
-from airfreq.planning import answer
 from airfreq.runs.run import Run
 from airfreq.runs.store import RunFolder, open_run
 from airfreq.seasonal import by_seasons, plan_seasons
@@ -75,16 +75,16 @@ def plan_flow(
     label(question.title, tags_of("plan", question))
     out = out_folder(out, question)
 
-    def worked_out(question: Question, folder: RunFolder) -> Run:
-        study = forecast(whole(question), wait_for=[whole(known)])
-        found = interact(study, folder)
-        return certify(whole(study), whole(found), whole(folder.info))
+    def worked_out(world: World, folder: RunFolder | None) -> Run:
+        assert folder is not None
+        found = interact(world, folder)
+        return certify(whole(world), whole(found), whole(folder.info))
 
     with open_run(out, question, overwrite=overwrite, prefect_run_id=flow_run_id()) as folder:
         run = folder.finished
         if run is None and by_seasons(question):
-            run = plan_seasons(question, folder, worked_out, answer)
+            run = plan_seasons(question, folder, worked_out)
         elif run is None:
-            run = worked_out(question, folder)
+            run = worked_out(forecast(whole(question), wait_for=[whole(known)]), folder)
         run = publish(folder, whole(run))
     return flow_ended(run, outcome(run), converged=run.converged)

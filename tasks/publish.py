@@ -2,8 +2,8 @@
 
 from typing import Any
 
+from airfreq.airlines.world import World
 from airfreq.equilibrium.loop import Equilibrium
-from airfreq.equilibrium.study import Study
 from airfreq.reports.run_report import write_reports
 from airfreq.runs.conclusion import conclude
 from airfreq.runs.run import Run
@@ -13,10 +13,10 @@ from airfreq.tasks.tracking import stage, tell, warn
 
 
 @stage("certify")
-def certify(study: Study, found: Equilibrium, info: dict[str, Any]) -> Run:
+def certify(world: World, found: Equilibrium, info: dict[str, Any]) -> Run:
     """Find what each airline could still gain, what binds, and which decisions hold."""
     tell("Certifying the plan.")
-    run = conclude(study, found, info)
+    run = conclude(world, found, info)
     warn(run.tables["notices"]["message"])
     return run
 

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 from prefect import get_run_logger
 
+from airfreq.airlines.world import Aim, World
 from airfreq.equilibrium.loop import RoundSteps
 from airfreq.equilibrium.rounds import Memory, Move, Round, programme, share_out
-from airfreq.equilibrium.study import Aim, Study
 from airfreq.notes import listed
 from airfreq.reports.formats import counted
 from airfreq.runs.store import RunFolder
@@ -16,45 +16,45 @@ from airfreq.tasks.tracking import stage, tell, whole
 
 @stage("programme", "round {number}: programme")
 def programme_task(
-    number: int, study: Study, last: Round, aim: Aim, damped: bool, memory: Memory
+    number: int, world: World, last: Round, aim: Aim, damped: bool, memory: Memory
 ) -> Move:
     """Every airline responds to the last round."""
-    move = programme(study, last, aim, damped, memory)
-    get_run_logger().info("%s", _moves(study, last.move, move))
+    move = programme(world, last, aim, damped, memory)
+    get_run_logger().info("%s", _moves(world, last.move, move))
     return move
 
 
 @stage("share", "round {number}: share")
-def share_task(number: int, study: Study, move: Move) -> Round:
+def share_task(number: int, world: World, move: Move) -> Round:
     """Market sizes, shares and flows for the new schedule."""
-    return share_out(study, move)
+    return share_out(world, move)
 
 
 @stage("record", "round {number}: record")
 def record_task(
-    number: int, folder: RunFolder, study: Study, before: Sequence[Round], played: Round
+    number: int, folder: RunFolder, world: World, before: Sequence[Round], played: Round
 ) -> None:
     """Write the round to Parquet, before the next begins."""
-    folder.record(study, [*before, played])
-    tell(f"Round {number}: {_standing(study, played, before[-1] if before else None)}")
+    folder.record(world, [*before, played])
+    tell(f"Round {number}: {_standing(world, played, before[-1] if before else None)}")
 
 
 def round_steps(folder: RunFolder) -> RoundSteps:
     """The tasks, in the form that the loop takes."""
     return RoundSteps(
-        programme=lambda study, last, aim, damped, memory: programme_task(
-            last.move.number + 1, whole(study), whole(last), aim, damped, whole(memory)
+        programme=lambda world, last, aim, damped, memory: programme_task(
+            last.move.number + 1, whole(world), whole(last), aim, damped, whole(memory)
         ),
-        share=lambda study, move: share_task(move.number, whole(study), whole(move)),
-        record=lambda study, history: record_task(
-            history[-1].move.number, folder, whole(study), whole(history[:-1]), whole(history[-1])
+        share=lambda world, move: share_task(move.number, whole(world), whole(move)),
+        record=lambda world, history: record_task(
+            history[-1].move.number, folder, whole(world), whole(history[:-1]), whole(history[-1])
         ),
     )
 
 
-def _moves(study: Study, before: Move, now: Move) -> str:
+def _moves(world: World, before: Move, now: Move) -> str:
     """The routes whose flights changed, the largest change first."""
-    table, old, new = study.network.table, before.plan.flights, now.plan.flights
+    table, old, new = world.network.table, before.plan.flights, now.plan.flights
     rows = np.argsort(-np.abs(new - old), kind="stable")[: np.count_nonzero(new != old)]
     names = (table["airline"] + " " + table["route"]).to_numpy()
     changes = [f"{names[row]} {old[row]:g}→{new[row]:g}" for row in rows]
@@ -62,9 +62,9 @@ def _moves(study: Study, before: Move, now: Move) -> str:
     return text + " Airlines take turns and ignore small gains, to settle." * now.damped
 
 
-def _standing(study: Study, played: Round, before: Round | None) -> str:
-    airline, flights = study.question.airline, played.move.plan.flights
-    own = study.network.airline(airline).rows
+def _standing(world: World, played: Round, before: Round | None) -> str:
+    airline, flights = world.question.airline, played.move.plan.flights
+    own = world.network.airline(airline).rows
     if before is None:
         moved = "the starting schedule"
     else:

@@ -128,8 +128,8 @@ def test_a_sweep_adds_flights_with_demand(case):
 def test_advice_resumes_from_its_rounds(case, tmp_path, monkeypatch):
     whole, record = planned(case, PROFIT), store.RunFolder.record
 
-    def killed(folder, study, history):
-        record(folder, study, history)
+    def killed(folder, world, history):
+        record(folder, world, history)
         if history[-1].move.aim == "profit":
             raise KeyboardInterrupt
 

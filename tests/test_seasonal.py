@@ -79,10 +79,10 @@ def test_a_run_cut_short_in_winter_keeps_its_summer_and_ends_the_same(
 ):
     record = RunFolder.record
 
-    def failing(folder, study, history):
+    def failing(folder, world, history):
         if folder.path.name == "winter" and len(history) > 1:
             raise KeyboardInterrupt
-        record(folder, study, history)
+        record(folder, world, history)
 
     with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
         patch.setattr(RunFolder, "record", failing)
@@ -124,7 +124,7 @@ def test_both_seasons_have_the_one_fleet_that_earns_most_over_the_year(tmp_path)
     gains = free.tables["decisions"]["gain_per_week"]
     assert gains @ [30, 22] / 52 == pytest.approx(free.info["gain_per_week"])
     assert not free.tables["notices"]["message"].str.contains("cannot fly").any()
-    assert "1 A321 (today 2)" in airfreq.load_run(free.folder / "summer").info["note"]
+    assert "fleet_chosen_for_year" in set(free.tables["notices"]["code"])
 
     later = planned(1, 2, year=2020, overrides={"loop.low_and_high": True}).tables
     assert later["fleet"]["count"].tolist() == [1]

@@ -1,15 +1,17 @@
 """The accounts of a plan: passengers, revenue and costs by service."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
-from airfreq.airlines.game import Game
+from airfreq.airlines.model import Model
 from airfreq.airlines.options import airline_links
+from airfreq.airlines.world import World, base_world
 from airfreq.arrays import Floats
 from airfreq.demand.assignment import seated
 from airfreq.network.offers import market_total
-from airfreq.network.plan import Plan
+from airfreq.network.plan import Plan, base_plan
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,41 +59,47 @@ class Accounts:
         return self.revenue - self.cost
 
 
-def accounts_of(game: Game, plan: Plan) -> Accounts:
+def accounts_of(world: World, plan: Plan) -> Accounts:
     """Let passengers choose, and draw up the accounts."""
-    assigned = game.assigned(plan)
-    return _drawn_up(game, plan, assigned.share, assigned.market_size, assigned.carried)
+    assigned = world.assigned(plan)
+    return _drawn_up(world, plan, assigned.share, assigned.market_size, assigned.carried)
 
 
-def accounts_at(game: Game, plan: Plan, size: Floats) -> Accounts:
+def accounts_at(world: World, plan: Plan, size: Floats) -> Accounts:
     """The accounts with the base year's shares of markets of this `size`, by itinerary."""
-    network, share = game.network, game.base_share
+    network, share = world.network, world.model.base_share
     carried = seated(network, network.whole, share * size, plan.seats)[0]
-    return _drawn_up(game, plan, share, size, carried)
+    return _drawn_up(world, plan, share, size, carried)
 
 
-def _drawn_up(game: Game, plan: Plan, share: Floats, size: Floats, carried: Floats) -> Accounts:
-    network, costs, terms = game.network, game.costs, game.terms
+@lru_cache(maxsize=1)
+def base_accounts(model: Model) -> Accounts:
+    """The base year as it was flown."""
+    size = market_total(model.base_flows, model.network.itineraries.market)
+    return accounts_at(base_world(model), base_plan(model.network), size)
+
+
+def _drawn_up(world: World, plan: Plan, share: Floats, size: Floats, carried: Floats) -> Accounts:
+    network, costs, scenario = world.network, world.costs, world.scenario
     sold, whole, wanted = network.itineraries, network.whole, share * size
     passengers = handled = whole.seats_taken @ carried
-    if game.cost_plus:
-        passengers, handled = _paper_passengers(game, plan, wanted)
+    if world.cost_plus:
+        passengers, handled = _paper_passengers(world, plan, wanted)
         carried = passengers
     by_market = np.zeros(sold.market.max() + 1)
     by_market[sold.market] = size
     if network.has_journeys:
         size = market_total(whole.seats_taken @ wanted, network.base.market)
         share = whole.seats_taken @ wanted / np.maximum(size, 1e-300)
-    fare, flying = plan.offers(network, whole).fare, _flying_cost(game, plan)
+    fare, flying = plan.offers(network, whole).fare, _flying_cost(world, plan)
 
     def of_flights(cost: Floats) -> Floats:
-        return (plan.mix * cost).sum(axis=1) * terms.cost_factor
+        return (plan.mix * cost).sum(axis=1) * scenario.cost_factor
 
     airline = network.base.airline
     weight = flying + 1e-9 * (np.bincount(airline, flying) == 0)[airline]
     weight /= np.bincount(airline, weight)[airline]
-    kept = np.array([np.nansum(game.ownership(a) * plan.count[a.code]) for a in network.airlines])
-    overheads = np.array([costs.overheads[a.code] for a in network.airlines])
+    kept = np.array([np.nansum(world.ownership(a) * plan.count[a.code]) for a in network.airlines])
     return Accounts(
         carried=carried,
         fare=fare,
@@ -101,33 +109,33 @@ def _drawn_up(game: Game, plan: Plan, share: Floats, size: Floats, carried: Floa
         passengers=passengers,
         connecting=whole.seats_taken @ (carried * sold.connecting),
         revenue=whole.prorated @ (carried * fare * sold.kept) + plan.flights * costs.other_revenue,
-        variable_cost=flying + game.settings.supply.cost_per_passenger * handled,
-        fuel=of_flights(costs.fuel) * terms.fuel_factor,
+        variable_cost=flying + world.settings.supply.cost_per_passenger * handled,
+        fuel=of_flights(costs.fuel) * scenario.fuel_factor,
         hourly_ownership=of_flights(costs.hourly_ownership),
         ownership=weight * kept[airline],
-        overheads=weight * overheads[airline] * terms.cost_factor,
+        overheads=weight * world.overheads[airline] * scenario.cost_factor,
     )
 
 
-def _flying_cost(game: Game, plan: Plan) -> Floats:
+def _flying_cost(world: World, plan: Plan) -> Floats:
     """Eq. 11. Seats that a given schedule has beyond its aircraft's cost the default rate."""
-    network = game.network
+    network = world.network
     spare = plan.seats - (plan.mix * network.types.seats).sum(axis=1)
     hours = (network.base_mix * network.types.block_hours).sum(axis=1)
     usual, paid = (
-        (network.base_mix * c).sum(axis=1) for c in (network.types.flight_cost, game.variable_cost)
+        (network.base_mix * c).sum(axis=1) for c in (network.types.flight_cost, world.variable_cost)
     )
-    rate = game.settings.supply.cost_per_seat_hour * hours * paid / np.maximum(usual, 1e-9)
-    return np.maximum((plan.mix * game.variable_cost).sum(axis=1) + spare * rate, 0)
+    rate = world.settings.supply.cost_per_seat_hour * hours * paid / np.maximum(usual, 1e-9)
+    return np.maximum((plan.mix * world.variable_cost).sum(axis=1) + spare * rate, 0)
 
 
-def _paper_passengers(game: Game, plan: Plan, demand: Floats) -> tuple[Floats, Floats]:
+def _paper_passengers(world: World, plan: Plan, demand: Floats) -> tuple[Floats, Floats]:
     """Those who fly, and those whose handling is charged (Eq. 12).
 
     The paper carries every passenger, on any of the airline's flights over a link. Only where a
     link has too few seats, as before an airline has responded, are some turned away.
     """
-    network, passengers = game.network, np.minimum(demand, plan.seats)
+    network, passengers = world.network, np.minimum(demand, plan.seats)
     handled = plan.seats * network.load_factor
     one_stop = network.table["legs"].to_numpy() > 1
     for airline in network.airlines:

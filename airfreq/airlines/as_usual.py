@@ -5,13 +5,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from airfreq.airlines.accounts import Accounts
+from airfreq.airlines.behaviour import Behaviour
 from airfreq.airlines.bounds import Bounds, bounds_within_terms
-from airfreq.airlines.calibration import LEAST_YIELD, Behaviour
+from airfreq.airlines.calibration import LEAST_YIELD
 from airfreq.airlines.earnings import yields_of
-from airfreq.airlines.game import Game
 from airfreq.airlines.launches import launching, with_launches
 from airfreq.airlines.search import Objective, best_response
 from airfreq.airlines.strategy import Response, Strategy, Turn
+from airfreq.airlines.world import World
 from airfreq.arrays import Floats
 from airfreq.network.fleet import Airline
 from airfreq.network.plan import Plan
@@ -28,18 +29,18 @@ class AsUsual(Strategy):
 
     behaviour: Behaviour
 
-    def respond(self, game: Game, turn: Turn) -> Response:
+    def respond(self, world: World, turn: Turn) -> Response:
         """The proof is only local where a route ends at the edge of the search."""
         airline, first = turn.airline, turn.airline.rows.start
-        bounds = _searched(game, airline)
+        bounds = _searched(world, airline)
         objective = Objective(
-            flight_cost=self._flight_cost(game, airline.cells),
-            bounds=with_launches(game, airline, bounds) if turn.flow is None else bounds,
+            flight_cost=self._flight_cost(world, airline.cells),
+            bounds=with_launches(world, airline, bounds) if turn.flow is None else bounds,
             least_yield=LEAST_YIELD,
             change_cost=lambda route, *size: self.behaviour.change_cost(route + first, *size),
         )
-        response = best_response(game, turn, objective)
-        edge = (response.best.mix.sum(axis=1) == bounds.high) & ~launching(game.network)[
+        response = best_response(world, turn, objective)
+        edge = (response.best.mix.sum(axis=1) == bounds.high) & ~launching(world.network)[
             airline.rows
         ]
         if (edge & (bounds.high < response.options.max_flights)).any():
@@ -48,38 +49,38 @@ class AsUsual(Strategy):
             )
         return response
 
-    def sees(self, game: Game, turn: Turn) -> list[np.ndarray]:
+    def sees(self, world: World, turn: Turn) -> list[np.ndarray]:
         """With one route in each market, its best plan does not depend on the one that it flies."""
         if (
             turn.flow is not None
             or turn.checking
-            or game.network.competes_with_itself(turn.airline)
+            or world.network.competes_with_itself(turn.airline)
         ):
-            return super().sees(game, turn)
-        rows = game.network.rivals[turn.airline.code]
+            return super().sees(world, turn)
+        rows = world.network.rivals[turn.airline.code]
         return [turn.plan.mix[rows[~turn.airline.owns(rows)]], turn.plan.fare[rows]]
 
-    def implied_cost(self, game: Game, plan: Plan, accounts: Accounts) -> Floats:
+    def implied_cost(self, world: World, plan: Plan, accounts: Accounts) -> Floats:
         """Implied costs and the cost of change, less the fixed costs that they stand for."""
-        network, rows = game.network, game.network.whole.rows
+        network, rows = world.network, world.network.whole.rows
         floor = yields_of(network, rows, accounts.fare, LEAST_YIELD) - yields_of(
             network, rows, accounts.fare
         )
-        steering = self._flight_cost(game, (slice(None), slice(None))) - game.variable_cost
-        steering = (plan.mix * steering).sum(axis=1) + plan.flights * game.costs.other_revenue
+        steering = self._flight_cost(world, (slice(None), slice(None))) - world.variable_cost
+        steering = (plan.mix * steering).sum(axis=1) + plan.flights * world.costs.other_revenue
         steering += self.behaviour.change_cost(network.whole.services, plan.flights, plan.seats)
         fixed = accounts.ownership + accounts.overheads
         return steering - network.whole.prorated @ (accounts.carried * floor) - fixed
 
-    def _flight_cost(self, game: Game, cells: tuple[slice, slice]) -> Floats:
-        cost = game.full_cost[cells] - game.costs.other_revenue[cells[0], None]
+    def _flight_cost(self, world: World, cells: tuple[slice, slice]) -> Floats:
+        cost = world.full_cost[cells] - world.costs.other_revenue[cells[0], None]
         return cost + self.behaviour.implied_cost[cells]
 
 
-def _searched(game: Game, airline: Airline) -> Bounds:
-    network, rows = game.network, airline.rows
+def _searched(world: World, airline: Airline) -> Bounds:
+    network, rows = world.network, airline.rows
     flights = network.base.flights[rows]
-    passengers = np.where(flights > 0, game.fixed_flow[rows], game.demand.size[rows])
+    passengers = np.where(flights > 0, world.fixed_flow[rows], world.demand.size[rows])
     needed = passengers / (network.load_factor[rows] * network.base_size[rows])
     most = np.ceil(SEARCH_FACTOR * np.maximum(needed, flights) + SEARCH_FLIGHTS)
-    return bounds_within_terms(game, airline, 0 * most, most)
+    return bounds_within_terms(world.terms, airline, 0 * most, most)

@@ -1,20 +1,18 @@
 """Costs that make the base year each airline's best response, and the cost of leaving it."""
 
-from dataclasses import dataclass
-
 import numpy as np
 import pandas as pd
 
+from airfreq.airlines.behaviour import Behaviour
 from airfreq.airlines.bounds import Bounds
 from airfreq.airlines.earnings import route_earnings
-from airfreq.airlines.game import Game
 from airfreq.airlines.launches import launching
 from airfreq.airlines.scarcity import base_year_limits
-from airfreq.arrays import Floats, Ints
+from airfreq.airlines.world import World
+from airfreq.arrays import Floats
 from airfreq.case.markets import MARKET, WEEKS_PER_YEAR
 from airfreq.network.fleet import Airline
-from airfreq.network.plan import Plan
-from airfreq.network.what_if import Terms
+from airfreq.network.plan import Plan, base_plan
 
 #: The setting weighs as much as this many markets in the estimate of the pass-through.
 PRIOR_MARKETS = 50
@@ -30,40 +28,14 @@ STEP_FLIGHTS = 1e-4
 NO_SPILL = 1e6
 
 
-@dataclass(frozen=True, eq=False)
-class Behaviour:
-    """How airlines weigh a schedule, by service."""
-
-    #: By route and type: what a flight must earn beyond its accounting cost. It may be negative.
-    implied_cost: Floats
-    #: Accounting and implied cost of a base-year flight; 0 on a new route, which is free to change.
-    flight_cost: Floats
-    base_flights: Floats
-    base_size: Floats
-    pass_through: float
-    size_change_cost: float
-
-    def change_cost(self, rows: Ints, flights: Floats, seats: Floats) -> Floats:
-        """The cost of leaving the base year's flights and aircraft size.
-
-        At x times the base year's flights, the last one costs x^ρ times as much, with
-        ρ = 1/pass_through − 1. Flights then follow demand with the elasticity `pass_through`.
-        """
-        base = np.maximum(self.base_flights[rows], 1e-9)
-        power = 1 / self.pass_through
-        of_flights = base * ((flights / base) ** power - 1) / power - (flights - base)
-        spare = seats / self.base_size[rows] - flights
-        of_size = self.size_change_cost / 2 * spare**2 / np.maximum(flights, 1e-9)
-        return self.flight_cost[rows] * (of_flights + of_size)
-
-
-def calibrate(base: Game, plan: Plan, terms: Terms, pass_through: float) -> Behaviour:
-    """Solve for the implied costs at which no airline would leave `plan`, the base year's.
+def calibrate(base: World) -> Behaviour:
+    """Solve for the implied costs at which no airline would leave the base year's plan.
 
     A flight of the base mix must cost what it earned at the margin. Other types carry the same
     implied cost, or more where they would otherwise have been flown instead. A new route has
-    none: it opens only if it pays at accounting costs. `terms` are the plan year's.
+    none: it opens only if it pays at accounting costs.
     """
+    plan = base_plan(base.network)
     network, types = base.network, base.network.types
     flown, marginal = ~launching(network), np.zeros_like(types.seats)
     # Spill is left out: a full route would be charged all that a flight earns, and never grow.
@@ -88,7 +60,7 @@ def calibrate(base: Game, plan: Plan, terms: Terms, pass_through: float) -> Beha
     of_route = (network.base_mix * exact).sum(axis=1, keepdims=True)
     implied = np.where(network.base_mix > 1e-6, exact, np.maximum(exact, of_route))
     for airline in network.airlines:
-        charged = _limit_charges(base, plan, terms, airline, implied[airline.cells])
+        charged = _limit_charges(base, plan, airline, implied[airline.cells])
         implied[airline.cells] -= charged * flown[airline.rows, None]
     flight_cost = (network.base_mix * marginal.clip(min=0)).sum(axis=1)
     usual = (network.base_mix**2).sum(axis=1, keepdims=True)
@@ -98,14 +70,12 @@ def calibrate(base: Game, plan: Plan, terms: Terms, pass_through: float) -> Beha
         flight_cost=flight_cost,
         base_flights=plan.flights,
         base_size=network.base_size,
-        pass_through=pass_through,
+        pass_through=base.model.estimates.pass_through,
         size_change_cost=network.settings.supply.size_change_cost,
     )
 
 
-def _limit_charges(
-    base: Game, plan: Plan, terms: Terms, airline: Airline, implied: Floats
-) -> Floats:
+def _limit_charges(base: World, plan: Plan, airline: Airline, implied: Floats) -> Floats:
     """By route and type: the part of the implied cost that was the price of a limit.
 
     A limit that bound takes the mean implied cost of its use, and at least the share of ownership
@@ -116,6 +86,7 @@ def _limit_charges(
     if np.isnan(airline.count).all() and not base.slots.use:
         return charged
     least = base.settings.accounts.ownership_share * base.costs.full[airline.cells]
+    terms = base.model.terms
     chooses = terms.max_count[airline.code] > terms.min_count[airline.code]
     owning = chooses * base.ownership(airline) / np.maximum(airline.hours_per_aircraft, 1e-9)
     hourly = dict(zip(airline.aircraft, owning, strict=True))

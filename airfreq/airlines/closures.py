@@ -5,7 +5,7 @@ import numpy as np
 from airfreq.airlines.accounts import Accounts
 from airfreq.airlines.bounds import Bounds
 from airfreq.airlines.earnings import route_earnings, yields_of
-from airfreq.airlines.game import Game
+from airfreq.airlines.world import World
 from airfreq.arrays import Floats
 from airfreq.demand.assignment import assign_scope
 from airfreq.network.fleet import Airline
@@ -16,23 +16,23 @@ from airfreq.network.plan import Plan
 ASSIGNED = 100_000
 
 
-def network_contribution(game: Game, plan: Plan, accounts: Accounts) -> Floats:
+def network_contribution(world: World, plan: Plan, accounts: Accounts) -> Floats:
     """By service: its contribution, with its feed and less what the other flights would regain."""
-    network, worth = game.network, accounts.contribution.copy()
-    if game.cost_plus:
+    network, worth = world.network, accounts.contribution.copy()
+    if world.cost_plus:
         return worth
-    handling = game.settings.supply.cost_per_passenger * accounts.passengers
-    of_flights = plan.flights * game.costs.other_revenue - (accounts.variable_cost - handling)
+    handling = world.settings.supply.cost_per_passenger * accounts.passengers
+    of_flights = plan.flights * world.costs.other_revenue - (accounts.variable_cost - handling)
     for airline in filter(network.competes_with_itself, network.airlines):
         rows = airline.rows
         flights, seats = plan.flights[rows], plan.seats[rows]
         if (len(flights) + 1) * len(network.scope(airline).rows) <= ASSIGNED:
-            lost = _assigned_losses(game, plan, airline)
+            lost = _assigned_losses(world, plan, airline)
         else:
             low, high = (whole(flights).astype(np.int64) for whole in (np.floor, np.ceil))
             bounds = Bounds(low, high, flights > 0, plan.mix[airline.cells] > 0)
             curves, routes = (
-                route_earnings(game, airline, plan, bounds),
+                route_earnings(world, airline, plan, bounds),
                 np.arange(len(low)),
             )
             lost = curves(routes, flights, seats)[0] - curves(routes, 0 * flights, 0 * seats)[0]
@@ -40,14 +40,14 @@ def network_contribution(game: Game, plan: Plan, accounts: Accounts) -> Floats:
     return worth
 
 
-def _assigned_losses(game: Game, plan: Plan, airline: Airline) -> Floats:
+def _assigned_losses(world: World, plan: Plan, airline: Airline) -> Floats:
     routes = airline.rows.stop - airline.rows.start
-    scope = game.network.scope(airline).copies(routes + 1)
+    scope = world.network.scope(airline).copies(routes + 1)
     own = airline.owns(scope.services)
     flights, seats, fare = (part[scope.services] for part in (plan.flights, plan.seats, plan.fare))
     for part in (flights, seats):
         part[own] *= 1 - np.eye(routes + 1, routes).ravel()  # the last copy closes nothing
-    assigned = assign_scope(game.network, game.demand, scope, flights, seats, fare)
-    earned = assigned.carried * yields_of(game.network, scope.rows, assigned.offers.fare)
+    assigned = assign_scope(world.network, world.demand, scope, flights, seats, fare)
+    earned = assigned.carried * yields_of(world.network, scope.rows, assigned.offers.fare)
     totals = (earned * own[scope.sold.first]).reshape(routes + 1, -1).sum(axis=1)
     return totals[-1] - totals[:-1]

@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from airfreq.airlines.game import Game
 from airfreq.airlines.options import airline_links, airline_options
 from airfreq.airlines.strategy import Choice, Movement, Response, Strategy, Turn, proof_of
+from airfreq.airlines.world import World
 from airfreq.arrays import Floats, Ints
 from airfreq.case.settings import LoopSettings, SolverSettings
 from airfreq.errors import InfeasibleError
@@ -29,25 +29,25 @@ class CostPlus(Strategy):
 
     takes_turns = False
 
-    def respond(self, game: Game, turn: Turn) -> Response:
+    def respond(self, world: World, turn: Turn) -> Response:
         """Solve Eq. 13. In a damped loop, a plan that lacks seats is first mended to stand."""
         airline, flow = turn.airline, turn.flow
         if flow is None:
-            scope = game.network.scope(airline)
-            share, size = game.demand.of(turn.plan.offers(game.network, scope), scope.rows)
+            scope = world.network.scope(airline)
+            share, size = world.demand.of(turn.plan.offers(world.network, scope), scope.rows)
             flow = (share * size)[airline.owns(scope.rows)]
-        options = airline_options(game.network, game.terms, airline, turn.slots)
-        problem = cost_plus_problem(game, airline, options, flow)
+        options = airline_options(world.network, world.terms, airline, turn.slots)
+        problem = cost_plus_problem(world, airline, options, flow)
         try:
-            solution = solve_cost_plus(problem, game.settings.solver)
+            solution = solve_cost_plus(problem, world.settings.solver)
         except InfeasibleError as error:
-            if shared := [name for name in game.slots.shared if f"airport {name}" in str(error)]:
+            if shared := [name for name in world.slots.shared if f"airport {name}" in str(error)]:
                 note = f"That is its share, by base-year use, of the slots at {listed(shared)}."
                 raise InfeasibleError(f"{error}\n{note}") from None
             raise
         standing = turn.plan.flown_by(airline)
         if turn.flow is None and not turn.checking and not carries_flows(problem, standing):
-            standing = _mended(problem, standing, solution.flights, game.settings.solver)
+            standing = _mended(problem, standing, solution.flights, world.settings.solver)
 
         def priced(mix: Ints) -> Choice:
             fare = np.where(mix.any(axis=1), cost_plus_fares(problem, mix), np.nan)
@@ -63,9 +63,9 @@ class CostPlus(Strategy):
             feasible=carries_flows(problem, standing),
         )
 
-    def sees(self, game: Game, turn: Turn) -> list[np.ndarray]:
+    def sees(self, world: World, turn: Turn) -> list[np.ndarray]:
         """A plan that is being checked is not mended."""
-        return [*super().sees(game, turn), np.array(turn.checking)]
+        return [*super().sees(world, turn), np.array(turn.checking)]
 
     def has_settled(self, loop: LoopSettings, movement: Movement) -> bool:
         """Eq. 16. Round 1 is no test, since it answers to the base year's fares."""
@@ -76,14 +76,14 @@ class CostPlus(Strategy):
 
 
 def cost_plus_problem(
-    game: Game, airline: Airline, options: Options, flow: Floats
+    world: World, airline: Airline, options: Options, flow: Floats
 ) -> CostPlusProblem:
     """The paper's programme for the weekly `flow` on each of an airline's routes.
 
     A route whose flights the user has fixed turns away what it cannot hold.
     """
-    network, rows = game.network, airline.rows
-    links, pinned = airline_links(network, airline), game.terms.pinned[rows]
+    network, rows = world.network, airline.rows
+    links, pinned = airline_links(network, airline), world.terms.pinned[rows]
     if pinned.any():
         smallest = np.where(options.allowed, options.seats, options.seats.max()).min(axis=1)
         lowest = 1 / links.on_link.multiply(1 / links.load_factor[:, None]).max(axis=0).toarray()
@@ -92,7 +92,7 @@ def cost_plus_problem(
     return CostPlusProblem(
         options=options,
         flow=np.where((options.max_flights > 0) & (flow >= LEAST_FLOW), flow, 0.0),
-        flight_cost=game.variable_cost[airline.cells],
+        flight_cost=world.variable_cost[airline.cells],
         cost_per_passenger=network.settings.supply.cost_per_passenger,
         margin=network.margin[rows],
         discount=float(network.discount[rows.start]),

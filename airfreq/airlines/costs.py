@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from airfreq.airlines.scenario import Scenario
 from airfreq.arrays import Floats
 from airfreq.case.markets import WEEKS_PER_YEAR
 from airfreq.errors import InputError
 from airfreq.network.fleet import Airline
 from airfreq.network.network import Network
-from airfreq.network.what_if import Terms
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,9 +30,9 @@ class Costs:
     #: For each airline with default costs: the part of them that is variable, ownership aside.
     variable_share: dict[str, float]
 
-    def at_prices(self, cost: Floats, terms: Terms) -> Floats:
-        """`full` or `variable` with the plan year's what-ifs."""
-        return (cost + self.fuel * (terms.fuel_factor - 1)) * terms.cost_factor[:, None]
+    def at_prices(self, cost: Floats, scenario: Scenario) -> Floats:
+        """`full` or `variable` at a scenario's prices."""
+        return (cost + self.fuel * (scenario.fuel_factor - 1)) * scenario.cost_factor[:, None]
 
 
 def undivided_costs(network: Network) -> Costs:

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from airfreq.airlines.bounds import Bounds
-from airfreq.airlines.game import Game
+from airfreq.airlines.world import World
 from airfreq.arrays import Floats, Ints
 from airfreq.demand.assignment import Assignment
 from airfreq.demand.feed import Feed, feed_of
@@ -31,7 +31,7 @@ def yields_of(network: Network, rows: Ints, fare: Floats, least: float = -np.inf
 
 
 def route_earnings(
-    game: Game,
+    world: World,
     airline: Airline,
     plan: Plan,
     bounds: Bounds,
@@ -44,23 +44,23 @@ def route_earnings(
 
     `fares` are (choices, routes), and rivals' fares answer them.
     """
-    network = game.network
+    network = world.network
     fullest = network.fullest if fullest is None else fullest
     if not network.has_journeys:
         plans = (
             [plan]
             if fares is None
-            else [replace(plan, fare=game.fares.answering(airline, fare)) for fare in fares]
+            else [replace(plan, fare=world.fares.answering(airline, fare)) for fare in fares]
         )
-        curves = [_of_segments(game, airline, each, least_yield, fullest) for each in plans]
+        curves = [_of_segments(world, airline, each, least_yield, fullest) for each in plans]
         return lambda route, flights, seats: [curve(route, flights, seats) for curve in curves]
 
-    assigned = game.assigned(plan)
-    feed = _feed(game, airline, plan, bounds, assigned, least_yield)
+    assigned = world.assigned(plan)
+    feed = _feed(world, airline, plan, bounds, assigned, least_yield)
     fullest, routes = fullest[airline.rows], len(bounds.low)
     choices = [(np.ones(routes), np.zeros(routes))]
     if fares is not None:
-        elasticity = _fare_elasticities(game, airline, plan, assigned)
+        elasticity = _fare_elasticities(world, airline, plan, assigned)
         paid = assigned.offers.fare * network.itineraries.kept
         changes = fares / plan.fare[airline.rows] - 1
         choices = [feed.at_fares(change, elasticity, paid) for change in changes]
@@ -78,32 +78,34 @@ def route_earnings(
     return earnings
 
 
-def route_passengers(game: Game, airline: Airline, plan: Plan, bounds: Bounds) -> Curve:
+def route_passengers(world: World, airline: Airline, plan: Plan, bounds: Bounds) -> Curve:
     """Those who would want a seat on a route as it changes within `bounds`."""
-    network = game.network
+    network = world.network
     if network.has_journeys:
-        feed = _feed(game, airline, plan, bounds, game.assigned(plan), -np.inf)
+        feed = _feed(world, airline, plan, bounds, world.assigned(plan), -np.inf)
         return lambda route, flights, seats: feed.at(route, flights, seats)[0]
     scope = network.scope(airline)
     own, ones = np.flatnonzero(airline.owns(scope.rows)), np.ones(len(scope.rows))
-    curve = earnings_curve(game.demand, plan.offers(network, scope), scope.rows, own, ones, ones)
+    curve = earnings_curve(world.demand, plan.offers(network, scope), scope.rows, own, ones, ones)
     return lambda route, flights, seats: (
         curve(route, flights, seats) - curve(route, 0 * flights, 0 * seats)
     )
 
 
-def _of_segments(game: Game, airline: Airline, plan: Plan, least: float, fullest: Floats) -> Curve:
-    scope = game.network.scope(airline)
-    offers, rows = plan.offers(game.network, scope), scope.rows
-    yields = yields_of(game.network, rows, offers.fare, least)
+def _of_segments(
+    world: World, airline: Airline, plan: Plan, least: float, fullest: Floats
+) -> Curve:
+    scope = world.network.scope(airline)
+    offers, rows = plan.offers(world.network, scope), scope.rows
+    yields = yields_of(world.network, rows, offers.fare, least)
     own = np.flatnonzero(airline.owns(rows))
-    return earnings_curve(game.demand, offers, rows, own, yields, fullest[rows])
+    return earnings_curve(world.demand, offers, rows, own, yields, fullest[rows])
 
 
 def _feed(
-    game: Game, airline: Airline, plan: Plan, bounds: Bounds, assigned: Assignment, least: float
+    world: World, airline: Airline, plan: Plan, bounds: Bounds, assigned: Assignment, least: float
 ) -> Feed:
-    network, logit = game.network, game.demand.choice
+    network, logit = world.network, world.demand.choice
     assert isinstance(logit, Logit)  # journeys are planned with no other
     sizes, usual = network.types.seats[airline.cells], network.base_size[airline.rows, None]
     sizes = np.where(bounds.allowed, sizes, usual)
@@ -113,13 +115,13 @@ def _feed(
         logit.presence(most, most * sizes.max(axis=1)),
     )
     yields = yields_of(network, network.whole.rows, assigned.offers.fare, least)
-    return feed_of(network, game.demand, plan, assigned, airline, yields, span)
+    return feed_of(network, world.demand, plan, assigned, airline, yields, span)
 
 
-def _fare_elasticities(game: Game, airline: Airline, plan: Plan, assigned: Assignment) -> Floats:
+def _fare_elasticities(world: World, airline: Airline, plan: Plan, assigned: Assignment) -> Floats:
     """By itinerary, without the sign: to all of the airline's fares, with rivals' answering."""
-    network = game.network
-    dearer = game.fares.answering(airline, plan.fare[airline.rows] * (1 + TRIAL_CHANGE))
+    network = world.network
+    dearer = world.fares.answering(airline, plan.fare[airline.rows] * (1 + TRIAL_CHANGE))
     offers = replace(plan, fare=dearer).offers(network, network.whole)
-    share, size = game.demand.of(offers, network.whole.rows)
+    share, size = world.demand.of(offers, network.whole.rows)
     return np.log((assigned.wanted + 1e-100) / (share * size + 1e-100)) / TRIAL_CHANGE

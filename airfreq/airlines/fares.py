@@ -8,6 +8,7 @@ where x rises to 1 as rivals' part of its markets rises to a half. With no chang
 given fare, g = 0: the base year's fares are reproduced.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -26,12 +27,29 @@ LEAST_FARE = 0.1
 
 
 @dataclass(frozen=True, eq=False)
+class Rivalry:
+    """Who competes with whom. A seller is an airline in a market."""
+
+    #: By seller: its market.
+    market: Ints
+    #: (sellers, services): the market share that each service's fare moves.
+    share: csr_array
+    #: (services, sellers): the weight that a service gives to each seller's rivals.
+    follows: csr_array
+
+    def of_rivals(self, change: Floats) -> Floats:
+        """By service: x times its rivals' mean `change`."""
+        own = self.share @ change
+        return self.follows @ (market_total(own, self.market) - own)
+
+
+@dataclass(frozen=True, eq=False)
 class FareRule:
     """Arrays are by service unless they say otherwise."""
 
     network: Network
-    #: By itinerary: the base year's passengers.
-    flows: Floats
+    #: Asked for only if some fare moves.
+    rivalry: Callable[[], Rivalry]
     #: The g that its own costs ask for.
     pushed: Floats
     #: The g of a fare that is given, and NaN where it follows the rule.
@@ -58,12 +76,7 @@ class FareRule:
         if not change.any():
             return base.copy()
         matching = self.network.settings.fares.matching
-        market, share, follows = self._rivalry
-
-        def of_rivals(by_service: Floats) -> Floats:
-            own = share @ by_service
-            return follows @ (market_total(own, market) - own)
-
+        of_rivals = self.rivalry().of_rivals
         of_costs = (1 - matching * of_rivals(np.ones(len(base)))) * self.pushed
         for _ in range(MOST_STEPS):
             before, change = change, np.where(free, of_costs + matching * of_rivals(change), given)
@@ -71,24 +84,20 @@ class FareRule:
                 break
         return base * np.where(free, np.maximum(1 + change, LEAST_FARE), 1 + given)
 
-    @cached_property
-    def _rivalry(self) -> tuple[Ints, csr_array, csr_array]:
-        """By seller, which is an airline in a market: its market, and two matrices.
 
-        The first, (sellers, services), has the market shares that each service's fare moves. The
-        second, (services, sellers), has the weight that a service gives to each seller's rivals.
-        """
-        sold, prorated = self.network.itineraries, self.network.whole.prorated
-        key = sold.market * len(self.network.airlines) + sold.airline
-        _, leading, seller = np.unique(key, return_index=True, return_inverse=True)
-        share = self.flows / np.maximum(market_total(self.flows, sold.market), 1e-300)
-        rows = np.arange(len(sold))
-        paid = (self.flows + 1e-9) * sold.fare
-        paid /= np.maximum(1 - np.bincount(seller, share), 0.5)[seller]
-        total = prorated @ ((self.flows + 1e-9) * sold.fare)
-        follows = (prorated @ csr_array((paid, (rows, seller)))).multiply(1 / total[:, None])
-        return (
-            sold.market[leading],
-            csr_array((share, (seller, rows))) @ prorated.T,
-            follows.tocsr(),
-        )
+def rivalry_of(network: Network, flows: Floats) -> Rivalry:
+    """Whom each service follows, given the base year's passengers by itinerary."""
+    sold, prorated = network.itineraries, network.whole.prorated
+    key = sold.market * len(network.airlines) + sold.airline
+    _, leading, seller = np.unique(key, return_index=True, return_inverse=True)
+    share = flows / np.maximum(market_total(flows, sold.market), 1e-300)
+    rows = np.arange(len(sold))
+    paid = (flows + 1e-9) * sold.fare
+    paid /= np.maximum(1 - np.bincount(seller, share), 0.5)[seller]
+    total = prorated @ ((flows + 1e-9) * sold.fare)
+    follows = (prorated @ csr_array((paid, (rows, seller)))).multiply(1 / total[:, None])
+    return Rivalry(
+        market=sold.market[leading],
+        share=csr_array((share, (seller, rows))) @ prorated.T,
+        follows=follows.tocsr(),
+    )

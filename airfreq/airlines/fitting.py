@@ -1,61 +1,106 @@
-"""Fitting airlines to the base year: their costs, and how they usually respond."""
+"""From a question to its model: forecast the markets, and fit choice and costs to the base year."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import pandas as pd
 
-from airfreq.airlines.as_usual import AsUsual
 from airfreq.airlines.calibration import calibrate, estimate_pass_through
-from airfreq.airlines.cost_plus import CostPlus
 from airfreq.airlines.costs import divided_costs, scaled_flight_costs, undivided_costs
-from airfreq.airlines.game import Game
-from airfreq.airlines.strategy import Strategy
+from airfreq.airlines.model import Estimates, Model
 from airfreq.airlines.variable_share import fit_variable_share
-from airfreq.case.markets import market_totals
-from airfreq.demand.base_year import BaseYear
-from airfreq.demand.market import Demand
+from airfreq.airlines.world import World, base_world, planned_world
+from airfreq.case.markets import MARKET, ROUTE, market_totals, one_way
+from airfreq.case.question import Question
+from airfreq.demand.base_year import base_demand, fit_base_year
+from airfreq.demand.choice_fit import estimate_choice, year_pairs
+from airfreq.errors import InputError
+from airfreq.forecast.journeys import network_outlook
+from airfreq.network.building import build_network
+from airfreq.network.network import Network
+from airfreq.network.offers import group_probabilities, group_values_of_time
 from airfreq.network.plan import base_plan
-from airfreq.network.what_if import Terms, refuse_token_fleets
+from airfreq.network.what_if import pinned_routes, plan_year_terms, refuse_token_fleets
 
 
-@dataclass(frozen=True, eq=False)
-class FittedAirlines:
-    """The game of the base year, and the strategy that predicts its airlines."""
-
-    base: Game
-    usual: Strategy
-    #: The elasticity of flights to demand, and the observations behind it.
-    pass_through: float
-    observations: int
+def prepare(question: Question) -> World:
+    """The world that a question asks about."""
+    return planned_world(fit(question))
 
 
-def fit_airlines(
-    fitted: BaseYear,
-    demand: Demand,
-    terms: Terms,
-    past: pd.DataFrame,
-    pairs: list[tuple[int, int]],
-    responding: bool,
-) -> FittedAirlines:
-    """`demand` is the base year's, `terms` the plan year's, and `pairs` are years of `past`."""
-    network, settings = fitted.network, fitted.network.settings
-    as_it_was = terms.as_in_base_year(network)
-    base = Game(settings, network, as_it_was, demand, undivided_costs(network), fitted.flows)
-    if base.cost_plus:
-        return FittedAirlines(base, CostPlus(), 1.0, 0)
-    if responding:
+def fit(question: Question, added: pd.DataFrame | None = None, like: Model | None = None) -> Model:
+    """The model of a question, with the `added` routes among its services.
+
+    `like` is the model of the other season. Its estimates and its forecast are taken over, and
+    only what must reproduce this season's schedule is fitted.
+    """
+    pins = pinned_routes(question.case, question.base_year)
+    network = build_network(question.case, question.base_year, pd.concat([pins[ROUTE], added]))
+    if question.airline not in network.rivals:
+        raise InputError(f"{question.airline} has no route in a market that has passengers.")
+    terms = plan_year_terms(network, pins)
+    estimates = like.estimates if like else _estimates(question, network)
+
+    base_year = fit_base_year(network, estimates.tastes, question.plan_year > question.base_year)
+    network = base_year.network
+    known_outlook = like.outlook if like else None
+    outlook, markets = network_outlook(question, network, base_year.flows, known_outlook)
+    passengers = markets["base_passengers"].to_numpy()
+    model = Model(
+        question=question,
+        network=network,
+        estimates=estimates,
+        outlook=outlook,
+        markets=markets,
+        terms=terms,
+        demand=base_demand(network, base_year.choice, passengers, markets["elasticity"].to_numpy()),
+        costs=undivided_costs(network),
+        base_flows=base_year.flows,
+        lead=base_year.lead,
+    )
+    if network.settings.method_of("supply") == "paper":
+        return model
+    if question.schedule is None:
         refuse_token_fleets(network, terms)
-    through, observations = settings.supply.pass_through, 0
-    if settings.supply.estimate:
-        through, observations = estimate_pass_through(market_totals(past), pairs, through)
+    model = _with_divided_costs(model)
+    return replace(model, behaviour=calibrate(base_world(model)))
 
-    plan, full = base_plan(network), scaled_flight_costs(network)
-    base = replace(base, costs=divided_costs(network, full, {}))
+
+def _estimates(question: Question, network: Network) -> Estimates:
+    """Choice's parameters and the pass-through, from pairs of years as far apart as the horizon."""
+    case, settings = question.case, question.case.settings
+    horizon = question.plan_year - question.base_year
+    pairs = year_pairs(case.years, horizon, settings.forecast.skipped_years)
+    past = one_way(case.traffic)
+
+    choice = settings.choice, 0
+    if settings.method_of("choice") == "calibrated" and settings.choice.estimate:
+        rows = _with_generalized_costs(past[past["airline"] != ""], network)
+        choice = estimate_choice(rows, pairs, settings.choice)
+
+    supply = settings.supply.pass_through, 0
+    if settings.method_of("supply") == "paper":
+        supply = 1.0, 0
+    elif settings.supply.estimate:
+        supply = estimate_pass_through(market_totals(past), pairs, settings.supply.pass_through)
+    return Estimates(*choice, *supply)
+
+
+def _with_generalized_costs(rows: pd.DataFrame, network: Network) -> pd.DataFrame:
+    """Add each row's generalized cost, where its fare and its market's travel time are known."""
+    tastes = network.settings.choice
+    hours = network.table[MARKET].assign(hours=network.base.hours).groupby(MARKET).mean()
+    value_of_time = group_probabilities(tastes) @ group_values_of_time(tastes)
+    return rows.assign(cost=rows["fare"] + value_of_time * rows.join(hours, on=MARKET)["hours"])
+
+
+def _with_divided_costs(model: Model) -> Model:
+    """Split each airline's costs into those that a flight causes, ownership and overheads."""
+    network = model.network
+    full = scaled_flight_costs(network)
+    base = base_world(replace(model, costs=divided_costs(network, full, {})))
     shares = {
-        airline.code: fit_variable_share(base, plan, airline)
+        airline.code: fit_variable_share(base, base_plan(network), airline)
         for airline in network.airlines
         if network.types.default_cost[airline.cells].any()
     }
-    base = replace(base, costs=divided_costs(network, full, shares))
-    usual = AsUsual(calibrate(base, plan, terms, through))
-    return FittedAirlines(base, usual, through, observations)
+    return replace(model, costs=divided_costs(network, full, shares))

@@ -6,7 +6,7 @@ import numpy as np
 
 from airfreq.airlines.bounds import Bounds, bounds_within_terms
 from airfreq.airlines.earnings import route_earnings, route_passengers
-from airfreq.airlines.game import Game
+from airfreq.airlines.world import World
 from airfreq.arrays import Bools, spans
 from airfreq.network.fleet import Airline
 from airfreq.network.network import Network
@@ -22,24 +22,26 @@ def launching(network: Network) -> Bools:
     return (flights == 0) | (network.table["proposed"].to_numpy() & (flights < least - 0.5))
 
 
-def with_launches(game: Game, airline: Airline, bounds: Bounds) -> Bounds:
+def with_launches(world: World, airline: Airline, bounds: Bounds) -> Bounds:
     """`bounds` in which each new route either stays shut or opens in earnest.
 
     Against the starting schedule, the best launch that fills its seats sets the most flights and
     the largest aircraft. That does not change with rivals' answers, or routes would open and
     shut in turn.
     """
-    network, supply, rows = game.network, game.settings.supply, airline.rows
-    new = launching(network)[rows] & ~game.terms.pinned[rows]
+    network, supply, rows = world.network, world.settings.supply, airline.rows
+    new = launching(network)[rows] & ~world.terms.pinned[rows]
     if not new.any():
         return bounds
     base, stated = network.base, network.table["max_flights"].to_numpy()[rows]
     flying = np.maximum(market_total(np.sign(base.flights), base.market), 1)
     usual = np.floor(OF_RIVALS * market_total(base.flights, base.market) / flying)[rows]
     most = np.where(np.isnan(stated), np.maximum(usual, supply.most_launch_flights), stated)
-    today, forced = game.start.flights[rows], game.terms.min_flights[rows] > 0
+    today, forced = world.start.flights[rows], world.terms.min_flights[rows] > 0
     least = np.where(today > 0, today, np.where(forced, 1, supply.least_launch_flights))
-    open_to = bounds_within_terms(game, airline, np.minimum(least, most), np.maximum(most, least))
+    open_to = bounds_within_terms(
+        world.terms, airline, np.minimum(least, most), np.maximum(most, least)
+    )
     open_to = replace(open_to, closable=~forced)
 
     cell_route, cell_type = np.nonzero(open_to.allowed & new[:, None])
@@ -47,15 +49,15 @@ def with_launches(game: Game, airline: Airline, bounds: Bounds) -> Bounds:
     route, kind = cell_route[cell], cell_type[cell]
     flights, sizes = (open_to.low[route] + step).astype(float), network.types.seats[airline.cells]
     seats = flights * sizes[route, kind]
-    cost = game.full_cost[airline.cells][route, kind] - game.costs.other_revenue[rows][route]
+    cost = world.full_cost[airline.cells][route, kind] - world.costs.other_revenue[rows][route]
     gain = (
-        route_earnings(game, airline, game.start, open_to)(route, flights, seats)[0]
+        route_earnings(world, airline, world.start, open_to)(route, flights, seats)[0]
         - flights * cost
     )
-    wanted = route_passengers(game, airline, game.start, open_to)(route, flights, seats)
+    wanted = route_passengers(world, airline, world.start, open_to)(route, flights, seats)
     # Cargo or a subsidy may be the reason to fly, and then the load is no test.
     filled = (wanted >= supply.launch_load_factor * seats) | (
-        game.costs.other_revenue[rows][route] > 0
+        world.costs.other_revenue[rows][route] > 0
     )
 
     needed = forced | (today > 0)

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from airfreq.airlines.earnings import yields_of
-from airfreq.airlines.game import Game
+from airfreq.airlines.world import World
 from airfreq.arrays import Bools, Floats, Ints
 from airfreq.case.markets import MARKET
 from airfreq.case.model import Case
@@ -60,7 +60,7 @@ class _Ways:
 
 
 def rank_new_routes(
-    game: Game,
+    world: World,
     case: Case,
     plan: Plan,
     airline: Airline,
@@ -71,12 +71,12 @@ def rank_new_routes(
 
     `lead` is by service, and `prices` are those of the airline's limits, by kind and name.
     """
-    network, supply = game.network, game.settings.supply
-    assigned = game.assigned(plan)
+    network, supply = world.network, world.settings.supply
+    assigned = world.assigned(plan)
     yields = yields_of(network, network.whole.rows, assigned.offers.fare)
-    markets = markets_for(network, game.demand, assigned, yields, network.airlines.index(airline))
-    new = _unflown(game, case, plan, airline)
-    ways = _ways(game, case, plan, airline, new, lead, markets, assigned.accepted)
+    markets = markets_for(network, world.demand, assigned, yields, network.airlines.index(airline))
+    new = _unflown(world, case, plan, airline)
+    ways = _ways(world, case, plan, airline, new, lead, markets, assigned.accepted)
     flights = np.full(len(new), float(supply.most_launch_flights))
     wanted = ways.traffic(
         markets, markets.logit.presence(flights, flights * new["size"].to_numpy())
@@ -88,8 +88,8 @@ def rank_new_routes(
         new.iloc[costed].reset_index(drop=True),
     )
 
-    sizes, allowed, cost = _aircraft(game, case, airline, new, prices)
-    room, launches = _free_slots(game, plan, airline, new, prices), []
+    sizes, allowed, cost = _aircraft(world, case, airline, new, prices)
+    room, launches = _free_slots(world, plan, airline, new, prices), []
     most = max(supply.most_launch_flights, supply.least_launch_flights)
     for kind, aircraft in enumerate(airline.aircraft):
         for count in range(supply.least_launch_flights, most + 1):
@@ -117,9 +117,9 @@ def rank_new_routes(
     return ranked.drop_duplicates("route", ignore_index=True)
 
 
-def _unflown(game: Game, case: Case, plan: Plan, airline: Airline) -> pd.DataFrame:
+def _unflown(world: World, case: Case, plan: Plan, airline: Airline) -> pd.DataFrame:
     """Pairs of the network's airports, at least one of them the airline's, as rows of services."""
-    network = game.network
+    network = world.network
     own, airports = network.table[airline.rows], np.array(network.legs.airports)
     flown = own[plan.flights[airline.rows] > 0]
     served = np.isin(airports, [*flown["origin"], *flown["destination"]])
@@ -138,7 +138,7 @@ def _unflown(game: Game, case: Case, plan: Plan, airline: Airline) -> pd.DataFra
         airline=airline.code,
         route=new["origin"] + "-" + new["destination"],
         longest_leg_miles=new["miles"],
-        size=np.minimum(own["size"].mean(), _most_seats(game, new)),
+        size=np.minimum(own["size"].mean(), _most_seats(world, new)),
         legs=1,
         flights=0.0,
         aircraft="",
@@ -147,7 +147,7 @@ def _unflown(game: Game, case: Case, plan: Plan, airline: Airline) -> pd.DataFra
 
 
 def _ways(
-    game: Game,
+    world: World,
     case: Case,
     plan: Plan,
     airline: Airline,
@@ -156,7 +156,7 @@ def _ways(
     markets: Markets,
     accepted: Floats,
 ) -> _Ways:
-    network, settings, sold = game.network, game.settings, game.network.itineraries
+    network, settings, sold = world.network, world.settings, world.network.itineraries
     count, journeys = len(network.table), network.journeys.markets
     added = both_ways(new.set_axis(new.index + count), case)
     flown = both_ways(network.table[airline.rows][plan.flights[airline.rows] > 0], case)
@@ -180,7 +180,7 @@ def _ways(
         return fare * (kept_of_survey(fare, settings) if network.journeys.surveyed else 1.0)
 
     # The airline's discounts, and any scale on its revenue, apply to new passengers too.
-    weight = (game.base_flows + 1e-9) * airline.owns(sold.first)
+    weight = (world.model.base_flows + 1e-9) * airline.owns(sold.first)
     paid = (
         kept(ways["fare"].to_numpy())
         * (weight @ (sold.fare * sold.kept))
@@ -202,25 +202,27 @@ def _ways(
 
 
 def _aircraft(
-    game: Game,
+    world: World,
     case: Case,
     airline: Airline,
     new: pd.DataFrame,
     prices: dict[tuple[str, str], float],
 ) -> tuple[Floats, Bools, Floats]:
     """By new route and type: seats, whether it may fly, and a flight's cost with its limits'."""
-    network, terms, shares = game.network, game.terms, game.settings.accounts
+    network, terms, shares = world.network, world.terms, world.settings.accounts
     own, cells = network.table[airline.rows], airline.cells
-    types = airlines_and_types(pd.concat([new, own], ignore_index=True), case.fleet, game.settings)[
-        1
-    ]
+    types = airlines_and_types(
+        pd.concat([new, own], ignore_index=True), case.fleet, world.settings
+    )[1]
     rows = slice(len(new))
-    scale = game.costs.full[cells].sum(axis=0) / np.maximum(
+    scale = world.costs.full[cells].sum(axis=0) / np.maximum(
         network.types.flight_cost[cells].sum(axis=0), 1e-9
     )
     owned = shares.ownership_share * (types.default_cost[rows] & np.isfinite(airline.count))
     cost = (
-        types.flight_cost[rows] * scale * (1 - owned + shares.fuel_share * (terms.fuel_factor - 1))
+        types.flight_cost[rows]
+        * scale
+        * (1 - owned + shares.fuel_share * (world.scenario.fuel_factor - 1))
     )
     hourly = np.array([prices.get(("fleet", name), 0.0) for name in airline.aircraft])
     slots = sum(
@@ -228,32 +230,32 @@ def _aircraft(
         for end in MARKET
     )
     cost = (
-        cost * terms.cost_factor[airline.rows.start]
+        cost * world.scenario.cost_factor[airline.rows.start]
         + network.ways * types.block_hours[rows] * hourly
     )
     retired = network.types.allowed[cells].any(axis=0) & ~terms.allowed[cells].any(axis=0)
     kept = ~retired & (terms.max_count[airline.code] != 0)
-    fits = types.seats[rows] <= _most_seats(game, new)[:, None]
+    fits = types.seats[rows] <= _most_seats(world, new)[:, None]
     return types.seats[rows], types.allowed[rows] & kept & fits, cost + np.reshape(slots, (-1, 1))
 
 
-def _most_seats(game: Game, new: pd.DataFrame) -> Floats:
+def _most_seats(world: World, new: pd.DataFrame) -> Floats:
     """By new route: the largest aircraft that both of its airports can be assumed to take."""
-    table = game.network.table
+    table = world.network.table
     had = table[table["flights"] > 0].melt("size", MARKET).groupby("value")["size"].max()
     ends = (new[end].map(had).astype(float).fillna(0.0).to_numpy() for end in MARKET)
     return np.maximum(LARGER * np.minimum(*ends), SMALL_SEATS)
 
 
 def _free_slots(
-    game: Game,
+    world: World,
     plan: Plan,
     airline: Airline,
     new: pd.DataFrame,
     prices: dict[tuple[str, str], float],
 ) -> Floats:
     """By new route: the departures left at its ends. A slot with a price can be had at that."""
-    slots, free = game.slots, {}
+    slots, free = world.slots, {}
     for airport, use in slots.use.items():
         own = (
             slots.own.get((airline.code, airport), np.inf)

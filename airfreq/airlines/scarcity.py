@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from airfreq.airlines.game import Game
 from airfreq.airlines.options import airline_options
+from airfreq.airlines.world import World
 from airfreq.arrays import Bools, Floats
 from airfreq.network.fleet import Airline
 from airfreq.network.plan import base_plan
@@ -11,7 +11,7 @@ from airfreq.solver.columns import capacities
 from airfreq.solver.problem import Limit
 
 
-def base_year_limits(base: Game, airline: Airline) -> tuple[tuple[Limit, ...], Floats, Bools]:
+def base_year_limits(base: World, airline: Airline) -> tuple[tuple[Limit, ...], Floats, Bools]:
     """Its limits, a flight's use of each (limits, routes, types), and which of them bound.
 
     A limit bound if it was in use and had no room for one more of the airline's usual flights.

@@ -11,14 +11,14 @@ from functools import cached_property
 
 import numpy as np
 
-from airfreq.airlines.bounds import Bounds
+from airfreq.airlines.bounds import Bounds, bounded_problem
 from airfreq.airlines.earnings import Curves, route_earnings, yields_of
 from airfreq.airlines.enumeration import every_plan
-from airfreq.airlines.game import Game
 from airfreq.airlines.neighbours import neighbours
 from airfreq.airlines.options import airline_options
-from airfreq.airlines.step import bounded_problem, ownership_saved, solve_among, solve_step
+from airfreq.airlines.step import ownership_saved, solve_among, solve_step
 from airfreq.airlines.strategy import Choice, Proof, Response, Turn, proof_of
+from airfreq.airlines.world import World
 from airfreq.arrays import Floats, Ints
 from airfreq.demand.assignment import Assignment, assign_scope
 from airfreq.demand.market_curve import Curve
@@ -67,27 +67,27 @@ class _Trial:
     objective: float
 
 
-def best_response(game: Game, turn: Turn, objective: Objective) -> Response:
+def best_response(world: World, turn: Turn, objective: Objective) -> Response:
     """The best plan that the search finds."""
-    return _Search(game, turn, objective).response()
+    return _Search(world, turn, objective).response()
 
 
 @dataclass(frozen=True, eq=False)
 class _Search:
-    game: Game
+    world: World
     turn: Turn
     objective: Objective
 
     @cached_property
     def options(self) -> Options:
         return airline_options(
-            self.game.network, self.game.terms, self.turn.airline, self.turn.slots
+            self.world.network, self.world.terms, self.turn.airline, self.turn.slots
         )
 
     @cached_property
     def separable(self) -> bool:
         given = self.turn.flow is not None
-        return given or not self.game.network.competes_with_itself(self.turn.airline)
+        return given or not self.world.network.competes_with_itself(self.turn.airline)
 
     def response(self) -> Response:
         airline, bounds = self.turn.airline, self.objective.bounds
@@ -97,17 +97,17 @@ class _Search:
         if not self.separable or self.objective.fares is not None:
             return self._searched(feasible)
         problem, _, solution = self._solved(self.turn.plan, bounds)
-        standing = plan_value(problem, flown) + float(ownership_saved(self.game, airline, flown))
+        standing = plan_value(problem, flown) + float(ownership_saved(self.world, airline, flown))
         best, proof = Choice(solution.flights), proof_of(solution)
         return Response(self.options, solution, proof, best, standing, feasible)
 
     def _searched(self, feasible: bool) -> Response:
-        network, airline = self.game.network, self.turn.airline
+        network, airline = self.world.network, self.turn.airline
         start = best = self._tried(self.turn.plan)
         scope = network.scope(airline)
         paid = start.assigned.carried * start.assigned.offers.fare
         revenue = max(float(paid[airline.owns(network.itineraries.first[scope.rows])].sum()), 1.0)
-        tolerance = revenue * (LEAST_GAIN if self.game.settings.solver.effort > 1 else ROUGH_GAIN)
+        tolerance = revenue * (LEAST_GAIN if self.world.settings.solver.effort > 1 else ROUGH_GAIN)
         for number in range(MOST_STEPS):
             least = tolerance if feasible or number else -np.inf
             better, solution = self._step(best, least, tolerance)
@@ -145,7 +145,7 @@ class _Search:
         airline, bounds, cost = self.turn.airline, self.objective.bounds, self.objective.flight_cost
         flown, current = now.plan.flown_by(airline), self._fare_choices(now.plan)
         routes, free = np.arange(len(flown)), np.ones(len(flown), dtype=bool)
-        if self.game.network.has_journeys:
+        if self.world.network.has_journeys:
             bounds = bounds.near(flown.sum(axis=1), TRUSTED_CHANGE, 2)
         found, enough = None, -np.inf
         if not self.separable:
@@ -155,9 +155,9 @@ class _Search:
             profit = np.maximum.reduce(curves(route, *size)) - (mixes * cost[route]).sum(axis=1)
             stands = profit[(mixes == flown[route]).all(axis=1)].sum()
             if self.objective.fares is None:
-                enough = stands + float(ownership_saved(self.game, airline, flown)) + least
+                enough = stands + float(ownership_saved(self.world, airline, flown)) + least
             found = solve_among(
-                self.game, airline, self.options, Listed(route, mixes, profit), gap, enough
+                self.world, airline, self.options, Listed(route, mixes, profit), gap, enough
             )
         if whole := found is None:
             _, curves, found = self._solved(now.plan, bounds)
@@ -167,7 +167,7 @@ class _Search:
             values = np.array(curves(routes, *self._size(mix)))
             chosen = np.where(free, values.argmax(axis=0) * mix.any(axis=1), current)
             gains = np.choose(chosen, values) - before - ((mix - flown) * cost).sum(axis=1)
-            saved = ownership_saved(self.game, airline, np.array([mix, flown])) @ [1, -1]
+            saved = ownership_saved(self.world, airline, np.array([mix, flown])) @ [1, -1]
             if gains.sum() + saved <= least:
                 break
             trial = self._tried(self._flying(now.plan, mix, chosen))
@@ -181,7 +181,9 @@ class _Search:
             free = np.isin(routes, changed[np.argsort(-gains[changed])][: -(-len(changed) // 3)])
             kept = free[route] | (mixes == flown[route]).all(axis=1)
             fewer = Listed(route[kept], mixes[kept], profit[kept])
-            if (found := solve_among(self.game, airline, self.options, fewer, gap, enough)) is None:
+            if (
+                found := solve_among(self.world, airline, self.options, fewer, gap, enough)
+            ) is None:
                 break
         return None, solution
 
@@ -194,7 +196,7 @@ class _Search:
 
         problem = bounded_problem(self.options, bounds, self.objective.flight_cost, value)
         try:
-            solution = solve_step(self.game, self.turn.airline, problem)
+            solution = solve_step(self.world, self.turn.airline, problem)
         except InfeasibleError:
             deeper = np.where(bounds.closable, bounds.low, self.options.min_flights)
             if (deeper >= bounds.low).all():
@@ -205,10 +207,10 @@ class _Search:
 
     def _curves(self, plan: Plan, bounds: Bounds) -> Curves:
         """Each route's value before the cost of its flights, for each choice of fares."""
-        goal, airline, network = self.objective, self.turn.airline, self.game.network
+        goal, airline, network = self.objective, self.turn.airline, self.world.network
         if (flow := self.turn.flow) is None:
             earnings = route_earnings(
-                self.game,
+                self.world,
                 airline,
                 plan,
                 bounds,
@@ -243,9 +245,9 @@ class _Search:
 
     def _flying(self, plan: Plan, mix: Ints, chosen: Ints | None = None) -> Plan:
         plan, airline, fares = plan.copy(), self.turn.airline, self.objective.fares
-        plan.fly(self.game.network, airline, mix)
+        plan.fly(self.world.network, airline, mix)
         if fares is not None and chosen is not None:
-            plan.fare[:] = self.game.fares.answering(airline, np.choose(chosen, fares))
+            plan.fare[:] = self.world.fares.answering(airline, np.choose(chosen, fares))
         return plan
 
     def _tried(self, plan: Plan) -> _Trial:
@@ -254,22 +256,24 @@ class _Search:
 
     def _objectives(self, plan: Plan, mixes: Ints) -> tuple[Assignment, Floats]:
         """The true objective of each of `mixes`, with all else as in `plan`."""
-        game, airline, goal, count = self.game, self.turn.airline, self.objective, len(mixes)
-        scope = game.network.scope(airline).copies(count)
+        world, airline, goal, count = self.world, self.turn.airline, self.objective, len(mixes)
+        scope = world.network.scope(airline).copies(count)
         own, size = airline.owns(scope.services), [part.ravel() for part in self._size(mixes)]
         flights, seats, fare = (
             part[scope.services] for part in (plan.flights, plan.seats, plan.fare)
         )
         flights[own], seats[own] = size
-        if game.network.has_journeys and count == 1:
-            assigned = game.assigned(self._flying(plan, mixes[0]))
+        if world.network.has_journeys and count == 1:
+            assigned = world.assigned(self._flying(plan, mixes[0]))
         else:
-            assigned = assign_scope(game.network, game.demand, scope, flights, seats, fare)
-        yields = yields_of(game.network, scope.rows, assigned.offers.fare, goal.least_yield)
+            assigned = assign_scope(world.network, world.demand, scope, flights, seats, fare)
+        yields = yields_of(world.network, scope.rows, assigned.offers.fare, goal.least_yield)
         earned = assigned.carried * yields * own[scope.sold.first]
         change = goal.change_cost(np.tile(np.arange(mixes.shape[1]), count), *size)
         total = earned.reshape(count, -1).sum(axis=1) - change.reshape(count, -1).sum(axis=1)
-        total += ownership_saved(game, airline, mixes) - (mixes * goal.flight_cost).sum(axis=(1, 2))
+        total += ownership_saved(world, airline, mixes) - (mixes * goal.flight_cost).sum(
+            axis=(1, 2)
+        )
         if goal.fare_hurdle is not None:
             total -= goal.fare_hurdle @ (self._fare_choices(plan) > 0)
         return assigned, total

@@ -5,47 +5,22 @@ from dataclasses import replace
 import numpy as np
 from scipy.sparse import csr_array, hstack
 
-from airfreq.airlines.bounds import Bounds
-from airfreq.airlines.game import Game
+from airfreq.airlines.world import World
 from airfreq.arrays import Floats, Ints, spans
-from airfreq.demand.market_curve import Curve
 from airfreq.network.fleet import Airline
 from airfreq.solver.listed import Listed, solve_listed
 from airfreq.solver.problem import Options, RouteValueProblem, Solution
 from airfreq.solver.route_values import solve_route_values
 
 
-def bounded_problem(
-    options: Options, bounds: Bounds, flight_cost: Floats, value: Curve
-) -> RouteValueProblem:
-    """The programme within `bounds`. Flights between none and the fewest are worse than none."""
-    options = replace(
-        options,
-        min_flights=np.where(bounds.closable, 0, bounds.low),
-        max_flights=bounds.high,
-        allowed=bounds.allowed,
-    )
-    if not (bounds.closable & (bounds.low > 1)).any():
-        return RouteValueProblem(options, flight_cost, value)
-    routes, none = np.arange(len(bounds.low)), np.zeros(len(bounds.low))
-    closed, penalty = value(routes, none, none), np.abs(flight_cost).max(axis=1) + 1
-
-    def with_gap(route: Ints, flights: Floats, seats: Floats) -> Floats:
-        values, open_ = closed[route] - flights * penalty[route], flights >= bounds.low[route]
-        values[open_] = value(route[open_], flights[open_], seats[open_])
-        return values
-
-    return RouteValueProblem(options, flight_cost, with_gap)
-
-
-def solve_step(game: Game, airline: Airline, problem: RouteValueProblem) -> Solution:
+def solve_step(world: World, airline: Airline, problem: RouteValueProblem) -> Solution:
     """The best flights of all. The objective counts `ownership_saved`."""
     routes, (options, saved) = (
         len(problem.flight_cost),
-        _with_spares(game, airline, problem.options),
+        _with_spares(world, airline, problem.options),
     )
     if not len(saved):
-        return solve_route_values(problem, game.settings.solver)
+        return solve_route_values(problem, world.settings.solver)
 
     def value(route: Ints, flights: Floats, seats: Floats) -> Floats:
         real = route < routes
@@ -54,15 +29,15 @@ def solve_step(game: Game, airline: Airline, problem: RouteValueProblem) -> Solu
         return values
 
     cost = np.pad(problem.flight_cost, ((0, len(saved)), (0, 0)))
-    found = solve_route_values(RouteValueProblem(options, cost, value), game.settings.solver)
+    found = solve_route_values(RouteValueProblem(options, cost, value), world.settings.solver)
     return replace(found, flights=found.flights[:routes])
 
 
 def solve_among(
-    game: Game, airline: Airline, options: Options, listed: Listed, gap: float, enough: float
+    world: World, airline: Airline, options: Options, listed: Listed, gap: float, enough: float
 ) -> Solution | None:
     """The best of the `listed` mixes, if any keep to the limits. It counts `ownership_saved`."""
-    routes, (options, saved) = len(options.routes), _with_spares(game, airline, options)
+    routes, (options, saved) = len(options.routes), _with_spares(world, airline, options)
     if len(np.unique(listed.route)) < routes:
         return None
     spare, count = spans(options.max_flights[routes:] + 1)
@@ -73,22 +48,22 @@ def solve_among(
         None if listed.changed is None else np.pad(listed.changed, (0, len(spare))),
         listed.most_changes,
     )
-    found = solve_listed(options, listed, game.settings.solver, gap, enough)
+    found = solve_listed(options, listed, world.settings.solver, gap, enough)
     return found and replace(found, flights=found.flights[:routes])
 
 
-def ownership_saved(game: Game, airline: Airline, mix: Ints) -> Floats:
+def ownership_saved(world: World, airline: Airline, mix: Ints) -> Floats:
     """What flying `mix` (..., routes, types) saves on the most aircraft that it might have."""
-    spare = game.terms.max_count[airline.code] - game.aircraft_needed(airline, mix)
-    return np.nansum(spare * game.ownership(airline), axis=-1)
+    spare = world.terms.max_count[airline.code] - world.aircraft_needed(airline, mix)
+    return np.nansum(spare * world.ownership(airline), axis=-1)
 
 
-def _with_spares(game: Game, airline: Airline, options: Options) -> tuple[Options, Floats]:
+def _with_spares(world: World, airline: Airline, options: Options) -> tuple[Options, Floats]:
     """Add a route for each type whose number the airline chooses, and give that type's ownership.
 
     Its "flights" are aircraft given up: each takes one aircraft's hours, and saves its cost.
     """
-    terms, width = game.terms, len(airline.aircraft)
+    terms, width = world.terms, len(airline.aircraft)
     spare = np.floor(np.nan_to_num(terms.max_count[airline.code] - terms.min_count[airline.code]))
     if not len(kinds := np.flatnonzero(spare)):
         return options, np.zeros(0)
@@ -106,4 +81,4 @@ def _with_spares(game: Game, airline: Airline, options: Options) -> tuple[Option
         max_flights=np.append(options.max_flights, spare[kinds].astype(np.int64)),
         use=hstack([options.use, csr_array(hours.reshape(len(limits), -1))], format="csr"),
     )
-    return options, game.ownership(airline)[kinds]
+    return options, world.ownership(airline)[kinds]

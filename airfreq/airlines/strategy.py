@@ -7,7 +7,7 @@ from typing import ClassVar, Literal
 import numpy as np
 
 from airfreq.airlines.accounts import Accounts
-from airfreq.airlines.game import Game
+from airfreq.airlines.world import World
 from airfreq.arrays import Floats, Ints
 from airfreq.case.settings import LoopSettings
 from airfreq.network.fleet import Airline
@@ -84,21 +84,21 @@ class Strategy(ABC):
     takes_turns: ClassVar[bool] = True
 
     @abstractmethod
-    def respond(self, game: Game, turn: Turn) -> Response:
+    def respond(self, world: World, turn: Turn) -> Response:
         """The airline's best plan."""
 
-    def sees(self, game: Game, turn: Turn) -> list[np.ndarray]:
+    def sees(self, world: World, turn: Turn) -> list[np.ndarray]:
         """All that its response depends on, slots aside."""
         if turn.flow is not None:
             return [turn.flow]
-        rows = game.network.rivals[turn.airline.code]
+        rows = world.network.rivals[turn.airline.code]
         return [turn.plan.mix[rows], turn.plan.fare[rows]]
 
     def has_settled(self, loop: LoopSettings, movement: Movement) -> bool:
         """Whether the loop may stop."""
         return not movement.moved
 
-    def implied_cost(self, game: Game, plan: Plan, accounts: Accounts) -> Floats:
+    def implied_cost(self, world: World, plan: Plan, accounts: Accounts) -> Floats:
         """By service: its profit, less what it adds to the objective."""
         return np.zeros(len(plan.fare))
 

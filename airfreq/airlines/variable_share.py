@@ -9,8 +9,8 @@ import numpy as np
 
 from airfreq.airlines.bounds import Bounds, advice_step
 from airfreq.airlines.earnings import route_earnings
-from airfreq.airlines.game import Game
 from airfreq.airlines.scarcity import base_year_limits
+from airfreq.airlines.world import World
 from airfreq.arrays import spans
 from airfreq.network.fleet import Airline
 from airfreq.network.plan import Plan
@@ -22,7 +22,7 @@ TRIALS = 44
 HELD_BACK = 0.1
 
 
-def fit_variable_share(base: Game, plan: Plan, airline: Airline) -> float:
+def fit_variable_share(base: World, plan: Plan, airline: Airline) -> float:
     """The share, between that of fuel alone and all but ownership. `plan` is the base year's."""
     network, cells, shares = base.network, airline.cells, base.settings.accounts
     mix, today = network.base_mix[cells], plan.flights[airline.rows]

@@ -107,17 +107,17 @@ def compare(first: Path, second: Path) -> None:
 
 def check(case: Path | None, settings: list[str] | None) -> None:
     """Validate a case and fit its model, with no server and no files written."""
+    from airfreq.airlines.fitting import prepare
     from airfreq.case.load import read_case
     from airfreq.case.question import ask, year_ranges
     from airfreq.case.settings import parse_overrides
-    from airfreq.equilibrium.study import prepare
     from airfreq.tasks.blocks import Heading, Points
     from airfreq.tasks.validate import validate_with_gx
 
     known = validate_with_gx(read_case(case, parse_overrides(settings or [])))
     question, checks = ask(known), known.checks
     try:
-        notices = [notice.message for notice in prepare(question).notices]
+        notices = [notice.message for notice in prepare(question).model.notices]
     except InfeasibleError as error:
         notices = [*(notice.message for notice in known.notices), f"No plan is feasible: {error}"]
     show(

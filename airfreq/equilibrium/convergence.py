@@ -6,10 +6,11 @@ from typing import Literal
 
 import numpy as np
 
+from airfreq.airlines.strategies import usual_strategy
 from airfreq.airlines.strategy import Movement
+from airfreq.airlines.world import World
 from airfreq.arrays import Floats
 from airfreq.equilibrium.rounds import Round
-from airfreq.equilibrium.study import Study
 from airfreq.network.offers import market_total
 
 
@@ -42,9 +43,9 @@ def relative_change(now: Floats, before: Floats) -> Floats:
     return np.abs(now - before) / np.where(mean > 0, mean, 1.0)
 
 
-def change_between(study: Study, before: Round, now: Round) -> Change:
+def change_between(world: World, before: Round, now: Round) -> Change:
     """The relative changes in every airline's flights and demand, and in our profit."""
-    base, own = study.network.base, study.planned.rows
+    base, own = world.network.base, world.planned.rows
     pair = np.unique(base.airline * len(base.market) + base.market, return_inverse=True)[1]
     both = (now, before)
     return Change(
@@ -54,12 +55,12 @@ def change_between(study: Study, before: Round, now: Round) -> Change:
     )
 
 
-def ending_of(study: Study, stage: Sequence[Round]) -> Ending | None:
+def ending_of(world: World, stage: Sequence[Round]) -> Ending | None:
     """Step 4 of the paper: whether the loop stops after the last round of a stage, and why."""
-    loop, last = study.settings.loop, stage[-1].move
+    loop, last = world.settings.loop, stage[-1].move
     if len(stage) == 1:
         return None
-    if not loop.interaction or _settled(study, stage):
+    if not loop.interaction or _settled(world, stage):
         return Ending("converged")
     period = _period(stage)
     if period and (last.damped or loop.inertia == 0):
@@ -67,20 +68,20 @@ def ending_of(study: Study, stage: Sequence[Round]) -> Ending | None:
     return Ending("max_rounds") if len(stage) > loop.max_rounds else None
 
 
-def needs_damping(study: Study, stage: Sequence[Round]) -> bool:
+def needs_damping(world: World, stage: Sequence[Round]) -> bool:
     """Whether a plan has come back, now or before, or the stage has gone on too long."""
-    loop, rounds = study.settings.loop, len(stage) - 1
+    loop, rounds = world.settings.loop, len(stage) - 1
     again = rounds > 0 and (stage[-1].move.damped or _period(stage) > 0)
     return (again or rounds >= loop.damp_after_rounds) and loop.inertia > 0
 
 
-def _settled(study: Study, stage: Sequence[Round]) -> bool:
+def _settled(world: World, stage: Sequence[Round]) -> bool:
     last = stage[-1].move
-    if last.number == 1 and study.slots.shared:  # it answers to slots as first shared out
+    if last.number == 1 and world.slots.shared:  # it answers to slots as first shared out
         return False
-    change, moved = change_between(study, *stage[-2:]), any(solve.moved for solve in last.solves)
+    change, moved = change_between(world, *stage[-2:]), any(solve.moved for solve in last.solves)
     movement = Movement(len(stage) - 1, moved, float(change.flights.max()), change.profit)
-    return study.usual.has_settled(study.settings.loop, movement)
+    return usual_strategy(world).has_settled(world.settings.loop, movement)
 
 
 def _period(stage: Sequence[Round]) -> int:

@@ -6,13 +6,14 @@ import numpy as np
 import pandas as pd
 
 from airfreq.airlines.accounts import accounts_of
+from airfreq.airlines.fitting import fit
+from airfreq.airlines.world import World, planned_world
 from airfreq.case.markets import ALL, MARKET, ROUTE, market_names, oriented
 from airfreq.case.question import Question
 from airfreq.case.schedules import WHOLE_AIRLINE
 from airfreq.equilibrium.convergence import Ending
 from airfreq.equilibrium.loop import Equilibrium
 from airfreq.equilibrium.rounds import Move, Round
-from airfreq.equilibrium.study import Study, prepare
 from airfreq.network.base_mix import likely_mix
 from airfreq.network.offers import market_total
 from airfreq.network.plan import Plan
@@ -20,7 +21,7 @@ from airfreq.network.routes import as_flown, flown_routes
 from airfreq.notes import Notice, listed
 
 
-def evaluate_schedule(question: Question, schedule: pd.DataFrame) -> tuple[Study, Equilibrium]:
+def evaluate_schedule(question: Question, schedule: pd.DataFrame) -> tuple[World, Equilibrium]:
     """Replace the whole schedule of each market or airline in `schedule`. None responds."""
     question = _without_itself(question, schedule)
     given = _by_route(question, schedule)
@@ -30,8 +31,8 @@ def evaluate_schedule(question: Question, schedule: pd.DataFrame) -> tuple[Study
     if what_if.flights or what_if.fixed_airlines:
         unused = "what_if.flights and what_if.fixed_airlines do not apply to a given schedule."
         notices = (*notices, Notice("supply", unused))
-    study = prepare(replace(question, schedule=schedule, notices=notices), given[ROUTE])
-    network, base = study.network, study.network.base
+    world = planned_world(fit(replace(question, schedule=schedule, notices=notices), given[ROUTE]))
+    network, base = world.network, world.network.base
     rows = network.table[ROUTE].merge(given, on=ROUTE, how="left")
     named = market_total(rows["flights_per_week"].notna().to_numpy(float), base.market) > 0
     if WHOLE_AIRLINE in schedule:
@@ -39,17 +40,17 @@ def evaluate_schedule(question: Question, schedule: pd.DataFrame) -> tuple[Study
     elif (dropped := named & (base.flights > 0) & rows["flights_per_week"].isna()).any():
         names = listed((rows["airline"] + " " + network.names)[dropped])
         gone = f"The file replaces each market that it names, so these are not flown: {names}."
-        study = _noting(study, Notice("supply", f"{gone} List them to keep them."))
+        world = _noting(world, Notice("supply", f"{gone} List them to keep them."))
     flights = np.where(named, rows["flights_per_week"].fillna(0.0), base.flights)
     seats = np.where(named, rows["seats_per_week"], base.seats)
     seats = np.where(np.isnan(seats) | (flights == 0), flights * network.base_size, seats)
     size = np.where(flights > 0, seats / np.maximum(flights, 1e-9), network.base_size)
     mix = likely_mix(network.airlines, network.types, flights, size, network.ways)
-    count = {a.code: study.aircraft_needed(a, mix[a.cells]) for a in network.airlines}
-    flown = Plan(mix, seats, np.where(rows["fare"] > 0, rows["fare"], study.start.fare), count)
-    study = study if network.has_journeys else _with_new_markets(study, flown)
-    only = Round(Move(0, flown), accounts_of(study, flown))
-    return study, Equilibrium([only], Ending("converged"))
+    count = {a.code: world.aircraft_needed(a, mix[a.cells]) for a in network.airlines}
+    flown = Plan(mix, seats, np.where(rows["fare"] > 0, rows["fare"], world.start.fare), count)
+    world = world if network.has_journeys else _with_new_markets(world, flown)
+    only = Round(Move(0, flown), accounts_of(world, flown))
+    return world, Equilibrium([only], Ending("converged"))
 
 
 def _without_itself(question: Question, schedule: pd.DataFrame) -> Question:
@@ -73,30 +74,36 @@ def _by_route(question: Question, schedule: pd.DataFrame) -> pd.DataFrame:
     return figures.groupby(ROUTE, as_index=False).mean()
 
 
-def _with_new_markets(study: Study, flown: Plan) -> Study:
+def _with_new_markets(world: World, flown: Plan) -> World:
     """A market with no service in the base year has no forecast: assume that its seats fill."""
-    network, demand = study.network, study.demand
+    network, demand = world.network, world.model.demand
     market = network.base.market
     unserved = market_total(network.base.flights, market) == 0
-    estimated = flown_routes(study.question.case, study.question.base_year).query("flights == 0")
+    estimated = flown_routes(world.question.case, world.question.base_year).query("flights == 0")
     sized = pd.MultiIndex.from_frame(network.table[MARKET]).isin(
         pd.MultiIndex.from_frame(estimated.loc[estimated["passengers"] > 0, MARKET])
     )
     new = unserved & ~sized & (market_total(flown.flights, market) > 0)
     if not new.any():
-        return study
-    load_factor = study.settings.supply.load_factor
-    size = np.where(new, market_total(flown.seats, market) * load_factor, demand.size)
+        return world
+    load_factor = world.settings.supply.load_factor
+    filled = market_total(flown.seats, market) * load_factor
     names = market_names(network.table[new]).unique()
     notice = Notice(
         "forecast",
         f"{listed(names)} had no service in the base year, so there is no forecast: their seats "
         f"are taken to be {load_factor:.0%} full, which is illustrative.",
     )
-    demand = replace(demand, size=size, elasticity=np.where(new, 0.0, demand.elasticity))
-    return _noting(replace(study, demand=demand), notice)
+    demand = replace(
+        demand,
+        size=np.where(new, filled, demand.size),
+        elasticity=np.where(new, 0.0, demand.elasticity),
+    )
+    markets = world.model.markets.copy()
+    markets.loc[market[new], ["passengers", "base_passengers", "factor"]] = [0.0, 0.0, 1.0]
+    return _noting(planned_world(replace(world.model, demand=demand, markets=markets)), notice)
 
 
-def _noting(study: Study, notice: Notice) -> Study:
-    question = study.question
-    return replace(study, question=replace(question, notices=(*question.notices, notice)))
+def _noting(world: World, notice: Notice) -> World:
+    question = replace(world.question, notices=(*world.question.notices, notice))
+    return replace(world, model=replace(world.model, question=question))

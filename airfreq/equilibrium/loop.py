@@ -3,9 +3,9 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 
+from airfreq.airlines.world import Aim, World
 from airfreq.equilibrium.convergence import Ending, ending_of, needs_damping
 from airfreq.equilibrium.rounds import Memory, Move, Round, moving_airlines, programme, share_out
-from airfreq.equilibrium.study import Aim, Study
 from airfreq.network.plan import Plan
 
 
@@ -13,10 +13,10 @@ from airfreq.network.plan import Plan
 class RoundSteps:
     """The steps of a round. A flow puts its tasks here."""
 
-    programme: Callable[[Study, Round, Aim, bool, Memory], Move] = programme
-    share: Callable[[Study, Move], Round] = share_out
+    programme: Callable[[World, Round, Aim, bool, Memory], Move] = programme
+    share: Callable[[World, Move], Round] = share_out
     #: Takes the history so far, whose last round is new.
-    record: Callable[[Study, Sequence[Round]], None] | None = None
+    record: Callable[[World, Sequence[Round]], None] | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,42 +36,61 @@ class Equilibrium:
 
 
 def settle(
-    study: Study, steps: RoundSteps | None = None, played: Sequence[Move] = ()
+    world: World, steps: RoundSteps | None = None, played: Sequence[Move] = ()
 ) -> Equilibrium:
-    """Play rounds until the loop stops, going on from the moves already `played`.
+    """Play the rounds, going on from the moves already `played`, and set them beside holding.
 
-    All airlines first settle as usual. For the goal `profit`, the planned airline then takes
-    advice, and all settle again. If that does not beat holding, a last round has it hold.
+    If advice does not beat holding once rivals have answered, a last round has the airline hold.
     """
     steps = steps or RoundSteps()
-    history = [share_out(study, move) for move in played if move.aim != "hold"]
+    found = rounds_of(world, steps, played)
+    only_predicts = world.goal == "as-usual" and world.question.baseline
+    if world.goal is None or not world.settings.loop.interaction or only_predicts:
+        return found
+
+    holding = _holding(world, found)
+    history, last = list(found.history), found.last
+    gain = (last.accounts.profit - holding.last.accounts.profit)[world.planned.rows].sum()
+    advised = last.move.aim == "profit" and found.ending.status == "converged"
+    if advised and gain < 0 and world.terms.allows_todays_fleet(world.planned):
+        _play(world, steps, history, replace(holding.last.move, number=last.move.number + 1))
+        return Equilibrium(history, holding.ending, holding, found.memory)
+    return replace(found, holding=holding)
+
+
+def rounds_of(
+    world: World, steps: RoundSteps | None = None, played: Sequence[Move] = ()
+) -> Equilibrium:
+    """Play rounds until the loop stops.
+
+    All airlines first settle as usual. For the goal `profit`, the planned airline then takes
+    advice, and all settle again.
+    """
+    steps = steps or RoundSteps()
+    history = [share_out(world, move) for move in played if move.aim != "hold"]
     if not history:
-        _play(study, steps, history, Move(0, study.start))
+        _play(world, steps, history, Move(0, world.start))
     memory: Memory = {}
-    ending = _played_out(study, steps, history, "as-usual", memory)
-    if study.goal is None or not study.settings.loop.interaction:
-        return Equilibrium(history, ending, None, memory)
-    usual, moves = last_as_usual(history), study.planned in moving_airlines(study)
-    if study.goal == "profit" and moves and ending.status == "converged":
-        ending = _played_out(study, steps, history, "profit", memory)
-    if study.goal == "as-usual" and study.question.baseline:
-        return Equilibrium(history, ending, None, memory)
+    ending = _played_out(world, steps, history, "as-usual", memory)
+    moves = world.planned in moving_airlines(world)
+    if world.goal == "profit" and moves and ending.status == "converged":
+        ending = _played_out(world, steps, history, "profit", memory)
+    return Equilibrium(history, ending, None, memory)
 
+
+def _holding(world: World, found: Equilibrium) -> Equilibrium:
+    """Where the rounds end if the planned airline holds."""
+    usual = last_as_usual(found.history)
+    if world.planned not in moving_airlines(world):
+        return Equilibrium([usual], found.ending)
     # From the as-usual plan, rivals might keep slots that the airline would never have left.
-    start = study.start if study.slots.shared else usual.move.plan
-    holding = settle_from(study, start, "hold") if moves else Equilibrium([usual], ending)
-    own, last = study.planned.rows, history[-1]
-    gain = (last.accounts.profit - holding.last.accounts.profit)[own].sum()
-    if last.move.aim == "profit" and ending.status == "converged" and gain < 0:
-        _play(study, steps, history, replace(holding.last.move, number=last.move.number + 1))
-        ending = holding.ending
-    return Equilibrium(history, ending, holding, memory)
+    return settle_from(world, world.start if world.slots.shared else usual.move.plan, "hold")
 
 
-def settle_from(study: Study, plan: Plan, aim: Aim) -> Equilibrium:
+def settle_from(world: World, plan: Plan, aim: Aim) -> Equilibrium:
     """A loop beside the main one, which starts from `plan` and is not recorded."""
-    history = [share_out(study, Move(0, plan))]
-    return Equilibrium(history, _played_out(study, RoundSteps(), history, aim, {}))
+    history = [share_out(world, Move(0, plan))]
+    return Equilibrium(history, _played_out(world, RoundSteps(), history, aim, {}))
 
 
 def last_as_usual(history: Sequence[Round]) -> Round:
@@ -86,15 +105,15 @@ def stage_of(history: Sequence[Round], aim: Aim) -> list[Round]:
 
 
 def _played_out(
-    study: Study, steps: RoundSteps, history: list[Round], aim: Aim, memory: Memory
+    world: World, steps: RoundSteps, history: list[Round], aim: Aim, memory: Memory
 ) -> Ending:
-    while (ending := ending_of(study, stage := stage_of(history, aim))) is None:
-        move = steps.programme(study, stage[-1], aim, needs_damping(study, stage), memory)
-        _play(study, steps, history, move)
+    while (ending := ending_of(world, stage := stage_of(history, aim))) is None:
+        move = steps.programme(world, stage[-1], aim, needs_damping(world, stage), memory)
+        _play(world, steps, history, move)
     return ending
 
 
-def _play(study: Study, steps: RoundSteps, history: list[Round], move: Move) -> None:
-    history.append(steps.share(study, move))
+def _play(world: World, steps: RoundSteps, history: list[Round], move: Move) -> None:
+    history.append(steps.share(world, move))
     if steps.record:
-        steps.record(study, history)
+        steps.record(world, history)

@@ -7,8 +7,9 @@ from hashlib import blake2b
 import numpy as np
 
 from airfreq.airlines.accounts import Accounts, accounts_at, accounts_of
+from airfreq.airlines.strategies import strategy_of, usual_strategy
 from airfreq.airlines.strategy import Choice, Response, Turn
-from airfreq.equilibrium.study import Aim, Study
+from airfreq.airlines.world import Aim, World
 from airfreq.network.fleet import Airline
 from airfreq.network.plan import Plan
 
@@ -52,79 +53,81 @@ class Round:
     accounts: Accounts
 
 
-def share_out(study: Study, move: Move) -> Round:
+def share_out(world: World, move: Move) -> Round:
     """Step 2 of the paper: market sizes, shares and flows for a plan."""
-    if study.settings.loop.interaction:
-        return Round(move, accounts_of(study, move.plan))
-    return Round(move, accounts_at(study, move.plan, study.demand.size))
+    if world.settings.loop.interaction:
+        return Round(move, accounts_of(world, move.plan))
+    return Round(move, accounts_at(world, move.plan, world.demand.size))
 
 
-def programme(study: Study, last: Round, aim: Aim, damped: bool, memory: Memory) -> Move:
+def programme(world: World, last: Round, aim: Aim, damped: bool, memory: Memory) -> Move:
     """Step 3 of the paper: every airline responds to the last round.
 
     They move at once, each for the flows of the last round, unless their strategy or a damped
     loop has them take turns and see the moves before theirs.
     """
-    if not study.settings.loop.interaction:
-        return without_interaction(study, [study.question.airline])
-    at_once = not (study.usual.takes_turns or damped)
-    inertia = study.settings.loop.inertia if damped else 0.0
+    if not world.settings.loop.interaction:
+        return without_interaction(world, [world.question.airline])
+    at_once = not (usual_strategy(world).takes_turns or damped)
+    inertia = world.settings.loop.inertia if damped else 0.0
     plan, solves, demand = last.move.plan.copy(), [], last.accounts.demand
-    airlines = moving_airlines(study)
+    airlines = moving_airlines(world)
     if aim != "as-usual":  # the planned airline leads, and its rivals answer
-        airlines.sort(key=lambda airline: airline is not study.planned)
+        airlines.sort(key=lambda airline: airline is not world.planned)
     for airline in airlines:
-        slots = open_slots(study, airline, plan, first=last.move.number == 0)
+        slots = open_slots(world, airline, plan, first=last.move.number == 0)
         turn = Turn(airline, plan, slots, demand[airline.rows] if at_once else None)
         least = max(inertia, TIE) * float(last.accounts.revenue[airline.rows].sum())
-        solves.append(adopt(study, turn, aim, remembered(study, turn, aim, memory), least))
+        solves.append(adopt(world, turn, aim, remembered(world, turn, aim, memory), least))
     return Move(last.move.number + 1, plan, tuple(solves), damped, aim)
 
 
-def without_interaction(study: Study, codes: Collection[str]) -> Move:
+def without_interaction(world: World, codes: Collection[str]) -> Move:
     """The named airlines programme once, for the forecast markets and their base-year shares."""
-    plan, solves = study.start.copy(), []
-    for airline in moving_airlines(study):
+    plan, solves = world.start.copy(), []
+    for airline in moving_airlines(world):
         if airline.code in codes:
-            slots = open_slots(study, airline, plan, first=True)
-            turn = Turn(airline, plan, slots, study.fixed_flow[airline.rows])
-            solves.append(adopt(study, turn, "as-usual", study.usual.respond(study, turn), 0.0))
+            slots = open_slots(world, airline, plan, first=True)
+            turn = Turn(airline, plan, slots, world.fixed_flow[airline.rows])
+            solves.append(
+                adopt(world, turn, "as-usual", usual_strategy(world).respond(world, turn), 0.0)
+            )
     return Move(1, plan, tuple(solves))
 
 
-def moving_airlines(study: Study) -> list[Airline]:
+def moving_airlines(world: World) -> list[Airline]:
     """The airlines whose schedule is not fixed."""
-    fixed = study.settings.what_if.fixed_airlines
-    return [airline for airline in study.network.airlines if airline.code not in fixed]
+    fixed = world.settings.what_if.fixed_airlines
+    return [airline for airline in world.network.airlines if airline.code not in fixed]
 
 
-def open_slots(study: Study, airline: Airline, plan: Plan, first: bool) -> dict[str, float]:
+def open_slots(world: World, airline: Airline, plan: Plan, first: bool) -> dict[str, float]:
     """An airline's slots. Those that others leave are open once all have had a turn."""
-    own_share = first or not study.usual.takes_turns or not study.slots.shared
-    return study.slots.capacities(airline.code, airline.rows, None if own_share else plan.flights)
+    own_share = first or not usual_strategy(world).takes_turns or not world.slots.shared
+    return world.slots.capacities(airline.code, airline.rows, None if own_share else plan.flights)
 
 
-def remembered(study: Study, turn: Turn, aim: Aim, memory: Memory) -> Response:
+def remembered(world: World, turn: Turn, aim: Aim, memory: Memory) -> Response:
     """Solve an airline only if something that it sees has changed since it last responded."""
-    strategy = study.strategy(turn.airline, aim)
+    strategy = strategy_of(world, turn.airline, aim)
     digest = blake2b(repr((type(strategy).__name__, turn.slots)).encode())
-    for part in strategy.sees(study, turn):
+    for part in strategy.sees(world, turn):
         digest.update(part.tobytes())
     known, response = memory.get(turn.airline.code, (b"", None))
     if response is None or known != digest.digest():
-        response = strategy.respond(study, turn)
+        response = strategy.respond(world, turn)
         memory[turn.airline.code] = digest.digest(), response
     return response
 
 
-def adopt(study: Study, turn: Turn, aim: Aim, response: Response, least: float) -> Solve:
+def adopt(world: World, turn: Turn, aim: Aim, response: Response, least: float) -> Solve:
     """Write an airline's best plan into that of its turn, unless it gains no more than `least`."""
     airline, plan, solution = turn.airline, turn.plan, response.solution
     stays = response.feasible and response.gain <= max(least, response.tolerance)
     choice = (response.standing or Choice(plan.flown_by(airline))) if stays else response.best
     moved = not np.array_equal(choice.mix, plan.flown_by(airline))
-    plan.fly(study.network, airline, choice.mix)
-    plan.count[airline.code] = aircraft_kept(study, airline, aim, choice.mix)
+    plan.fly(world.network, airline, choice.mix)
+    plan.count[airline.code] = aircraft_kept(world, airline, aim, choice.mix)
     if choice.fare is not None:
         rows = choice.fare_rows
         moved |= aim == "profit" and not np.array_equal(plan.fare[rows], choice.fare)
@@ -133,8 +136,8 @@ def adopt(study: Study, turn: Turn, aim: Aim, response: Response, least: float) 
     return Solve(airline.code, solution.solver, solution.status, *figures, moved)
 
 
-def aircraft_kept(study: Study, airline: Airline, aim: Aim, mix: np.ndarray) -> np.ndarray:
+def aircraft_kept(world: World, airline: Airline, aim: Aim, mix: np.ndarray) -> np.ndarray:
     """The aircraft of an airline that has responded: all that it had if it holds."""
-    if airline is study.planned and aim == "hold":
-        return study.terms.count[airline.code]
-    return study.aircraft_needed(airline, mix)
+    if airline is world.planned and aim == "hold":
+        return world.terms.count[airline.code]
+    return world.aircraft_needed(airline, mix)

@@ -6,11 +6,12 @@ import numpy as np
 import pandas as pd
 
 from airfreq.airlines.accounts import accounts_at
+from airfreq.airlines.strategies import strategy_of, usual_strategy
 from airfreq.airlines.strategy import Turn
+from airfreq.airlines.world import World
 from airfreq.arrays import Floats
 from airfreq.equilibrium.loop import settle, settle_from
 from airfreq.equilibrium.rounds import Round, open_slots, without_interaction
-from airfreq.equilibrium.study import Study
 from airfreq.errors import InfeasibleError, SolverError
 from airfreq.network.base_fares import DEFAULT, RIVALS
 from airfreq.notes import Notice
@@ -23,22 +24,21 @@ ROUGH_ROUNDS, ROUGH_ROUNDS_WITH_JOURNEYS = 3, 1
 DEARER_FUEL, FARE_ERROR = 1.3, 0.15
 
 
-def low_and_high(study: Study, last: Round) -> tuple[pd.DataFrame, list[Notice]]:
+def low_and_high(world: World, last: Round) -> tuple[pd.DataFrame, list[Notice]]:
     """The plan with every market at the low, and at the high, end of its interval."""
-    markets, flights, base = study.markets, last.move.plan.flights, starting_flights(study)
-    table = study.network.table[NAMES].assign(flights_per_week=flights)
-    notices, rough = [], _rough(study)
+    markets, flights, base = world.period.markets, last.move.plan.flights, starting_flights(world)
+    table = world.network.table[NAMES].assign(flights_per_week=flights)
+    notices, rough = [], _rough(world)
     for end in ("low", "high"):
-        other_study = rough.with_markets(
-            (markets[end] / markets["passengers"]).fillna(1.0).to_numpy()
-        )
+        error = (markets[end] / markets["passengers"]).fillna(1.0).to_numpy()
+        other_world = rough.under(replace(world.scenario, demand_error=error))
         try:
-            if study.usual.takes_turns and study.settings.loop.interaction:
-                found = settle_from(other_study, last.move.plan, study.goal or "as-usual")
+            if usual_strategy(world).takes_turns and world.settings.loop.interaction:
+                found = settle_from(other_world, last.move.plan, world.goal or "as-usual")
             else:
-                found = settle(other_study)
-        except (InfeasibleError, SolverError) as error:
-            notices.append(Notice("supply", f"There is no plan for {end} demand. {error}"))
+                found = settle(other_world)
+        except (InfeasibleError, SolverError) as failure:
+            notices.append(Notice("supply", f"There is no plan for {end} demand. {failure}"))
             other = fare = profit = np.full(len(base), np.nan)
             status = "failed"
         else:
@@ -65,34 +65,35 @@ def with_verdicts(scenarios: pd.DataFrame, start: Floats) -> pd.DataFrame:
     )
 
 
-def starting_flights(study: Study) -> Floats:
+def starting_flights(world: World) -> Floats:
     """By service: the starting schedule, and for the planned airline what it flies if it holds."""
-    flights = study.start.flights
-    flights[study.planned.rows] = study.held.sum(axis=1)
+    flights = world.start.flights
+    flights[world.planned.rows] = world.held.sum(axis=1)
     return flights
 
 
-def stressed_advice(study: Study, last: Round) -> dict[str, tuple[Floats, Floats]]:
+def stressed_advice(world: World, last: Round) -> dict[str, tuple[Floats, Floats]]:
     """Flights, and fares over the usual ones, that advice gives under each stress.
 
     Rivals keep their flights. `low_fares` and `high_fares` are left out where no fare is a default.
     """
-    rough, network, airline = _rough(study), study.network, study.planned
-    fuel = replace(study.terms, fuel_factor=study.terms.fuel_factor * DEARER_FUEL)
-    studies = {"fuel": replace(rough, terms=fuel)}
+    rough, network, airline = _rough(world), world.network, world.planned
+    fuel = replace(world.scenario, fuel_factor=world.scenario.fuel_factor * DEARER_FUEL)
+    worlds = {"fuel": rough.under(fuel)}
     guessed = network.table["fare_source"].isin([DEFAULT, RIVALS]).to_numpy()
     if guessed[airline.rows].any():
         sold, wrong = network.itineraries, guessed @ network.whole.prorated
         for name, error in (("low_fares", -FARE_ERROR), ("high_fares", FARE_ERROR)):
             erring = replace(sold, kept=sold.kept * (1 + error * wrong))
-            studies[name] = replace(rough, network=replace(network, itineraries=erring))
-    found, steps = {}, (last.move.plan.fare / study.fares.usual)[airline.rows]
-    for name, other in studies.items():
+            model = replace(world.model, network=replace(network, itineraries=erring))
+            worlds[name] = replace(rough, model=model)
+    found, steps = {}, (last.move.plan.fare / world.fares.usual)[airline.rows]
+    for name, other in worlds.items():
         usual = other.fares.usual[airline.rows]
         plan = replace(last.move.plan, fare=other.fares.answering(airline, usual * steps))
-        turn = Turn(airline, plan, open_slots(study, airline, plan, first=False))
+        turn = Turn(airline, plan, open_slots(world, airline, plan, first=False))
         try:
-            best = other.strategy(other.planned, "profit").respond(other, turn).best
+            best = strategy_of(other, other.planned, "profit").respond(other, turn).best
         except SolverError:
             continue
         fare = plan.fare if best.fare is None else best.fare
@@ -100,15 +101,17 @@ def stressed_advice(study: Study, last: Round) -> dict[str, tuple[Floats, Floats
     return found
 
 
-def baseline(study: Study) -> Round:
+def baseline(world: World) -> Round:
     """Each airline's plan for the forecast markets and its base-year shares, as in Table 7."""
-    move = without_interaction(study, {airline.code for airline in study.network.airlines})
-    return Round(move, accounts_at(study, move.plan, study.demand.size))
+    move = without_interaction(world, {airline.code for airline in world.network.airlines})
+    return Round(move, accounts_at(world, move.plan, world.demand.size))
 
 
-def _rough(study: Study) -> Study:
+def _rough(world: World) -> World:
     rough = {"solver.effort": 1}
-    if study.usual.takes_turns:  # their later rounds trade single flights; the paper's do not
-        rounds = ROUGH_ROUNDS_WITH_JOURNEYS if study.network.has_journeys else ROUGH_ROUNDS
-        rough["loop.damp_after_rounds"] = min(study.settings.loop.damp_after_rounds, rounds)
-    return replace(study, settings=study.settings.updated(rough))
+    if usual_strategy(
+        world
+    ).takes_turns:  # their later rounds trade single flights; the paper's do not
+        rounds = ROUGH_ROUNDS_WITH_JOURNEYS if world.network.has_journeys else ROUGH_ROUNDS
+        rough["loop.damp_after_rounds"] = min(world.settings.loop.damp_after_rounds, rounds)
+    return replace(world, settings=world.settings.updated(rough))

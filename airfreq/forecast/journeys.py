@@ -22,7 +22,7 @@ AMOUNTS = ["passengers", "low", "high"]
 
 
 def network_outlook(
-    question: Question, network: Network, flows: Floats
+    question: Question, network: Network, flows: Floats, like: Outlook | None = None
 ) -> tuple[Outlook, pd.DataFrame]:
     """The forecast of the airport pairs, and a table like its `markets` for every market.
 
@@ -30,12 +30,14 @@ def network_outlook(
     base year's, by itinerary.
     """
     if not network.has_journeys:
-        outlook = market_outlook(question, network)
+        outlook = market_outlook(question, network, like)
         return outlook, outlook.markets
     case = question.case
     unnamed = case.settings.what_if.model_copy(update={"markets": {}})
     settings = case.settings.model_copy(update={"what_if": unnamed})
-    outlook = market_outlook(replace(question, case=replace(case, settings=settings)), network)
+    outlook = market_outlook(
+        replace(question, case=replace(case, settings=settings)), network, like
+    )
 
     pairs, sold = outlook.markets, network.itineraries
     growth = pairs[AMOUNTS].div(pairs["base_passengers"], axis=0).fillna(1.0).to_numpy()

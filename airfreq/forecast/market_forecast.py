@@ -30,11 +30,14 @@ class Outlook:
     notices: tuple[Notice, ...]
 
 
-def market_outlook(question: Question, network: Network) -> Outlook:
-    """Forecast the network's markets from what was known in the base year."""
+def market_outlook(question: Question, network: Network, like: Outlook | None = None) -> Outlook:
+    """Forecast the network's markets from what was known in the base year.
+
+    `like` is the outlook of another season of the same year, whose growth is taken over.
+    """
     settings, what_if = question.case.settings, question.case.settings.what_if
-    history = market_history(question.case, question.base_year)
-    forecast = forecast_markets(history, question.plan_year, settings)
+    history = like.history if like else market_history(question.case, question.base_year)
+    forecast = like.forecast if like else forecast_markets(history, question.plan_year, settings)
     known = history.markets[MARKET].assign(
         year_passengers=np.nan_to_num(history.passengers[:, -1]),
         base_passengers=history.start,

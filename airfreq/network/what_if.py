@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from airfreq.arrays import Bools, Floats, Ints
-from airfreq.case.markets import ROUTE, market_names, oriented, reversed_stops, whole_flights
+from airfreq.case.markets import ROUTE, market_names, oriented, whole_flights
 from airfreq.case.model import Case
 from airfreq.case.settings import MAX_FLIGHTS_PER_WEEK
 from airfreq.errors import InfeasibleError, InputError
@@ -23,7 +23,7 @@ LEAST_FLEET = 0.1
 
 @dataclass(frozen=True, eq=False)
 class Terms:
-    """The limits and costs of the plan year, by row of the network."""
+    """The limits of a period, by row of the network."""
 
     min_flights: Ints
     max_flights: Ints
@@ -31,10 +31,6 @@ class Terms:
     pinned: Bools
     #: (services, types): the types that may fly, less those that are retired.
     allowed: Bools
-    cost_factor: Floats
-    fuel_factor: float
-    #: The what-if's factor on each fare, and NaN where the airline is free to set it.
-    fare_factor: Floats
     #: The aircraft of each airline, by type; NaN where hours are not limited.
     count: dict[str, Floats]
     #: The fewest and the most that it may have instead.
@@ -45,12 +41,16 @@ class Terms:
         """The same terms with no choice of how many aircraft to have."""
         return replace(self, min_count=self.count, max_count=self.count)
 
-    def as_in_base_year(self, network: Network) -> "Terms":
-        """The same terms with the base year's prices and fleets."""
+    def allows_todays_fleet(self, airline: Airline) -> bool:
+        """False where the airline's fleet for the whole year has been chosen, and is another."""
+        count = self.count[airline.code]
+        outside = (count < self.min_count[airline.code]) | (count > self.max_count[airline.code])
+        return not outside.any()
+
+    def with_base_year_fleets(self, network: Network) -> "Terms":
+        """The same terms with the aircraft that each airline had, and no choice of others."""
         count = {airline.code: airline.count for airline in network.airlines}
-        ones = np.ones(len(self.cost_factor))
-        prices = replace(self, cost_factor=ones, fuel_factor=1.0, fare_factor=np.nan * ones)
-        return replace(prices, count=count).with_fleets_kept()
+        return replace(self, count=count).with_fleets_kept()
 
 
 def pinned_routes(case: Case, base_year: int) -> pd.DataFrame:
@@ -88,8 +88,6 @@ def plan_year_terms(network: Network, pins: pd.DataFrame) -> Terms:
     asked = table[ROUTE].merge(pins, on=ROUTE, how="left")["pinned_flights"].astype(float)
     pinned = asked.fillna(held)
     most = table["max_flights"].fillna(MAX_FLIGHTS_PER_WEEK).clip(upper=MAX_FLIGHTS_PER_WEEK)
-    factor = table["airline"].map(what_if.airline_costs).astype(float).fillna(1.0)
-
     allowed, count, fewest, largest = network.types.allowed.copy(), {}, {}, {}
     for airline in network.airlines:
         code = airline.code
@@ -101,9 +99,6 @@ def plan_year_terms(network: Network, pins: pd.DataFrame) -> Terms:
         max_flights=np.floor(pinned.fillna(most)).to_numpy(np.int64),
         pinned=pinned.notna().to_numpy(),
         allowed=allowed,
-        cost_factor=what_if.costs * factor.to_numpy(),
-        fuel_factor=what_if.fuel,
-        fare_factor=_fare_factors(network),
         count=count,
         min_count=fewest,
         max_count=largest,
@@ -132,19 +127,6 @@ def _fleet(network: Network, airline: Airline) -> tuple[Floats, Floats, Floats, 
     most = np.where(np.isnan(airline.max_count), np.fmax(count, fewest), airline.max_count)
     fewest, most = (np.where(chooses, bound, count) for bound in (fewest, most))
     return np.clip(count, fewest, most), fewest, most, (wished == 0) & ~timed
-
-
-def _fare_factors(network: Network) -> Floats:
-    """A route's own factor, or else its airline's."""
-    table, what_if = network.table, network.settings.what_if
-    factors = np.array(table["airline"].map(what_if.airline_fares), dtype=float)
-    for code, asked in what_if.fares.items():
-        rows = network.airline(code).rows
-        known = {name: row for row, name in enumerate(network.names[rows], rows.start)}
-        named = {name if name in known else reversed_stops(name): name for name in asked}
-        refuse_unknown(f"what_if.fares.{code}", (named[n] for n in named if n not in known), known)
-        factors[[known[name] for name in named]] = [asked[name] for name in named.values()]
-    return factors
 
 
 def refuse_token_fleets(network: Network, terms: Terms) -> None:

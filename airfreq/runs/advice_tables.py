@@ -3,13 +3,13 @@
 import numpy as np
 import pandas as pd
 
-from airfreq.airlines.accounts import Accounts
+from airfreq.airlines.accounts import Accounts, base_accounts
 from airfreq.airlines.for_profit import advice_bounds
 from airfreq.airlines.opportunities import rank_new_routes
+from airfreq.airlines.world import World
 from airfreq.arrays import Floats
 from airfreq.equilibrium.loop import Equilibrium
 from airfreq.equilibrium.scenarios import NAMES, stressed_advice
-from airfreq.equilibrium.study import Study
 from airfreq.network.base_fares import DEFAULT, RIVALS
 from airfreq.runs.actions import NOTICEABLE, actions_of
 
@@ -26,14 +26,14 @@ COMPARED = [
 ]
 
 
-def accounts_table(study: Study, found: Equilibrium) -> pd.DataFrame:
+def accounts_table(world: World, found: Equilibrium) -> pd.DataFrame:
     """Each airline's accounts in the base year, if the planned airline holds, and in the plan."""
-    schedules = {"base": study.base_accounts, "plan": found.last.accounts}
+    schedules = {"base": base_accounts(world.model), "plan": found.last.accounts}
     if found.holding:
         schedules["hold"] = found.holding.last.accounts
     parts = [
         _lines(accounts)
-        .groupby(study.network.table["airline"])
+        .groupby(world.network.table["airline"])
         .sum()
         .reset_index()
         .assign(schedule=name)
@@ -41,7 +41,7 @@ def accounts_table(study: Study, found: Equilibrium) -> pd.DataFrame:
     ]
     table = pd.concat(parts).set_index(["airline", "schedule"]).sort_index().reset_index()
     return table.assign(
-        variable_share=table["airline"].map(study.costs.variable_share).astype(float)
+        variable_share=table["airline"].map(world.costs.variable_share).astype(float)
     )
 
 
@@ -59,10 +59,10 @@ def _lines(accounts: Accounts) -> pd.DataFrame:
 
 
 def decisions_table(
-    study: Study, found: Equilibrium, tables: dict[str, pd.DataFrame]
+    world: World, found: Equilibrium, tables: dict[str, pd.DataFrame]
 ) -> pd.DataFrame:
     """Each route of the planned airline beside holding, with its part of the gain."""
-    airline, network, rows = study.planned, study.network, study.planned.rows
+    airline, network, rows = world.planned, world.network, world.planned.rows
     plan, held = (tables[name][rows].reset_index(drop=True) for name in ("plan", "holding"))
     now, before = plan["flights_per_week"].to_numpy(), held["flights_per_week"].to_numpy()
     seats = np.sign(_noticeable(plan["seats_per_week"] / held["seats_per_week"]))
@@ -70,8 +70,8 @@ def decisions_table(
     fare = np.sign(_noticeable(plan["fare"] / held["fare"])) * (now > 0)
     others = {"larger aircraft": seats > 0, "smaller aircraft": seats < 0, "fare": fare != 0}
     advised = found.last.move.aim == "profit"
-    bounds = advice_bounds(study, airline, study.held)
-    flown = (found.last.move.plan.mix + study.start.mix)[airline.cells] > 0
+    bounds = advice_bounds(world, airline, world.held)
+    flown = (found.last.move.plan.mix + world.start.mix)[airline.cells] > 0
     table = plan[NAMES].assign(
         action=actions_of(now, before, now - before, others),
         gain_per_week=route_gains(plan, held),
@@ -98,9 +98,9 @@ def decisions_table(
             checks[f"{end}_demand"] = survives(
                 scenarios[f"{end}_flights_per_week"].to_numpy()[rows], fares
             )
-    if advised and study.settings.loop.low_and_high:
+    if advised and world.settings.loop.low_and_high:
         stressed = {
-            name: survives(*other) for name, other in stressed_advice(study, found.last).items()
+            name: survives(*other) for name, other in stressed_advice(world, found.last).items()
         }
         if "fuel" in stressed:
             checks["dearer_fuel"] = stressed["fuel"]
@@ -126,11 +126,11 @@ def _noticeable(ratio: Floats | pd.Series) -> Floats:
     return np.where(np.abs(change) >= NOTICEABLE, change, 0.0)
 
 
-def opportunities_table(study: Study, found: Equilibrium, limits: pd.DataFrame) -> pd.DataFrame:
+def opportunities_table(world: World, found: Equilibrium, limits: pd.DataFrame) -> pd.DataFrame:
     """The unflown routes that would gain, at the prices of the planned airline's `limits`."""
-    own = limits[limits["airline"] == study.planned.code].dropna(subset="price")
+    own = limits[limits["airline"] == world.planned.code].dropna(subset="price")
     prices = {(row.kind, row.name): row.price for row in own.itertuples()}
     ranked = rank_new_routes(
-        study, study.question.case, found.last.move.plan, study.planned, study.lead, prices
+        world, world.question.case, found.last.move.plan, world.planned, world.model.lead, prices
     )
     return ranked[ranked["gain_per_week"] > 0]

@@ -5,9 +5,9 @@ from typing import cast
 
 import pandas as pd
 
+from airfreq.airlines.world import World
 from airfreq.case.settings import default_settings, flattened
 from airfreq.demand.choice_fit import PRIORS
-from airfreq.equilibrium.study import Study
 from airfreq.network.base_fares import DEFAULT, RIVALS, SURVEY
 from airfreq.network.fleet import BASE_SIZE
 from airfreq.notes import Assumption, Label, listed
@@ -38,9 +38,9 @@ PAPER_DEPARTURES = ("operating_hours_per_week", "fit_offsets", "normalise", "tas
 GROUPS = ("business_value_of_time", "non_business_value_of_time", "business_share", "tier_shares")
 
 
-def assumptions_of(study: Study) -> list[Assumption]:
+def assumptions_of(world: World) -> list[Assumption]:
     """The case's tables, what was filled in for them, and the settings that mattered."""
-    return [*_tables(study), *_filled_in(study), *_settings(study)]
+    return [*_tables(world), *_filled_in(world), *_settings(world)]
 
 
 def _split(text: str) -> tuple[Label, str]:
@@ -50,8 +50,8 @@ def _split(text: str) -> tuple[Label, str]:
     return cast(Label, label), text.removeprefix(label).strip(" :,;.")
 
 
-def _tables(study: Study) -> Iterator[Assumption]:
-    case, labels = study.question.case, study.settings.labels
+def _tables(world: World) -> Iterator[Assumption]:
+    case, labels = world.question.case, world.settings.labels
     for name in TABLES:
         if rows := len(getattr(case, name)):
             label, note = _split(labels[name]) if name in labels else ("given", "")
@@ -60,8 +60,8 @@ def _tables(study: Study) -> Iterator[Assumption]:
                 yield Assumption(key, "column", *_split(labels[key]))
 
 
-def _filled_in(study: Study) -> Iterator[Assumption]:
-    table, case = study.network.table, study.question.case
+def _filled_in(world: World) -> Iterator[Assumption]:
+    table, case = world.network.table, world.question.case
 
     def routes(name: str, lacking: pd.Series, label: Label, note: str) -> Iterator[Assumption]:
         if lacking.any():
@@ -89,8 +89,8 @@ def _filled_in(study: Study) -> Iterator[Assumption]:
         "estimated",
         "From distance, speed and supply.hours_per_departure.",
     )
-    codes = [airline.code for airline in study.network.airlines]
-    if fleetless := [a.code for a in study.network.airlines if a.aircraft == (BASE_SIZE,)]:
+    codes = [airline.code for airline in world.network.airlines]
+    if fleetless := [a.code for a in world.network.airlines if a.aircraft == (BASE_SIZE,)]:
         note = f"Base-year aircraft size on each route, no limit on hours: {listed(fleetless)}."
         yield Assumption(
             "no fleet", f"{len(fleetless)} of {len(codes)} airlines", "estimated", note
@@ -101,28 +101,28 @@ def _filled_in(study: Study) -> Iterator[Assumption]:
     if plain := sorted(set(codes) - set(case.discounts["airline"])):
         value = f"{len(plain)} of {len(codes)} airlines"
         yield Assumption("no frequent-flyer discounts", value, "illustrative", listed(plain))
-    if not study.cost_plus:
+    if not world.cost_plus:
         note = "Solved so that the base year is each airline's best response. No part of profit."
         yield Assumption("implied costs", "by route", "estimated", note)
-    if (share := study.costs.variable_share.get(study.question.airline)) is not None:
+    if (share := world.costs.variable_share.get(world.question.airline)) is not None:
         note = "The part of default costs at which the base year's total flying was about right."
         yield Assumption("variable share of costs", f"{share:.0%}", "estimated", note)
-    if not study.cost_plus and (len(fleetless) or case.fleet["range_miles"].isna().any()):
+    if not world.cost_plus and (len(fleetless) or case.fleet["range_miles"].isna().any()):
         note = "Round figures by type or size, raised to the longest leg that was flown."
         yield Assumption("default ranges", "by type", "illustrative", note)
-    if study.network.has_journeys:
-        estimated = study.network.journeys.estimated
+    if world.network.has_journeys:
+        estimated = world.network.journeys.estimated
         note = (
             "From the legs alone, by a gravity model."
             if estimated
             else "Which way each journey of demand went."
         )
-        count = len(study.network.itineraries) - len(table)
+        count = len(world.network.itineraries) - len(table)
         yield Assumption("connections", f"{count:,} itineraries", "estimated", note)
 
 
-def _used_settings(study: Study) -> list[str]:
-    settings, table, fleet = study.settings, study.network.table, study.question.case.fleet
+def _used_settings(world: World) -> list[str]:
+    settings, table, fleet = world.settings, world.network.table, world.question.case.fleet
     keys = ["forecast.history_years", "forecast.skip_pandemic", "forecast.interval"]
     if settings.method_of("forecast") == "calibrated":
         keys.append("forecast.market_elasticity")
@@ -131,7 +131,7 @@ def _used_settings(study: Study) -> list[str]:
     keys += [f"choice.{name}" for name in (*GROUPS, *tastes)]
     priced = fleet[["cost_per_departure", "cost_per_mile"]].notna().any(axis=1)
     unpriced = not (priced.all() and table["airline"].isin(fleet["airline"]).all())
-    calibrated = not study.cost_plus
+    calibrated = not world.cost_plus
     supply = {
         "cost_per_passenger": True,
         "cost_per_block_hour": unpriced,
@@ -151,35 +151,35 @@ def _used_settings(study: Study) -> list[str]:
         keys += [f"fares.{name}" for name in ("elasticity", "cost_pass_through", "matching")]
         keys += ["accounts.fuel_share", "accounts.ownership_share"]
         keys += ["fares.concentration"] * bool((table["fare_source"] == DEFAULT).any())
-    if study.network.journeys.surveyed or "DB1B" in settings.labels.get("traffic.fare", ""):
+    if world.network.journeys.surveyed or "DB1B" in settings.labels.get("traffic.fare", ""):
         keys += ["fares.survey_tax", "fares.survey_extras"] * calibrated
-    if study.network.has_journeys:
+    if world.network.has_journeys:
         ways = ("stop_penalty", "hour_penalty", "most_extra_hours", "recapture", "most_stimulation")
         keys += ["supply.hours_per_stop", *(f"connections.{name}" for name in ways)]
-    return keys + ["advice.max_change", "advice.max_fare_change"] * (study.goal == "profit")
+    return keys + ["advice.max_change", "advice.max_fare_change"] * (world.goal == "profit")
 
 
-def _settings(study: Study) -> Iterator[Assumption]:
-    values = flattened(study.settings.model_dump(mode="json"))
+def _settings(world: World) -> Iterator[Assumption]:
+    values = flattened(world.settings.model_dump(mode="json"))
     defaults = flattened(default_settings().model_dump(mode="json"))
     estimates: dict[str, tuple[float, int]] = {}
-    if count := study.observations["choice"]:
-        fitted = study.demand.choice.settings
+    if count := world.model.estimates.choice_observations:
+        fitted = world.demand.choice.settings
         estimates |= {f"choice.{name}": (getattr(fitted, name), count) for name in PRIORS}
-    if count := study.observations["pass_through"]:
-        estimates["supply.pass_through"] = study.pass_through, count
+    if count := world.model.estimates.pass_through_observations:
+        estimates["supply.pass_through"] = world.model.estimates.pass_through, count
     model: tuple[str, ...] = ("forecast.", "choice.", "supply.", "solver.", "loop.", "what_if.")
     model += ("connections.", "fares.", "accounts.", "advice.")
     changed = [key for key in values if key.startswith(model) and values[key] != defaults.get(key)]
-    for key in dict.fromkeys([*_used_settings(study), *changed]):
+    for key in dict.fromkeys([*_used_settings(world), *changed]):
         value = values[key]
         text = str(value).lower() if isinstance(value, bool) else str(value)
         if key in estimates:
             estimate, count = estimates[key]
             note = f"From {count:,} changes up to the base year, starting from {text}."
             yield Assumption(key, f"{estimate:.3g}", "estimated", note)
-        elif key in study.settings.labels:
-            yield Assumption(key, text, *_split(study.settings.labels[key]))
+        elif key in world.settings.labels:
+            yield Assumption(key, text, *_split(world.settings.labels[key]))
         elif key in changed:
             yield Assumption(key, text, "given", "Set for this case or run.")
         else:

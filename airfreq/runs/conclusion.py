@@ -8,11 +8,11 @@ from typing import Any
 
 import pandas as pd
 
+from airfreq.airlines.world import World
 from airfreq.case.question import Question
 from airfreq.equilibrium.certificate import certify
 from airfreq.equilibrium.loop import Equilibrium, last_as_usual
 from airfreq.equilibrium.scenarios import baseline, low_and_high
-from airfreq.equilibrium.study import Study
 from airfreq.errors import InfeasibleError, SolverError
 from airfreq.notes import Notice
 from airfreq.runs import advice_tables, final_tables
@@ -59,63 +59,63 @@ def opening_info(question: Question, prefect_run_id: str | None = None) -> dict[
     }
 
 
-def conclude(study: Study, found: Equilibrium, info: dict[str, Any]) -> Run:
+def conclude(world: World, found: Equilibrium, info: dict[str, Any]) -> Run:
     """Certify the plan, try low and high demand, and draw up every table."""
-    question, last, history = study.question, found.last, found.history
-    rounds = [round_tables(study, history[: count + 1]) for count in range(len(history))]
+    question, last, history = world.question, found.last, found.history
+    rounds = [round_tables(world, history[: count + 1]) for count in range(len(history))]
     plan = rounds[-1]["rounds"].drop(columns="round")
     tables = {
         "plan": plan,
-        "links": final_tables.links_table(study, plan),
-        "itineraries": final_tables.itineraries_table(study, last),
-        "accounts": advice_tables.accounts_table(study, found),
-        "fleet": final_tables.fleet_table(study, last),
-        "changes": final_tables.changes_table(study, history),
-        "cycle": final_tables.cycle_table(study, found),
-        "airports": final_tables.airports_table(study),
+        "links": final_tables.links_table(world, plan),
+        "itineraries": final_tables.itineraries_table(world, last),
+        "accounts": advice_tables.accounts_table(world, found),
+        "fleet": final_tables.fleet_table(world, last),
+        "changes": final_tables.changes_table(world, history),
+        "cycle": final_tables.cycle_table(world, found),
+        "airports": final_tables.airports_table(world),
         "checks": question.case.checks,
-        **final_tables.forecast_tables(study, last),
+        **final_tables.forecast_tables(world, last),
     }
-    notices = list(study.notices)
+    notices = list(world.model.notices)
     if question.schedule is None:
-        tables["certificate"], tables["limits"] = certify(study, last, found.memory)
-        if study.settings.loop.low_and_high and question.plan_year > question.base_year:
-            tables["scenarios"], more = low_and_high(study, last)
+        tables["certificate"], tables["limits"] = certify(world, last, found.memory)
+        if world.settings.loop.low_and_high and question.plan_year > question.base_year:
+            tables["scenarios"], more = low_and_high(world, last)
             notices += more
     gain = None
     if found.holding:
-        tables["holding"] = plan_table(study, found.holding.last, last_as_usual(history))
-        tables["holding_aircraft"] = final_tables.holding_aircraft_table(study)
-        tables["decisions"] = advice_tables.decisions_table(study, found, tables)
+        tables["holding"] = plan_table(world, found.holding.last, last_as_usual(history))
+        tables["holding_aircraft"] = final_tables.holding_aircraft_table(world)
+        tables["decisions"] = advice_tables.decisions_table(world, found, tables)
         gain = float(
             (plan["profit_per_week"] - tables["holding"]["profit_per_week"])[
-                study.planned.rows
+                world.planned.rows
             ].sum()
         )
-        if study.network.has_journeys:
+        if world.network.has_journeys:
             tables["opportunities"] = advice_tables.opportunities_table(
-                study, found, tables["limits"]
+                world, found, tables["limits"]
             )
     if question.baseline:
         try:
-            tables["without_interaction"] = plan_table(study, baseline(study))
+            tables["without_interaction"] = plan_table(world, baseline(world))
         except (InfeasibleError, SolverError) as error:
             notices.append(Notice("supply", f"There is no plan without interaction. {error}"))
 
     for name in ROUND_TABLES:
         tables[name] = pd.concat([parts[name] for parts in rounds], ignore_index=True)
-    notices = [*result_notices(study, found, tables), *notices]
+    notices = [*result_notices(world, found, tables), *notices]
     tables["notices"] = pd.DataFrame(
         map(asdict, notices), columns=["topic", "message", "code"], dtype="str"
     )
-    tables["assumptions"] = pd.DataFrame(map(asdict, assumptions_of(study)))
+    tables["assumptions"] = pd.DataFrame(map(asdict, assumptions_of(world)))
     ending = {
         "status": found.ending.status,
         "rounds": last.move.number,
-        "goal": study.goal,
+        "goal": world.goal,
         "gain_per_week": gain,
         "holds": last.move.aim == "hold",
-        "connections": _connections(study),
+        "connections": _connections(world),
         "damped": last.move.damped,
         "cycle_period": found.ending.period,
         "finished_at": _now(),
@@ -124,10 +124,10 @@ def conclude(study: Study, found: Equilibrium, info: dict[str, Any]) -> Run:
     return Run(info | ending, tables)
 
 
-def _connections(study: Study) -> str:
-    if not study.network.has_journeys:
+def _connections(world: World) -> str:
+    if not world.network.has_journeys:
         return ""
-    return "estimated" if study.network.journeys.estimated else "given"
+    return "estimated" if world.network.journeys.estimated else "given"
 
 
 def _now() -> str:

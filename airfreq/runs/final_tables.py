@@ -6,25 +6,25 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
+from airfreq.airlines.world import World
 from airfreq.case.markets import MARKET, WEEKS_PER_YEAR, reversed_stops
 from airfreq.case.places import locate
 from airfreq.equilibrium.convergence import change_between
 from airfreq.equilibrium.loop import Equilibrium
 from airfreq.equilibrium.rounds import Round
 from airfreq.equilibrium.scenarios import NAMES
-from airfreq.equilibrium.study import Study
 from airfreq.network.journeys import places_of
 from airfreq.network.plan import base_plan
 
 
-def forecast_tables(study: Study, last: Round) -> dict[str, pd.DataFrame]:
+def forecast_tables(world: World, last: Round) -> dict[str, pd.DataFrame]:
     """Each market's forecast, its history, and the fits behind it."""
-    outlook, network = study.outlook, study.network
+    outlook, network = world.model.outlook, world.network
     markets, history = outlook.markets, outlook.history
     planned = pd.Series(last.accounts.market_size).groupby(network.base.market).first()
     tables = {"forecasts": _forecasts(markets, planned)}
     if network.has_journeys:
-        journeys = _forecasts(study.markets, pd.Series(last.accounts.wanted))[len(markets) :]
+        journeys = _forecasts(world.period.markets, pd.Series(last.accounts.wanted))[len(markets) :]
         tables = {
             "forecasts": journeys.reset_index(drop=True),
             "segment_forecasts": tables["forecasts"],
@@ -57,10 +57,10 @@ def _forecasts(markets: pd.DataFrame, planned_per_week: pd.Series) -> pd.DataFra
     )
 
 
-def links_table(study: Study, plan: pd.DataFrame) -> pd.DataFrame:
+def links_table(world: World, plan: pd.DataFrame) -> pd.DataFrame:
     """Eqs. 8 and 9: each airline's flights, seats and passengers on each link."""
     legs, amounts = (
-        study.network.legs,
+        world.network.legs,
         ["flights_per_week", "seats_per_week", "passengers_per_week"],
     )
     sums = {
@@ -73,17 +73,17 @@ def links_table(study: Study, plan: pd.DataFrame) -> pd.DataFrame:
     )
 
 
-def itineraries_table(study: Study, last: Round) -> pd.DataFrame:
+def itineraries_table(world: World, last: Round) -> pd.DataFrame:
     """Who flies which way. With journeys, what they leave unexplained is not among the rows."""
-    network, accounts = study.network, last.accounts
+    network, accounts = world.network, last.accounts
     table, sold = network.table, network.itineraries
     rows = np.flatnonzero(accounts.carried > 0)
     rows = rows[rows >= len(table) * network.has_journeys]
-    markets = study.markets.iloc[sold.market[rows]].reset_index(drop=True)
+    markets = world.period.markets.iloc[sold.market[rows]].reset_index(drop=True)
     first, second = (
         table.iloc[part[rows]].reset_index(drop=True) for part in (sold.first, sold.second)
     )
-    turned = places_of(first["origin"], study.question.case) != markets["origin"]
+    turned = places_of(first["origin"], world.question.case) != markets["origin"]
     turned &= network.has_journeys
     route = first["route"].mask(turned, first.loc[turned, "route"].map(reversed_stops))
     hub = first["destination"].mask(turned, first["origin"]).where(sold.connecting[rows], "")
@@ -101,9 +101,9 @@ def itineraries_table(study: Study, last: Round) -> pd.DataFrame:
     )
 
 
-def fleet_table(study: Study, last: Round) -> pd.DataFrame:
+def fleet_table(world: World, last: Round) -> pd.DataFrame:
     """Each aircraft type's flights and block hours, in the base year and in the plan."""
-    network, mix = study.network, last.move.plan.mix
+    network, mix = world.network, last.move.plan.mix
     base, hours = base_plan(network).mix, network.ways * network.types.block_hours
     rows = []
     for airline in network.airlines:
@@ -112,8 +112,8 @@ def fleet_table(study: Study, last: Round) -> pd.DataFrame:
         sums += [(part[cells] * hours[cells]).sum(axis=0) for part in (base, mix)]
         columns = (airline.aircraft, count, count * airline.hours_per_aircraft, *sums)
         columns += (
-            study.terms.count[airline.code],
-            study.ownership(airline) * np.where(np.isnan(count), np.nan, 1),
+            world.terms.count[airline.code],
+            world.ownership(airline) * np.where(np.isnan(count), np.nan, 1),
         )
         rows += [(airline.code, *row) for row in zip(*columns, strict=True)]
     names = ["airline", "aircraft", "count", "available_hours_per_week"]
@@ -122,24 +122,24 @@ def fleet_table(study: Study, last: Round) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=names)
 
 
-def holding_aircraft_table(study: Study) -> pd.DataFrame:
+def holding_aircraft_table(world: World) -> pd.DataFrame:
     """The planned airline's flights by route and aircraft type if it holds."""
-    airline = study.planned
-    row, kind = np.nonzero(study.held > 1e-9)
-    names = study.network.table[NAMES][airline.rows].iloc[row].reset_index(drop=True)
+    airline = world.planned
+    row, kind = np.nonzero(world.held > 1e-9)
+    names = world.network.table[NAMES][airline.rows].iloc[row].reset_index(drop=True)
     return names.assign(
         aircraft=pd.array(np.array(airline.aircraft)[kind], dtype="str"),
-        flights_per_week=study.held[row, kind],
+        flights_per_week=world.held[row, kind],
     )
 
 
-def changes_table(study: Study, history: Sequence[Round]) -> pd.DataFrame:
+def changes_table(world: World, history: Sequence[Round]) -> pd.DataFrame:
     """Eqs. 16 and 17 wherever an airline changed its flights in a market."""
-    names = study.network.table[["airline", *MARKET]]
+    names = world.network.table[["airline", *MARKET]]
     first = ~names.duplicated().to_numpy()
     parts = []
     for before, now in pairwise([history[0], *history]):
-        change = change_between(study, before, now)
+        change = change_between(world, before, now)
         part = names.assign(
             round=now.move.number,
             flights_change=change.flights,
@@ -150,22 +150,22 @@ def changes_table(study: Study, history: Sequence[Round]) -> pd.DataFrame:
     return pd.concat(parts, ignore_index=True)
 
 
-def cycle_table(study: Study, found: Equilibrium) -> pd.DataFrame:
+def cycle_table(world: World, found: Equilibrium) -> pd.DataFrame:
     """The range of each route that moves in the cycle, or in the last round of an unsettled run."""
     span = {"converged": 1, "cycle": found.ending.period, "max_rounds": 2}[found.ending.status]
     plans = [played.move.plan for played in found.history[-span:]]
     flights = np.array([plan.flights for plan in plans])
     moves = np.ptp([plan.mix for plan in plans], axis=0).any(axis=1)
-    table = study.network.table[NAMES].assign(
+    table = world.network.table[NAMES].assign(
         min_flights_per_week=flights.min(axis=0), max_flights_per_week=flights.max(axis=0)
     )
     return table[moves].reset_index(drop=True)
 
 
-def airports_table(study: Study) -> pd.DataFrame:
+def airports_table(world: World) -> pd.DataFrame:
     """Where each airport of the plan is, so that a run can draw its own map."""
     return (
-        locate(study.network.legs.airports, study.question.case.airports)
+        locate(world.network.legs.airports, world.question.case.airports)
         .rename_axis("code")
         .reset_index()
     )

@@ -2,8 +2,9 @@
 
 from collections.abc import Iterator
 
+from airfreq.airlines.accounts import base_accounts
+from airfreq.airlines.world import World
 from airfreq.case.settings import default_settings, flattened
-from airfreq.equilibrium.study import Study
 from airfreq.notes import Notice, listed
 
 #: No airline's revenue is this many times its costs, or the other way round.
@@ -14,20 +15,23 @@ DOLLARS = ("USD", "US$", "$")
 FACTORS = ("demand", "markets", "costs", "airline_costs", "fuel", "airline_fares", "fares")
 
 
-def money_notices(study: Study) -> Iterator[Notice]:
+def money_notices(world: World) -> Iterator[Notice]:
     """What makes every figure of money doubtful."""
-    settings, own = study.settings, study.planned.rows
-    if settings.about.currency.upper() not in DOLLARS and (left := _dollar_defaults(study)):
+    settings, own = world.settings, world.planned.rows
+    if settings.about.currency.upper() not in DOLLARS and (left := _dollar_defaults(world)):
         yield Notice(
             "data",
             f"The case is in {settings.about.currency}, and these defaults are US dollars that are "
             f"taken as they stand: {listed(left, len(left))}. Set them in case.toml.",
         )
-    revenue, cost = study.base_accounts.revenue[own].sum(), study.base_accounts.cost[own].sum()
+    revenue, cost = (
+        base_accounts(world.model).revenue[own].sum(),
+        base_accounts(world.model).cost[own].sum(),
+    )
     if revenue > 0 and max(revenue, cost) > ABSURD_RATIO * min(revenue, cost):
         yield Notice(
             "data",
-            f"In the base year {study.planned.code} has a revenue of {revenue:,.0f} a week against "
+            f"In the base year {world.planned.code} has a revenue of {revenue:,.0f} a week against "
             f"costs of {cost:,.0f}. Fares and costs may be in different units, and then profit "
             "and advice are wrong.",
         )
@@ -41,9 +45,9 @@ def money_notices(study: Study) -> Iterator[Notice]:
         yield Notice("data", f"{listed(odd)}: a what-if is a factor, such as 1.3 for 30% more.")
 
 
-def _dollar_defaults(study: Study) -> list[str]:
+def _dollar_defaults(world: World) -> list[str]:
     """The settings of money that the run uses, and the case has left at their defaults."""
-    network = study.network
+    network = world.network
     keys = ["supply.cost_per_passenger"]
     keys += ["choice.business_value_of_time", "choice.non_business_value_of_time"]
     if (network.types.default_cost & network.types.allowed).any():
@@ -51,6 +55,6 @@ def _dollar_defaults(study: Study) -> list[str]:
     if network.journeys.surveyed:
         keys.append("fares.survey_extras")
     given, defaults = (
-        flattened(each.model_dump()) for each in (study.settings, default_settings())
+        flattened(each.model_dump()) for each in (world.settings, default_settings())
     )
     return [key for key in keys if given[key] == defaults[key]]

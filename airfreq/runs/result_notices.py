@@ -5,11 +5,11 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from airfreq.airlines.world import World
 from airfreq.case.markets import MARKET
 from airfreq.case.question import Question
 from airfreq.equilibrium.loop import Equilibrium, last_as_usual
 from airfreq.equilibrium.rounds import Round
-from airfreq.equilibrium.study import Study
 from airfreq.notes import Notice, listed
 from airfreq.runs.money_notices import money_notices
 
@@ -20,23 +20,23 @@ HUB_ROUTES = 3
 
 
 def result_notices(
-    study: Study, found: Equilibrium, tables: dict[str, pd.DataFrame]
+    world: World, found: Equilibrium, tables: dict[str, pd.DataFrame]
 ) -> list[Notice]:
     """The notices that a run's last round and its tables call for."""
-    fleet = _fleet_notices(tables["fleet"], study.question)
+    fleet = _fleet_notices(tables["fleet"], world.question)
     notices = [
-        *money_notices(study),
+        *money_notices(world),
         *_loop_notices(tables),
-        *_holding_notices(study, found),
+        *_holding_notices(world, found),
         *fleet,
     ]
-    notices += [*_feed_notices(study, found.last), *_limit_notices(study, found.last)]
-    if study.cost_plus and not np.isnan(study.terms.fare_factor).all():
+    notices += [*_feed_notices(world, found.last), *_limit_notices(world, found.last)]
+    if world.cost_plus and not np.isnan(world.scenario.fare_factor).all():
         message = (
             "The paper's fares are cost plus a margin, so the what-ifs on fares have no effect."
         )
         notices.append(Notice("supply", message))
-    if study.cost_plus and (study.variable_cost != study.costs.variable).any():
+    if world.cost_plus and (world.variable_cost != world.costs.variable).any():
         message = (
             "The paper's fares are cost plus a margin, and its markets ignore fares, so dearer "
             "flying can raise profit. Ask about costs with --method calibrated."
@@ -45,19 +45,25 @@ def result_notices(
     return notices
 
 
-def _holding_notices(study: Study, found: Equilibrium) -> Iterator[Notice]:
-    code, aim = study.planned.code, found.last.move.aim
+def _holding_notices(world: World, found: Equilibrium) -> Iterator[Notice]:
+    code, aim = world.planned.code, found.last.move.aim
     if aim == "hold":
         yield Notice(
             "loop", f"Once rivals had answered it, the advice earned {code} less than holding."
         )
-    if study.goal == "profit" and aim == "as-usual" and found.ending.status != "converged":
+    if world.goal == "profit" and aim == "as-usual" and found.ending.status != "converged":
         yield Notice("loop", "The airlines did not settle as usual, so no advice was worked out.")
     if found.holding and found.holding.ending.status != "converged" and aim != "hold":
         yield Notice(
             "loop", "Rivals' answer to holding did not converge, so the gain is uncertain."
         )
-    own, usual = study.planned.rows, last_as_usual(found.history)
+    if not world.terms.allows_todays_fleet(world.planned):
+        message = (
+            f"{code}'s fleet is chosen for the whole year, and holding keeps today's. So one "
+            "season may lose by it, for the other's sake."
+        )
+        yield Notice("supply", message, "fleet_chosen_for_year")
+    own, usual = world.planned.rows, last_as_usual(found.history)
     if (
         aim != "as-usual"
         and (more := (usual.accounts.profit - found.last.accounts.profit)[own].sum()) > 0
@@ -67,7 +73,7 @@ def _holding_notices(study: Study, found: Equilibrium) -> Iterator[Notice]:
             "take larger steps than advice.max_change allows."
         )
         yield Notice("loop", message)
-    lost = study.start.flights[study.planned.rows].sum() - study.held.sum()
+    lost = world.start.flights[world.planned.rows].sum() - world.held.sum()
     if found.holding and lost > 0:
         message = (
             f"{code}'s fleet and slots cannot fly its starting schedule, so holding means the "
@@ -76,15 +82,15 @@ def _holding_notices(study: Study, found: Equilibrium) -> Iterator[Notice]:
         yield Notice("supply", message)
 
 
-def _feed_notices(study: Study, last: Round) -> Iterator[Notice]:
+def _feed_notices(world: World, last: Round) -> Iterator[Notice]:
     """Cuts at a hub, where the case does not say who connects."""
-    network, rows = study.network, study.planned.rows
+    network, rows = world.network, world.planned.rows
     if last.move.aim != "profit" or network.has_journeys:
         return
     ends = network.table[MARKET][rows]
     routes = ends.stack().value_counts()
     hubs = routes.index[routes >= HUB_ROUTES]
-    cut = last.move.plan.flights[rows] < study.held.sum(axis=1)
+    cut = last.move.plan.flights[rows] < world.held.sum(axis=1)
     if count := (cut & ends.isin(hubs).any(axis=1)).sum():
         yield Notice(
             "data",
@@ -140,9 +146,9 @@ def _fleet_notices(fleet: pd.DataFrame, question: Question) -> Iterator[Notice]:
         yield Notice("supply", f"The fleet cannot fly {whose}: {listed(types)}.")
 
 
-def _limit_notices(study: Study, last: Round) -> Iterator[Notice]:
+def _limit_notices(world: World, last: Round) -> Iterator[Notice]:
     """Flights that were given or held still, and so never met the programme's limits."""
-    network, mix = study.network, last.move.plan.mix
+    network, mix = world.network, last.move.plan.mix
     flights = mix.sum(axis=1)
     names = (network.table["airline"] + " " + network.table["route"]).to_numpy()
     if len(beyond := names[((mix > 0) & ~network.types.allowed).any(axis=1)]):
@@ -153,9 +159,9 @@ def _limit_notices(study: Study, last: Round) -> Iterator[Notice]:
             "only where flights are asked for. Give range_miles in `fleet` if one does."
         )
         yield Notice("supply", message)
-    usable = study.terms.allowed.copy()
+    usable = world.terms.allowed.copy()
     for airline in network.airlines:
-        usable[airline.cells] &= study.terms.max_count[airline.code] != 0
+        usable[airline.cells] &= world.terms.max_count[airline.code] != 0
     if len(bare := names[(network.base.flights > 0) & (flights == 0) & ~usable.any(axis=1)]):
         message = (
             f"{listed(bare)} had to close: no aircraft is left of the types that are named for "
@@ -169,7 +175,7 @@ def _limit_notices(study: Study, last: Round) -> Iterator[Notice]:
     over = []
     for row in network.slots.itertuples():
         counted = (network.table["airline"] == row.airline).to_numpy() | (row.airline == "")
-        if (used := study.slots.use[row.airport] @ (flights * counted)) > row.departures_per_week:
+        if (used := world.slots.use[row.airport] @ (flights * counted)) > row.departures_per_week:
             whose = row.airline or "all airlines"
             over.append(f"{row.airport} ({whose}: {used:g} against {row.departures_per_week:g})")
     if over:

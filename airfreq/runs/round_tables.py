@@ -2,11 +2,15 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, fields
+from weakref import WeakKeyDictionary
 
 import numpy as np
 import pandas as pd
 
+from airfreq.airlines.accounts import base_accounts
 from airfreq.airlines.closures import network_contribution
+from airfreq.airlines.strategies import usual_strategy
+from airfreq.airlines.world import World
 from airfreq.arrays import Floats
 from airfreq.case.markets import WEEKS_PER_YEAR
 from airfreq.demand.base_year import shares_of
@@ -14,22 +18,24 @@ from airfreq.equilibrium.convergence import change_between
 from airfreq.equilibrium.loop import last_as_usual
 from airfreq.equilibrium.rounds import Move, Round, Solve, aircraft_kept
 from airfreq.equilibrium.scenarios import NAMES, starting_flights
-from airfreq.equilibrium.study import Study
 from airfreq.network.plan import plan_of
 
+#: A round's tables serve both its files and the finished run, and go when the round does.
+_DRAWN_UP: WeakKeyDictionary[Round, dict[str, pd.DataFrame]] = WeakKeyDictionary()
 
-def plan_table(study: Study, played: Round, usual: Round | None = None) -> pd.DataFrame:
+
+def plan_table(world: World, played: Round, usual: Round | None = None) -> pd.DataFrame:
     """Every airline and route in one round, beside the base year and the `usual` round."""
-    network, plan, accounts = study.network, played.move.plan, played.accounts
+    network, plan, accounts = world.network, played.move.plan, played.accounts
     table, base = network.table, network.base
     carried, implied = (
         table["passengers"].to_numpy(),
-        study.usual.implied_cost(study, plan, accounts),
+        usual_strategy(world).implied_cost(world, plan, accounts),
     )
     if played.move.aim != "as-usual":
-        implied[study.planned.rows] = 0.0
+        implied[world.planned.rows] = 0.0
     figures = {
-        "flights_per_week": _flights(study, plan.flights),
+        "flights_per_week": _flights(world, plan.flights),
         "seats_per_week": plan.seats,
         "fare": plan.fare,
         "share": accounts.share,
@@ -46,47 +52,53 @@ def plan_table(study: Study, played: Round, usual: Round | None = None) -> pd.Da
         "base_fare": base.fare,
         "base_share": shares_of(carried, base.market),
         "base_passengers_per_week": carried,
-        "base_profit_per_week": study.base_accounts.profit,
+        "base_profit_per_week": base_accounts(world.model).profit,
         "miles": table["miles"],
-        "hold_flights_per_week": _flights(study, starting_flights(study)),
-        "usual_flights_per_week": _flights(study, (usual or played).move.plan.flights),
+        "hold_flights_per_week": _flights(world, starting_flights(world)),
+        "usual_flights_per_week": _flights(world, (usual or played).move.plan.flights),
         "connecting_passengers_per_week": accounts.connecting,
         "unexplained_passengers_per_week": accounts.carried[: len(table)] * network.has_journeys,
         "contribution_per_week": accounts.contribution,
-        "network_contribution_per_week": network_contribution(study, plan, accounts),
+        "network_contribution_per_week": network_contribution(world, plan, accounts),
     }
     return pd.DataFrame({name: table[name] for name in NAMES} | figures)
 
 
-def round_tables(study: Study, history: Sequence[Round]) -> dict[str, pd.DataFrame]:
+def round_tables(world: World, history: Sequence[Round]) -> dict[str, pd.DataFrame]:
     """The tables of the last round of `history`, in the order in which they are written."""
+    if history[-1] not in _DRAWN_UP:
+        _DRAWN_UP[history[-1]] = _round_tables(world, history)
+    return _DRAWN_UP[history[-1]]
+
+
+def _round_tables(world: World, history: Sequence[Round]) -> dict[str, pd.DataFrame]:
     move = history[-1].move
     solves = pd.DataFrame(map(asdict, move.solves), columns=[f.name for f in fields(Solve)])
     tables = {
-        "aircraft": _aircraft(study, move),
+        "aircraft": _aircraft(world, move),
         "solves": solves.astype({field.name: field.type for field in fields(Solve)}),
-        "convergence": _convergence(study, history),
-        "rounds": plan_table(study, history[-1], last_as_usual(history)),
+        "convergence": _convergence(world, history),
+        "rounds": plan_table(world, history[-1], last_as_usual(history)),
     }
     for table in tables.values():
         table.insert(0, "round", np.int64(move.number))
     return tables
 
 
-def move_from_tables(study: Study, tables: Mapping[str, pd.DataFrame]) -> Move:
+def move_from_tables(world: World, tables: Mapping[str, pd.DataFrame]) -> Move:
     """The move that `round_tables` recorded."""
-    network, flown, measures = study.network, tables["aircraft"], tables["convergence"].iloc[0]
+    network, flown, measures = world.network, tables["aircraft"], tables["convergence"].iloc[0]
     keys = ["airline", "route"]
     row = pd.MultiIndex.from_frame(network.table[keys]).get_indexer(
         pd.MultiIndex.from_frame(flown[keys])
     )
-    kind = (_type_names(study)[row] == flown["aircraft"].to_numpy()[:, None]).argmax(axis=1)
+    kind = (_type_names(world)[row] == flown["aircraft"].to_numpy()[:, None]).argmax(axis=1)
     mix = np.zeros_like(network.base_mix)
     mix[row, kind] = flown["flights_per_week"]
     solves = tables["solves"].drop(columns="round").to_dict("records")
-    aim, count = measures["aim"], dict(study.terms.count)
+    aim, count = measures["aim"], dict(world.terms.count)
     for airline in map(network.airline, tables["solves"]["airline"]):
-        count[airline.code] = aircraft_kept(study, airline, aim, mix[airline.cells])
+        count[airline.code] = aircraft_kept(world, airline, aim, mix[airline.cells])
     return Move(
         number=int(measures["round"]),
         plan=plan_of(network, mix, tables["rounds"]["fare"].to_numpy(), count),
@@ -96,32 +108,32 @@ def move_from_tables(study: Study, tables: Mapping[str, pd.DataFrame]) -> Move:
     )
 
 
-def _flights(study: Study, flights: Floats) -> np.ndarray:
-    given = study.question.schedule is not None
+def _flights(world: World, flights: Floats) -> np.ndarray:
+    given = world.question.schedule is not None
     return flights.round(9) if given else np.rint(flights).astype(np.int64)
 
 
-def _type_names(study: Study) -> np.ndarray:
-    names = np.full(study.network.base_mix.shape, "", dtype=object)
-    for airline in study.network.airlines:
+def _type_names(world: World) -> np.ndarray:
+    names = np.full(world.network.base_mix.shape, "", dtype=object)
+    for airline in world.network.airlines:
         names[airline.cells] = airline.aircraft
     return names
 
 
-def _aircraft(study: Study, move: Move) -> pd.DataFrame:
+def _aircraft(world: World, move: Move) -> pd.DataFrame:
     row, kind = np.nonzero(move.plan.mix > 1e-9)
-    names = study.network.table[NAMES].iloc[row].reset_index(drop=True)
+    names = world.network.table[NAMES].iloc[row].reset_index(drop=True)
     return names.assign(
-        aircraft=pd.array(_type_names(study)[row, kind], dtype="str"),
-        seats_per_flight=study.network.types.seats[row, kind],
-        flights_per_week=_flights(study, move.plan.mix[row, kind]),
+        aircraft=pd.array(_type_names(world)[row, kind], dtype="str"),
+        seats_per_flight=world.network.types.seats[row, kind],
+        flights_per_week=_flights(world, move.plan.mix[row, kind]),
     )
 
 
-def _convergence(study: Study, history: Sequence[Round]) -> pd.DataFrame:
+def _convergence(world: World, history: Sequence[Round]) -> pd.DataFrame:
     now, before = history[-1], history[max(len(history) - 2, 0)]
-    own = study.planned.rows
-    change, first = change_between(study, before, now), len(history) == 1
+    own = world.planned.rows
+    change, first = change_between(world, before, now), len(history) == 1
     flights = now.move.plan.flights
     measures = {
         "flights_per_week": flights[own].sum(),

@@ -266,5 +266,5 @@ def _given_schedule(flown: pd.DataFrame, question: Question) -> pd.DataFrame:
     settings = case.settings.updated({"supply.method": "paper"})
     what_if = settings.what_if.model_copy(update={"fleet": {}})
     case = replace(case, settings=settings.model_copy(update={"what_if": what_if}))
-    study, found = evaluate_schedule(replace(question, case=case), schedule)
-    return plan_table(study, found.last)
+    world, found = evaluate_schedule(replace(question, case=case), schedule)
+    return plan_table(world, found.last)

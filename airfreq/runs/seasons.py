@@ -1,17 +1,12 @@
 """The run of a year, from the runs of its two seasons."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 from typing import Any
 
 import pandas as pd
 
-from airfreq.arrays import Floats
 from airfreq.case.markets import MARKET, WEEKS_PER_YEAR
 from airfreq.case.schedules import SEASON_WEEKS
-from airfreq.equilibrium.scenarios import with_verdicts
-from airfreq.runs.actions import actions_of
-from airfreq.runs.advice_tables import COMPARED, route_gains
 from airfreq.runs.declarations import run_tables
 from airfreq.runs.mean_week import mean_week
 from airfreq.runs.run import FINISHED, Run
@@ -54,46 +49,6 @@ def year_of(seasons: Mapping[str, Run], info: dict[str, Any]) -> Run:
         "tables": list(tables),
     }
     return Run(info | ending, tables)
-
-
-def beside_holding(run: Run, free: Run) -> Run:
-    """A season's `run` with the year's fleet, set beside the holding of `free`: today's fleet."""
-    own, kept = run.tables, free.tables
-
-    def start(name: str) -> Floats:
-        return own[name][ROUTES].merge(kept["plan"], how="left")["hold_flights_per_week"].to_numpy()
-
-    tables = {
-        name: own[name].assign(hold_flights_per_week=start(name)) for name in ("plan", "rounds")
-    }
-    tables["fleet"] = own["fleet"].assign(hold_count=kept["fleet"]["hold_count"])
-    if "scenarios" in own:
-        tables["scenarios"] = with_verdicts(own["scenarios"], start("scenarios"))
-    if "holding" in own:
-        tables |= {name: kept[name] for name in ("holding", "holding_aircraft")}
-        tables["decisions"] = _decisions(own["decisions"], own["plan"], kept["holding"])
-        for name, column, of_holding in (
-            ("accounts", "schedule", "^hold$"),
-            ("notices", "message", "so holding means|fleet cannot fly"),
-        ):
-            now, held = (each[name][column].str.contains(of_holding) for each in (own, kept))
-            tables[name] = pd.concat([own[name][~now], kept[name][held]], ignore_index=True)
-        tables["accounts"] = tables["accounts"].sort_values(MEAN_WEEK["accounts"])
-    return replace(run, tables=own | tables)
-
-
-def _decisions(decisions: pd.DataFrame, plan: pd.DataFrame, holding: pd.DataFrame) -> pd.DataFrame:
-    """`decisions` against another holding."""
-    keys = ["airline", "route"]
-    now, held = (decisions[keys].merge(table, how="left") for table in (plan, holding))
-    flights, before = now["flights_per_week"], held["flights_per_week"]
-    moved = before != decisions["hold_flights_per_week"]
-    return decisions.assign(
-        **held[COMPARED].add_prefix("hold_"),
-        **decisions.filter(like="survives_").mask(moved, axis=0),
-        action=decisions["action"].mask(moved, actions_of(flights, before, flights - before)),
-        gain_per_week=route_gains(now, held),
-    )
 
 
 def stacked(seasons: Mapping[str, Run], name: str) -> pd.DataFrame:

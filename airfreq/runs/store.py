@@ -10,10 +10,10 @@ from typing import Any
 import pandas as pd
 from filelock import FileLock, Timeout
 
+from airfreq.airlines.world import World
 from airfreq.case.question import Question
 from airfreq.case.schedules import SEASONS
 from airfreq.equilibrium.rounds import Move, Round
-from airfreq.equilibrium.study import Study
 from airfreq.errors import InputError, StorageError
 from airfreq.files import PARTIAL_SUFFIX, whole_file
 from airfreq.runs.conclusion import opening_info
@@ -86,13 +86,13 @@ class RunFolder:
         #: The run itself, if this very question has been answered here already.
         self.finished: Run | None = load_run(path) if finished and self._same else None
 
-    def start(self, study: Study) -> list[Move]:
+    def start(self, world: World) -> list[Move]:
         """Mark the run as running. Gives the whole rounds of an earlier try with equal inputs."""
         moves: list[Move] = []
         with suppress(InputError):  # a round that is missing or damaged is played again
             while self._same:
                 parts = {name: read_parquet(self._file(name, len(moves))) for name in ROUND_TABLES}
-                moves.append(move_from_tables(study, parts))
+                moves.append(move_from_tables(world, parts))
         self._begin(len(moves))
         return moves
 
@@ -122,10 +122,10 @@ class RunFolder:
                 if path.name in (*ROUND_TABLES, *SEASONS):
                     path.rmdir()
 
-    def record(self, study: Study, history: Sequence[Round]) -> None:
+    def record(self, world: World, history: Sequence[Round]) -> None:
         """Write the last round of `history`."""
         number = history[-1].move.number
-        for name, table in round_tables(study, history).items():
+        for name, table in round_tables(world, history).items():
             write_table(self._file(name, number), table)
         self._write_info(rounds=number)
 

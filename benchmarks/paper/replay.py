@@ -3,10 +3,10 @@
 import pandas as pd
 
 from airfreq.airlines.cost_plus import cost_plus_problem
+from airfreq.airlines.fitting import prepare
 from airfreq.airlines.options import airline_options
 from airfreq.case.model import Case
 from airfreq.case.question import ask
-from airfreq.equilibrium.study import prepare
 from airfreq.solver.cost_plus import cost_plus_fares, solve_cost_plus
 from airfreq.solver.problem import CostPlusProblem
 from benchmarks.paper.inputs import AIRLINE, SEATS, table5
@@ -14,12 +14,12 @@ from benchmarks.paper.inputs import AIRLINE, SEATS, table5
 
 def round_problems(case: Case) -> dict[int, CostPlusProblem]:
     """CI's programme in each round."""
-    study = prepare(ask(case))
-    network, airline = study.network, study.network.airline(AIRLINE)
-    options = airline_options(network, study.terms, airline, {})
+    world = prepare(ask(case))
+    network, airline = world.network, world.network.airline(AIRLINE)
+    options = airline_options(network, world.terms, airline, {})
     flows = table5()["flow"].unstack().loc[1:, list(options.routes)]
     return {
-        number: cost_plus_problem(study, airline, options, flow.to_numpy())
+        number: cost_plus_problem(world, airline, options, flow.to_numpy())
         for number, flow in flows.iterrows()
     }
 

@@ -8,7 +8,7 @@ import pytest
 import airfreq
 from airfreq.equilibrium import rounds
 from airfreq.equilibrium.loop import RoundSteps, settle
-from support.hubs import contribution, plans_within_fleet, study_of, with_flights
+from support.hubs import contribution, plans_within_fleet, with_flights, world_of
 from support.small_cases import (
     QUICK,
     aircraft,
@@ -154,14 +154,14 @@ def test_advice_matches_brute_force_and_no_added_flight_lowers_contribution(tmp_
         for end in ("HKG", "NRT", "MNL")
     ]
     fleet = [aircraft("AA", "X", 200, 1.2, cost_per_departure=4000, cost_per_mile=8)]
-    study = study_of(tmp_path, traffic, STILL | {"solver.gap": 0}, fleet=fleet)
-    plan, today = settle(study).last.move.plan, study.start.flights[:3]
+    world = world_of(tmp_path, traffic, STILL | {"solver.gap": 0}, fleet=fleet)
+    plan, today = settle(world).last.move.plan, world.start.flights[:3]
     choices = [[0, *(n + np.arange(-max(n // 3, 1), max(n // 3, 1) + 1))] for n in today]
-    best = max(contribution(study, other) for other in plans_within_fleet(study, plan, choices))
-    assert contribution(study, plan) == pytest.approx(best)
+    best = max(contribution(world, other) for other in plans_within_fleet(world, plan, choices))
+    assert contribution(world, plan) == pytest.approx(best)
     for route in np.flatnonzero(plan.flights[:3] > today):
-        fewer = with_flights(study, plan, plan.flights[:3] - (np.arange(3) == route))
-        assert contribution(study, fewer) <= contribution(study, plan)
+        fewer = with_flights(world, plan, plan.flights[:3] - (np.arange(3) == route))
+        assert contribution(world, fewer) <= contribution(world, plan)
 
 
 def test_advice_keeps_to_its_steps(tmp_path):
@@ -177,19 +177,19 @@ def test_advice_keeps_to_its_steps(tmp_path):
 
 
 def test_advice_that_does_not_beat_holding_is_dropped(tmp_path):
-    def ill_advised(study, last, aim, damped, memory):
-        move = rounds.programme(study, last, "as-usual", damped, memory)
+    def ill_advised(world, last, aim, damped, memory):
+        move = rounds.programme(world, last, "as-usual", damped, memory)
         if aim == "profit":
             return rounds.Move(
-                move.number, with_flights(study, study.start, [60, 1, 1]), (), damped, aim
+                move.number, with_flights(world, world.start, [60, 1, 1]), (), damped, aim
             )
         return move
 
-    study = study_of(tmp_path, rivals(), {"goal": "profit"})
-    found = settle(study, RoundSteps(programme=ill_advised))
+    world = world_of(tmp_path, rivals(), {"goal": "profit"})
+    found = settle(world, RoundSteps(programme=ill_advised))
     assert [played.move.aim for played in found.history[-2:]] == ["profit", "hold"]
     assert found.last.move.plan.flights[:3].tolist() == [21, 14, 7]
-    again = settle(replace(study), played=[played.move for played in found.history])
+    again = settle(replace(world), played=[played.move for played in found.history])
     assert again.last.move.number == found.last.move.number
 
 

@@ -6,7 +6,7 @@ import pytest
 
 import airfreq
 from airfreq.demand.assignment import assign
-from support.hubs import study_of
+from support.hubs import world_of
 from support.small_cases import by_route, flown, planned, rivals, write_case
 
 
@@ -49,11 +49,11 @@ def test_passengers_leave_a_dear_market_so_a_lone_airline_has_a_best_fare(tmp_pa
 @pytest.mark.parametrize("elasticity", [0.1, 0.6, 2])
 def test_a_market_has_the_elasticity_that_is_set_and_a_dearer_fare_never_adds(tmp_path, elasticity):
     traffic = [flown("AA", "TPE-FRA", 7, load=0.5, fare=600)]
-    demand = (study := study_of(tmp_path, traffic, {"fares.elasticity": elasticity})).demand
+    demand = (world := world_of(tmp_path, traffic, {"fares.elasticity": elasticity})).demand
     factors = np.array([0.1, 0.5, 1, 1.001, 2, 5])
     wanted = np.array(
         [
-            assign(study.network, demand, replace(study.start, fare=study.start.fare * x)).wanted[0]
+            assign(world.network, demand, replace(world.start, fare=world.start.fare * x)).wanted[0]
             for x in factors
         ]
     )

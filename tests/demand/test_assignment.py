@@ -7,25 +7,25 @@ from hypothesis import strategies as st
 
 from airfreq.demand.assignment import assign, assign_scope
 from airfreq.network.plan import plan_of
-from support.hubs import hub, study_of
+from support.hubs import hub, world_of
 
 
 @pytest.fixture(scope="module")
-def study(tmp_path_factory):
+def world(tmp_path_factory):
     traffic, demand = hub()
-    return study_of(tmp_path_factory.mktemp("hub"), traffic, demand=demand)
+    return world_of(tmp_path_factory.mktemp("hub"), traffic, demand=demand)
 
 
-def shaken(study, seed):
-    rng, start = np.random.default_rng(seed), study.start
+def shaken(world, seed):
+    rng, start = np.random.default_rng(seed), world.start
     mix = np.floor(start.mix * rng.uniform(0, 1.3, start.mix.shape))
-    return plan_of(study.network, mix, start.fare * rng.uniform(0.5, 1.3, len(mix)), start.count)
+    return plan_of(world.network, mix, start.fare * rng.uniform(0.5, 1.3, len(mix)), start.count)
 
 
 @given(st.integers(0, 10_000))
-def test_no_leg_carries_more_than_its_seats_and_passengers_are_conserved(study, seed):
-    network, plan = study.network, shaken(study, seed)
-    assigned, market = assign(network, study.demand, plan), network.itineraries.market
+def test_no_leg_carries_more_than_its_seats_and_passengers_are_conserved(world, seed):
+    network, plan = world.network, shaken(world, seed)
+    assigned, market = assign(network, world.demand, plan), network.itineraries.market
     load = network.whole.seats_taken @ assigned.carried
     assert (load <= network.fullest * plan.seats + 1e-9).all()
     carried, wanted = (np.bincount(market, part) for part in (assigned.carried, assigned.wanted))
@@ -37,20 +37,20 @@ def test_no_leg_carries_more_than_its_seats_and_passengers_are_conserved(study, 
 
 
 @given(st.integers(0, 10_000), st.integers(0, 4))
-def test_a_dearer_fare_never_adds_passengers(study, seed, service):
-    network, plan = study.network, shaken(study, seed)
+def test_a_dearer_fare_never_adds_passengers(world, seed, service):
+    network, plan = world.network, shaken(world, seed)
     dearer = replace(plan, fare=plan.fare * np.where(np.arange(5) == service, 1.2, 1))
     before, after = (
-        network.whole.seats_taken @ assign(network, study.demand, each).carried
+        network.whole.seats_taken @ assign(network, world.demand, each).carried
         for each in (plan, dearer)
     )
     assert after[service] <= before[service] + 1e-3
 
 
-def test_spill_and_recapture_match_passengers_simulated_one_by_one(study):
-    network, sold, rng = study.network, study.network.itineraries, np.random.default_rng(0)
-    plan = replace(study.start, seats=study.start.seats * [0.5, 1, 1, 1, 0.6])
-    demand = replace(study.demand, size=1.3 * study.demand.size)
+def test_spill_and_recapture_match_passengers_simulated_one_by_one(world):
+    network, sold, rng = world.network, world.network.itineraries, np.random.default_rng(0)
+    plan = replace(world.start, seats=world.start.seats * [0.5, 1, 1, 1, 0.6])
+    demand = replace(world.demand, size=1.3 * world.demand.size)
     assigned = assign(network, demand, plan)
     assert (assigned.accepted < 0.95).sum() >= 2
     flown, people = np.zeros(len(sold)), 200_000
@@ -72,11 +72,11 @@ def test_spill_and_recapture_match_passengers_simulated_one_by_one(study):
     )
 
 
-def test_plans_assigned_together_are_assigned_as_alone(study):
-    plans = [shaken(study, seed) for seed in range(3)]
+def test_plans_assigned_together_are_assigned_as_alone(world):
+    plans = [shaken(world, seed) for seed in range(3)]
     parts = (
         np.concatenate([getattr(p, name) for p in plans]) for name in ("flights", "seats", "fare")
     )
-    together = assign_scope(study.network, study.demand, study.network.whole.copies(3), *parts)
-    alone = np.concatenate([assign(study.network, study.demand, plan).carried for plan in plans])
+    together = assign_scope(world.network, world.demand, world.network.whole.copies(3), *parts)
+    alone = np.concatenate([assign(world.network, world.demand, plan).carried for plan in plans])
     assert together.carried == pytest.approx(alone, abs=0.01)

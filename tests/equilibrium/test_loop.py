@@ -9,12 +9,13 @@ import airfreq
 from airfreq.airlines import step
 from airfreq.airlines.accounts import accounts_of
 from airfreq.airlines.as_usual import AsUsual
+from airfreq.airlines.fitting import prepare
+from airfreq.airlines.strategies import usual_strategy
 from airfreq.case.question import ask
 from airfreq.equilibrium import rounds
 from airfreq.equilibrium.certificate import certify
 from airfreq.equilibrium.convergence import relative_change
 from airfreq.equilibrium.loop import RoundSteps, settle
-from airfreq.equilibrium.study import prepare
 from airfreq.network.plan import plan_of
 from airfreq.runs.conclusion import conclude, opening_info
 from support.small_cases import QUICK, aircraft, by_route, flown, planned, rivals, write_case
@@ -23,19 +24,19 @@ GROWTH = {"what_if.demand": 1.25}
 METHODS = pytest.mark.parametrize("method", ["paper", "calibrated"])
 
 
-def study_of(tmp_path, traffic, overrides, **tables):
+def world_of(tmp_path, traffic, overrides, **tables):
     case = airfreq.load_case(write_case(tmp_path, traffic, **tables), QUICK | overrides)
     return prepare(ask(case, "AA", 2019, 2019))
 
 
-def best_gain_by_brute_force(study, last, airline, most):
+def best_gain_by_brute_force(world, last, airline, most):
     """Try every whole plan of one airline, with passengers choosing anew each time."""
-    network, schedule = study.network, last.move.plan
+    network, schedule = world.network, last.move.plan
 
     def objective(mix):
         plan = plan_of(network, mix, schedule.fare, schedule.count)
-        accounts = accounts_of(study, plan)
-        return (accounts.profit - study.usual.implied_cost(study, plan, accounts))[
+        accounts = accounts_of(world, plan)
+        return (accounts.profit - usual_strategy(world).implied_cost(world, plan, accounts))[
             airline.rows
         ].sum()
 
@@ -53,31 +54,31 @@ def small_game(tmp_path):
     traffic = [flown("AA", "TPE-HKG", 3, 220), flown("AA", "TPE-NRT", 3, 180, 0.9)]
     traffic += [flown("BB", "TPE-HKG", 4), flown("BB", "TPE-NRT", 2)]
     fleet = [aircraft("AA", "S", 160, 0.35), aircraft("AA", "L", 280, 0.15)]
-    return study_of(tmp_path, traffic, {"what_if.demand": 1.4, "solver.gap": 0}, fleet=fleet)
+    return world_of(tmp_path, traffic, {"what_if.demand": 1.4, "solver.gap": 0}, fleet=fleet)
 
 
 def test_no_airline_gains_alone_at_the_stop_by_brute_force(tmp_path):
-    study = small_game(tmp_path)
-    found = settle(study)
+    world = small_game(tmp_path)
+    found = settle(world)
     assert found.ending.status == "converged"
-    for airline, most in zip(study.network.airlines, (6, 12), strict=True):
-        assert best_gain_by_brute_force(study, found.last, airline, most) < 1e-6
+    for airline, most in zip(world.network.airlines, (6, 12), strict=True):
+        assert best_gain_by_brute_force(world, found.last, airline, most) < 1e-6
 
 
 def test_the_certificate_finds_the_gain_that_brute_force_finds(tmp_path):
-    study = small_game(tmp_path)
-    start = settle(study).history[0]
-    expected = [best_gain_by_brute_force(study, start, a, 7) for a in study.network.airlines]
+    world = small_game(tmp_path)
+    start = settle(world).history[0]
+    expected = [best_gain_by_brute_force(world, start, a, 7) for a in world.network.airlines]
     assert min(expected) > 0
-    assert certify(study, start, {})[0]["gain_per_week"].tolist() == pytest.approx(expected)
+    assert certify(world, start, {})[0]["gain_per_week"].tolist() == pytest.approx(expected)
 
 
 def test_two_routes_in_one_market_are_planned_for_their_joint_profit(tmp_path):
     traffic = [flown("AA", "TPE-SIN", 7), flown("AA", "TPE-HKG-SIN", 4), flown("BB", "TPE-SIN", 9)]
-    study = study_of(tmp_path, traffic, GROWTH)
-    found = settle(study)
+    world = world_of(tmp_path, traffic, GROWTH)
+    found = settle(world)
     assert found.last.move.plan.flights.sum() > 21
-    assert best_gain_by_brute_force(study, found.last, study.network.airline("AA"), 14) < 1e-6
+    assert best_gain_by_brute_force(world, found.last, world.network.airline("AA"), 14) < 1e-6
 
 
 @pytest.mark.parametrize("parts", list(itertools.product(["paper", "calibrated"], repeat=3)))
@@ -85,10 +86,10 @@ def test_the_parts_combine_freely_and_the_figures_belong_to_the_schedule(tmp_pat
     keys = ["forecast.method", "choice.method", "supply.method"]
     overrides = dict(zip(keys, parts, strict=True)) | GROWTH
     run = planned(write_case(tmp_path, rivals()), overrides)
-    study, plan = study_of(tmp_path, rivals(), overrides), run.plan
+    world, plan = world_of(tmp_path, rivals(), overrides), run.plan
     mix = plan[["flights_per_week"]].to_numpy()
     again = accounts_of(
-        study, plan_of(study.network, mix, plan["fare"].to_numpy(), study.terms.count)
+        world, plan_of(world.network, mix, plan["fare"].to_numpy(), world.terms.count)
     )
     assert run.converged
     assert 1.1 < plan["flights_per_week"].sum() / 73 < 1.4
@@ -109,7 +110,7 @@ def test_without_interaction_one_airline_plans_for_base_shares(tmp_path, method)
     assert (run.info["rounds"], run.headline[:14]) == (1, "No interaction")
 
 
-def flipping(study, last, aim, damped, memory):
+def flipping(world, last, aim, damped, memory):
     """An airline that adds a flight in one round and takes it away in the next."""
     schedule, number = last.move.plan.copy(), last.move.number + 1
     schedule.mix[0, 0] += 1 if number % 2 else -1
@@ -119,9 +120,9 @@ def flipping(study, last, aim, damped, memory):
 @METHODS
 @pytest.mark.parametrize(("inertia", "stop"), [(0, 3), (0.004, 6)])
 def test_a_cycle_that_damping_does_not_end_is_named_with_its_range(tmp_path, method, inertia, stop):
-    study = study_of(tmp_path, rivals(), {"method": method, "loop.inertia": inertia})
+    world = world_of(tmp_path, rivals(), {"method": method, "loop.inertia": inertia})
     run = conclude(
-        study, settle(study, RoundSteps(programme=flipping)), opening_info(study.question)
+        world, settle(world, RoundSteps(programme=flipping)), opening_info(world.question)
     )
     assert (run.status, run.info["cycle_period"], run.info["rounds"]) == ("cycle", 2, stop)
     assert run.headline.startswith("NOT CONVERGED")
@@ -139,25 +140,25 @@ def test_the_round_limit_is_reported_and_the_certificate_shows_what_is_left(tmp_
 def test_an_airline_whose_inputs_stand_is_not_solved_again(tmp_path, monkeypatch):
     solved, respond = [], AsUsual.respond
 
-    def counting(strategy, study, turn):
+    def counting(strategy, world, turn):
         solved.append(turn.airline.code)
-        return respond(strategy, study, turn)
+        return respond(strategy, world, turn)
 
     monkeypatch.setattr(AsUsual, "respond", counting)
-    study = study_of(tmp_path, [*rivals(), flown("DD", "TPE-ICN", 9)], GROWTH)
-    found = settle(study)
+    world = world_of(tmp_path, [*rivals(), flown("DD", "TPE-ICN", 9)], GROWTH)
+    found = settle(world)
     assert found.last.move.number > 1
     assert solved.count("DD") == 2, "once for the plan, and once beside holding"
     forgetful = RoundSteps(programme=lambda *arguments: rounds.programme(*arguments[:-1], {}))
-    assert np.array_equal(settle(study, forgetful).last.move.plan.mix, found.last.move.plan.mix)
+    assert np.array_equal(settle(world, forgetful).last.move.plan.mix, found.last.move.plan.mix)
 
 
 def test_a_damped_paper_airline_changes_only_the_routes_that_lack_seats(tmp_path):
-    study = study_of(tmp_path, rivals(), {"method": "paper", "loop.inertia": 0.5})
-    study = study.with_markets(np.array([1.1, 0.8, 1.0]))
-    start = settle(replace(study)).history[0]
+    world = world_of(tmp_path, rivals(), {"method": "paper", "loop.inertia": 0.5})
+    world = world.under(replace(world.scenario, demand_error=np.array([1.1, 0.8, 1.0])))
+    start = settle(replace(world)).history[0]
     free, damped = (
-        rounds.programme(study, start, "as-usual", d, {}).plan.flights for d in (False, True)
+        rounds.programme(world, start, "as-usual", d, {}).plan.flights for d in (False, True)
     )
     assert (free[:3].tolist(), damped[:3].tolist()) == ([24, 12, 7], [24, 14, 7])
 

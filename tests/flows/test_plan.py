@@ -48,9 +48,9 @@ def test_each_round_is_stored_before_the_next_and_airlines_remember(cli, case, m
 
     seen, programme = [], rounds.programme
 
-    def watched(study, last, aim, damped, memory):
+    def watched(world, last, aim, damped, memory):
         seen.append((pd.read_parquet("run/rounds")["round"].max(), last.move.number, memory))
-        return programme(study, last, aim, damped, memory)
+        return programme(world, last, aim, damped, memory)
 
     monkeypatch.setattr(rounds, "programme", watched)
     cli("plan", case, "--out", "run")

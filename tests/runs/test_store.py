@@ -60,9 +60,9 @@ def test_a_killed_run_resumes_from_its_last_whole_round(case, tmp_path, monkeypa
     assert airfreq.load_run(tmp_path / "run").status == "running"
     recorded, record = [], store.RunFolder.record
 
-    def noting(folder, study, history):
+    def noting(folder, world, history):
         recorded.append(len(history) - 1)
-        record(folder, study, history)
+        record(folder, world, history)
 
     monkeypatch.setattr(store.RunFolder, "record", noting)
     planned(case, GROWTH, method=method, out=tmp_path / "run")

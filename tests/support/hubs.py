@@ -6,8 +6,8 @@ import numpy as np
 
 import airfreq
 from airfreq.airlines.accounts import accounts_of
+from airfreq.airlines.fitting import prepare
 from airfreq.case.question import ask
-from airfreq.equilibrium.study import prepare
 from airfreq.network.plan import plan_of
 from support.small_cases import QUICK, aircraft, flown, write_case
 
@@ -56,27 +56,27 @@ def random_hub(seed):
     return traffic, {"demand": demand, "fleet": fleet}
 
 
-def study_of(folder, traffic, overrides=None, year=2019, **tables):
+def world_of(folder, traffic, overrides=None, year=2019, **tables):
     case = airfreq.load_case(write_case(folder, traffic, **tables), QUICK | (overrides or {}))
     return prepare(ask(case, "AA", 2019, year))
 
 
-def with_flights(study, plan, flights):
+def with_flights(world, plan, flights):
     """`plan` with other flights of the planned airline's first type."""
     mix = plan.mix.copy()
-    mix[study.planned.rows, 0] = flights
-    return plan_of(study.network, mix, plan.fare, plan.count)
+    mix[world.planned.rows, 0] = flights
+    return plan_of(world.network, mix, plan.fare, plan.count)
 
 
-def plans_within_fleet(study, plan, choices):
+def plans_within_fleet(world, plan, choices):
     """Every plan with one of its `choices` of flights on each route of a fleet of one type."""
-    airline = study.planned
-    hours = 2 * study.network.types.block_hours[airline.rows, 0]
-    room = np.nan_to_num(study.terms.count["AA"][0] * airline.hours_per_aircraft[0], nan=np.inf)
+    airline = world.planned
+    hours = 2 * world.network.types.block_hours[airline.rows, 0]
+    room = np.nan_to_num(world.terms.count["AA"][0] * airline.hours_per_aircraft[0], nan=np.inf)
     for flights in itertools.product(*choices):
         if hours @ flights <= room:
-            yield with_flights(study, plan, flights)
+            yield with_flights(world, plan, flights)
 
 
-def contribution(study, plan):
-    return accounts_of(study, plan).contribution[study.planned.rows].sum()
+def contribution(world, plan):
+    return accounts_of(world, plan).contribution[world.planned.rows].sum()

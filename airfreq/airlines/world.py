@@ -1,0 +1,214 @@
+"""A world: the model in one period and one scenario. Airlines play their rounds in it.
+
+A world is cheap to make. It fits nothing, and works out each of its parts when first asked.
+"""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+
+from airfreq.airlines.costs import Costs
+from airfreq.airlines.fares import FareRule
+from airfreq.airlines.model import Model
+from airfreq.airlines.period import Period
+from airfreq.airlines.scenario import Scenario, asked_scenario, base_year_scenario
+from airfreq.arrays import Floats, Ints
+from airfreq.case.question import Question
+from airfreq.case.settings import Settings
+from airfreq.demand.assignment import Assignment, assign
+from airfreq.demand.base_year import base_demand
+from airfreq.demand.market import Demand
+from airfreq.network.fleet import Airline
+from airfreq.network.network import Network
+from airfreq.network.plan import Plan
+from airfreq.network.slots import Slots
+from airfreq.network.what_if import Terms
+
+#: How many plans' assignments a world keeps.
+REMEMBERED = 6
+#: What the planned airline does in a round. Its rivals always go on as usual.
+Aim = Literal["as-usual", "profit", "hold"]
+
+
+@dataclass(frozen=True, eq=False)
+class World:
+    """All that stays the same from round to round."""
+
+    model: Model
+    period: Period
+    scenario: Scenario
+    #: The case's, or the same with less effort for a loop that need only show a direction.
+    settings: Settings
+
+    def under(self, scenario: Scenario) -> "World":
+        """The same model and period in another scenario."""
+        return replace(self, scenario=scenario)
+
+    @property
+    def question(self) -> Question:
+        """What was asked."""
+        return self.model.question
+
+    @property
+    def network(self) -> Network:
+        """The services, markets and itineraries."""
+        return self.model.network
+
+    @property
+    def planned(self) -> Airline:
+        """The airline that the plan is for."""
+        return self.model.planned
+
+    @property
+    def terms(self) -> Terms:
+        """The period's fleets, and its bounds on each route."""
+        return self.period.terms
+
+    @property
+    def slots(self) -> Slots:
+        """The airports' slot limits."""
+        return self.period.slots
+
+    @property
+    def costs(self) -> Costs:
+        """Costs at the base year's prices."""
+        return self.model.costs
+
+    @property
+    def cost_plus(self) -> bool:
+        """Whether airlines price and carry passengers as the paper's do."""
+        return self.settings.method_of("supply") == "paper"
+
+    @property
+    def goal(self) -> Aim | None:
+        """What the plan is for. Neither the paper's method nor an evaluation has a goal."""
+        if self.cost_plus or self.question.schedule is not None:
+            return None
+        asked = self.settings.goal
+        predicts = asked == "as-usual" or (asked == "preset" and self.question.baseline)
+        return "as-usual" if predicts or not self.settings.loop.interaction else "profit"
+
+    @cached_property
+    def growth(self) -> Floats:
+        """By market: its forecast over its size at the start."""
+        markets = self.period.markets
+        return (markets["passengers"] / markets["base_passengers"]).fillna(1.0).to_numpy()
+
+    @cached_property
+    def demand(self) -> Demand:
+        """The model's demand, grown by the forecast, the what-ifs and the scenario's error."""
+        demand = self._base_demand()
+        market = self.network.itineraries.market
+        factor = self.period.markets["factor"].to_numpy()
+        if demand.linear:  # GM(1,N) forecasts at the base year's flights
+            demand = replace(demand, size=demand.size * self.growth[market])
+            pass_through = 1.0
+        else:
+            factor = self.growth * factor
+            pass_through = self.model.estimates.pass_through
+        demand = demand.grown(factor[market], pass_through)
+        if (error := self.scenario.demand_error) is not None:
+            demand = demand.grown(error[market], pass_through)
+        return demand
+
+    def _base_demand(self) -> Demand:
+        demand, markets = self.model.demand, self.model.markets
+        if not self.scenario.values_of_time:
+            return demand
+        tastes = demand.choice.settings.model_copy(update=self.scenario.values_of_time)
+        choice = replace(demand.choice, settings=tastes)
+        return base_demand(
+            self.network,
+            choice,
+            markets["base_passengers"].to_numpy(),
+            markets["elasticity"].to_numpy(),
+        )
+
+    @cached_property
+    def overheads(self) -> Floats:
+        """By airline: a week's overheads at the base year's prices. They follow the forecast."""
+        sold = self.network.itineraries
+        flows = self.model.base_flows + 1e-9
+        grown = np.bincount(sold.airline, flows * self.growth[sold.market])
+        base = np.array([self.costs.overheads[airline.code] for airline in self.network.airlines])
+        return base * (grown / np.bincount(sold.airline, flows))
+
+    @cached_property
+    def variable_cost(self) -> Floats:
+        """What one more flight costs, by service and type."""
+        return self.costs.at_prices(self.costs.variable, self.scenario)
+
+    @cached_property
+    def full_cost(self) -> Floats:
+        """The same with the flight's part of ownership and overheads."""
+        return self.costs.at_prices(self.costs.full, self.scenario)
+
+    @cached_property
+    def fixed_flow(self) -> Floats:
+        """By service: its passengers, if it kept the base year's shares."""
+        return self.network.whole.seats_taken @ (self.model.base_share * self.demand.size)
+
+    @cached_property
+    def fares(self) -> FareRule:
+        """How fares answer to costs and to each other."""
+        network, settings = self.network, self.settings
+        dearer = (network.base_mix * (self.full_cost - self.costs.full)).sum(axis=1)
+        paid = (network.itineraries.fare * network.itineraries.kept)[: len(network.table)]
+        pushed = dearer / (network.base_size * settings.supply.load_factor * paid)
+        pushed *= settings.fares.cost_pass_through
+        factor = self.scenario.fare_factor
+        fixed = network.table["airline"].isin(settings.what_if.fixed_airlines).to_numpy()
+        given = np.where(fixed & np.isnan(factor), 1.0, factor) - 1
+        return FareRule(network, lambda: self.model.rivalry, pushed, given)
+
+    @cached_property
+    def start(self) -> Plan:
+        """The starting schedule in whole flights, at the usual fares."""
+        start = self.period.start
+        return start if self.cost_plus else replace(start, fare=self.fares.usual)
+
+    @property
+    def held(self) -> Ints:
+        """What the planned airline flies if it holds, by route and type."""
+        airline = self.planned
+        if self.goal is None or airline.code in self.settings.what_if.fixed_airlines:
+            return self.start.flown_by(airline)
+        return self.period.held(airline)
+
+    def assigned(self, plan: Plan) -> Assignment:
+        """`assign`, remembered for the last few plans: each airline starts from the same one."""
+        key = b"".join(part.tobytes() for part in (plan.flights, plan.seats, plan.fare))
+        known = self._assignments
+        known[key] = known.pop(key) if key in known else assign(self.network, self.demand, plan)
+        if len(known) > REMEMBERED:
+            del known[next(iter(known))]
+        return known[key]
+
+    @cached_property
+    def _assignments(self) -> dict[bytes, Assignment]:
+        return {}
+
+    def ownership(self, airline: Airline) -> Floats:
+        """What one aircraft of each type costs to keep for a week."""
+        return self.costs.ownership[airline.code] * self.scenario.cost_factor[airline.rows.start]
+
+    def aircraft_needed(self, airline: Airline, mix: Floats | Ints) -> Floats:
+        """The fewest aircraft within the airline's choice that fly `mix` (..., routes, types)."""
+        fewest, most = self.terms.min_count[airline.code], self.terms.max_count[airline.code]
+        hours = (mix * self.network.types.block_hours[airline.cells]).sum(axis=-2)
+        spare = most - self.network.ways * hours / np.maximum(airline.hours_per_aircraft, 1e-9)
+        return most - np.floor(np.minimum(spare + 1e-6, most - fewest)).clip(min=0)
+
+
+def base_world(model: Model) -> World:
+    """The base year, with its own markets, fleets and prices."""
+    network = model.network
+    return World(model, model.base_period, base_year_scenario(network), network.settings)
+
+
+def planned_world(model: Model) -> World:
+    """The period that the question asks about, under its what-ifs."""
+    network = model.network
+    return World(model, model.plan_period, asked_scenario(network), network.settings)
