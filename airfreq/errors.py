@@ -25,3 +25,8 @@ class SolverError(AirfreqError):
 
 class StorageError(AirfreqError):
     """A file could not be written. What was there before is untouched."""
+
+
+def cause_of(error: Exception) -> str:
+    """A failure in words, for work that goes on without what failed."""
+    return str(error) if isinstance(error, AirfreqError) else f"{type(error).__name__}: {error}"

@@ -18,6 +18,7 @@ from airfreq.tasks.batch_summary import backfill_blocks, backfill_headline
 from airfreq.tasks.fan_out import batch_ended, fan_out
 from airfreq.tasks.folders import batch_folder, out_folder
 from airfreq.tasks.ingest import checked
+from airfreq.tasks.names import with_what_ifs
 from airfreq.tasks.tracking import label, stage, tracked, whole
 
 
@@ -47,21 +48,22 @@ def backfill_flow(
         method: Calibrated to the base year, or the paper's cost-plus method.
         actual_markets: Give each market its actual size, to test the supply side alone.
         settings: Changes to the case's settings, each as KEY=VALUE.
-        out: The folder of the backfill. Empty: one under runs/, named after the inputs.
+        out: The folder of the backfill. In a form, a name lies under runs/. Empty: by the inputs.
         overwrite: Plan finished years again.
         workers: The most years to plan at once. Empty: one for each core.
         dask: The address of a Dask scheduler, to use in place of local processes.
         goal: Advise the airline on the most profit, or predict it as it usually plans.
     """
     years = parse_years(base_years)
-    known = checked(case, overrides_of(settings, method=method, goal=goal))
+    overrides = overrides_of(settings, method=method, goal=goal)
+    known = checked(case, overrides)
     ahead = known.settings.horizon_years if horizon is None else horizon
     code = backfill_airline(known, years, airline)
     span = Question(known, code, years[0], years[-1] + ahead)
     title = f"{code} {years[0]}→{years[0] + ahead}"
     if len(years) > 1:
         title += f" to {years[-1]}→{span.plan_year}"
-    label(title, tags_of("backfill", span))
+    label(with_what_ifs(title, overrides), tags_of("backfill", span))
     out = out_folder(out, span, "backfill", years, ahead, actual_markets)
     runner = partial(fan_out, overwrite=overwrite, workers=workers, dask=dask)
     with batch_folder(out, "backfill"):

@@ -14,6 +14,7 @@ from airfreq.runs.run import Run
 from airfreq.tasks import artifacts
 from airfreq.tasks.folders import out_folder
 from airfreq.tasks.ingest import checked
+from airfreq.tasks.names import with_what_ifs
 from airfreq.tasks.tracking import flow_ended, flow_run_id, label, stage, tracked, warn, whole
 
 
@@ -45,7 +46,10 @@ def evaluate_flow(
     """
     overrides = overrides_of(settings, method=method)
     question = ask(checked(case, overrides), airline, base_year, year)
-    label(f"{question.title}: {schedule.name}", tags_of("evaluate", question))
+    label(
+        with_what_ifs(f"{question.title}: {schedule.name}", overrides),
+        tags_of("evaluate", question),
+    )
     question = replace(question, schedule=read_schedule(schedule))
     run = _evaluate(whole(question), out_folder(out, question, "evaluate"), overwrite)
     return flow_ended(run, run.headline)

@@ -15,6 +15,7 @@ from airfreq.tasks.artifacts import outcome
 from airfreq.tasks.folders import out_folder
 from airfreq.tasks.forecast import forecast
 from airfreq.tasks.ingest import checked
+from airfreq.tasks.names import with_what_ifs
 from airfreq.tasks.publish import certify, publish
 from airfreq.tasks.tracking import flow_ended, flow_run_id, label, tracked, whole
 
@@ -48,7 +49,7 @@ def plan_flow(
         method: Calibrated to the base year, or the paper's cost-plus method.
         interaction: Whether demand and rivals respond.
         settings: Other changes to the case, each as KEY=VALUE, such as what_if.fleet.CI.A300=8.
-        out: The folder of the run. Empty: one under runs/, named after the inputs.
+        out: The folder of the run. In a form, a name lies under runs/. Empty: by the inputs.
         overwrite: Replace a finished run in that folder.
         goal: Advise the airline on the most profit, or predict it as it usually plans.
         demand_factor: What if every market is larger or smaller? 1.2 is 20% more passengers.
@@ -71,8 +72,9 @@ def plan_flow(
     question = ask(known, airline, base_year, year)
     if fare_factor is not None:
         fares = {"what_if.airline_fares": {question.airline: fare_factor}}
+        overrides |= fares
         question = ask(with_settings(known, fares), airline, base_year, year)
-    label(question.title, tags_of("plan", question))
+    label(with_what_ifs(question.title, overrides), tags_of("plan", question))
     out = out_folder(out, question)
 
     def worked_out(world: World, folder: RunFolder | None) -> Run:

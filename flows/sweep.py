@@ -15,6 +15,7 @@ from airfreq.tasks.batch_summary import sweep_blocks, sweep_headline
 from airfreq.tasks.fan_out import batch_ended, fan_out
 from airfreq.tasks.folders import batch_folder, out_folder
 from airfreq.tasks.ingest import checked
+from airfreq.tasks.names import with_what_ifs
 from airfreq.tasks.tracking import label, stage, tracked, whole
 
 
@@ -44,17 +45,18 @@ def sweep_flow(
         year: The year to plan. Empty: the base year and the case's horizon.
         method: Calibrated to the base year, or the paper's cost-plus method.
         settings: Changes to the case's settings for every value, each as KEY=VALUE.
-        out: The folder of the sweep. Empty: one under runs/, named after the inputs.
+        out: The folder of the sweep. In a form, a name lies under runs/. Empty: by the inputs.
         overwrite: Plan finished values again.
         workers: The most values to plan at once. Empty: one for each core.
         dask: The address of a Dask scheduler, to use in place of local processes.
         goal: Advise the airline on the most profit, or predict it as it usually plans.
     """
     key, values = parse_vary(vary)
-    known = checked(case, overrides_of(settings, method=method, goal=goal))
+    overrides = overrides_of(settings, method=method, goal=goal)
+    known = checked(case, overrides)
     questions = sweep_questions(known, key, values, airline, base_year, year)
     first = questions[values[0]]
-    label(f"{first.title} by {key}", tags_of("sweep", first))
+    label(with_what_ifs(f"{first.title} by {key}", overrides), tags_of("sweep", first))
     out = out_folder(out, first, "sweep", key, values)
     runner = partial(fan_out, overwrite=overwrite, workers=workers, dask=dask)
     with batch_folder(out, "sweep"):

@@ -13,7 +13,7 @@ from prefect import get_run_logger
 from prefect.task_runners import TaskRunner, ThreadPoolTaskRunner
 
 from airfreq.batching import Item, Outcome, plan_item
-from airfreq.errors import AirfreqError, InputError
+from airfreq.errors import AirfreqError, InputError, cause_of
 from airfreq.processes.children import interruptibly
 from airfreq.processes.workers import Workers
 from airfreq.runs.run import UNSETTLED
@@ -122,10 +122,9 @@ def _cluster(address: str) -> Iterator[TaskRunner[Any]]:
 def _settled(result: Job) -> Outcome:
     try:
         return result()
-    except AirfreqError as error:
-        return Outcome("failed", str(error), error.exit_status)
     except Exception as error:
-        return Outcome("failed", f"{type(error).__name__}: {error}", AirfreqError.exit_status)
+        known = error if isinstance(error, AirfreqError) else AirfreqError
+        return Outcome("failed", cause_of(error), known.exit_status)
 
 
 def _error(message: str, exit_status: int) -> AirfreqError:

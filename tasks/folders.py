@@ -7,7 +7,10 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
+from prefect import runtime
+
 from airfreq.batching import Item
+from airfreq.case.model import Case
 from airfreq.case.question import Question
 from airfreq.errors import InputError
 from airfreq.files import PARTIAL_SUFFIX
@@ -25,17 +28,40 @@ def runs_folder() -> Path:
     return Path(os.environ.get(RUNS_VARIABLE) or "runs").expanduser().absolute()
 
 
+def located(path: Path) -> Path:
+    """A path in full, since workers and people who read the UI have other working directories.
+
+    A deployment's form has no working directory, so a path from it starts at the folder of runs.
+    """
+    path = Path(path).expanduser()
+    if path.is_absolute() or runtime.deployment.id is None:
+        return path.absolute()
+    runs = Path(os.path.normpath(runs_folder()))
+    inside = Path(os.path.normpath(runs / path))
+    if runs not in inside.parents:
+        raise InputError(
+            f"{path} is not inside the folder of runs, {runs}. Give a name, or a full path."
+        )
+    return inside
+
+
 def out_folder(out: Path | None, question: Question, kind: str = "", *asked: object) -> Path:
     """`out`, or a folder under runs/ that only the same question leads to."""
-    if out is None:
-        case = question.case
-        digest = hashlib.sha256(repr([question.fingerprint, *asked]).encode()).hexdigest()
-        name = case.folder.resolve().name if case.folder else case.name
-        parts = [name[:40], kind, question.airline[:12], question.base_year, question.plan_year]
-        slug = re.sub(r"\W+", "-", " ".join(map(str, [*parts, digest[:8]]))).strip("-")
-        out = runs_folder() / slug
-    # Workers, and people who read the path in the UI, have other working directories.
-    return Path(out).expanduser().absolute()
+    if out is not None:
+        return located(out)
+    digest = hashlib.sha256(repr([question.fingerprint, *asked]).encode()).hexdigest()
+    years = (question.base_year, question.plan_year)
+    return named_folder(case_name(question.case), kind, question.airline[:12], *years, digest[:8])
+
+
+def case_name(case: Case) -> str:
+    """How the folders of a case's results begin."""
+    return (case.folder.resolve().name if case.folder else case.name)[:40]
+
+
+def named_folder(*parts: object) -> Path:
+    """The folder under runs/ with these parts in its name."""
+    return runs_folder() / re.sub(r"\W+", "-", " ".join(map(str, parts))).strip("-")
 
 
 @contextmanager

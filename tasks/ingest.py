@@ -7,6 +7,7 @@ from typing import Any
 from airfreq.case.load import RawCase, checked_case, read_case, validate
 from airfreq.case.model import Case
 from airfreq.tasks import artifacts
+from airfreq.tasks.names import READING
 from airfreq.tasks.tracking import label, stage, tell, warn, whole
 from airfreq.tasks.validate import gx_engine
 
@@ -34,5 +35,6 @@ def validate_case(raw: RawCase) -> Case:
 def checked(folder: Path | None, overrides: Mapping[str, Any]) -> Case:
     """The first two tasks of every flow that takes a case."""
     # The name that a run keeps if it fails on its input.
-    label(f"input of {folder.absolute().name if folder else 'the bundled case'}", ["airfreq"])
+    name = folder.absolute().name if folder else "the bundled case"
+    label(READING.format(case=name), ["airfreq"])
     return validate_case(whole(ingest(folder, overrides)))

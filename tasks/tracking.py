@@ -4,6 +4,7 @@ import logging
 from collections.abc import Callable, Iterable
 from functools import wraps
 from typing import Any, ParamSpec, TypeVar, cast
+from uuid import UUID
 
 from prefect import get_client, get_run_logger, task
 from prefect.cache_policies import NO_CACHE
@@ -15,6 +16,7 @@ from prefect.utilities.annotations import opaque
 
 from airfreq.errors import AirfreqError
 from airfreq.tasks.killed import close_killed_runs, mark_crashed, marked_alive
+from airfreq.tasks.names import NOT_CONVERGED, was_typed
 
 P = ParamSpec("P")
 R = TypeVar("R")
@@ -23,6 +25,8 @@ NOT_CONVERGED_STATE = "NotConverged"
 NOT_CONVERGED_TAG = "not-converged"
 #: The command line prints what is logged here.
 PROGRESS = logging.getLogger("airfreq.progress")
+#: The flow runs of this process that came with a name that a person typed.
+_NAMED: set[UUID] = set()
 
 
 def stage(name: str, run_name: str | None = None) -> Callable[[Callable[P, R]], Task[P, R]]:
@@ -55,9 +59,11 @@ def flow_run_id() -> str:
 
 
 def label(name: str | None = None, tags: Iterable[str] = ()) -> None:
-    """Name and tag the flow run, once the case has told what it is for."""
+    """Name and tag the flow run, once the case has told what it is for. A typed name stays."""
     run = _flow_run()
-    run.name, run.tags = name or run.name, sorted({*run.tags, *tags})
+    if name and run.id not in _NAMED:
+        run.name = name
+    run.tags = sorted({*run.tags, *tags})
     with get_client(sync_client=True) as client:
         client.update_flow_run(run.id, name=run.name, tags=run.tags)
 
@@ -82,7 +88,7 @@ def flow_ended(result: R, message: str, *, converged: bool = True, name: str = "
     """As `ended`, and tags a flow run that did not converge."""
     if not converged:
         # The UI colours every completed state green, and hides all but the first tags.
-        label(f"{_flow_run().name}, NOT CONVERGED", [NOT_CONVERGED_TAG])
+        label(_flow_run().name + NOT_CONVERGED, [NOT_CONVERGED_TAG])
     return ended(result, message, converged=converged, name=name)
 
 
@@ -106,6 +112,8 @@ def tracked(function: Callable[P, R]) -> Callable[P, R]:
     @wraps(function)
     def run(*args: P.args, **kwargs: P.kwargs) -> R:
         close_killed_runs()
+        if was_typed(_flow_run().name):
+            _NAMED.add(_flow_run().id)
         with marked_alive(_flow_run().id):
             return explained(function)(*args, **kwargs)
 

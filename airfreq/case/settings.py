@@ -191,6 +191,7 @@ class WhatIf(Section):
 class ScheduleSettings(Section):
     cron: str
     timezone: str
+    inbox: str = ""
 
 
 class ImportSettings(Section):

@@ -33,11 +33,17 @@ __all__ = ["ImportSummary", "import_files"]
 
 
 def import_files(
-    paths: Sequence[Path], out: Path, *, airport: str | None = None, annualise: bool = False
+    paths: Sequence[Path],
+    out: Path,
+    *,
+    airport: str | None = None,
+    annualise: bool = False,
+    same_airports: bool = False,
 ) -> ImportSummary:
     """Add files, folders and zips to the case in `out`, which is made if it does not exist.
 
     `airport` keeps that airport's markets, and `annualise` scales up years with months missing.
+    `same_airports` keeps the markets that earlier imports chose, in place of `airport`.
     Bad input raises InputError, and then nothing is written.
     """
     out = Path(out).expanduser()
@@ -49,7 +55,8 @@ def import_files(
         changes = Changes(target, ledger, airport, annualise)
         changes.notes += add(ledger, named, changes.traffic, changes.demand)
         ledger.start_encoding(pool)
-        _choose_airport(changes, readings)
+        if not same_airports:
+            _choose_airport(changes, readings)
         _name_aircraft(changes, readings)
         updates.update_tables(changes)
         changes.notes += _idle_settings(changes)

@@ -23,6 +23,7 @@ from airfreq.flows.plan import plan_flow
 from airfreq.flows.sweep import sweep_flow
 from airfreq.flows.yearly import yearly_flow
 from airfreq.reports.markdown import escaped
+from airfreq.tasks.names import UPCOMING
 from airfreq.tasks.schedule import cron_schedule, local_year
 
 #: Far enough for any cron line, one for 29 February included.
@@ -109,7 +110,7 @@ async def show_upcoming(
     for run in waiting:
         assert run.expected_start_time
         dates.append(run.expected_start_time)
-        name = f"Yearly plan of {local_year(run.expected_start_time, schedule)}"
+        name = UPCOMING.format(year=local_year(run.expected_start_time, schedule))
         if run.name != name:
             await client.update_flow_run(run.id, name=name)
     return sorted(dates)

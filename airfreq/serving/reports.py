@@ -4,7 +4,7 @@ import socket
 import threading
 import zlib
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path, PurePath
 
 import uvicorn
@@ -42,25 +42,34 @@ def reports_app(runs: Path) -> ASGIApp:
 
 
 @contextmanager
-def report_server(runs: Path) -> Iterator[str]:
+def report_server(runs: Path, case: str) -> Iterator[str]:
     """Serve in a thread, and give the address.
 
-    The port follows from the folder, so that the links of old runs work after a restart.
+    The port follows from the folder and the case. So links work after a restart, in whatever order
+    the cases that share a folder start. The links of release 0.2 have the folder's port alone.
     """
-    try:
-        listener = socket.create_server(("127.0.0.1", PORTS[zlib.crc32(bytes(runs)) % len(PORTS)]))
-    except OSError:
-        listener = socket.create_server(("127.0.0.1", 0))
+    own = _listener(bytes(runs) + case.encode()) or socket.create_server(("127.0.0.1", 0))
+    listeners = [listener for listener in (own, _listener(bytes(runs))) if listener]
     config = uvicorn.Config(
         reports_app(runs), lifespan="off", log_config=None, log_level="critical", ws="none"
     )
     server = uvicorn.Server(config)
-    thread = threading.Thread(target=server.run, args=([listener],), daemon=True)
-    with listener:
-        address = f"http://127.0.0.1:{listener.getsockname()[1]}"
+    thread = threading.Thread(target=server.run, args=(listeners,), daemon=True)
+    with ExitStack() as stack:
+        for listener in listeners:
+            stack.enter_context(listener)
+        address = f"http://127.0.0.1:{own.getsockname()[1]}"
         thread.start()
         try:
             yield address
         finally:
             server.should_exit = server.force_exit = True
             thread.join(timeout=5)
+
+
+def _listener(name: bytes) -> socket.socket | None:
+    """A socket on the port that follows from `name`, unless that is taken."""
+    try:
+        return socket.create_server(("127.0.0.1", PORTS[zlib.crc32(name) % len(PORTS)]))
+    except OSError:
+        return None

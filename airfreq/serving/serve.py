@@ -18,7 +18,7 @@ from prefect.settings import get_current_settings
 
 from airfreq.case.load import load_case
 from airfreq.case.question import ask
-from airfreq.case.read import case_folder
+from airfreq.case.read import BUNDLED, case_folder
 from airfreq.console import say
 from airfreq.errors import AirfreqError, InputError
 from airfreq.files import PARTIAL_SUFFIX
@@ -65,7 +65,7 @@ def serve(case: Path | None, port: int, out: Path | None) -> None:
         say("Starting.", sys.stderr)
         own = None if joined else children.enter_context(temporary_server(_with_ui(port)))
         children.enter_context(direct_unless_proxied(joined or ui))
-        reports = children.enter_context(report_server(runs))
+        reports = children.enter_context(report_server(runs, str(folder or BUNDLED[0])))
         runner = children.enter_context(_runner(reports))
         try:
             assert runner.stdin

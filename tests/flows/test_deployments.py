@@ -109,7 +109,8 @@ def test_a_yearly_run_reads_the_case_afresh_and_says_when_it_is_old(
         (copy / "traffic.csv").write_text("year,origin\n2029,TPE\n")
         with pytest.raises(InputError, match="passengers"):
             yearly_flow(**asked)
-    assert (shown["name"], "old-data" in shown["tags"]) == ("AA 2019→2022", True)
+    assert shown["name"] == "AA 2019→2022, loop.interaction=false"
+    assert "old-data" in shown["tags"]
     assert run.folder.name.startswith("case-yearly-2030-AA-2019-2022-")
     report = (run.folder / "report.html").read_text("utf-8")
     for text in (shown["state"]["message"], artifacts(prefect_api, shown)["plan"]["data"], report):

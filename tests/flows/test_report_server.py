@@ -1,3 +1,5 @@
+import zlib
+
 import httpx
 import pytest
 
@@ -15,7 +17,7 @@ def served(tmp_path_factory):
         (home / name).parent.mkdir(parents=True, exist_ok=True)
         (home / name).write_text(name, "utf-8")
     (home / "runs" / "link").symlink_to(home)
-    with report_server(home / "runs") as address:
+    with report_server(home / "runs", "a") as address:
         yield address
 
 
@@ -38,10 +40,23 @@ def test_a_request_under_another_name_is_refused(served):
     assert get(f"{served}/a/plan.xlsx", Host="other.invalid").status_code == 400
 
 
-def test_a_folder_keeps_its_port_and_a_second_server_takes_another(tmp_path):
+def test_two_cases_keep_their_addresses_in_whatever_order_they_start(tmp_path):
     (tmp_path / "report.html").write_text("here")
-    with report_server(tmp_path) as first, report_server(tmp_path) as second:
+    with report_server(tmp_path, "a") as a, report_server(tmp_path, "b") as b:
+        links = [f"{a}/report.html", f"{b}/report.html"]
+    with report_server(tmp_path, "b"), report_server(tmp_path, "a"):
+        assert [get(link).text for link in links] == ["here", "here"]
+
+
+def test_a_case_that_is_served_twice_takes_another_port(tmp_path):
+    (tmp_path / "report.html").write_text("here")
+    with report_server(tmp_path, "a") as first, report_server(tmp_path, "a") as second:
         assert first != second
-        assert get(f"{first}/report.html").text == get(f"{second}/report.html").text == "here"
-    with report_server(tmp_path) as again:
-        assert again == first
+        assert get(f"{second}/report.html").text == "here"
+
+
+def test_the_links_of_the_last_release_still_work(tmp_path):
+    (tmp_path / "report.html").write_text("here")
+    port = 20_000 + zlib.crc32(bytes(tmp_path)) % 10_000
+    with report_server(tmp_path, "a"):
+        assert get(f"http://127.0.0.1:{port}/report.html").text == "here"
