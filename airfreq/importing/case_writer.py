@@ -20,7 +20,7 @@ from airfreq.case.read import SETTINGS_FILE, RawCase, read_case
 from airfreq.case.schema import TABLES, Schema
 from airfreq.case.settings import Settings
 from airfreq.errors import InputError, StorageError
-from airfreq.files import whole_file
+from airfreq.files import PARTIAL_SUFFIX, whole_file
 from airfreq.importing.edits import shaped
 from airfreq.importing.ledger import FOLDER, Choices, Writers, parquet_bytes
 from airfreq.tables.table import decode, find_header, find_table, read_sheets
@@ -28,6 +28,8 @@ from airfreq.tables.table import decode, find_header, find_table, read_sheets
 #: Where a table goes, as its user saved it, before an import writes it anew.
 ORIGINALS = f"{FOLDER}/originals"
 MOST_CSV_MONTHS = 100_000
+#: How a cell starts that a spreadsheet would run as a formula. An apostrophe marks it as text.
+_FORMULA = r"[=@]|[+-](?:[^\d.]|[\d.]+[^\d.])"
 _COLUMN_ORDER = ["year", "origin", "destination", "airline", "flights", "seats", "passengers"]
 #: Columns that are written even if they are blank, for the user to fill in.
 _ALWAYS = {
@@ -74,11 +76,10 @@ class Target:
                 )
         rows = shaped(table.frame, schema)
         remarks = [column for column in table.given if column not in schema.columns]
-        return (
-            rows.join(self._remarks(schema, remarks).reindex(rows.index, fill_value=""))
-            if remarks
-            else rows
-        )
+        if remarks:
+            rows = rows.join(self._remarks(schema, remarks).reindex(rows.index, fill_value=""))
+        texts = (column for column in rows if rows[column].dtype == "str")
+        return rows.assign(**{column: _unmarked(rows[column]) for column in texts})
 
     def checked(self, name: str) -> pd.DataFrame:
         """A table that the import itself relies on, so must keep its rules."""
@@ -111,7 +112,16 @@ def locked(folder: Path) -> Iterator[None]:
             stack.enter_context(FileLock(lock))
         except OSError as error:
             raise StorageError(f"Cannot write to {folder}: {error.strerror}.") from error
+        _remove_leftovers(folder)
         yield
+
+
+def _remove_leftovers(case: Path) -> None:
+    """Delete the scratch files of an import that was killed. Under the lock, none is in use."""
+    for folder in (case, case / FOLDER, case / ORIGINALS):
+        for scratch in folder.glob(f".*.[0-9]*{PARTIAL_SUFFIX}"):
+            with suppress(OSError):
+                scratch.unlink()
 
 
 def _remove_unused(lock: Path, made: Sequence[Path]) -> None:
@@ -183,11 +193,19 @@ def _cells(column: pd.Series) -> pa.Array:
     texts = pa.array(column, from_pandas=True).cast(pa.string()).fill_null("")
     if pd.api.types.is_numeric_dtype(column):
         return texts
-    special = pc.match_substring_regex(texts, '[",\r\n]')
-    if not pc.any(special).as_py():
+    if not pc.any(pc.match_substring_regex(texts.unique(), '^[=@+-]|[",\r\n]')).as_py():
         return texts
+    texts = pc.replace_substring_regex(texts, f"^({_FORMULA})", r"'\1")
+    special = pc.match_substring_regex(texts, '[",\r\n]')
     quoted = pc.binary_join_element_wise('"', pc.replace_substring(texts, '"', '""'), '"', "")
     return pc.if_else(special, quoted, texts)
+
+
+def _unmarked(texts: pd.Series) -> pd.Series:
+    """Text without the apostrophe that keeps a spreadsheet from running it."""
+    if not texts.str.startswith("'").any():
+        return texts
+    return texts.str.replace(f"^'({_FORMULA})", r"\1", regex=True)
 
 
 def label_writers(target: Target, labels: Mapping[str, str], choices: Choices) -> Writers:
