@@ -1,15 +1,17 @@
 """The files behind the paths that a user names: folders walked, and zips and gzips opened."""
 
 import gzip
-import io
+import re
+import shutil
+import tempfile
 import zipfile
 import zlib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path, PurePosixPath
-from typing import IO, Any
+from typing import IO, Any, TypeVar
 
 from airfreq.errors import InputError
 from airfreq.tables.limits import (
@@ -20,11 +22,17 @@ from airfreq.tables.limits import (
     check_bytes,
 )
 
+File = TypeVar("File")
+
 _GZIP = b"\x1f\x8b"
 MAX_NESTING = 4
 MAX_FILES = 10_000
 #: Every xlsx or ods workbook is a zip with one of these in it.
 _WORKBOOK_PARTS = {"[Content_Types].xml", "mimetype", "content.xml"}
+#: The endings of a name that tell a table's format, and how it is packed.
+_ENDINGS = re.compile(r"(?i)(?:\.(parquet|csv|tsv|asc|txt))?(?:\.zip|\.gz)*$")
+#: Of one table in several formats, these are read first.
+_QUICKEST = ("parquet", "csv")
 _DAMAGE = (
     gzip.BadGzipFile,
     zipfile.BadZipFile,
@@ -42,6 +50,7 @@ class Download:
     name: str
     size: int
     opener: Callable[[], AbstractContextManager[Any]]
+    packed: bool = True
 
     @contextmanager
     def open(self) -> Iterator[IO[bytes]]:
@@ -55,6 +64,17 @@ class Download:
         except OSError as error:
             raise InputError(f"{self.name}: cannot be read: {error.strerror or error}.") from None
 
+    @contextmanager
+    def seekable(self) -> Iterator[IO[bytes]]:
+        """The file for reading in any order. Seeking in a zip starts over, so that is copied."""
+        if not self.packed:
+            with self.open() as stream:
+                yield stream
+            return
+        with self.open() as stream, tempfile.TemporaryFile() as copy:
+            shutil.copyfileobj(stream, copy)
+            yield copy
+
     def start(self, size: int = 65_536) -> bytes:
         with self.open() as stream:
             return stream.read(size)
@@ -62,6 +82,18 @@ class Download:
     def content(self) -> bytes:
         check_bytes(self.size, self.name, MAX_TABLE_BYTES)
         return self.start(self.size)
+
+    @property
+    def table(self) -> str:
+        """Its name without the format: `a/b` for both `a/b.parquet` and `a/b.csv.zip/b.csv`."""
+        path = PurePosixPath(self.name)
+        stem = _stem(path.name)
+        return "/".join([*(part for part in path.parts[:-1] if _stem(part) != stem), stem])
+
+    @property
+    def format(self) -> str:
+        """The format that its name states; blank for a workbook or any other file."""
+        return _format(self.name)
 
     @property
     def is_system_file(self) -> bool:
@@ -87,13 +119,35 @@ def downloads(path: Path, skip: Callable[[Path], bool]) -> Iterator[Download]:
         if file.is_file() and not hidden and not skip(file):
             found.append(file)
             _check_count(len(found), str(path))
-    for file in sorted(found):
+    for file in _in_order(found, Path.as_posix):
         name = PurePosixPath(path.resolve().name, file.relative_to(path).as_posix())
         yield from _unpacked(_on_disk(file, str(name)))
 
 
+def _stem(name: str) -> str:
+    return _ENDINGS.sub("", name)
+
+
+def _format(name: str) -> str:
+    endings = _ENDINGS.search(name)
+    return (endings[1] or "").lower() if endings else ""
+
+
+def _in_order(files: Iterable[File], name: Callable[[File], str]) -> list[File]:
+    """Files by name, except that the formats of one table come together, the quickest first."""
+
+    def slowness(file: File) -> int:
+        kind = _format(name(file))
+        return _QUICKEST.index(kind) if kind in _QUICKEST else len(_QUICKEST)
+
+    tables: dict[str, list[File]] = {}
+    for file in sorted(files, key=lambda file: name(file).split("/")):
+        tables.setdefault(_stem(name(file)), []).append(file)
+    return [file for formats in tables.values() for file in sorted(formats, key=slowness)]
+
+
 def _on_disk(path: Path, name: str) -> Download:
-    return Download(name, path.stat().st_size, lambda: path.open("rb"))
+    return Download(name, path.stat().st_size, lambda: path.open("rb"), packed=False)
 
 
 def _check_count(count: int, name: str) -> None:
@@ -120,16 +174,13 @@ def _members(download: Download, depth: int) -> Iterator[Download]:
     if download.start(2) == _GZIP:
         yield from _members(_gunzipped(download), depth + 1)
         return
-    # Seeking in a compressed stream starts it over, so an inner zip is read into memory.
-    with (
-        download.open() as stream,
-        zipfile.ZipFile(io.BytesIO(download.content()) if depth else stream) as archive,
-    ):
+    check_bytes(download.size, download.name, MAX_UNPACKED_BYTES)
+    with download.seekable() as stream, zipfile.ZipFile(stream) as archive:
         if _WORKBOOK_PARTS.intersection(archive.namelist()):
             yield download
             return
         check_archive(archive, download.name)
-        for member in sorted(archive.infolist(), key=lambda member: member.filename):
+        for member in _in_order(archive.infolist(), lambda member: member.filename):
             if member.flag_bits & 1:
                 raise InputError(f"{download.name}: the zip has a password. Unpack it first.")
             if not member.is_dir():

@@ -24,7 +24,7 @@ from airfreq.importing.case_writer import (
 from airfreq.importing.downloads import downloads
 from airfreq.importing.ledger import FOLDER, Writers, add, read_ledger
 from airfreq.importing.reading import OWN, PUBLISHERS, Reading
-from airfreq.importing.recognise import UnrecognisedError, read_download
+from airfreq.importing.recognise import Formats, UnrecognisedError
 from airfreq.importing.summary import ImportSummary, Named, next_step, span
 from airfreq.importing.updates import Changes
 from airfreq.notes import listed
@@ -84,9 +84,10 @@ def _read_all(paths: Sequence[Path], target: Target) -> list[Named]:
         if target.holds(path):
             raise InputError(f"{path}: this is part of the case already. Name another --out.")
         found, refusals = [], []
+        formats = Formats(settings)
         for download in downloads(path, target.holds):
             try:
-                found += [(download.name, reading) for reading in read_download(download, settings)]
+                found += [(download.name, reading) for reading in formats.read_once(download)]
             except UnrecognisedError as error:
                 if download.name == path.name:
                     raise

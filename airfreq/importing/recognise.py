@@ -3,7 +3,7 @@
 import hashlib
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import PurePosixPath
 
@@ -27,7 +27,7 @@ from airfreq.importing.publishers import (
 )
 from airfreq.importing.publishers.transtats import read_clean, read_resaved
 from airfreq.importing.reading import Reading
-from airfreq.importing.streaming import first_rows
+from airfreq.importing.streaming import LARGE_BYTES, first_rows
 from airfreq.importing.suggestions import suggested_lines
 from airfreq.notes import listed
 from airfreq.tables.table import Sheet, find_header, read_sheets
@@ -45,6 +45,10 @@ _NEAR_MISSES = {
     ("itin_fare",): "a DB1B ticket table. Fares by market are in DB1BMarket",
     ("itin_id", "total_amount"): "a DB1C ticket table. Fares by market are in DB1C Market",
     ("itin_id", "fare_class"): "a DB1B coupon table. Fares by market are in DB1BMarket",
+    ("citymarketid_1", "passengers"): (
+        "a part of the Consumer Airfare Report, whose passengers are a day's. Download it with "
+        "Year, quarter, city1, city2 and fare"
+    ),
     ("unique_carrier", "dest", "passengers"): (
         "a T-100 table without DepPerformed. Download T-100 Segment, not Market, and tick it"
     ),
@@ -53,6 +57,30 @@ _NEAR_MISSES = {
 
 class UnrecognisedError(InputError):
     """A file that is none of the tables that can be imported."""
+
+
+@dataclass
+class Formats:
+    """Reads the files of one folder or zip, and of a table in several formats only the first."""
+
+    settings: ImportSettings
+    #: The first file that was read of each table, with its kind, rows and passengers.
+    _first: dict[str, tuple[Download, list[tuple[str, int, int]]]] = field(default_factory=dict)
+
+    def read_once(self, download: Download) -> list[Reading]:
+        """A large file is taken for a copy by its name, and a small one if its sums agree too."""
+        first, first_sums = self._first.get(download.table, (download, []))
+        namesake = all([first.format, download.format]) and first.format != download.format
+        if not (namesake and download.size > LARGE_BYTES):
+            readings = read_download(download, self.settings)
+            sums = [(reading.kind, reading.rows, round(reading.held)) for reading in readings]
+            counted = any(reading.held for reading in readings)
+            if counted:
+                self._first.setdefault(download.table, (download, sums))
+            if not (namesake and sums == first_sums):
+                return readings
+        note = f"Skipped, as it is {first.name} again. If it holds other rows, import it by itself."
+        return [Reading("another format", notes=[note])]
 
 
 def read_download(download: Download, settings: ImportSettings) -> list[Reading]:

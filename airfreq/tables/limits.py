@@ -6,8 +6,8 @@ from pathlib import Path
 from airfreq.errors import InputError
 
 MIB = 2**20
-#: The contents of one zip archive.
-MAX_UNPACKED_BYTES = 4096 * MIB
+#: The contents of one zip archive. A month of DB1C holds 23 million rows twice over as text.
+MAX_UNPACKED_BYTES = 32_768 * MIB
 #: A table that is held in memory whole, as a case's tables and all workbooks are; unpacked.
 MAX_TABLE_BYTES = 256 * MIB
 #: The rows, columns and cells of such a table.

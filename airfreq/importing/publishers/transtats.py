@@ -2,8 +2,6 @@
 
 import csv
 import re
-import shutil
-import tempfile
 from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
@@ -70,15 +68,16 @@ def read_clean(download: Download, layout: Layout) -> Reading | None:
     if download.start(4) == b"PAR1":
         return _read_parquet(download, layout)
     line = re.split(rb"[\r\n]", download.start().removeprefix(b"\xef\xbb\xbf"))[0]
-    if not re.fullmatch(rb'[\w",]+', line):
+    if not re.fullmatch(rb'[\w",|]+', line):
         return None
-    header = next(csv.reader([line.decode()]))
+    separator = "|" if b"|" in line else ","
+    header = next(csv.reader([line.decode()], delimiter=separator))
     columns = layout.columns(header)
     if not columns or any(header.count(cell) > 1 for cell in columns.values()):
         return None
     _require(layout, columns, download.name)
     try:
-        return layout.read(_pieces(download, layout, header, columns))
+        return layout.read(_pieces(download, layout, header, columns, separator))
     except (pa.ArrowInvalid, _NotCleanError) as error:
         if download.size <= MAX_TABLE_BYTES:
             return None
@@ -89,12 +88,9 @@ def read_clean(download: Download, layout: Layout) -> Reading | None:
 
 
 def _read_parquet(download: Download, layout: Layout) -> Reading | None:
-    # Parquet is read from its end, and seeking in a zip starts it over.
-    with tempfile.TemporaryFile() as copy:
-        with download.open() as stream:
-            shutil.copyfileobj(stream, copy)
+    with download.seekable() as stream:
         try:
-            file = pq.ParquetFile(copy)
+            file = pq.ParquetFile(stream)
             if not (columns := layout.columns(file.schema_arrow.names)):
                 return None
             _require(layout, columns, download.name)
@@ -159,7 +155,11 @@ def _require(layout: Layout, columns: Mapping[str, str], file: str) -> None:
 
 
 def _pieces(
-    download: Download, layout: Layout, header: list[str], columns: Mapping[str, str]
+    download: Download,
+    layout: Layout,
+    header: list[str],
+    columns: Mapping[str, str],
+    separator: str,
 ) -> Iterator[pd.DataFrame]:
     text = pa.dictionary(pa.int32(), pa.string())
     types = {cell: text if name in layout.texts else pa.float64() for name, cell in columns.items()}
@@ -167,6 +167,7 @@ def _pieces(
         include_columns=list(types), column_types=types, null_values=[""]
     )
     options = arrow_csv.ReadOptions(column_names=header, block_size=4 * MIB)
+    parting = arrow_csv.ParseOptions(delimiter=separator)
     buffer = memoryview(pa.allocate_buffer(min(download.size, PIECE_BYTES) + MIB)).cast("B")
 
     def parse(stream: Any) -> pa.Table | None:
@@ -174,7 +175,7 @@ def _pieces(
         rest = stream.readline(MIB)
         buffer[size : size + len(rest)] = rest
         piece = pa.BufferReader(pa.py_buffer(buffer[: size + len(rest)]))
-        return arrow_csv.read_csv(piece, options, convert_options=convert) if size else None
+        return arrow_csv.read_csv(piece, options, parting, convert) if size else None
 
     count = 0
     # The next piece is parsed while the caller works on this one.
