@@ -25,6 +25,12 @@ _ASIDE = re.compile(
     r"(?i)%|factor|freight|cargo|mail|rpk|ask|last|prev|change|share|rank|run ?date|\bno\b|\bid\b"
     r"|equip|\btype\b|\bytd\b|year.to.date|cumul"
 )
+#: Headers of numbers that count nothing: IDs and codes, seat-miles and other products, and money.
+_NO_COUNT = re.compile(
+    r"(?i)\b(\w*(?<!pa)(?<!val)id|code|cd|key|ref|seq|nr|num|wac|fips|zip|group|index"
+    r"|(flight|flt) number|[ar][spt][mk]s?|\w*(miles?|kms?|kilomet\w+)|gcd|distance"
+    r"|revenue(?! pa)|cost|yield|time|lat\w*|lon|longitude)\b"
+)
 #: The passengers for each flight, and for each seat, that make a column likely to hold those.
 _RATIOS = {"flights": (8, 600), "seats": (0.5, 1)}
 
@@ -70,13 +76,20 @@ def suggested_lines(sheets: Sequence[Sheet], settings: ImportSettings) -> list[s
     for header, cells in free().items():
         names = (column_meant(word, COLUMNS, ALIASES)[0] for word in re.findall(r"[^\W_]+", header))
         numeric = _most(readings, cells)
-        guess([name for name in names if name in PERIODS or (name in NUMBERS) == numeric], header)
+        fitting = [name for name in names if name in PERIODS or (name in NUMBERS) == numeric]
+        guess([name for name in fitting if name not in NUMBERS or _may_count(header)], header)
     for header, cells in free().items():
         guess(_by_look(cells), header)
     if "route" not in found:
         for header in free(numeric=False):
             guess(["origin", "destination"], header)
-    _guess_amounts(found, columns, free(numeric=True))
+    labels = [cells for cells in columns.values() if not _most(readings, cells)]
+    counts = {
+        header: cells
+        for header, cells in free(numeric=True).items()
+        if _may_count(header) and not _are_ids(cells, labels)
+    }
+    _guess_amounts(found, columns, counts)
     needed = ["passengers"]
     needed += ["origin", "destination"] * ("route" not in found)
     needed += ["date"] * found.keys().isdisjoint(PERIODS)
@@ -90,6 +103,26 @@ def suggested_lines(sheets: Sequence[Sheet], settings: ImportSettings) -> list[s
         ),
         *([] if "passengers_out" in given or settings.both_directions else _DIRECTIONS),
     ]
+
+
+def _may_count(header: str) -> bool:
+    words = re.findall(r"[^\W\d_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header))
+    return not _NO_COUNT.search(" ".join(words))
+
+
+def _are_ids(cells: Sequence[str], labels: Sequence[Sequence[str]]) -> bool:
+    """Whether numbers have leading zeros, run on by one, or go one to one with repeated labels."""
+    if not all(cell.isdecimal() for cell in cells):
+        return False
+    padded = any(cell.startswith("0") and int(cell) for cell in cells)
+    serial = len(cells) > 2 and set(np.diff([float(cell) for cell in cells])) == {1}
+    distinct = len(set(cells))
+    named = 2 < distinct < len(cells) and any(
+        len(texts) == len(cells)
+        and len(set(zip(texts, cells, strict=True))) == len(set(texts)) == distinct
+        for texts in labels
+    )
+    return padded or serial or named
 
 
 def _is_heading(cell: str) -> bool:
