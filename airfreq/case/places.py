@@ -75,6 +75,11 @@ def is_placed(text: str) -> bool:
     return current_code(text) in _known_places().index
 
 
+def is_airport(code: str) -> bool:
+    """Whether an IATA code is an airport's, and not only a city's."""
+    return bool((_library()["code"] == code).any())
+
+
 def miles_apart(first: pd.Series, second: pd.Series, airports: pd.DataFrame) -> Floats:
     """The great-circle miles between two columns of codes; NaN where either is unknown."""
     places = locate([*first.unique(), *second.unique()], airports)[_COLUMNS[:2]]

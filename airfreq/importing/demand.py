@@ -15,8 +15,9 @@ from airfreq.importing.brands import NO_AIRLINE
 from airfreq.importing.edits import shaped
 from airfreq.importing.ledger import Ledger
 from airfreq.importing.names import Names
-from airfreq.importing.overlaps import among
+from airfreq.importing.overlaps import BY_CITY_TOO, among, city_repeats
 from airfreq.importing.publishers import airfare
+from airfreq.importing.us_cities import shared_cities
 
 SURVEY, REPORT = "survey", "airfare"
 PUBLISHERS = {SURVEY: "BTS ticket survey", REPORT: "DOT Consumer Airfare Report"}
@@ -129,6 +130,9 @@ def _sources(
             unknown |= lacking
         balance.leave_out("unknown names", rows.loc[unknown, "journeys"].sum())
         rows = rows[~unknown]
+        twice = city_repeats(rows, rows["by_city"], shared_cities(), ["year"], "journeys")
+        balance.leave_out(BY_CITY_TOO, rows.loc[twice, "journeys"].sum())
+        rows = rows[~twice]
         rows = rows.assign(
             month=3 * rows["quarter"] - 2, months=3, airline="", published=rows["journeys"]
         )

@@ -163,6 +163,8 @@ def add(
     for _, reading in named:
         for reason, passengers in reading.lost.items():
             (traffic if reading.source else demand).leave_out(reason, passengers)
+        for reason, passengers in reading.gained.items():
+            traffic.add(reason, passengers)
     for source in PUBLISHERS:
         notes += _add_traffic(ledger, source, named, traffic)
     for _, reading in named:

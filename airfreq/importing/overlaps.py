@@ -1,6 +1,6 @@
 """Figures that were imported twice: which of them stands."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 import pandas as pd
@@ -15,6 +15,7 @@ from airfreq.tables.frames import firsts, group_ids
 from airfreq.tables.periods import DATE
 
 REPEATED, REPLACED = "given twice", "replaced by a later file's figures"
+BY_CITY_TOO = "given both for a city and for its airports"
 #: A file that repeats more than this share of a period's rows is a new edition of all of it.
 REISSUED = 0.9
 
@@ -128,6 +129,26 @@ def in_one_grain(
             )
     balance.leave_out("given both for a period and for its parts", passengers[~keep].sum())
     return rows if keep.all() else rows[keep], notes
+
+
+def city_repeats(
+    rows: pd.DataFrame,
+    by_city: pd.Series,
+    cities: Mapping[str, str],
+    keys: Sequence[str],
+    amount: str,
+) -> np.ndarray:
+    """Where a pair of cities is given both whole and by airport, mark one of the two as a repeat.
+
+    `cities` has each airport's city. The airports stand, unless they lack over a tenth of the
+    city's `amount`, as they do when some are missing.
+    """
+    ends = {end: rows[end].map(cities).fillna(rows[end]).astype("str") for end in ROUTE[:2]}
+    pair = group_ids(alphabetical(rows[list(keys)].assign(**ends)), [*keys, *ends])
+    whole, size = by_city.to_numpy(bool), rows[amount].to_numpy(na_value=0.0)
+    both = (_count(pair, whole) > 0) & (_count(pair, ~whole) > 0)
+    short = np.bincount(pair, size * ~whole) < (1 - SAME_TRAFFIC) * np.bincount(pair, size * whole)
+    return both[pair] & (whole != short[pair])
 
 
 def two_code_notes(routes: pd.DataFrame) -> list[str]:

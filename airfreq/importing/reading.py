@@ -55,12 +55,14 @@ class Reading:
     #: Rows, and their passengers, by the reason for which they were left out.
     left_out: Counter[str] = field(default_factory=Counter)
     lost: dict[str, float] = field(default_factory=lambda: defaultdict(float))
+    #: Passengers that the stored rows have beyond the file's count, by reason.
+    gained: dict[str, float] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
 
     @property
     def passengers(self) -> float:
         """The passengers of the rows that were used."""
-        return self.held - sum(self.lost.values())
+        return self.held - sum(self.lost.values()) + sum(self.gained.values())
 
     def sift(self, rows: int, faults: Mapping[str, Any], passengers: Any = None) -> np.ndarray:
         """Count `rows` more rows, each under its first fault. Return a mask of the faultless."""

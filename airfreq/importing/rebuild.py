@@ -14,8 +14,8 @@ from airfreq.case.layouts.coverage import (
     with_periods_settled,
     years_covered,
 )
-from airfreq.case.markets import AMOUNTS, ROUTE, oriented
-from airfreq.case.places import current_code, is_placed
+from airfreq.case.markets import AMOUNTS, MARKET, ROUTE, oriented
+from airfreq.case.places import city_codes, current_code, is_airport, is_placed
 from airfreq.case.renames import Renamer, place_codes
 from airfreq.case.schema import FLEET, TRAFFIC
 from airfreq.errors import InputError
@@ -27,7 +27,14 @@ from airfreq.importing.flown import MEANS, Flown, joined, summed_up
 from airfreq.importing.ledger import Ledger
 from airfreq.importing.monthly import monthly_rows
 from airfreq.importing.names import Names, under_one_code
-from airfreq.importing.overlaps import in_one_grain, newest_traffic, two_code_notes
+from airfreq.importing.overlaps import (
+    BY_CITY_TOO,
+    among,
+    city_repeats,
+    in_one_grain,
+    newest_traffic,
+    two_code_notes,
+)
 from airfreq.importing.reading import (
     ANAC,
     EUROSTAT,
@@ -37,8 +44,9 @@ from airfreq.importing.reading import (
     TAIWAN,
     published_passengers,
 )
+from airfreq.importing.unpublished import unpublished_months
 from airfreq.notes import listed
-from airfreq.tables.frames import firsts, group_ids
+from airfreq.tables.frames import firsts, group_ids, stacked
 
 DECIMALS = {"flights": 2, "seats": 2, "passengers": 2, "fare": 2, "miles": 1, "block_hours": 2}
 _WHOLE, _SCALED, _LEFT_OUT = range(3)
@@ -58,6 +66,8 @@ class Rebuilt:
     left_out: list[Year] = field(default_factory=list)
     #: Whether some months are shares of a quarter.
     spread: bool = False
+    #: Whether some passengers were not published, and are estimated.
+    filled: bool = False
     notes: list[str] = field(default_factory=list)
 
 
@@ -92,7 +102,10 @@ def rebuild(
         periods = ledger.periods(source) if source in (T100, TAIWAN) else rows
         years += years_covered(source, periods)
         result.spread |= bool(rows["months"].isin([3, 6]).any())
-        flown, notes = summed_up(spread_over_months(rows), source)
+        months = spread_over_months(rows)
+        if source == EUROSTAT:
+            months = _with_unpublished(months, spelled[source], balance, result)
+        flown, notes = summed_up(months, source)
         result.notes += notes
         parts.append(
             fleet.with_type_names(flown, ledger.choices.aircraft_names) if source == T100 else flown
@@ -112,6 +125,9 @@ def rebuild(
     routes = _with_standing(flown, years, ledger, result)
     routes = _oriented(routes, like, ledger, first_given=list(stored) != [T100])
     flown = replace(flown, routes=routes)
+    if OWN in stored and len(stored) > 1:
+        flown = _cities_once(flown, balance)
+        routes = flown.routes
     result.monthly, notes = monthly_rows(
         flown.only(_best(routes, routes["yearly"])), years, ledger.choices.annualised
     )
@@ -147,7 +163,18 @@ def _counted_once(
         rows = rows[~unknown]
     rows, notes = in_one_grain(rows, source, balance)
     result.notes += notes
-    return _with_gaps_filled(rows, balance, result) if source == OWN else rows
+    return _with_gaps_filled(rows, balance, result) if rows["passengers"].hasnans else rows
+
+
+def _with_unpublished(
+    months: pd.DataFrame, stored: pd.DataFrame, balance: Balance, result: Rebuilt
+) -> pd.DataFrame:
+    """The rows that have passengers, and estimates for the months that are not published."""
+    gaps = unpublished_months(months, spread_over_months(stored[stored["months"].isin([3, 6])]))
+    balance.add("estimated for months that are not published", gaps.estimates["passengers"].sum())
+    result.filled |= bool(len(gaps.estimates))
+    result.notes += gaps.notes
+    return stacked([gaps.estimates, months[months["passengers"] > 0]])
 
 
 def _with_gaps_filled(rows: pd.DataFrame, balance: Balance, result: Rebuilt) -> pd.DataFrame:
@@ -162,6 +189,7 @@ def _with_gaps_filled(rows: pd.DataFrame, balance: Balance, result: Rebuilt) -> 
         return rows
     filled = np.where(gaps, flights * carried / np.where(gaps, flown, 1), passengers)
     balance.add("estimated for flights whose passengers are blank", filled[gaps].sum())
+    result.filled = True
     routes = listed(dict.fromkeys(map("-".join, rows.loc[gaps, ROUTE[:2]].to_numpy())))
     result.notes.append(
         "Passengers are blank in part of a year, and are estimated from the flights at the "
@@ -211,6 +239,21 @@ def _at_airports(flown: Flown, ledger: Ledger, balance: Balance) -> Flown:
         keep &= (routes["source"] != source) | routes[ROUTE[:2]].isin(airports).any(axis=1)
     balance.leave_out("markets of other airports", routes.loc[~keep, "published"].sum())
     return flown.only(keep)
+
+
+def _cities_once(flown: Flown, balance: Balance) -> Flown:
+    """Count once the traffic that the user gives by city, and a publisher by airport."""
+    routes = flown.routes
+    cities = city_codes(place_codes([routes]))
+    # A city whose code is also that of an airport, as IST is, is taken for the airport.
+    wholes = {city for city in cities.values() if not is_airport(city)}
+    by_city = routes[MARKET].isin([p for p in cities if current_code(p) in wholes]).any(axis=1)
+    own = routes["source"] == OWN
+    best = routes[_best(routes, (routes["standing"] == _LEFT_OUT) | (own != by_city))]
+    repeats = city_repeats(best, by_city[best.index], cities, ["year", "airline"], "passengers")
+    twice = among(routes, best[repeats], ["year", *ROUTE])
+    balance.leave_out(BY_CITY_TOO, routes.loc[twice, "published"].sum())
+    return flown.only(~twice)
 
 
 def _check_airport(routes: pd.DataFrame, airport: str, sources: Collection[str]) -> None:
@@ -298,7 +341,7 @@ def _yearly(routes: pd.DataFrame, balance: Balance, result: Rebuilt) -> pd.DataF
     balance.add(WAY_BACK, -routes.loc[~blank, "way_back"].sum())
     balance.add(SCALED_UP, (routes["passengers"] * (routes["scale"] - 1)).sum())
     routes = routes.assign(**{name: routes[name] * routes["scale"] for name in AMOUNTS})
-    # These two count passengers from boarding to landing, and seats leg by leg.
+    # Without those on board, these two count passengers to where they land, and seats by leg.
     overfull = routes["source"].isin([ANAC, EUROSTAT]) & (routes["passengers"] > routes["seats"])
     if overfull.any():
         result.notes.append(

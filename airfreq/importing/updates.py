@@ -134,6 +134,8 @@ def _update_traffic(changes: Changes, built: Rebuilt, now: pd.DataFrame, theirs:
     sources = [source for source in PUBLISHERS if source in changes.ledger.tables]
     publishers = " and ".join(PUBLISHERS[source] for source in sources)
     published = f"published: {publishers}" if OWN not in sources else ""
+    if built.filled:
+        published = f"estimated: {publishers}, with passengers that are not given filled in"
     label = published if len(built.traffic) else ""
     if built.scaled:
         years = listed(sorted({year.year for year in built.scaled}))

@@ -29,10 +29,10 @@ def test_anacs_hours_do_not_make_decimals_of_grouped_passengers(desk):
 
 def test_eurostats_measures_and_periods_count_once(desk):
     rows = eurostat_rows(
-        {"PAS_CRD": 2000, "PAS_BRD": 2100, "PAS_CRD_DEP": 900, "CAF_PAS": 20, "ST_PAS": 3000}
+        {"PAS_BRD": 2000, "PAS_CRD": 1900, "PAS_BRD_DEP": 900, "CAF_PAS": 20, "ST_PAS": 3000}
     )
-    rows += eurostat_rows({"PAS_CRD": 6000, "CAF_PAS": 60}, ["2023-Q1"])
-    rows += eurostat_rows({"PAS_CRD": 24_000, "CAF_PAS": 240}, ["2023"])
+    rows += eurostat_rows({"PAS_BRD": 6000, "CAF_PAS": 60}, ["2023-Q1"])
+    rows += eurostat_rows({"PAS_BRD": 24_000, "CAF_PAS": 240}, ["2023"])
     desk.imports(rows + eurostat_rows({"PAS_CRD": 50}, pair="IT_LIRF_ZZ_ZZZZ"))
     assert desk.figures("origin", "destination", "flights", "seats", "passengers") == [
         ("FCO", "MAD", 120, 18_000, 12_000)
@@ -121,7 +121,8 @@ def test_the_real_anac_file_balances_with_its_own_total(desk, real_data):
     rows = rows[(rows["GRUPO DE VOO"] == "REGULAR") & (rows["DECOLAGENS"] > 0)]
     rows = rows[rows["AEROPORTO DE ORIGEM (SIGLA)"] != rows["AEROPORTO DE DESTINO (SIGLA)"]]
     case = load_case(desk.case)
-    assert 2 * case.monthly["passengers"].sum() == rows["PASSAGEIROS PAGOS"].sum()
+    on_board = (rows["RPK"] / rows["ASK"] * rows["ASSENTOS"]).sum()
+    assert 2 * case.monthly["passengers"].sum() == pytest.approx(on_board, rel=1e-4)
     assert case.traffic["passengers"].sum() == pytest.approx(
         case.monthly["passengers"].sum() * 365 / 120
     )

@@ -6,36 +6,37 @@ Tables 1 and 6 are by city, and table 1a is by airport. Each counts both directi
 import calendar
 from collections.abc import Callable
 from dataclasses import replace
-from functools import cache
 
 import numpy as np
 import pandas as pd
 
-from airfreq.case.code_tables import code_table
 from airfreq.case.columns import each_text
 from airfreq.case.directions import alphabetical
+from airfreq.case.markets import MARKET
 from airfreq.case.places import plain_code
 from airfreq.case.schema import AIRPORTS
 from airfreq.errors import InputError
 from airfreq.importing.edits import shaped
 from airfreq.importing.reading import Reading
+from airfreq.importing.us_cities import place_of, shared_cities
 from airfreq.notes import listed
 from airfreq.tables.periods import read_dates, with_year
 from airfreq.tables.table import Sheet, find_header, find_table
 
-_MARKS = ["year", "quarter", "city1", "city2", "passengers", "fare"]
+_FIGURES = ["year", "quarter", "passengers", "fare"]
+_CITIES = ["city1", "city2"]
 _AIRPORTS = ["airport_1", "airport_2"]
 
 
 def read_report(sheet: Sheet) -> Reading | None:
     """Each market's passengers in each quarter. None if the sheet is another table."""
-    if find_header(sheet, _MARKS)[1] < len(_MARKS):
+    layouts = ([*_FIGURES, *_CITIES], [*_FIGURES, *_AIRPORTS])
+    if not any(find_header(sheet, headers)[1] == len(headers) for headers in layouts):
         return None
-    table = replace(
-        find_table(sheet, _MARKS + _AIRPORTS), numeric=("passengers", "fare"), small=("fare",)
-    )
+    table = find_table(sheet, [*_FIGURES, *_CITIES, *_AIRPORTS])
+    table = replace(table, numeric=("passengers", "fare"), small=("fare",))
     cells = table.cells
-    ends = _AIRPORTS if set(_AIRPORTS) <= set(cells) else ["city1", "city2"]
+    ends = _AIRPORTS if set(_AIRPORTS) <= set(cells) else _CITIES
     texts = [
         with_year(year, quarter, quarter=True)
         for year, quarter in zip(cells["year"], cells["quarter"], strict=True)
@@ -88,25 +89,8 @@ def with_places(
 
     def place(name: str) -> str:
         code = mapped("airport", name)
-        known = _cities().get(name.removesuffix(" (METROPOLITAN AREA)"), ("", []))[0]
-        return code if code.isalnum() else known
+        return code if code.isalnum() else place_of(name)
 
-    cities = [
-        (code, city) for city, codes in _cities().values() if len(codes) > 1 for code in codes
-    ]
-    airports = shaped(pd.DataFrame(cities, columns=["code", "city"]), AIRPORTS)
-    return rows.assign(
-        **{end: each_text(rows[end], place) for end in ("origin", "destination")}
-    ), airports
-
-
-@cache
-def _cities() -> dict[str, tuple[str, list[str]]]:
-    """The place and the airports of each name."""
-    return {
-        name.upper(): (
-            name.upper().split(",")[0].split("/")[0] if " " in codes else codes,
-            codes.split(),
-        )
-        for name, codes in code_table("us-cities.csv")
-    }
+    airports = shaped(pd.DataFrame(shared_cities().items(), columns=["code", "city"]), AIRPORTS)
+    places = {end: each_text(rows[end], place) for end in MARKET}
+    return rows.assign(**places, by_city=rows["origin"].str.contains(",")), airports

@@ -1,4 +1,8 @@
-"""Brazil's ANAC, Dados Estatísticos: flights by month, airline and direction."""
+"""Brazil's ANAC, Dados Estatísticos: flights by month, airline and direction.
+
+Its passengers are counted from where they board a flight to where they leave it, so those who stay
+on at a stop are on neither leg. Its flights, seats, distance and RPK are counted leg by leg.
+"""
 
 from dataclasses import replace
 
@@ -30,12 +34,14 @@ NUMBERS = {
     "seats": "assentos",
     "kilometres": "distancia_voada_km",
     "block_hours": "horas_voadas",
+    "rpk": "rpk",
+    "ask": "ask",
 }
 _REQUIRED = ("year", "month", "airline", "origin", "destination", "passengers", "flights")
 
 
 def read_statistics(sheet: Sheet, large: Download | None = None) -> Reading | None:
-    """Scheduled flights and their paying passengers. None if the sheet is another table.
+    """Scheduled flights and the paying passengers on board. None if the sheet is another table.
 
     The sheet may be just the start of a `large` file.
     """
@@ -57,23 +63,42 @@ def read_statistics(sheet: Sheet, large: Download | None = None) -> Reading | No
                 f"{sheet.file}: negative {headers[name].upper()} in row {listed(bad)}."
             )
     reading = Reading("ANAC", source=ANAC)
+    on_board = _on_board(rows)
     faults = {
         "unscheduled and non-revenue flights": rows.get("group", "REGULAR") != "REGULAR",
         "no airline or airport": (rows[["airline", "origin", "destination"]] == "").any(axis=1),
         "flights back to the same airport": rows["origin"] == rows["destination"],
         "through passengers of flights with stops, who have no departures": ~(rows["flights"] > 0),
-        "freighters": ~(rows["passengers"] > 0) & ~(rows.get("seats", rows["passengers"]) > 0),
+        "freighters": ~(on_board > 0) & ~(rows.get("seats", on_board) > 0),
     }
     rows = rows[reading.sift(len(rows), faults, rows["passengers"])]
     periods = each_text(rows["year"] + "|" + rows["month"], lambda t: with_year(*t.split("|", 1)))
     periods.name = "MES"
-    rows = rows.assign(**read_dates(periods, sheet.file), passengers=rows["passengers"].fillna(0))
+    through = on_board[rows.index].sum() - rows["passengers"].sum()
+    reading.gained["through passengers, on each leg that they fly, by RPK"] = through
+    rows = rows.assign(**read_dates(periods, sheet.file), passengers=on_board[rows.index])
     if "kilometres" in rows:
         rows["miles"] = rows["kilometres"] / rows["flights"] / KILOMETRES_PER_MILE
     reading.traffic = traffic_rows(len(rows), **rows, file=sheet.name)
     if "group" not in texts:
         reading.notes.append("It has no GRUPO DE VOO, so charters count as scheduled flights.")
+    if "rpk" not in rows or rows.columns.intersection(["kilometres", "ask"]).empty:
+        reading.notes.append(
+            "It lacks RPK or DISTÂNCIA VOADA (KM), so legs lack the passengers who fly through a "
+            "stop, and may look too empty."
+        )
     return reading
+
+
+def _on_board(rows: pd.DataFrame) -> pd.Series:
+    """RPK over the leg's length, which is kilometres / flights or ASK / seats. Else as counted."""
+    given = rows.reindex(columns=list(NUMBERS))
+    positive = given.where(given > 0)
+    length = (positive["kilometres"] / positive["flights"]).fillna(
+        positive["ask"] / positive["seats"]
+    )
+    counted = given["passengers"].mask(given["passengers"].isna() & (given["rpk"] == 0), 0.0)
+    return (positive["rpk"] / length).round().fillna(counted)
 
 
 def _numbers(table: Table, header: str) -> pd.Series:

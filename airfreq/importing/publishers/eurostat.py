@@ -21,11 +21,15 @@ from airfreq.tables.periods import DATE, read_dates
 from airfreq.tables.table import HEADER_ROWS, Sheet, Table, find_header, find_table, rows_under
 
 #: The measures of each amount, the preferred first. Each is a total, or ends in _DEP or _ARR.
-MEASURES = {"passengers": ["PAS_CRD", "PAS_BRD"], "flights": ["CAF_PAS"], "seats": ["ST_PAS"]}
+#: Flights, seats and passengers on board (BRD) are a leg's. Those carried (CRD) are counted from
+#: where they board a flight to where they leave it.
+MEASURES = {"passengers": ["PAS_BRD", "PAS_CRD"], "flights": ["CAF_PAS"], "seats": ["ST_PAS"]}
 _PAIR = r"^(?P<part>[A-Z]{2})_(?P<origin>[A-Z0-9]{4})_[A-Z0-9]{2}_(?P<destination>[A-Z0-9]{4})"
 #: An unknown airport, or the other airports of a country.
 _UNSPECIFIED = r"ZZZZ|..99|..00"
 _LONG = ["tra_meas", "airp_pr", "time_period", "obs_value"]
+#: Flags follow a figure, or the colon of one that is not published: `728 bp`, `: @C`.
+_FLAGS = r"^(:|.*\d)\s*(?:[a-z]+|[a-z]*\s*@[A-Za-z]+)$"
 
 
 def read_routes(sheet: Sheet, large: Download | None = None) -> Reading | None:
@@ -37,6 +41,8 @@ def read_routes(sheet: Sheet, large: Download | None = None) -> Reading | None:
     if table is None:
         return None
     cells = table.cells
+    values = cells["obs_value"].str.replace(_FLAGS, r"\1", regex=True)
+    table = replace(table, cells=cells.assign(obs_value=values))
     places, codes = pd.factorize(cells["airp_pr"])
     pairs = codes.str.upper().str.extract(_PAIR).take(places).set_axis(cells.index)
     if len(bad := cells.index[pairs["part"].isna()].unique()):
@@ -45,8 +51,8 @@ def read_routes(sheet: Sheet, large: Download | None = None) -> Reading | None:
             "Download the table with codes, or with codes and labels."
         )
     figures = pairs.assign(
-        **read_dates(cells["time_period"], sheet.file)[list(DATE)],
-        measure=each_text(cells["tra_meas"], lambda text: text.upper().partition(":")[0]),
+        **read_dates(each_text(cells["time_period"], _code), sheet.file)[list(DATE)],
+        measure=each_text(cells["tra_meas"], _code),
         value=table.numbers("obs_value"),
     ).dropna(subset="value")
     if len(bad := figures.index[figures["value"] < 0].unique()):
@@ -59,25 +65,36 @@ def read_routes(sheet: Sheet, large: Download | None = None) -> Reading | None:
             f"{sheet.file}, rows {listed(bad)}: different figures for the same route and period."
         )
     wide = figures.pivot(index=keys, columns="measure", values="value")
-    if not wide.columns.str.startswith(tuple(MEASURES["passengers"])).any():
+    if not (wide.filter(regex=f"^({'|'.join(MEASURES['passengers'])})") > 0).any(axis=None):
         raise InputError(
-            f"{sheet.file}: it has no passengers. Download it with the measure PAS_CRD or PAS_BRD."
+            f"{sheet.file}: it has no passengers. Download it with the measure PAS_BRD or PAS_CRD."
         )
     rows = pd.DataFrame(
         {name: _both_directions(wide, codes) for name, codes in MEASURES.items()}
     ).reset_index()
     reading = Reading("Eurostat avia_par", source=EUROSTAT)
+    on_board = _both_directions(wide, ["PAS_BRD"]).notna().to_numpy()
+    by_leg = on_board.any() and rows["flights"].notna().any()
     faults = {
-        "no passengers": ~(rows["passengers"] > 0),
+        "passengers not published": rows["passengers"].isna(),
+        "through passengers of flights with stops, who are on board of their legs": by_leg
+        & ~on_board
+        & ~(rows["flights"] > 0),
         "unspecified airports": rows["origin"].str.fullmatch(_UNSPECIFIED)
         | rows["destination"].str.fullmatch(_UNSPECIFIED),
         "flights back to the same airport": rows["origin"] == rows["destination"],
         "domestic routes as their other airport reports them": _second_reports(rows),
     }
     rows = rows[reading.sift(len(rows), faults, rows["passengers"])]
-    rows = both_ways(rows.assign(flights=rows["flights"].where(rows["flights"] > 0)))
+    # A published 0 is kept, as it alone says that nobody flew.
+    flights = rows["flights"].mask((rows["flights"] == 0) & (rows["passengers"] > 0))
+    rows = both_ways(rows.assign(flights=flights))
     reading.traffic = traffic_rows(len(rows), **rows, file=sheet.name)
     reading.notes.append("It names no airlines, so each market is planned as one carrier.")
+    if not on_board.any():
+        reading.notes.append(
+            "It has no PAS_BRD, so legs lack the passengers who fly through a stop."
+        )
     totals = [code for codes in MEASURES.values() for code in codes if code in wide]
     if not totals and len({measure[-3:] for measure in wide}) == 1:
         reading.notes.append(
@@ -87,7 +104,14 @@ def read_routes(sheet: Sheet, large: Download | None = None) -> Reading | None:
 
 
 def _table(sheet: Sheet, large: Download | None) -> Table | None:
-    """The columns of `_LONG`, from either layout."""
+    """The columns of `_LONG`, from either layout. A header may be written `code: label`."""
+    top = [
+        [_code(cell) for cell in row]
+        if any(cell.lower().startswith("airp_pr:") for cell in row)
+        else row
+        for row in sheet.rows[:HEADER_ROWS]
+    ]
+    sheet = replace(sheet, rows=[*top, *sheet.rows[HEADER_ROWS:]])
     if find_header(sheet, _LONG)[1] == len(_LONG):
         table = large_table(large, sheet, _LONG) if large else find_table(sheet, _LONG)
         return replace(table, large=("obs_value",))
@@ -101,6 +125,11 @@ def _table(sheet: Sheet, large: Download | None) -> Table | None:
             cells = pd.concat(_unpacked(grid, header, packed[0] + 1) for grid in grids)
             return Table(sheet.file, cells, sheet.separator, sheet.exact, large=("obs_value",))
     return None
+
+
+def _code(text: str) -> str:
+    """`PAS_BRD` for `PAS_BRD: Passengers on board`. A time of day is no label."""
+    return re.split(r":(?!\d\d\b)", text)[0].strip().upper()
 
 
 def _unpacked(grid: pd.DataFrame, header: list[str], first: int) -> pd.DataFrame:
@@ -117,12 +146,11 @@ def _unpacked(grid: pd.DataFrame, header: list[str], first: int) -> pd.DataFrame
 
 
 def _both_directions(wide: pd.DataFrame, codes: list[str]) -> pd.Series:
-    """A total, or else departures and arrivals, or else twice the one that was downloaded."""
+    """A total, or else departures and arrivals, or else twice the one that is given."""
     total = pd.Series(np.nan, index=wide.index)
     for code in codes:
         ways = wide[wide.columns.intersection([f"{code}_DEP", f"{code}_ARR"])]
-        summed = ways.sum(axis=1, min_count=1) * (2 if ways.shape[1] == 1 else 1)
-        total = total.fillna(wide.get(code, np.nan)).fillna(summed)
+        total = total.fillna(wide.get(code, np.nan)).fillna(2 * ways.astype(float).mean(axis=1))
     return total
 
 

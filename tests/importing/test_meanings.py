@@ -1,0 +1,271 @@
+"""Downloads whose sums are easily given the wrong meaning: unknown, on board, or given twice."""
+
+import shutil
+import zipfile
+
+import pandas as pd
+import pytest
+
+import airfreq
+from airfreq.errors import InputError
+from airfreq.importing import downloads, recognise
+from airfreq.importing.importer import import_files
+from airfreq.importing.us_cities import place_of
+from airfreq.network.starting import starting_routes
+from support import ROOT
+from support.downloads import DB1C_TICKETS, anac_rows, eurostat_rows, fare_report, segments, zipped
+
+FAULTS = ROOT / "tests/fixtures/faults"
+RIGA = "PL_EPWA_LV_EVRA"
+
+
+def months(year, numbers=range(1, 13)):
+    return [f"{year}-{month:02}" for month in numbers]
+
+
+def riga(passengers, periods):
+    return eurostat_rows({"PAS_BRD": passengers}, periods, RIGA)
+
+
+def beside_a_whole_route(desk, rows, periods):
+    desk.imports(eurostat_rows({"PAS_BRD": 9000}, periods, "PL_EPWA_DE_EDDF") + rows)
+    return desk.table().query("origin == 'RIX' or destination == 'RIX'")["passengers"].tolist()
+
+
+def starting_passengers(desk, year):
+    routes = starting_routes(airfreq.load_case(desk.case), year).routes
+    return routes.set_index("destination")["passengers"]
+
+
+def test_months_that_eurostat_does_not_publish_close_no_route(desk):
+    desk.imports(FAULTS / "eurostat-unlisted-months")
+    assert desk.figures("flights", "seats", "passengers")[-1] == (360, 27_000, 20_400)
+    assert airfreq.load_case(desk.case).settings.labels["traffic"].startswith("estimated")
+    assert starting_passengers(desk, 2025)["RIX"] == pytest.approx(20_400, rel=0.02)
+
+
+@pytest.mark.parametrize(
+    ("rows", "expected"),
+    [
+        pytest.param(riga(200, months(2025, range(1, 7))), [1200], id="by its mean"),
+        pytest.param(riga(200, months(2025, [1, 2, *range(5, 13)])), [1200], id="in the middle"),
+        pytest.param(
+            riga(200, months(2024, range(1, 7)))
+            + riga(600, months(2024, range(7, 13)))
+            + riga(300, months(2025, range(1, 7))),
+            [2400, 3600],
+            id="by the year before",
+        ),
+        pytest.param(riga(200, months(2025, range(4, 11))), [700], id="a summer route"),
+        pytest.param(
+            riga(200, months(2024, range(1, 7)) + months(2025, range(1, 7))),
+            [600, 600],
+            id="the same break each year",
+        ),
+        pytest.param(
+            riga(200, months(2025, range(1, 7))) + riga(0, months(2025, range(7, 13))),
+            [600],
+            id="a published zero",
+        ),
+        pytest.param(
+            riga(200, months(2025, range(1, 7))) + riga(20, ["2025-07"]),
+            [610],
+            id="closed within a month",
+        ),
+        pytest.param(
+            riga(200, months(2025, range(1, 12))) + riga(400, ["2025-Q4"]),
+            [1100],
+            id="a quarter that leaves nothing",
+        ),
+    ],
+)
+def test_a_missing_month_is_estimated_unless_something_says_that_nobody_flew(desk, rows, expected):
+    assert beside_a_whole_route(desk, rows, months(2024) + months(2025)) == expected
+
+
+@pytest.mark.parametrize(("year", "december"), [(1200, []), (3000, [150])])
+def test_missing_months_share_what_their_year_leaves_over(desk, year, december):
+    rows = riga(200, months(2025, range(1, 7))) + riga(year, ["2025"])
+    assert beside_a_whole_route(desk, rows, months(2025)) == [year / 2]
+    last = desk.table("monthly").query("destination == 'RIX' and month == 12")
+    assert last["passengers"].tolist() == december
+
+
+def test_a_route_that_the_latest_months_do_not_list_goes_on(desk):
+    beside_a_whole_route(desk, riga(200, months(2024)), months(2024) + months(2025, range(1, 7)))
+    assert starting_passengers(desk, 2024)["RIX"] == pytest.approx(1200, rel=0.02)
+
+
+def test_a_route_that_has_closed_is_not_carried_into_the_next_year(desk):
+    rows = riga(200, months(2024, range(1, 7))) + riga(1200, ["2024"])
+    beside_a_whole_route(desk, rows, months(2024) + months(2025, range(1, 7)))
+    assert starting_passengers(desk, 2024)["RIX"] == 0
+
+
+def test_the_other_countrys_figures_stand_before_an_estimate(desk):
+    latvia = eurostat_rows({"PAS_BRD": 150}, months(2025), "LV_EVRA_PL_EPWA")
+    rows = riga(200, months(2025, range(1, 7))) + latvia
+    assert beside_a_whole_route(desk, rows, months(2025)) == [900]
+
+
+def test_a_file_in_which_nobody_flew_is_refused(desk):
+    with pytest.raises(InputError):
+        desk.imports(riga(0, months(2025)))
+
+
+def test_a_direction_that_is_not_published_is_not_empty(desk):
+    desk.imports(
+        eurostat_rows({"PAS_BRD_DEP": 100, "PAS_BRD_ARR": 100}, ["2023"])
+        + eurostat_rows({"PAS_BRD_DEP": 120, "PAS_BRD_ARR": ":"}, ["2024"])
+    )
+    assert desk.figures("passengers") == [(100,), (120,)]
+
+
+@pytest.mark.parametrize(
+    ("rows", "blank", "options"),
+    [(anac_rows(), "PASSAGEIROS PAGOS", {"delimiter": ";"}), (segments(), "PASSENGERS", {})],
+)
+def test_flights_whose_passengers_are_blank_did_not_fly_empty(desk, rows, blank, options):
+    desk.imports(desk.save([rows[0] | {blank: ""}, *rows[1:]], **options))
+    assert desk.figures("passengers") == [(18_000,)]
+
+
+@pytest.mark.parametrize("name", ["eurostat-confidential", "eurostat-labels-both"])
+def test_eurostats_flags_and_labels_are_read(desk, name):
+    desk.imports(FAULTS / name)
+    assert set(desk.figures("flights", "passengers")) == {(364, 52_000)}
+
+
+@pytest.mark.parametrize("without", [[], ["ASK"], ["DISTÂNCIA VOADA (KM)"]])
+def test_anacs_through_passengers_are_on_both_legs(desk, without):
+    rows = pd.read_csv(FAULTS / "anac-through/anac.csv", sep=";", dtype="str").fillna("")
+    desk.imports(desk.save(rows.to_dict("records"), without=without, delimiter=";"))
+    assert desk.figures("passengers") == [(54_000,), (43_200,)]
+
+
+def test_eurostats_through_passengers_count_on_their_legs_only(desk):
+    leg = eurostat_rows({"PAS_BRD": 300, "PAS_CRD": 200, "CAF_PAS": 2}, ["2023"])
+    desk.imports(leg + eurostat_rows({"PAS_CRD": 100}, ["2023"], "IT_LIRF_PT_LPPT"))
+    assert desk.figures("destination", "passengers") == [("MAD", 150)]
+
+
+@pytest.mark.parametrize("files", [["table1a", "table6"], ["table6", "table1a"]])
+def test_journeys_by_city_and_by_airport_count_once(desk, files):
+    for name in ["traffic", *files]:
+        desk.imports(FAULTS / f"airfare-city-and-airport/{name}.csv")
+    assert desk.table("demand")["passengers"].sum() == 1_825_000
+
+
+@pytest.mark.parametrize(
+    ("city", "airport", "daily", "place"),
+    [("Boise, ID", "BOI", 200, "BOI"), ("Chicago, IL", "MDW", 50, "CHICAGO")],
+)
+def test_a_city_stands_where_its_airports_are_not_all_given(desk, city, airport, daily, place):
+    by_city = fare_report(city2=city)
+    ends = {"airport_1": "DEN", "airport_2": airport, "passengers": daily}
+    desk.imports(by_city, [row | ends for row in by_city])
+    assert desk.figures("origin", "passengers", name="demand") == [(place, 36_500)]
+
+
+@pytest.mark.parametrize(
+    ("own", "expected"), [(18_500, ("JFK", 18_000)), (40_000, ("NYC", 40_000))]
+)
+def test_traffic_by_city_and_by_airport_counts_once(desk, own, expected):
+    row = {"year": 2023, "origin": "DEN", "destination": "NYC", "airline": "UA", "passengers": own}
+    desk.imports(segments(dest="JFK"), [row])
+    assert desk.figures("destination", "passengers") == [expected]
+
+
+def test_the_airfare_reports_small_cities_are_placed(desk):
+    desk.imports(FAULTS / "airfare-small-cities")
+    assert {"DLH", "ABI"} <= set(desk.table("demand")[["origin", "destination"]].stack())
+
+
+@pytest.mark.parametrize(
+    ("city", "place"),
+    [
+        ("Champaign/Urbana, IL", "CMI"),
+        ("St. George, UT", "SGU"),
+        ("Rochester, MN", "RST"),
+        ("Rochester, NY", "ROC"),
+        ("Atlanta, GA (Metropolitan Area)", "ATL"),
+        ("Killeen, TX", "GRK"),
+        ("Dallas/Fort Worth, TX", "DALLAS"),
+        ("Duluth, GA", ""),
+    ],
+)
+def test_a_city_is_placed_within_its_state(city, place):
+    assert place_of(city) == place
+
+
+def test_every_city_of_the_real_airfare_report_is_placed(real_data):
+    with zipfile.ZipFile(real_data / "official/dot/consumer-airfare-table1.zip") as archive:
+        rows = pd.read_csv(archive.open("database.csv"))
+    assert all(map(place_of, {*rows["city1"], *rows["city2"]}))
+
+
+def test_of_one_table_in_two_formats_one_is_read(desk):
+    summary = import_files([FAULTS / "db1c-large-twin"], desk.case)
+    assert summary.files["rows"].tolist() == [1_200_000, 0]
+
+
+def test_formats_that_are_zipped_again_may_be_over_the_limit_of_a_table(desk, monkeypatch):
+    rows = pd.DataFrame(DB1C_TICKETS)
+    members = {
+        "m.asc.zip": zipped({"m.asc": rows.to_csv(index=False, sep="|")}),
+        "m.csv.zip": zipped({"m.csv": rows.to_csv(index=False)}),
+    }
+    monkeypatch.setattr(downloads, "MAX_TABLE_BYTES", 10)
+    monkeypatch.setattr(recognise, "LARGE_BYTES", 10)
+    for names in (["m.asc.zip"], list(members)):
+        (desk.folder / "a.zip").write_bytes(zipped({name: members[name] for name in names}))
+        assert import_files([desk.folder / "a.zip"], desk.case).files["rows"].sum() == 3
+
+
+@pytest.mark.parametrize(("other", "rows"), [({}, 24), ({"dest": "LAX", "passengers": 9}, 48)])
+def test_a_small_namesake_is_skipped_only_if_it_has_the_same_sums(desk, other, rows):
+    folder = desk.folder / "downloads"
+    folder.mkdir()
+    pd.DataFrame(segments()).to_csv(folder / "a.csv", index=False)
+    pd.DataFrame(segments(**other)).to_parquet(folder / "a.parquet")
+    assert import_files([folder], desk.case).files["rows"].sum() == rows
+
+
+@pytest.mark.parametrize(
+    ("header", "cells"),
+    [
+        ("citymarketid_1", [30100, 30977, 31703, 34000]),
+        ("OriginAirportID", [10397, 13930, 12478, 14747]),
+        ("Flight Number", [1204, 877, 3120, 45]),
+        ("Equipment Code", [320, 738, 321, 789]),
+        ("ASMs", [9_000_000, 7_500_000, 810_000, 640_000]),
+        ("Available seats km", [9_000_000, 7_500_000, 810_000, 640_000]),
+        ("Seat miles", [9_000_000, 7_500_000, 810_000, 640_000]),
+        ("Satz", [5001, 5002, 5003, 5004]),
+        ("Ort", [30100, 30977, 31703, 30100]),
+    ],
+)
+def test_no_id_code_or_product_is_suggested_as_a_count(desk, header, cells):
+    places = ["LAX", "SFO", "OAK", "LAX"]
+    rows = [["Year", "From", "To", header]]
+    rows += [[2025, "BOI", place, cell] for place, cell in zip(places, cells, strict=True)]
+    with pytest.raises(InputError) as refusal:
+        desk.imports(rows)
+    assert str(refusal.value).splitlines()[2:-1] == ['passengers = "?"']
+
+
+def test_formulas_are_written_as_text_and_stay_the_same_rows(desk):
+    for _ in range(2):
+        desk.imports(FAULTS / "csv-formula")
+        cells = desk.figures("airline", "aircraft")
+        assert cells == [("'=1+1", "'=2+2"), ("'@SUM(1)", "A330"), ('\'=HYPERLINK("X")', "A330")]
+    assert not (desk.case / "imported/originals").exists()
+
+
+def test_an_import_removes_what_a_killed_one_left(desk):
+    desk.imports(segments())
+    left = [desk.case / ".traffic.csv.41.partial", desk.case / "imported/.t100.parquet.41.partial"]
+    for path in [*left, desk.case / "notes.partial"]:
+        shutil.copy(desk.case / "traffic.csv", path)
+    desk.imports(segments())
+    assert list(desk.case.rglob("*.partial")) == [desk.case / "notes.partial"]
