@@ -48,12 +48,14 @@ def current_code(text: str) -> str:
 
 
 def iata_code(text: str) -> str:
-    """The IATA code for an ICAO code or a city's English name; else `text` itself."""
+    """The IATA code for an ICAO code, or a city's or airport's name; else `text` itself."""
     if len(text) <= 3:
         return text
     code = _icao_codes().get(text, text)
     # LIMA is a city before it is the ICAO code of an airfield with no IATA code.
-    return code if code != text else _city_names().get(_plain(text), text)
+    if code != text:
+        return code
+    return _city_names().get(_plain(text)) or _airport_named(text) or text
 
 
 def short_names(places: Collection[str]) -> dict[str, str]:
@@ -61,6 +63,24 @@ def short_names(places: Collection[str]) -> dict[str, str]:
     if 2 * sum(len(place) > 4 for place in places) <= len(places):
         return {}
     return {p: _city_names()[p] for p in places if len(p) == 3 and p in _listed_cities()}
+
+
+def namesakes(places: Collection[str]) -> dict[str, str]:
+    """The code of a name such as Newcastle, if its less usual airport is nearer to `places`."""
+    found = {}
+    spelled = {_plain(place): place for place in places if len(place) > 4}
+    for name, code in code_table("city-names.csv") if spelled else []:
+        place = spelled.get(_plain(name))
+        if place and code != (usual := iata_code(place)):
+            known = _known_places()[_COLUMNS[:2]]
+            others = known.reindex([current_code(other) for other in places if other != place])
+            to_this, to_usual = (
+                np.nansum(great_circle_miles(*known.loc[end], *others.to_numpy().T))
+                for end in (code, usual)
+            )
+            if to_this < to_usual:
+                found[place] = code
+    return found
 
 
 def city_codes(places: Iterable[str]) -> dict[str, str]:
@@ -186,9 +206,57 @@ def _city_names() -> dict[str, str]:
     return names | _listed_cities()
 
 
+@lru_cache(maxsize=4096)
+def _airport_named(text: str) -> str:
+    """The one airport that has every word of `Rome (Fiumicino)` in its name or city; else blank.
+
+    The text must hold the airport's city and more, or else its whole name. A country in brackets
+    narrows the choice.
+    """
+    country = ""
+    if (found := re.fullmatch(r"(.+)\((.{3,})\)", text)) and is_country(country_code(found[2])):
+        text = found[1]
+        country = country_code(found[2])
+    elif len(text) <= 4:
+        return ""
+    elif is_country(country_code(text)):
+        country = country_code(text)
+    words = _words(text)
+    own = words - {"INTERNATIONAL"}
+    fitting = {
+        code: (name, city, land)
+        for code, name, city, land in _airport_words()
+        if own and own <= name | city and country in ("", land)
+    }
+    if len(fitting) > 1:
+        fitting = {code: parts for code, parts in fitting.items() if words <= parts[0] | parts[1]}
+    if len(fitting) != 1:
+        return ""
+    ((code, (name, city, land)),) = fitting.items()
+    with_city = bool(city) and (city < words or (bool(country) and city == words))
+    # Many small American airfields are named for places abroad.
+    whole_name = name - {"INTERNATIONAL"} == own and (land != "US" or len(words) > 1)
+    return code if with_city or whole_name else ""
+
+
+def _words(name: str) -> frozenset[str]:
+    return frozenset(_plain(name).replace("INTL", "INTERNATIONAL").split()) - {"AIRPORT"}
+
+
+@cache
+def _airport_words() -> list[tuple[str, frozenset[str], frozenset[str], str]]:
+    """Each airport's IATA code, the words of its name, those of its city, and its country."""
+    airports = _library().query("code != ''")[["code", "name", "city_name", "country"]]
+    return [
+        (code, _words(name), _words(city), country)
+        for code, name, city, country in airports.to_numpy().tolist()
+    ]
+
+
 @cache
 def _listed_cities() -> dict[str, str]:
-    return {_plain(name): code for name, code in code_table("city-names.csv")}
+    """A name that is listed twice usually means the first."""
+    return {_plain(name): code for name, code in reversed(code_table("city-names.csv"))}
 
 
 @cache

@@ -16,7 +16,7 @@ from airfreq.case.markets import (
     reversed_stops,
     row_keys,
 )
-from airfreq.case.places import current_code, locate, short_names
+from airfreq.case.places import current_code, locate, namesakes, short_names
 from airfreq.notes import listed
 
 Tables = dict[str, pd.DataFrame]
@@ -115,7 +115,7 @@ def synonyms(codes: Iterable[str], apart: Iterable[str] = ()) -> dict[str, str]:
     for code in places:
         same.setdefault(current_code(code), []).append(code)
     shared = {old: new for new, olds in same.items() if len(olds) > 1 for old in olds if old != new}
-    return shared | short_names(places)
+    return shared | short_names(places) | namesakes(places)
 
 
 def under_both_codes(rows: pd.DataFrame, same: Mapping[str, str]) -> np.ndarray:
