@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from airfreq.case.load import load_case
     from airfreq.case.model import Case
     from airfreq.planning import evaluate, plan
+    from airfreq.reviewing import review
     from airfreq.runs.run import Run, load_run
 
 __all__ = [
@@ -25,6 +26,7 @@ __all__ = [
     "load_case",
     "load_run",
     "plan",
+    "review",
 ]
 
 _MODULES = {
@@ -34,6 +36,7 @@ _MODULES = {
     "load_case": "case.load",
     "load_run": "runs.run",
     "plan": "planning",
+    "review": "reviewing",
 }
 
 

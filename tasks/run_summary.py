@@ -1,4 +1,4 @@
-"""A run, and two runs compared, as short tables of text."""
+"""A run as short tables of text."""
 
 from collections.abc import Iterator
 
@@ -9,9 +9,8 @@ from airfreq.reports.connections import connections_note
 from airfreq.reports.decision import Decision, decision_of
 from airfreq.reports.formats import SHARE, Money
 from airfreq.reports.proof import own_proof
-from airfreq.runs.compare import compare_runs
 from airfreq.runs.run import Run
-from airfreq.tasks.blocks import Block, Heading, Points, Table, capped, figure, flights, signed
+from airfreq.tasks.blocks import Block, Heading, Points, Table, capped, figure, flights
 from airfreq.tasks.seasons_summary import season_blocks
 
 #: How many routes are described among those that lose money, are full, or might be opened.
@@ -143,37 +142,3 @@ def _aircraft(run: Run, decision: Decision) -> Table:
     ]
     sides = [f"Flights\n{side}" for side in side_names(run)]
     return Table(["Aircraft", "Count", *sides, "Block\nhours", "Hours\navailable"], rows)
-
-
-def comparison_blocks(a: Run, b: Run, most: int) -> Iterator[Block]:
-    """What differs between two runs, with at most `most` routes."""
-    found = compare_runs(a, b)
-    for warning in found.warnings["message"]:
-        yield Heading(warning)
-    yield Points([f"{side}: {run.title}, {run.folder}" for side, run in (("A", a), ("B", b))])
-    yield Heading("Inputs that differ")
-    changes = [f"{row.setting}: {row.a} → {row.b}" for row in found.settings.itertuples()]
-    yield Points(changes or ["None."])
-    totals = [
-        [name.removesuffix("_per_week").capitalize(), figure(old), figure(new), signed(change)]
-        for name, old, new, change in found.summary.iloc[1:].itertuples(index=False)
-    ]
-    yield Table([Money.of(b.info).label("For a week"), "A", "B", "Change"], totals)
-    # A route's profit also moves with its share of the fixed costs.
-    earned = "contribution" if "change_contribution_per_week" in found.routes else "profit"
-    rows = [
-        [
-            row["airline"],
-            row["route"],
-            flights(row["a_flights_per_week"]),
-            flights(row["b_flights_per_week"]),
-            flights(row["change_flights_per_week"], "+"),
-            *(signed(row[f"change_{name}_per_week"]) for name in ("passengers", earned)),
-        ]
-        for _, row in found.routes.head(most).iterrows()
-    ]
-    header = ["Airline", "Route", "Flights\nA", "Flights\nB", "Change"]
-    header += ["Passengers,\nchange", f"{earned.capitalize()},\nchange"]
-    yield Table(header, rows, labels=2) if rows else "No route differs."
-    if len(rows) < len(found.routes):
-        yield f"These are the first {most} of {len(found.routes):,} routes that differ."

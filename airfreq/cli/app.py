@@ -193,9 +193,28 @@ def sweep(
 def compare(
     first: Annotated[Path, Argument(metavar="RUN", help="The folder of a finished run.")],
     second: Annotated[Path, Argument(metavar="RUN", help="The run to set beside it.")],
+    out: Annotated[
+        Path | None, Option(metavar="DIR", help="Also write a report and its tables there.")
+    ] = None,
 ) -> None:
-    """Show what differs between two runs."""
-    commands.compare(first, second)
+    """Show what differs between two runs, and why."""
+    commands.compare(first, second, out)
+
+
+@app.command()
+def review(
+    run: Annotated[Path, Argument(metavar="RUN", help="The folder of a finished run.")],
+    case: Annotated[
+        Path | None,
+        Argument(metavar="[CASE]", help="A case with later traffic. Default: the run's own."),
+    ] = None,
+    out: Out = None,
+    overwrite: Annotated[
+        bool, Option("--overwrite", help="Replace another review in that folder.")
+    ] = False,
+) -> None:
+    """Set a stored plan beside what has happened since."""
+    commands.review(run, case, out, overwrite)
 
 
 @app.command("import")

@@ -96,13 +96,27 @@ def import_files(**asked: Any) -> None:
         say("\n".join(import_flow(**asked).lines()))
 
 
-def compare(first: Path, second: Path) -> None:
+def compare(first: Path, second: Path, out: Path | None) -> None:
     """Print what differs between two runs. It needs no server."""
-    from airfreq.runs.run import load_run
-    from airfreq.tasks.run_summary import comparison_blocks
+    from airfreq import reviewing
+    from airfreq.reports.compare_report import comparison_document
 
-    runs = [load_run(folder.expanduser()) for folder in (first, second)]
-    show(comparison_blocks(runs[0], runs[1], MOST_ROWS))
+    show(comparison_document(reviewing.compare(first, second, out=out)))
+    if out:
+        _show_files(out, "report.html", "bridge.parquet")
+
+
+def review(run: Path, case: Path | None, out: Path | None, overwrite: bool) -> None:
+    """Review a stored plan, and print how it did. It needs no server."""
+    from airfreq import reviewing
+    from airfreq.reports.review_report import review_document
+    from airfreq.tasks.folders import runs_folder
+
+    found = reviewing.review(run, case)
+    out = out or runs_folder() / found.default_name
+    reviewing.write_review(found, out, overwrite=overwrite)
+    show(review_document(found))
+    _show_files(out, "report.html", "review.parquet", "bridge.parquet")
 
 
 def check(case: Path | None, settings: list[str] | None) -> None:

@@ -68,6 +68,26 @@ def latest_rates(months: Months, status: Status, name: str) -> Floats:
     return np.where(known.all(axis=1) | year.any(axis=1), rate, np.nan)
 
 
+def month_profiles(months: Months, name: str) -> Floats:
+    """Each route's usual rate of flights, seats or passengers from January to December, (R, 12).
+
+    It needs one ordinary year. With only one, a route has the shape of its market, if that was
+    flown in every month, and otherwise the network's. A seasonal route repeats its last year.
+    """
+    status = route_status(months)
+    series = np.nan_to_num(months.rates[name])
+    past = series[:, months.ordinary_years(least=2)]
+    if past.size:
+        shape = _factors(past, months.market, status.opened)
+    else:
+        markets = summed_by(months.market, series[:, months.ordinary_years(least=1)])
+        year = np.where(markets.all(axis=1, keepdims=True), markets, markets.sum(axis=0))
+        shape = (year / np.maximum(year.mean(axis=1, keepdims=True), 1e-12))[months.market]
+    last = series[:, -YEAR:]
+    rates = np.where(status.seasonal[:, None], last, shape * last.mean(axis=1, keepdims=True))
+    return rates[:, np.argsort(months.numbers[-YEAR:] % YEAR)]
+
+
 def _factors(series: Floats, market: Ints, opened: Bools) -> Floats:
     """Each route's factors for the last twelve months: its own, its market's or the network's."""
     of_network = month_factors(series.sum(axis=0, keepdims=True), np.ones(YEAR))

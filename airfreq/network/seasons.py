@@ -12,6 +12,7 @@ from airfreq.network.seasonality import YEAR, summer_factors
 
 #: Summer runs from the last Sunday of March to the last Saturday of October.
 SUMMER_MONTHS = range(4, 11)
+MONTHS_OF = {"summer": tuple(SUMMER_MONTHS), "winter": (1, 2, 3, 11, 12)}
 SUMMER_SHARE = SEASON_WEEKS["summer"] / WEEKS_PER_YEAR
 #: How far a route's summer factor of passengers may move to give its market's.
 LARGEST_SHIFT = 0.15

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from airfreq.case.markets import AMOUNTS, ESTIMATED, MARKET, by_airline, regular
-from airfreq.case.question import Question
+from airfreq.case.model import Case
 from airfreq.network.months import days_in, months_of
 from airfreq.network.seasonality import YEAR
 
@@ -19,21 +19,21 @@ def by_service(rows: pd.DataFrame) -> pd.DataFrame:
     return flown[AMOUNTS].sum(skipna=False).assign(**{ESTIMATED: flown[ESTIMATED].any()})
 
 
-def last_quarter(question: Question, before: pd.DataFrame) -> pd.DataFrame | None:
+def last_quarter(case: Case, base_year: int, before: pd.DataFrame) -> pd.DataFrame | None:
     """October to December of the base year at a year's rate, by service. None without them.
 
     `before` is the base year by service. As in a plan's start, a service that has no months keeps
     its year, and one that only the months have was deleted.
     """
-    months = months_of(question.case, question.base_year)
+    months = months_of(case, base_year)
     if months is None:
         return None
-    quarter = np.isin(months.numbers, question.base_year * YEAR + np.arange(9, YEAR))
+    quarter = np.isin(months.numbers, base_year * YEAR + np.arange(9, YEAR))
     if (quarter & months.covered).sum() < 3:
         return None
     days = days_in(months.numbers[quarter])
     rates = {name: months.rates[name][:, quarter] @ days / days.sum() for name in AMOUNTS}
-    means = {name: months.mean_of(name, question.base_year) for name in AMOUNTS}
+    means = {name: months.mean_of(name, base_year) for name in AMOUNTS}
     last, mean = (
         months.routes[SERVICE].assign(**figures).groupby(SERVICE).sum()
         for figures in (rates, means)

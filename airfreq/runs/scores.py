@@ -68,7 +68,7 @@ def errors_of(case: Case, question: Question, run: Run) -> pd.DataFrame:
     past = one_way(question.case.traffic)
     past = past[past["year"] == question.base_year]
     before = by_service(past)
-    quarter = last_quarter(question, before)
+    quarter = last_quarter(question.case, question.base_year, before)
     markets = _market_table(past, rows, run, quarter, before)
     flights, shares = _predicted(before, quarter, plans, markets["forecast"] / markets[NO_CHANGE])
     if printed is None:
@@ -80,8 +80,8 @@ def errors_of(case: Case, question: Question, run: Run) -> pd.DataFrame:
             PAPER_ALONE: printed["without_interaction_flights"],
         }
         parts = [
-            _beside("flights", printed["actual_flights"], flights),
-            _beside("share", printed["actual_share"], shares | {PAPER: printed["model_share"]}),
+            beside("flights", printed["actual_flights"], flights),
+            beside("share", printed["actual_share"], shares | {PAPER: printed["model_share"]}),
         ]
     errors = pd.concat(parts, ignore_index=True).reindex(columns=ERRORS)
     history = run.tables["history"]
@@ -110,27 +110,32 @@ def scores_of(errors: pd.DataFrame) -> pd.DataFrame:
     for scope, chosen in scopes.items():
         for years, part in [((None, None), chosen), *chosen.groupby(["base_year", "plan_year"])]:
             for (measure, predictor), group in part.groupby(["measure", "predictor"], sort=False):
-                rows.append([*years, measure, scope, predictor, *_summary(group)])
+                figures = [*summary_of(group).values(), _coverage(group)]
+                rows.append([*years, measure, scope, predictor, *figures])
     kinds = dict.fromkeys(SCORES, "float") | dict.fromkeys(SCORES[2:5], "str")
     kinds |= {"base_year": "Int64", "plan_year": "Int64", "count": "int64"}
     return pd.DataFrame(rows, columns=SCORES).astype(kinds)
 
 
-def _summary(group: pd.DataFrame) -> list[float]:
-    actual = group["actual"]
-    miss = group["predicted"] - actual
-    covered = actual.between(group["low"], group["high"]).where(group["low"].notna())
+def summary_of(errors: pd.DataFrame) -> dict[str, float]:
+    """The count, WAPE, mean and median relative error, and bias of `predicted` against `actual`."""
+    actual = errors["actual"]
+    miss = errors["predicted"] - actual
     relative = miss.abs() / actual.where(actual > 0)
     total = actual.sum() or np.nan
-    wape, bias = miss.abs().sum() / total, miss.sum() / total
-    return [
-        len(group),
-        wape,
-        relative.mean(),
-        relative.median(),
-        bias,
-        covered.astype(float).mean(),
-    ]
+    return {
+        "count": len(errors),
+        "wape": miss.abs().sum() / total,
+        "mean_error": relative.mean(),
+        "median_error": relative.median(),
+        "bias": miss.sum() / total,
+    }
+
+
+def _coverage(errors: pd.DataFrame) -> float:
+    """The part of the actuals that lie within their interval, of those that have one."""
+    covered = errors["actual"].between(errors["low"], errors["high"]).where(errors["low"].notna())
+    return float(covered.astype(float).mean())
 
 
 def _actual_rows(case: Case, question: Question) -> pd.DataFrame:
@@ -172,7 +177,7 @@ def _markets(table: pd.DataFrame) -> Iterator[pd.DataFrame]:
     in_either = table[["actual", NO_CHANGE, "plan"]].sum(axis=1) > 0
     for measure, chosen in (("market", table[in_both]), (ALL_MARKETS, table[in_either])):
         guesses = {name: chosen[column] for name, column in names.items()}
-        scored = _beside(measure, chosen["actual"], guesses)
+        scored = beside(measure, chosen["actual"], guesses)
         if measure == "market" and len(scored):
             bounds = scored.join(chosen[["low", "high"]], on=MARKET)[["low", "high"]]
             scored = scored.join(bounds[scored["predictor"] == "plan"])
@@ -210,9 +215,9 @@ def _services(
     estimated = before.index[before[ESTIMATED]].union(real.index[real[ESTIMATED]])
     for measure, scored in (("flights", both), (ALL_FLIGHTS, either)):
         actual = real["flights"].reindex(scored.difference(estimated)).fillna(0.0)
-        yield _beside(measure, actual / WEEKS_PER_YEAR, flights)
+        yield beside(measure, actual / WEEKS_PER_YEAR, flights)
     contested = _contested(rows, real)
-    yield _beside("share", contested[contested.index.isin(served)], shares)
+    yield beside("share", contested[contested.index.isin(served)], shares)
 
 
 def _given_schedule_shares(rows: pd.DataFrame, question: Question) -> Iterator[pd.DataFrame]:
@@ -230,7 +235,7 @@ def _given_schedule_shares(rows: pd.DataFrame, question: Question) -> Iterator[p
         "share of flights": _shares(real, "flights"),
     }
     known = pd.concat(guesses, axis=1).reindex(contested.index).dropna(axis=1, how="all").dropna()
-    yield _beside("share given schedule", contested[known.index], dict(known.items()))
+    yield beside("share given schedule", contested[known.index], dict(known.items()))
 
 
 def _contested(rows: pd.DataFrame, real: pd.DataFrame) -> pd.Series:
@@ -244,7 +249,7 @@ def _shares(services: pd.DataFrame, amount: str) -> pd.Series:
     return services[amount] / services[amount].groupby(MARKET).transform("sum", skipna=False)
 
 
-def _beside(measure: str, actual: pd.Series, guesses: Predictions) -> pd.DataFrame:
+def beside(measure: str, actual: pd.Series, guesses: Predictions) -> pd.DataFrame:
     """A row for each predictor and each of `actual`. What a predictor lacks, it puts at 0."""
     if actual.empty:
         return pd.DataFrame()

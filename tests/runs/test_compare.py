@@ -2,7 +2,9 @@ from dataclasses import replace
 
 import pytest
 
+import airfreq
 from airfreq.runs.compare import compare_runs
+from support import ROOT
 from support.small_cases import by_route, flown, planned, rivals, write_case
 
 
@@ -49,3 +51,11 @@ def test_runs_that_are_not_comparable_come_with_warnings(run):
     assert unsettled.startswith("Run B: NOT CONVERGED")
     assert "BB and AA" in airlines
     assert "plan years, 2019 and 2022" in years
+
+
+def test_the_seasons_of_one_run_differ_in_their_season():
+    stored = ROOT / "tests" / "fixtures" / "format-2" / "run"
+    found = compare_runs(airfreq.load_run(stored / "summer"), airfreq.load_run(stored / "winter"))
+    assert ["season", "summer", "winter"] in found.settings.to_numpy().tolist()
+    assert len(found.warnings) == 1
+    assert found.sole_cause == ""

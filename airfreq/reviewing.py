@@ -1,0 +1,124 @@
+"""Reviewing a stored plan and comparing two, from Python and with no server."""
+
+import json
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from airfreq.case.load import load_case
+from airfreq.case.model import Case
+from airfreq.case.read import BUNDLED, bundled_case, read_case
+from airfreq.errors import InputError
+from airfreq.reports.compare_report import comparison_document
+from airfreq.reports.document import Document
+from airfreq.reports.page import write_page
+from airfreq.reports.review_report import review_document
+from airfreq.runs.compare import Comparison, compare_runs
+from airfreq.runs.review import Review, review_of
+from airfreq.runs.run import Run, load_run
+from airfreq.runs.store import locked, write_json, write_table
+
+REVIEW_FILE = "review.json"
+COMPARISON_FILE = "comparison.json"
+
+
+def review(
+    run: Run | Path | str,
+    case: Case | Path | str | None = None,
+    *,
+    out: Path | str | None = None,
+    overwrite: bool = False,
+) -> Review:
+    """Set a stored plan beside what has happened since, as `airfreq review` does.
+
+    Without `case`, it is the one that the run was planned on. Without `out`, nothing is written.
+    """
+    planned = _finished(run)
+    known = case if isinstance(case, Case) else load_case(case or _case_of(planned))
+    found = review_of(planned, known)
+    return found if out is None else write_review(found, out, overwrite=overwrite)
+
+
+def write_review(found: Review, out: Path | str, *, overwrite: bool = False) -> Review:
+    """Write a review's folder. One of another run or other data is replaced only on request."""
+    folder = Path(out).expanduser()
+    earlier = _earlier(folder, REVIEW_FILE)
+    inputs = ("run_fingerprint", "input_hashes")
+    if earlier and not overwrite and any(earlier.get(key) != found.info[key] for key in inputs):
+        raise InputError(
+            f"{folder} holds a review of another run or with other data. Choose another --out, "
+            "or pass --overwrite to replace it."
+        )
+    _write(folder, REVIEW_FILE, found.info, found.tables, review_document(found))
+    return replace(found, folder=folder)
+
+
+def compare(
+    first: Run | Path | str, second: Run | Path | str, *, out: Path | str | None = None
+) -> Comparison:
+    """Compare two finished runs, as `airfreq compare` does. A comparison in `out` is replaced."""
+    found = compare_runs(_finished(first), _finished(second))
+    if out is not None:
+        folder = Path(out).expanduser()
+        _earlier(folder, COMPARISON_FILE)
+        info = {"a": str(found.a.folder or ""), "b": str(found.b.folder or "")}
+        tables = {"bridge": found.bridge, "route_bridges": found.route_bridges}
+        info["sole_cause"] = found.sole_cause
+        _write(folder, COMPARISON_FILE, info, tables, comparison_document(found))
+    return found
+
+
+def _finished(run: Run | Path | str) -> Run:
+    return run if isinstance(run, Run) else load_run(Path(run).expanduser())
+
+
+def _case_of(run: Run) -> Path:
+    """A run keeps only its case's name. Look for that folder here, above the run, and bundled."""
+    name = run.info["case"]
+    above = [*run.folder.resolve().parents[:2]] if run.folder else []
+    for folder in (Path.cwd(), *above):
+        for candidate in (folder / name, folder):
+            if candidate.resolve().name == name and _holds_traffic(candidate):
+                return candidate
+    for bundled in map(bundled_case, BUNDLED):
+        if read_case(bundled).name == name:
+            return bundled
+    raise InputError(
+        f"{run.title} was planned on “{name}”, whose folder is not known. Name it: "
+        "airfreq review RUN CASE."
+    )
+
+
+def _holds_traffic(folder: Path) -> bool:
+    return any(path for table in ("traffic", "monthly") for path in folder.glob(f"{table}.*"))
+
+
+def _earlier(folder: Path, marker: str) -> dict[str, Any]:
+    """What an earlier job of this kind wrote of itself. A folder of other files is refused."""
+    others = sorted(file.name for file in folder.glob("[!.]*"))
+    if others and marker not in others:
+        raise InputError(
+            f"{folder} holds other files ({others[0]}). Choose a new or an empty folder for --out."
+        )
+    try:
+        return dict(json.loads((folder / marker).read_text("utf-8")))
+    except (OSError, ValueError, TypeError):
+        return {}
+
+
+def _write(
+    folder: Path,
+    marker: str,
+    info: dict[str, Any],
+    tables: dict[str, pd.DataFrame],
+    document: Document,
+) -> None:
+    """The marker is empty until every file is whole, so a folder cut short is written again."""
+    with locked(folder):
+        write_json(folder / marker, {})
+        for name, table in tables.items():
+            write_table(folder / f"{name}.parquet", table)
+        write_page(document, folder)
+        write_json(folder / marker, info)

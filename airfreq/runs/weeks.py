@@ -1,0 +1,82 @@
+"""A run's plan in the form that comparisons and reviews set side by side."""
+
+from dataclasses import dataclass, field
+
+import pandas as pd
+
+from airfreq.case.markets import MARKET, WEEKS_PER_YEAR, reversed_stops
+from airfreq.runs.run import Run
+
+KEY = ["airline", "route"]
+#: The figures of a route that add up over routes and over periods.
+AMOUNTS = ["flights", "seats", "passengers", "spill", "revenue", "variable_cost", "fixed_cost"]
+
+
+@dataclass(frozen=True, eq=False)
+class Week:
+    """What every airline flies and earns in a mean week, in one direction."""
+
+    #: By airline and route: origin, destination, miles, fare, market and the `AMOUNTS`.
+    #: `market` is the passengers of all airlines. Money that is not known is NaN.
+    routes: pd.DataFrame
+    #: The planned airline's counted aircraft, by type: `count`, and the weekly `ownership` of one.
+    fleet: pd.DataFrame = field(
+        default_factory=lambda: pd.DataFrame(columns=["count", "ownership"], dtype=float)
+    )
+    #: The planned airline's cost of flying, as a multiple of that with no what-if.
+    price_level: float = 1.0
+
+
+def week_of(run: Run, *, split_costs: bool = True) -> Week:
+    """A run's plan. Without `split_costs`, all of a route's cost is taken as variable."""
+    routes = routes_of(run.plan, split_costs=split_costs)
+    fleet = run.tables["fleet"]
+    if not split_costs or "ownership_per_aircraft_per_week" not in fleet:
+        return Week(routes, price_level=_price_level(run))
+    counted = fleet[fleet["airline"] == run.airline].set_index("aircraft").dropna(subset="count")
+    aircraft = counted[["count"]].assign(ownership=counted["ownership_per_aircraft_per_week"])
+    return Week(routes, aircraft, _price_level(run))
+
+
+def routes_of(plan: pd.DataFrame, *, split_costs: bool = True) -> pd.DataFrame:
+    """The rows of a table with the plan's columns, as `Week.routes`."""
+    names = ["flights", "seats", "passengers", "spill", "revenue"]
+    figures = {name: plan[f"{name}_per_week"].astype(float) for name in names}
+    profit = plan["profit_per_week"]
+    contribution = plan.get("contribution_per_week", profit) if split_costs else profit
+    routes = plan[[*KEY, *MARKET, "miles", "fare"]].assign(
+        **figures,
+        market=plan["market_passengers_per_year"] / WEEKS_PER_YEAR,
+        variable_cost=figures["revenue"] - contribution,
+        fixed_cost=contribution - profit,
+    )
+    return routes.set_index(KEY)
+
+
+def turned_like(rows: pd.DataFrame, like: pd.DataFrame) -> pd.DataFrame:
+    """`rows` with each route written in the direction that `like` gives its market."""
+    known = pd.MultiIndex.from_frame(like[MARKET])
+    back = pd.MultiIndex.from_frame(rows[MARKET[::-1]]).isin(known)
+    back &= ~pd.MultiIndex.from_frame(rows[MARKET]).isin(known)
+    return rows.assign(
+        origin=rows["origin"].mask(back, rows["destination"]),
+        destination=rows["destination"].mask(back, rows["origin"]),
+        route=rows["route"].mask(back, rows["route"].map(reversed_stops)),
+    )
+
+
+def _price_level(run: Run) -> float:
+    """The factor on costs, times 1 + (factor on fuel − 1) · fuel's part of the cost of flying."""
+    settings = run.info["settings"]
+    what_if = settings["what_if"]
+    level = float(what_if["costs"] * what_if["airline_costs"].get(run.airline, 1.0))
+    fuel_factor = what_if.get("fuel", 1.0)
+    if fuel_factor == 1 or "accounts" not in run.tables:
+        return level
+    accounts = run.tables["accounts"]
+    own = accounts[(accounts["airline"] == run.airline) & (accounts["schedule"] == "plan")].iloc[0]
+    passengers = run.plan.loc[run.plan["airline"] == run.airline, "passengers_per_week"].sum()
+    handling = settings["supply"]["cost_per_passenger"] * passengers
+    flying = own["revenue_per_week"] - own["contribution_per_week"] - handling
+    at_base_price = flying - own["fuel_per_week"] * (1 - 1 / fuel_factor)
+    return float(level * flying / at_base_price) if at_base_price > 0 else level
