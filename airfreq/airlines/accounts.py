@@ -28,7 +28,8 @@ class Accounts:
     #: Those who fly, and those of them who change planes.
     passengers: Floats
     connecting: Floats
-    #: A connection's fare is prorated between its services.
+    #: A connection's fare is prorated between its services. Where `route_accounts` gives feed,
+    #: what a route wins or loses of it against its base-year share is booked to that route.
     revenue: Floats
     variable_cost: Floats
     #: Within the variable cost: fuel, and the ownership of aircraft that are not counted.
@@ -97,9 +98,14 @@ def _drawn_up(world: World, plan: Plan, share: Floats, size: Floats, carried: Fl
         return (plan.mix * cost).sum(axis=1) * scenario.cost_factor
 
     airline = network.base.airline
-    weight = flying + 1e-9 * (np.bincount(airline, flying) == 0)[airline]
+    weight = flying * costs.fixed_rate
+    weight += 1e-9 * (np.bincount(airline, weight) == 0)[airline]
     weight /= np.bincount(airline, weight)[airline]
     kept = np.array([np.nansum(world.ownership(a) * plan.count[a.code]) for a in network.airlines])
+    kept -= [costs.unbooked_ownership.get(a.code, 0.0) for a in network.airlines]
+    other = (plan.mix * costs.other_revenue).sum(axis=1)
+    if network.feed.any():
+        other += network.feed * (passengers - world.fixed_flow)
     return Accounts(
         carried=carried,
         fare=fare,
@@ -108,8 +114,8 @@ def _drawn_up(world: World, plan: Plan, share: Floats, size: Floats, carried: Fl
         market_size=size,
         passengers=passengers,
         connecting=whole.seats_taken @ (carried * sold.connecting),
-        revenue=whole.prorated @ (carried * fare * sold.kept) + plan.flights * costs.other_revenue,
-        variable_cost=flying + world.settings.supply.cost_per_passenger * handled,
+        revenue=whole.prorated @ (carried * fare * sold.kept) + other,
+        variable_cost=flying + network.passenger_cost * handled,
         fuel=of_flights(costs.fuel) * scenario.fuel_factor,
         hourly_ownership=of_flights(costs.hourly_ownership),
         ownership=weight * kept[airline],
@@ -121,11 +127,10 @@ def _flying_cost(world: World, plan: Plan) -> Floats:
     """Eq. 11. Seats that a given schedule has beyond its aircraft's cost the default rate."""
     network = world.network
     spare = plan.seats - (plan.mix * network.types.seats).sum(axis=1)
-    hours = (network.base_mix * network.types.block_hours).sum(axis=1)
     usual, paid = (
         (network.base_mix * c).sum(axis=1) for c in (network.types.flight_cost, world.variable_cost)
     )
-    rate = world.settings.supply.cost_per_seat_hour * hours * paid / np.maximum(usual, 1e-9)
+    rate = network.seat_cost * paid / np.maximum(usual, 1e-9)
     return np.maximum((plan.mix * world.variable_cost).sum(axis=1) + spare * rate, 0)
 
 

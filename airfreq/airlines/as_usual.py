@@ -67,13 +67,13 @@ class AsUsual(Strategy):
             network, rows, accounts.fare
         )
         steering = self._flight_cost(world, (slice(None), slice(None))) - world.variable_cost
-        steering = (plan.mix * steering).sum(axis=1) + plan.flights * world.costs.other_revenue
+        steering = (plan.mix * (steering + world.costs.other_revenue)).sum(axis=1)
         steering += self.behaviour.change_cost(network.whole.services, plan.flights, plan.seats)
         fixed = accounts.ownership + accounts.overheads
         return steering - network.whole.prorated @ (accounts.carried * floor) - fixed
 
     def _flight_cost(self, world: World, cells: tuple[slice, slice]) -> Floats:
-        cost = world.full_cost[cells] - world.costs.other_revenue[cells[0], None]
+        cost = world.full_cost[cells] - world.costs.other_revenue[cells]
         return cost + self.behaviour.implied_cost[cells]
 
 

@@ -55,7 +55,7 @@ def calibrate(base: World) -> Behaviour:
         )
         marginal[cells][route, kind] = (more - fewer) / (2 * STEP_FLIGHTS)
 
-    cost = base.costs.full - base.costs.other_revenue[:, None]
+    cost = base.costs.full - base.costs.other_revenue
     exact = np.where(flown[:, None], marginal.clip(min=0) - cost, 0.0)
     of_route = (network.base_mix * exact).sum(axis=1, keepdims=True)
     implied = np.where(network.base_mix > 1e-6, exact, np.maximum(exact, of_route))

@@ -21,8 +21,10 @@ def network_contribution(world: World, plan: Plan, accounts: Accounts) -> Floats
     network, worth = world.network, accounts.contribution.copy()
     if world.cost_plus:
         return worth
-    handling = world.settings.supply.cost_per_passenger * accounts.passengers
-    of_flights = plan.flights * world.costs.other_revenue - (accounts.variable_cost - handling)
+    handling = network.passenger_cost * accounts.passengers
+    other = (plan.mix * world.costs.other_revenue).sum(axis=1)
+    of_flights = other - (accounts.variable_cost - handling)
+    worth += network.feed * world.fixed_flow
     for airline in filter(network.competes_with_itself, network.airlines):
         rows = airline.rows
         flights, seats = plan.flights[rows], plan.seats[rows]

@@ -22,13 +22,17 @@ class Costs:
     #: Within the variable part: fuel, and the ownership of aircraft that are not counted.
     fuel: Floats
     hourly_ownership: Floats
-    #: By service: cargo or a subsidy, for each flight.
+    #: Cargo or a subsidy, for each flight.
     other_revenue: Floats
     #: For each airline: a week's cost of one counted aircraft, by type, and a week's overheads.
     ownership: dict[str, Floats]
     overheads: dict[str, float]
     #: For each airline with default costs: the part of them that is variable, ownership aside.
     variable_share: dict[str, float]
+    #: By service: fixed costs are shared out by this times the cost of flying.
+    fixed_rate: Floats
+    #: For each airline: a week's ownership of today's fleet that its own accounts do not show.
+    unbooked_ownership: dict[str, float]
 
     def at_prices(self, cost: Floats, scenario: Scenario) -> Floats:
         """`full` or `variable` at a scenario's prices."""
@@ -83,7 +87,7 @@ def scaled_flight_costs(network: Network) -> Floats:
 def _divided(
     network: Network, full: Floats, variable_share: dict[str, float], ownership: dict[str, Floats]
 ) -> Costs:
-    shares, default = network.settings.accounts, network.types.default_cost
+    shares, default = network.settings.accounts, network.types.fully_allocated
     most, flown = 1 - shares.ownership_share, network.base_mix * network.base.flights[:, None]
     variable, hourly, overheads = full.copy(), np.zeros_like(full), {}
     for airline in network.airlines:
@@ -101,10 +105,12 @@ def _divided(
         variable=variable,
         fuel=shares.fuel_share * full,
         hourly_ownership=hourly,
-        other_revenue=network.table["other_revenue_per_flight"].fillna(0.0).to_numpy(float),
+        other_revenue=network.types.other_revenue,
         ownership=ownership or {a.code: np.zeros(len(a.aircraft)) for a in network.airlines},
         overheads=overheads,
         variable_share=variable_share,
+        fixed_rate=np.ones(len(full)),
+        unbooked_ownership={},
     )
 
 

@@ -23,10 +23,11 @@ TRIAL_CHANGE = 0.04
 
 
 def yields_of(network: Network, rows: Ints, fare: Floats, least: float = -np.inf) -> Floats:
-    """What is left of each itinerary's fare after handling, and at `least` that part of it."""
+    """Each itinerary's fare less handling and with its feed, and at `least` that part of it."""
     sold = network.itineraries
     paid = fare * sold.kept[rows]
-    handling = network.settings.supply.cost_per_passenger * (1 + sold.connecting[rows])
+    cost = network.passenger_cost - network.feed
+    handling = cost[sold.first[rows]] + sold.connecting[rows] * cost[sold.second[rows]]
     return np.maximum(paid - handling, least * paid)
 
 

@@ -101,6 +101,6 @@ def _with_divided_costs(model: Model) -> Model:
     shares = {
         airline.code: fit_variable_share(base, base_plan(network), airline)
         for airline in network.airlines
-        if network.types.default_cost[airline.cells].any()
+        if network.types.fully_allocated[airline.cells].any()
     }
     return replace(model, costs=divided_costs(network, full, shares))

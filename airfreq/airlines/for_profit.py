@@ -28,7 +28,7 @@ class ForProfit(Strategy):
     def respond(self, world: World, turn: Turn) -> Response:
         """No implied cost or benefit enters."""
         airline = turn.airline
-        cost = world.variable_cost[airline.cells] - world.costs.other_revenue[airline.rows, None]
+        cost = world.variable_cost[airline.cells] - world.costs.other_revenue[airline.cells]
         objective = Objective(cost, advice_bounds(world, airline, self.held))
         if not turn.checking and (fares := _fare_choices(world, airline)) is not None:
             sold = world.network.itineraries

@@ -49,7 +49,7 @@ def with_launches(world: World, airline: Airline, bounds: Bounds) -> Bounds:
     route, kind = cell_route[cell], cell_type[cell]
     flights, sizes = (open_to.low[route] + step).astype(float), network.types.seats[airline.cells]
     seats = flights * sizes[route, kind]
-    cost = world.full_cost[airline.cells][route, kind] - world.costs.other_revenue[rows][route]
+    cost = (world.full_cost - world.costs.other_revenue)[airline.cells][route, kind]
     gain = (
         route_earnings(world, airline, world.start, open_to)(route, flights, seats)[0]
         - flights * cost
@@ -57,7 +57,7 @@ def with_launches(world: World, airline: Airline, bounds: Bounds) -> Bounds:
     wanted = route_passengers(world, airline, world.start, open_to)(route, flights, seats)
     # Cargo or a subsidy may be the reason to fly, and then the load is no test.
     filled = (wanted >= supply.launch_load_factor * seats) | (
-        world.costs.other_revenue[rows][route] > 0
+        world.costs.other_revenue[airline.cells][route, kind] > 0
     )
 
     needed = forced | (today > 0)

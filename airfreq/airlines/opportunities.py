@@ -193,7 +193,8 @@ def _ways(
         appeal=appeal * np.where(direct, 1.0, np.sqrt(presence[partner])),
         seated=np.where(direct, 1.0, accepted[partner]),
         yields=paid
-        - supply.cost_per_passenger * (2 - direct)
+        - network.passenger_cost[airline.rows].mean()
+        - ~direct * network.passenger_cost[partner]
         - ~direct * markets.seat_price[partner],
     )
     return found.take(
@@ -216,9 +217,10 @@ def _aircraft(
     )[1]
     rows = slice(len(new))
     scale = world.costs.full[cells].sum(axis=0) / np.maximum(
-        network.types.flight_cost[cells].sum(axis=0), 1e-9
+        types.flight_cost[len(new) :].sum(axis=0), 1e-9
     )
-    owned = shares.ownership_share * (types.default_cost[rows] & np.isfinite(airline.count))
+    allocated = network.types.fully_allocated[cells].any(axis=0)
+    owned = shares.ownership_share * (allocated & np.isfinite(airline.count))
     cost = (
         types.flight_cost[rows]
         * scale

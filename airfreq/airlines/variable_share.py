@@ -38,8 +38,8 @@ def fit_variable_share(base: World, plan: Plan, airline: Airline) -> float:
     # `base` has the largest share, so each trial takes a part of the default costs off.
     most = 1 - shares.ownership_share
     trials = np.linspace(min(shares.fuel_share, most), most, TRIALS)
-    cost = (mix * base.variable_cost[cells]).sum(axis=1) - base.costs.other_revenue[airline.rows]
-    default = (mix * base.costs.full[cells] * network.types.default_cost[cells]).sum(axis=1)
+    cost = (mix * (base.variable_cost - base.costs.other_revenue)[cells]).sum(axis=1)
+    default = (mix * base.costs.full[cells] * network.types.fully_allocated[cells]).sum(axis=1)
     gain = earned - flights * (cost - (most - trials[:, None]) * default)[:, route]
     starts = np.flatnonzero(place == 0)
     best = gain >= np.maximum.reduceat(gain, starts, axis=1)[:, route]

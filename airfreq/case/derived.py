@@ -30,7 +30,7 @@ from airfreq.case.places import (
     miles_apart,
 )
 from airfreq.case.renames import circular, contradicted
-from airfreq.case.schema import TABLES
+from airfreq.case.schema import COST_KINDS, MONEY, TABLES
 from airfreq.case.totals import looks_like_sum
 
 Columns = dict[str, pd.Series]
@@ -342,6 +342,30 @@ def _schedule(rows: pd.DataFrame, context: Context) -> Columns:
     }
 
 
+def _route_accounts(rows: pd.DataFrame, context: Context) -> Columns:
+    market = _market_numbers(rows)
+    month = rows["month"].fillna(0)
+    year = [market, rows["airline"], rows["year"]]
+    period = [*year, month]
+
+    def total_among_parts(blank: pd.Series, keys: list[pd.Series]) -> pd.Series:
+        return blank & ~blank.groupby(keys, dropna=False).transform("all")
+
+    totals = total_among_parts(month == 0, year) | total_among_parts(rows["aircraft"] == "", period)
+    copies = pd.concat([*period, rows["aircraft"], rows["revenue"]], axis=1).duplicated()
+    # One month may hold a credit, so only a year's sum must not be negative.
+    sums = rows[list(MONEY)].groupby(year).transform("sum").where(rows[list(MONEY)] < 0)
+    return _airline(rows, context) | {
+        **{f"{name}_of_year": sums[name] for name in MONEY},
+        "stops_differ": (rows["origin"] != rows["destination"]) | (rows["origin"] == ""),
+        "month_known": rows["month"].isin(range(1, 13)) | rows["month"].isna(),
+        "month_key": month,
+        "one_level": ~totals,
+        "kinds_of_cost": rows[list(COST_KINDS)].sum(axis=1) / rows["cost"].where(rows["cost"] > 0),
+        "directions_differ": ~(copies & rows["revenue"].gt(0)),
+    }
+
+
 def _unread(rows: pd.DataFrame, name: str) -> pd.Series:
     return (rows[f"{name}_unreadable"] != "") | (rows[f"{name}_ambiguous"] != "")
 
@@ -406,4 +430,5 @@ _DERIVED: dict[str, Callable[[pd.DataFrame, Context], Columns]] = {
     "airports": _airports,
     "slots": _slots,
     "schedule": _schedule,
+    "route_accounts": _route_accounts,
 }

@@ -35,6 +35,8 @@ class Case:
     monthly: pd.DataFrame
     schedule: pd.DataFrame
     renames: pd.DataFrame
+    #: As in the file: the rows of a route's directions, months and aircraft add up.
+    route_accounts: pd.DataFrame
     folder: Path | None = None
     #: `summer` or `winter`, where the case stands for that season's week and not the year's mean.
     season: str = ""
@@ -58,6 +60,7 @@ class Case:
         known = self.at_end_of(year)
         if len(known.traffic) < len(self.traffic):
             return known
+        known = replace(known, route_accounts=self.route_accounts)
         return replace(known, monthly=self.monthly, schedule=self.schedule, renames=self.renames)
 
     def at_end_of(self, year: int) -> "Case":
@@ -73,5 +76,6 @@ class Case:
             schedule=self.schedule[scheduled <= year],
             renames=self.renames[~(self.renames["from_year"] > year)],
             demand=self.demand[self.demand["year"] <= year],
+            route_accounts=self.route_accounts[self.route_accounts["year"] <= year],
             economy=self.economy[self.economy["year"] <= year],
         )

@@ -171,6 +171,7 @@ def with_renames(tables: Tables) -> tuple[Tables, list[str]]:
             result[name] = _MERGES[name](
                 new.loc[changed.sort_values(kind="stable").index]
             ).sort_index()
+    result["route_accounts"] = renamer.renamed(tables["route_accounts"], latest)
     result["airports"] = _with_old_positions(result["airports"], tables["airports"])
     return result, notes + [shared] * bool(same)
 

@@ -118,6 +118,7 @@ FLEET = Schema(
         "ownership_cost_per_week": "large",
         "min_count": "number",
         "max_count": "number",
+        "cargo_tonnes": "small",
     },
     required=("airline", "aircraft", "seats"),
     aliases=_AIRLINE_ALIASES,
@@ -193,6 +194,23 @@ RENAMES = Schema(
     },
     required=("kind", "old", "new"),
 )
+COST_KINDS = ("flying_cost", "passenger_cost", "fixed_cost")
+MONEY = ("revenue", *COST_KINDS, "cost", "cargo_revenue", "feed_revenue")
+ROUTE_ACCOUNTS = Schema(
+    "route_accounts",
+    {
+        "year": "year",
+        "origin": "code",
+        "destination": "code",
+        "airline": "code",
+        **dict.fromkeys(MONEY, "large"),
+        "aircraft": "name",
+        "month": "month",
+    },
+    required=("year", "origin", "destination", "airline", "revenue"),
+    aliases=_aliases("year", "month", "origin", "destination", "airline", "aircraft")
+    | {"passenger_revenue": "revenue", "total_cost": "cost", "total_costs": "cost"},
+)
 
 #: The tables of a case, by name.
 TABLES = {
@@ -209,6 +227,7 @@ TABLES = {
         MONTHLY,
         SCHEDULE,
         RENAMES,
+        ROUTE_ACCOUNTS,
     )
 }
 #: The tables in which a row with no airline is its market's total.

@@ -110,6 +110,9 @@ def _of_segments(case: Case, base_year: int, added: pd.DataFrame) -> Network:
         load_factor=load_factor,
         margin=np.where(table["margin"].isna(), fare / cost - 1, table["margin"]),
         discount=discount,
+        passenger_cost=np.full(len(table), supply.cost_per_passenger),
+        feed=np.zeros(len(table)),
+        seat_cost=supply.cost_per_seat_hour * (mix * types.block_hours).sum(axis=1),
         slots=case.slots,
         settings=settings,
         notices=tuple(notices),
@@ -123,6 +126,7 @@ def _services(case: Case, base_year: int, added: pd.DataFrame) -> tuple[pd.DataF
     table, unplaced = with_distances(table, case)
     table, stale = with_earlier_fares(table, case, base_year)
     table["size"] = base_sizes(table, case)
+    table["own_revenue"] = table["own_costs"] = False
     keys = pd.MultiIndex.from_frame(table[ROUTE])
     bare = rules[rules[ROUTE_FIGURES].isna().all(axis=1)]
     for name, rows in (("asked", added), ("proposed", bare)):

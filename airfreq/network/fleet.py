@@ -48,8 +48,14 @@ class Types:
     allowed: Bools
     block_hours: Floats  # one way
     flight_cost: Floats  # Eq. 11, over all legs
-    #: Where that cost is the default one, which holds ownership and overheads too.
+    #: Where that cost is the default one.
     default_cost: Bools
+    #: Where it holds ownership and overheads too, as the default and an unsplit total do.
+    fully_allocated: Bools
+    #: Cargo or a subsidy, for each flight. A charge is negative.
+    other_revenue: Floats
+    #: What the hold takes; NaN where the case does not say.
+    cargo_tonnes: Floats
     #: By service: no type has the range, by a default and not by the case's own figure.
     beyond_default_range: Bools
 
@@ -119,7 +125,17 @@ def airlines_and_types(
         usual[owned[which] == 0] = np.reshape(size_reach, (-1, 1))[owned[which] == 0]
         usual = np.where(np.isinf(reach), _as_shown(table, airlines, seats, allowed, usual), np.inf)
         allowed, beyond = _within_default_range(table, allowed, usual)
-    return airlines, Types(seats, allowed, block_hours, flight_cost, ~priced[which], beyond)
+    return airlines, Types(
+        seats=seats,
+        allowed=allowed,
+        block_hours=block_hours,
+        flight_cost=flight_cost,
+        default_cost=~priced[which],
+        fully_allocated=~priced[which],
+        other_revenue=np.nan_to_num(by_route("other_revenue_per_flight")) * np.ones_like(seats),
+        cargo_tonnes=by_type("cargo_tonnes", np.nan),
+        beyond_default_range=beyond,
+    )
 
 
 def _as_shown(

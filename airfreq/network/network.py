@@ -49,6 +49,12 @@ class Network:
     margin: Floats
     #: E[Φ]: the mean frequent-flyer discount.
     discount: Floats
+    #: What one passenger costs to carry.
+    passenger_cost: Floats
+    #: What one passenger pays on the airline's other routes, where no journeys show it.
+    feed: Floats
+    #: What one seat more adds to a flight's `types.flight_cost`.
+    seat_cost: Floats
     slots: pd.DataFrame
     settings: Settings
     notices: tuple[Notice, ...]

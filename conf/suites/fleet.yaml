@@ -92,6 +92,12 @@
   severity: error
   message: speed_mph is outside 50 to 2,000. Give miles an hour, not Mach
 
+- check: the hold is in tonnes
+  type: expect_column_values_to_be_between
+  kwargs: {column: cargo_tonnes, min_value: 0, max_value: 250}
+  severity: error
+  message: cargo_tonnes is outside 0 to 250. Give the tonnes that one flight can take, not kilograms
+
 - check: "{} is not negative"
   each: [cost_per_departure, cost_per_mile, ownership_cost_per_week]
   type: expect_column_values_to_be_between

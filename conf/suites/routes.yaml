@@ -86,11 +86,11 @@
 
 - check: other revenue is that of a flight
   type: expect_column_values_to_be_between
-  kwargs: {column: other_revenue_per_flight, min_value: 0, max_value: 1.0e+10}
+  kwargs: {column: other_revenue_per_flight, min_value: -1.0e+10, max_value: 1.0e+10}
   severity: error
   message: >-
-    other_revenue_per_flight is negative, or over 10 billion. Give what cargo or a subsidy brings
-    to one flight
+    other_revenue_per_flight is beyond 10 billion. Give what cargo or a subsidy brings to one
+    flight, or with a minus sign what a charge takes
 
 - check: aircraft are in the fleet
   type: expect_column_values_to_be_in_set

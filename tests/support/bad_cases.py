@@ -95,7 +95,7 @@ FAULTS = {
             "airline,route,load_factor,margin,min_flights,max_flights,aircraft,other_revenue_per_flight",
             "",
         ),
-        ("CI,TPE-AAJ,,,,,,-5", "other revenue is that of a flight"),
+        ("CI,TPE-AAJ,,,,,,-5e10", "other revenue is that of a flight"),
         ("CI,TPE-NEW,0.8,0.1,1,2,d", ""),
         ("CI,TPE", "a route visits each place once"),
         ("CI,TPE-HKG-TPE", "a route visits each place once"),
