@@ -1,7 +1,11 @@
-"""Planning and evaluating from Python, with no server."""
+"""The pipeline from a question to its run, and planning and evaluating from Python.
 
-from collections.abc import Mapping
-from dataclasses import replace
+`answer` is the only place that puts the steps in order. The library runs them as they are, with no
+server, and the flows pass the same steps wrapped as Prefect tasks.
+"""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -11,12 +15,12 @@ from airfreq.case.load import load_case, read_schedule
 from airfreq.case.model import Case
 from airfreq.case.question import Question, ask, with_settings
 from airfreq.equilibrium.evaluation import evaluate_schedule
-from airfreq.equilibrium.loop import RoundSteps, settle
+from airfreq.equilibrium.loop import Equilibrium, RoundSteps, settle
 from airfreq.reports.run_report import write_reports
 from airfreq.runs.conclusion import conclude, opening_info
 from airfreq.runs.run import Run
 from airfreq.runs.store import RunFolder, open_run
-from airfreq.seasonal import by_seasons, plan_seasons
+from airfreq.seasonal import by_seasons, plan_seasons, season_worlds
 
 
 def plan(
@@ -70,36 +74,78 @@ def all_overrides(
     return {**(overrides or {}), **{key: v for key, v in named.items() if v is not None}}
 
 
+def forecast(question: Question) -> Sequence[World]:
+    """Forecast the markets and fit the base year. Gives the year's world, or each season's."""
+    return season_worlds(question) if by_seasons(question) else [prepare(question)]
+
+
+def interact(
+    world: World,
+    folder: RunFolder | None,
+    rounds: RoundSteps | None = None,
+    tell: Callable[[str], None] | None = None,
+) -> Equilibrium:
+    """Play rounds until nothing moves. With a folder, record each, and go on from those there."""
+    if folder is None:
+        return settle(world)
+    played = folder.start(world)
+    if played and tell:
+        tell(f"Resuming after round {played[-1].number}.")
+    return settle(world, rounds or RoundSteps(record=folder.record), played)
+
+
+def publish(folder: RunFolder, run: Run) -> Run:
+    """Write the tables and the reports, unless the folder has them already."""
+    return folder.finished or folder.publish(run, write_reports)
+
+
+@dataclass(frozen=True)
+class Steps:
+    """The steps of a plan, in their order. A flow puts its tasks here."""
+
+    forecast: Callable[[Question], Sequence[World]] = forecast
+    interact: Callable[[World, RunFolder | None], Equilibrium] = interact
+    #: Also takes the run.json so far.
+    certify: Callable[[World, Equilibrium, dict[str, Any]], Run] = conclude
+    publish: Callable[[RunFolder, Run], Run] = publish
+
+
 def answer(
     question: Question,
     out: Path | str | None = None,
     *,
     overwrite: bool = False,
     prefect_run_id: str | None = None,
+    steps: Steps | None = None,
 ) -> Run:
     """Answer a question. In `out`, a finished answer is returned and an unfinished one resumed."""
+    steps = steps or Steps()
     if out is None:
-        return _worked_out(question, None)
+        return _worked_out(question, None, steps)
     with open_run(out, question, overwrite=overwrite, prefect_run_id=prefect_run_id) as folder:
-        return folder.finished or folder.publish(_worked_out(question, folder), write_reports)
+        return steps.publish(folder, folder.finished or _worked_out(question, folder, steps))
 
 
-def _worked_out(question: Question, folder: RunFolder | None) -> Run:
+def _worked_out(question: Question, folder: RunFolder | None, steps: Steps) -> Run:
+    if question.schedule is not None:
+        world, given = evaluate_schedule(question, question.schedule)
+        if folder:
+            folder.start(world)
+            folder.record(world, given.history)
+        return steps.certify(world, given, _info(question, folder))
+
+    def planned(world: World, folder: RunFolder | None) -> Run:
+        found = steps.interact(world, folder)
+        return steps.certify(world, found, _info(world.question, folder))
+
+    worlds = steps.forecast(question)
     if by_seasons(question):
-        return plan_seasons(question, folder, _planned)
-    if question.schedule is None:
-        return _planned(prepare(question), folder)
-    world, found = evaluate_schedule(question, question.schedule)
-    if folder:
-        folder.start(world)
-        folder.record(world, found.history)
-    return conclude(world, found, folder.info if folder else opening_info(question))
+        return plan_seasons(worlds, _info(question, folder), folder, planned)
+    return planned(worlds[0], folder)
 
 
-def _planned(world: World, folder: RunFolder | None) -> Run:
-    played = folder.start(world) if folder else []
-    found = settle(world, RoundSteps(record=folder.record if folder else None), played)
-    return conclude(world, found, folder.info if folder else opening_info(world.question))
+def _info(question: Question, folder: RunFolder | None) -> dict[str, Any]:
+    return folder.info if folder else opening_info(question)
 
 
 def _case(case: Case | Path | str | None, overrides: Mapping[str, Any]) -> Case:

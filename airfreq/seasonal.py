@@ -1,7 +1,8 @@
 """Planning IATA's summer and winter, with one fleet."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from typing import Any
 
 from airfreq.airlines.fitting import fit
 from airfreq.airlines.world import World, planned_world
@@ -10,7 +11,6 @@ from airfreq.case.schedules import SEASONS
 from airfreq.equilibrium.one_fleet import with_one_fleet
 from airfreq.network.season_case import season_case
 from airfreq.reports.run_report import write_reports
-from airfreq.runs.conclusion import opening_info
 from airfreq.runs.run import Run
 from airfreq.runs.seasons import year_of
 from airfreq.runs.store import RunFolder, open_season
@@ -34,9 +34,10 @@ def season_worlds(question: Question) -> list[World]:
     return with_one_fleet([planned_world(first), planned_world(fit(winter, like=first))])
 
 
-def plan_seasons(question: Question, folder: RunFolder | None, work: Work) -> Run:
+def plan_seasons(
+    worlds: Sequence[World], info: dict[str, Any], folder: RunFolder | None, work: Work
+) -> Run:
     """The year's run. Each season's is made by `work`, and kept or resumed in its own subfolder."""
-    info = folder.info if folder else opening_info(question)
     if folder:
         folder.start_seasons()
 
@@ -46,4 +47,4 @@ def plan_seasons(question: Question, folder: RunFolder | None, work: Work) -> Ru
         with open_season(folder, world.question) as own:
             return own.finished or own.publish(work(world, own), write_reports)
 
-    return year_of({world.period.season: plan(world) for world in season_worlds(question)}, info)
+    return year_of({world.period.season: plan(world) for world in worlds}, info)

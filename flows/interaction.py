@@ -4,9 +4,10 @@ from collections.abc import Callable
 
 from prefect import flow
 
+from airfreq import planning
 from airfreq.airlines.world import World
 from airfreq.case.question import Question
-from airfreq.equilibrium.loop import Equilibrium, settle
+from airfreq.equilibrium.loop import Equilibrium
 from airfreq.runs.run import INFO_FILE, read_info
 from airfreq.runs.store import RunFolder
 from airfreq.tasks.rounds import round_steps
@@ -19,8 +20,9 @@ def tags_of(kind: str, question: Question) -> list[str]:
     return ["airfreq", kind, question.airline, case.settings.method]
 
 
-def interact(world: World, folder: RunFolder) -> Equilibrium:
+def interact(world: World, folder: RunFolder | None) -> Equilibrium:
     """Run the subflow. Prefect sends parameters to its server, so the world goes in a closure."""
+    assert folder, "the flows keep every run"
     title = world.question.title
     # `wait_for` draws the edge from the forecast in the UI. Prefect's types leave it out.
     subflow: Callable[..., Equilibrium] = interaction_flow
@@ -42,9 +44,7 @@ def interaction_flow(title: str, inputs: Callable[[], tuple[World, RunFolder]]) 
     if (folder.path / INFO_FILE).exists():
         # The folder's lock is ours, so whoever wrote this has ended.
         close_killed(read_info(folder.path).get("prefect_run_id"))
-    if played := folder.start(world):
-        tell(f"Resuming after round {played[-1].number}.")
-    found = settle(world, round_steps(folder), played)
+    found = planning.interact(world, folder, round_steps(folder), tell)
     status = found.ending.status
     message = f"Stopped after round {found.last.move.number}: {status}."
     return flow_ended(found, message, converged=status == "converged")

@@ -1,23 +1,23 @@
 """The plan flow: the method of Hsu and Wen (2003), from a case to a published plan."""
 
+from datetime import date
 from pathlib import Path
 
 from prefect import flow
 
-from airfreq.airlines.world import World
+from airfreq.case.model import Case
 from airfreq.case.question import ask, with_settings
 from airfreq.flows.interaction import interact, tags_of
 from airfreq.flows.parameters import GoalChoice, MethodChoice, YesOrNo, overrides_of
+from airfreq.planning import Steps, answer
 from airfreq.runs.run import Run
-from airfreq.runs.store import RunFolder, open_run
-from airfreq.seasonal import by_seasons, plan_seasons
 from airfreq.tasks.artifacts import outcome
 from airfreq.tasks.folders import out_folder
 from airfreq.tasks.forecast import forecast
 from airfreq.tasks.ingest import checked
 from airfreq.tasks.names import with_what_ifs
 from airfreq.tasks.publish import certify, publish
-from airfreq.tasks.tracking import flow_ended, flow_run_id, label, tracked, whole
+from airfreq.tasks.tracking import flow_ended, flow_run_id, label, tracked, warn, whole
 
 
 @flow(name="plan", persist_result=False)
@@ -75,18 +75,34 @@ def plan_flow(
         overrides |= fares
         question = ask(with_settings(known, fares), airline, base_year, year)
     label(with_what_ifs(question.title, overrides), tags_of("plan", question))
-    out = out_folder(out, question)
+    run = answer(
+        question,
+        out_folder(out, question),
+        overwrite=overwrite,
+        prefect_run_id=flow_run_id(),
+        steps=paper_steps(known),
+    )
+    return plan_ended(run)
 
-    def worked_out(world: World, folder: RunFolder | None) -> Run:
-        assert folder is not None
-        found = interact(world, folder)
-        return certify(whole(world), whole(found), whole(folder.info))
 
-    with open_run(out, question, overwrite=overwrite, prefect_run_id=flow_run_id()) as folder:
-        run = folder.finished
-        if run is None and by_seasons(question):
-            run = plan_seasons(question, folder, worked_out)
-        elif run is None:
-            run = worked_out(forecast(whole(question), wait_for=[whole(known)]), folder)
-        run = publish(folder, whole(run))
-    return flow_ended(run, outcome(run), converged=run.converged)
+def paper_steps(case: Case) -> Steps:
+    """The paper's steps as tasks, which follow that which validated the `case`."""
+    return Steps(
+        # Forecast each market's size, and fit passengers' choices.
+        forecast=lambda question: forecast(whole(question), wait_for=[whole(case)]),
+        # The looping subflow: airlines programme their flights, and passengers share out anew.
+        interact=interact,
+        # Check that the rounds ended in an equilibrium.
+        certify=lambda world, found, info: certify(whole(world), whole(found), whole(info)),
+        publish=lambda folder, run: publish(folder, whole(run)),
+    )
+
+
+def plan_ended(run: Run, before: str = "", after: str = "") -> Run:
+    """End a flow with its plan's outcome between two texts, and remark a plan year that is over."""
+    year, over = run.info["plan_year"], ""
+    if year < date.today().year:
+        over = f"The plan year {year} is already over."
+        warn([over])
+    message = " ".join(filter(None, [before, outcome(run), over, after]))
+    return flow_ended(run, message, converged=run.converged)

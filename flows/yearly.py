@@ -1,22 +1,20 @@
 """The yearly flow: a plan that takes its years from the date that it is due."""
 
-from inspect import unwrap
 from pathlib import Path
-from typing import Any
 
-import tomlkit
 from prefect import flow, runtime
 
-from airfreq.case.load import load_case
 from airfreq.case.question import ask, with_settings
-from airfreq.errors import InputError
+from airfreq.flows.interaction import tags_of
 from airfreq.flows.parameters import MethodChoice, overrides_of
-from airfreq.flows.plan import plan_flow
+from airfreq.flows.plan import paper_steps, plan_ended
+from airfreq.planning import answer
 from airfreq.runs.run import Run
 from airfreq.tasks.folders import out_folder
 from airfreq.tasks.ingest import checked
+from airfreq.tasks.names import with_what_ifs
 from airfreq.tasks.schedule import local_year, yearly_years
-from airfreq.tasks.tracking import label, tell, tracked, warn
+from airfreq.tasks.tracking import flow_run_id, label, tell, tracked, warn
 
 OLD_DATA_TAG = "old-data"
 
@@ -39,12 +37,8 @@ def yearly_flow(
         method: Calibrated to the base year, or the paper's cost-plus method.
         settings: Changes to the case's settings, each as KEY=VALUE, such as what_if.demand=1.2.
     """
-    settings = list(settings or [])
     overrides = overrides_of(settings, method=method)
-    try:
-        known = load_case(case, overrides)
-    except InputError:
-        known = checked(case, overrides)  # Fails again, with the validation as an artifact.
+    known = checked(case, overrides)
     if scheduled_year is None:
         scheduled_year = local_year(runtime.flow_run.scheduled_start_time, known.settings.schedule)
     years = yearly_years(known.years, scheduled_year, known.settings.horizon_years)
@@ -55,17 +49,8 @@ def yearly_flow(
         # Every output repeats a case's note.
         note = f"{years.warning} {known.settings.about.note}".strip()
         known = with_settings(known, {"about.note": note})
-        settings.append(f"about.note={tomlkit.string(note).as_string()}")
     question = ask(known, airline, years.base_year, years.plan_year)
-    # Called as a function, so that the plan's tasks and artifacts are this run's own.
-    state: Any = unwrap(plan_flow.fn)(
-        case=case,
-        airline=airline,
-        base_year=years.base_year,
-        year=years.plan_year,
-        method=method,
-        settings=settings,
-        out=out_folder(None, question, f"yearly-{scheduled_year}"),
-    )
-    state.message = f"{state.message} {years.warning}".strip()
-    return state
+    label(with_what_ifs(question.title, overrides), tags_of("plan", question))
+    out = out_folder(None, question, f"yearly-{scheduled_year}")
+    run = answer(question, out, prefect_run_id=flow_run_id(), steps=paper_steps(known))
+    return plan_ended(run, after=years.warning)

@@ -16,8 +16,7 @@ from airfreq.batching import Item, Outcome, plan_item
 from airfreq.errors import AirfreqError, InputError, cause_of
 from airfreq.processes.children import interruptibly
 from airfreq.processes.workers import Workers
-from airfreq.runs.run import UNSETTLED
-from airfreq.tasks.folders import refuse_other_run
+from airfreq.runs.run import FINISHED, UNSETTLED, read_info
 from airfreq.tasks.tracking import PROGRESS, ended, explained, flow_ended, flow_run_id, stage
 
 DASK_TIMEOUT_SECONDS = 5
@@ -34,7 +33,7 @@ def fan_out(
     """The flows' runner. If every item fails, that is raised."""
     if not overwrite:
         for item in items:
-            refuse_other_run(item)
+            _refuse_other_run(item)
     jobs = {item.name: partial(plan_item, item, overwrite, flow_run_id()) for item in items}
     outcomes: list[Outcome] = []
     with _started(jobs, workers, dask) as results:
@@ -90,6 +89,22 @@ def _started(jobs: Mapping[str, Job], workers: int | None, dask: str | None) -> 
         threads: TaskRunner[Any] = ThreadPoolTaskRunner(max_workers=count)
         with threads, Workers(count) as processes:
             yield [submit(threads, name, partial(processes.run, job)) for name, job in jobs.items()]
+
+
+def _refuse_other_run(item: Item) -> None:
+    """Refuse, before any work, to mix new runs with a finished one of other inputs."""
+    assert item.folder, "the flows keep every run"
+    try:
+        info = read_info(item.folder)
+        finished = info["status"] in FINISHED
+        other = finished and info["fingerprint"] != item.question().fingerprint
+    except (InputError, KeyError):
+        return  # There is no run yet, or its own turn will say what is wrong with it.
+    if other:
+        raise InputError(
+            f"{item.folder} holds a finished run with other inputs or settings. Choose another "
+            "--out, or pass --overwrite to replace it."
+        )
 
 
 def _here(name: str, job: Job) -> Any:

@@ -7,14 +7,11 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from prefect import runtime
-
-from airfreq.batching import Item
 from airfreq.case.model import Case
 from airfreq.case.question import Question
 from airfreq.errors import InputError
 from airfreq.files import PARTIAL_SUFFIX
-from airfreq.runs.run import FINISHED, INFO_FILE, read_info
+from airfreq.runs.run import INFO_FILE
 from airfreq.runs.store import locked
 
 #: Names the folder that takes the place of runs/.
@@ -33,6 +30,8 @@ def located(path: Path) -> Path:
 
     A deployment's form has no working directory, so a path from it starts at the folder of runs.
     """
+    from prefect import runtime  # Commands that need no server use this module too.
+
     path = Path(path).expanduser()
     if path.is_absolute() or runtime.deployment.id is None:
         return path.absolute()
@@ -77,19 +76,3 @@ def batch_folder(path: Path, kind: str) -> Iterator[None]:
             with suppress(OSError):
                 scratch.unlink()
         yield
-
-
-def refuse_other_run(item: Item) -> None:
-    """Refuse, before any work, to mix new runs with a finished one of other inputs."""
-    assert item.folder, "the flows keep every run"
-    try:
-        info = read_info(item.folder)
-        finished = info["status"] in FINISHED
-        other = finished and info["fingerprint"] != item.question().fingerprint
-    except (InputError, KeyError):
-        return  # There is no run yet, or its own turn will say what is wrong with it.
-    if other:
-        raise InputError(
-            f"{item.folder} holds a finished run with other inputs or settings. Choose another "
-            "--out, or pass --overwrite to replace it."
-        )

@@ -2,9 +2,9 @@
 
 from typing import Any
 
+from airfreq import planning
 from airfreq.airlines.world import World
 from airfreq.equilibrium.loop import Equilibrium
-from airfreq.reports.run_report import write_reports
 from airfreq.runs.conclusion import conclude
 from airfreq.runs.run import Run
 from airfreq.runs.store import RunFolder
@@ -28,6 +28,6 @@ def publish(folder: RunFolder, run: Run) -> Run:
         tell("This run is finished already, and is left as it is.")
     else:
         tell("Writing the report.")
-        run = folder.publish(run, write_reports)
+    run = planning.publish(folder, run)
     artifacts.show_run(run)
     return run
