@@ -21,7 +21,8 @@ from airfreq.forecast.history import market_history
 from airfreq.forecast.methods import forecast_markets
 from airfreq.importing.importer import import_files
 from airfreq.network.seasons import SUMMER_MONTHS
-from airfreq.runs.plain_rules import PLAIN_RULES
+from airfreq.runs.actuals import Span, flown_in
+from airfreq.runs.plain_rules import PLAIN_RULES, SERVICE
 from airfreq.runs.scores import ALL_FLIGHTS, ALL_MARKETS, STARTING
 
 BRAZIL_YEARS = range(2005, 2017)
@@ -97,6 +98,23 @@ def seasons(name: str, years: Iterable[pd.DataFrame]) -> None:
     )
 
 
+def summer_flights(case: airfreq.Case, airline: str, base_year: int) -> None:
+    """Every route's weekly flights next summer, where it flew in both summers."""
+    known = case.at_end_of(base_year)
+    settings = {"loop.low_and_high": False, "goal": "as-usual"}
+    run = airfreq.plan(known, airline=airline, year=base_year + 1, seasons=True, overrides=settings)
+    summer = run.tables["seasons"].query("season == 'summer'").groupby(SERVICE)
+    last, actual = (
+        flown_in(case, Span(year, tuple(SUMMER_MONTHS))).groupby(SERVICE)["flights"].sum()
+        for year in (base_year, base_year + 1)
+    )
+    actual = actual[(actual >= 0.5) & (last.reindex(actual.index) >= 0.5)]
+    guesses = [last, summer["base_flights_per_week"].sum(), summer["flights_per_week"].sum()]
+    misses = [(guess.reindex(actual.index).fillna(0.0) - actual).abs().sum() for guess in guesses]
+    heading("WAPE of summer flights", "Scored", "Last summer", "Starting schedule", "Plan")
+    row(f"{base_year}→{base_year + 1}", f"{len(actual):,}", *(m / actual.sum() for m in misses))
+
+
 def totals(taoyuan: airfreq.Case) -> None:
     heading("Taoyuan, million passengers one way", "Base year", "Forecast", "Actual")
     actual = taoyuan.traffic.groupby("year")["passengers"].sum() / 1e6
@@ -123,6 +141,7 @@ def main() -> None:
     plans(taoyuan, brazil)
     unseen_country(italy)
     totals(taoyuan)
+    summer_flights(taoyuan, "CI", 2024)
     heading(
         "WAPE by season", "Scored", "Flat", "Seasonal", "Flat, given the year", "Seasonal, given"
     )

@@ -115,15 +115,17 @@ def recovery(history: History, skipped: frozenset[int]) -> float:
     """The log growth still to come after a shock, where no year before it shows the way back.
 
     The latest quarter's growth is taken to halve each quarter, which adds as much again in all.
-    No ordinary year shows its season, so it is believed only as far as it is too large for one.
+    No ordinary year shows that quarter's season, and a peak may be of any height. But a season
+    comes back to where it began, so only traffic that rose in every quarter of the last year, by
+    more than seasons usually swing, is recovering.
     """
     base_year = history.base_year
     shocked = skipped & {base_year, base_year - 1} and set(history.years[:-1]) <= skipped
     if not shocked or history.recent is None:
         return 0.0
-    growth = history.recent.quarter_growth
-    if growth <= 0:
+    if min(history.recent.quarter_growth) <= np.sqrt(CAUTION) * QUARTER_SWING:
         return 0.0
+    growth = history.recent.quarter_growth[-1]
     return float(np.clip(growth - CAUTION * QUARTER_SWING**2 / growth, 0, LARGEST_RECOVERY))
 
 

@@ -75,7 +75,8 @@ def combination_messages(
         )
     if combination.recovery > 0:
         messages.append(
-            "The case has no year before the shock. The latest quarter's recovery is assumed to"
+            "The case has no year before the shock, and traffic rose in every quarter of the last"
+            " year. The latest quarter's growth is assumed to"
             f" halve each quarter, which adds {np.expm1(combination.recovery):.0%} to every market."
         )
     if (regains := history.active & (combination.rebound > 0)).any():

@@ -24,8 +24,8 @@ class Recent:
     rates: Floats
     #: Years from the middle of the base year to the date of the last rates.
     years_on: float = 0.5 - LAG_YEARS
-    #: The log growth of all passengers from the quarter before the latest.
-    quarter_growth: float = 0.0
+    #: The log growth of all passengers into each of the last three quarters, the latest last.
+    quarter_growth: tuple[float, ...] = (0.0,)
 
 
 def recent_months(
@@ -49,11 +49,9 @@ def recent_months(
     return Recent(rates, float(end - 0.5 - LAG_YEARS), _quarter_growth(months))
 
 
-def _quarter_growth(months: Months) -> float:
+def _quarter_growth(months: Months) -> tuple[float, ...]:
     total = np.nansum(months.rates["passengers"], axis=0, keepdims=True)
     factors = month_factors(total[:, months.ordinary_years(least=2)], np.ones(YEAR))
-    carried, usual = (
-        part[0, -2 * QUARTER :].reshape(2, QUARTER).sum(axis=1) for part in (total, factors)
-    )
-    rates = carried / usual
-    return float(np.log(rates[1] / rates[0])) if (rates > 0).all() else 0.0
+    carried, usual = (part[0, -YEAR:].reshape(-1, QUARTER).sum(axis=1) for part in (total, factors))
+    # A quarter with no passengers, as when borders were closed, counts as one passenger.
+    return tuple(np.diff(np.log(np.maximum(carried / usual, 1))).tolist())

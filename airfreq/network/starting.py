@@ -5,15 +5,29 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
+from airfreq.arrays import Bools
 from airfreq.case.markets import AMOUNTS, ROUTE, by_airline, one_way, regular, route_names
 from airfreq.case.model import Case
 from airfreq.errors import InputError
 from airfreq.network.announced import with_announced
-from airfreq.network.latest import latest_rates, route_status
+from airfreq.network.last_season import perhaps_seasonal, repeated_rates, repeating_routes
+from airfreq.network.latest import Status, latest_rates, route_status
 from airfreq.network.months import Months, months_of
 from airfreq.network.seasonality import YEAR
 from airfreq.network.seasons import in_season
 from airfreq.notes import Notice, listed
+
+#: What the months have changed, by the code of the notice that names the routes.
+CHANGES = {
+    "routes_closed": "Routes that have closed are not planned",
+    "routes_perhaps_seasonal": (
+        "Routes that were flown for one season are perhaps seasonal, and are planned only if "
+        "repeat_last_season names them"
+    ),
+    "routes_opened": "Routes that have opened start at their rate since then",
+    "routes_seasonal": "Seasonal routes repeat their last twelve months",
+    "routes_repeat_last_season": "Routes of repeat_last_season start from their last seasons",
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +47,8 @@ def starting_routes(case: Case, base_year: int) -> Start:
             f"Seasons need months, and the case has none for {base_year}. Add a `monthly` table, "
             "which `airfreq import` writes from monthly files, or plan without seasons."
         )
+    if known.settings.repeat_last_season and months is None:
+        raise InputError(f"repeat_last_season needs months, and the case has none for {base_year}.")
     latest = latest_routes(known, base_year, months, known.season)
     routes, notices = with_announced(latest.routes, known)
     return Start(routes.assign(year=base_year), (*latest.notices, *notices))
@@ -59,10 +75,10 @@ def latest_routes(case: Case, base_year: int, months: Months | None, season: str
     if months is None:
         return Start(year)
     status = route_status(months)
-    now = pd.DataFrame({name: latest_rates(months, status, name) for name in AMOUNTS})
-    in_year = now.fillna({"flights": np.inf})
-    if season:
-        now = now.apply(lambda rate: in_season(months, status, rate.to_numpy(), rate.name, season))
+    repeats = repeating_routes(months.routes, case.settings.repeat_last_season)
+    in_year = _starting_rates(months, status, repeats, "")
+    now = _starting_rates(months, status, repeats, season) if season else in_year
+    in_year = in_year.fillna({"flights": np.inf})
     mean = pd.DataFrame({name: months.mean_of(name, base_year) for name in AMOUNTS})
     keys = pd.MultiIndex.from_frame(months.routes[ROUTE])
     place = pd.MultiIndex.from_frame(year[ROUTE]).get_indexer(keys)
@@ -82,17 +98,34 @@ def latest_routes(case: Case, base_year: int, months: Months | None, season: str
 
     # What is there from the table's first month did not open then.
     opened = status.opened & ~(months.rates["passengers"][:, months.covered.argmax()] > 0)
-    closed = given[dated & status.ended & regular(given)]
+    ended = status.ended & ~repeats
+    closed = given[dated & ended & regular(given)]
     flying = rows.assign(passengers=in_year["passengers"])[dated & regular(in_year)]
-    active = {*undated["airline"], *rows.loc[dated & ~status.ended, "airline"]}
-    changes = {
-        "Routes that have closed are not planned": closed,
-        "Routes that have opened start at their rate since then": flying[opened[flying.index]],
-        "Seasonal routes repeat their last twelve months": flying[status.seasonal[flying.index]],
-    }
+    active = {*undated["airline"], *rows.loc[dated & ~ended, "airline"]}
     gone = sorted(set(closed["airline"]) - active)
+    unsure = perhaps_seasonal(months, status)[closed.index] & ~closed["airline"].isin(gone)
+    changes = {
+        "routes_closed": closed[~unsure],
+        "routes_perhaps_seasonal": closed[unsure],
+        "routes_opened": flying[(opened & ~repeats)[flying.index]],
+        "routes_seasonal": flying[status.seasonal[flying.index]],
+        "routes_repeat_last_season": flying[repeats[flying.index]],
+    }
     notices = _notices(case, base_year, months, gone, changes)
     return Start(routes.sort_values(ROUTE, ignore_index=True), notices)
+
+
+def _starting_rates(months: Months, status: Status, repeats: Bools, season: str) -> pd.DataFrame:
+    """Each route's flights, seats and passengers in a season or, with none, in the year."""
+    rates = {}
+    for name in AMOUNTS:
+        rate = latest_rates(months, status, name)
+        if season:
+            rate = in_season(months, status, rate, name, season)
+        if repeats.any():
+            rate = np.where(repeats, repeated_rates(months, status, name, season), rate)
+        rates[name] = rate
+    return pd.DataFrame(rates)
 
 
 def _notices(
@@ -111,12 +144,13 @@ def _notices(
             f"Airlines that have stopped flying are not planned: {listed(gone)}. If one has only "
             f"not reported {months.latest} yet, give it in `schedule`."
         )
-    for what, chosen in changes.items():
+    notices = [Notice("data", message) for message in messages]
+    for code, chosen in changes.items():
         if len(chosen):
             largest = chosen.sort_values("passengers", ascending=False, kind="stable")
             names = listed(largest["airline"] + " " + route_names(largest), 20)
-            messages.append(f"{what} ({len(chosen):,}): {names}.")
-    return tuple(Notice("data", message) for message in messages)
+            notices.append(Notice("data", f"{CHANGES[code]} ({len(chosen):,}): {names}.", code))
+    return tuple(notices)
 
 
 def _consistent(rates: pd.DataFrame, year: pd.DataFrame, case: Case) -> pd.DataFrame:

@@ -20,6 +20,7 @@ from airfreq.runs.assumptions import assumptions_of
 from airfreq.runs.result_notices import result_notices
 from airfreq.runs.round_tables import plan_table, round_tables
 from airfreq.runs.run import FORMAT_VERSION, ROUND_TABLES, Run
+from airfreq.runs.season_starts import season_starts
 
 PACKAGES = ("airfreq", "numpy", "scipy", "pandas", "pyarrow", "cvxpy", "pyscipopt", "prefect")
 
@@ -77,6 +78,9 @@ def conclude(world: World, found: Equilibrium, info: dict[str, Any]) -> Run:
         **final_tables.forecast_tables(world, last),
     }
     notices = list(world.model.notices)
+    if question.case.season:
+        tables["season_starts"], of_start = season_starts(question, plan)
+        notices += of_start
     if question.schedule is None:
         tables["certificate"], tables["limits"] = certify(world, last, found.memory)
         if world.settings.loop.low_and_high and question.plan_year > question.base_year:

@@ -54,3 +54,22 @@ def test_a_shock_with_a_year_before_it_is_recovered_from_no_further_than_that_ye
     route = months("AA", "TPE-HKG", lambda y, m: 20 if y < 2020 else 2, range(2014, 2022))
     flights, _ = weekly_forecast(monthly_case(tmp_path, route), 2026)
     assert 15 < flights["HKG"] < 20
+
+
+@pytest.mark.parametrize("year", [2022, 2023])
+@pytest.mark.parametrize(
+    "weekly",
+    [
+        lambda _, month: 21 if month in (1, 2, 3, 11, 12) else 9,
+        lambda _, month: 21 if month == 12 else 9,
+        lambda _, month: 21 if month > 9 else 9,
+        lambda _, month: 9 * 1.01**month * (2 if month > 10 else 1),
+    ],
+    ids=["southern summer", "December", "last quarter", "peak on growth"],
+)
+def test_no_recovery_is_read_from_a_peak_whose_season_is_unknown(tmp_path, weekly, year):
+    def next_years_flights(base_year):
+        case = monthly_case(tmp_path / str(base_year), months("AA", "TPE-HKG", weekly, [base_year]))
+        return weekly_forecast(case, base_year + 1)[0]["HKG"]
+
+    assert next_years_flights(year) == pytest.approx(next_years_flights(2024), rel=0.02)
