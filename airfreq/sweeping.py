@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
@@ -13,24 +12,11 @@ from airfreq.case.model import Case
 from airfreq.case.question import Question, ask, with_settings
 from airfreq.case.settings import parse_value
 from airfreq.errors import InputError
-from airfreq.runs.batches import sweep_folders
+from airfreq.runs.batches import Sweep, sweep_folders
 from airfreq.runs.run import Run
 
 MAX_VALUES = 1000
 TOTALS = ["flights_per_week", "passengers_per_week", "profit_per_week"]
-
-
-@dataclass(frozen=True, eq=False)
-class Sweep:
-    """The plans for several values."""
-
-    case: Case
-    title: str
-    key: str
-    #: value, status, message, and the airline's weekly gain, flights, passengers and profit.
-    values: pd.DataFrame
-    #: One row per value and route, and one with no route for a value that failed.
-    table: pd.DataFrame
 
 
 def parse_vary(text: str) -> tuple[str, list[str]]:

@@ -9,12 +9,12 @@ from airfreq.backfilling import backfill, backfill_airline, parse_years
 from airfreq.case.question import Question
 from airfreq.flows.interaction import tags_of
 from airfreq.flows.parameters import GoalChoice, MethodChoice, overrides_of
-from airfreq.reports.backfill_report import write_backfill_report
+from airfreq.reports.backfill_report import backfill_document, backfill_headline
 from airfreq.reports.charts import backfill_svg
+from airfreq.reports.page import write_page
 from airfreq.runs.batches import Backfill
 from airfreq.runs.store import write_table
 from airfreq.tasks import artifacts
-from airfreq.tasks.batch_summary import backfill_blocks, backfill_headline
 from airfreq.tasks.fan_out import batch_ended, fan_out
 from airfreq.tasks.folders import batch_folder, out_folder
 from airfreq.tasks.ingest import checked
@@ -76,10 +76,10 @@ def backfill_flow(
 def _publish(backfill: Backfill, out: Path, title: str) -> None:
     for name in ("years", "errors", "scores"):
         write_table(out / f"{name}.parquet", getattr(backfill, name))
-    write_backfill_report(backfill, out)
+    document = backfill_document(backfill, out)
+    write_page(document, out)
     headline = f"{title}: {backfill_headline(backfill)}"
-    blocks = [*backfill_blocks(backfill), f"The files are in {out}"]
-    artifacts.show("backfill-scores", headline, blocks)
+    artifacts.show("backfill-scores", headline, document, out)
     if len(backfill.scores):
         artifacts.show_chart(
             "backfill-chart", f"{title}, against no change", backfill_svg(backfill)

@@ -5,8 +5,10 @@ from pathlib import Path
 from prefect import flow, get_run_logger
 
 from airfreq.importing.importer import ImportSummary, import_files
+from airfreq.reports.document import Document, Points, Section
+from airfreq.reports.formats import WHOLE
+from airfreq.reports.tabular import Headings, Table
 from airfreq.tasks import artifacts
-from airfreq.tasks.blocks import Block, Heading, Table, capped, figure
 from airfreq.tasks.tracking import flow_ended, label, stage, tracked
 
 
@@ -33,15 +35,16 @@ def _import(files: list[Path], out: Path, airport: str | None, annualise: bool) 
     summary = import_files(files, out, airport=airport, annualise=annualise)
     lines, read = summary.lines(), summary.files
     get_run_logger().info("%s", "\n".join(lines))
-    rows = [
-        [row.file, row.kind, figure(row.rows), figure(row.used)]
-        for row in read.head(artifacts.MOST_ROWS).itertuples()
+    headings: Headings = {
+        "file": "File",
+        "kind": "Kind",
+        "rows": ("Rows", WHOLE),
+        "used": ("Used", WHOLE),
+    }
+    parts = [
+        Points([line for line in lines if line.strip()]),
+        Section("Files", [Table("Files", read, headings)]),
     ]
-    blocks: list[Block] = [
-        Heading(f"Import into {out}"),
-        capped([line for line in lines if line.strip()], artifacts.MOST_ROWS),
-        Heading(f"Files ({len(rows):,} of {len(read):,})"),
-        Table(["File", "Kind", "Rows", "Used"], rows, labels=2),
-    ]
-    artifacts.show("import", "What was read, and what was left out", blocks)
+    document = Document(f"Import into {out}", parts)
+    artifacts.show("import", "What was read, and what was left out", document)
     return summary

@@ -7,11 +7,12 @@ from prefect import flow
 
 from airfreq.flows.interaction import tags_of
 from airfreq.flows.parameters import GoalChoice, MethodChoice, overrides_of
-from airfreq.reports.sweep_report import write_sweep_report
+from airfreq.reports.page import write_page
+from airfreq.reports.sweep_report import sweep_document, sweep_headline
+from airfreq.runs.batches import Sweep
 from airfreq.runs.store import write_table
-from airfreq.sweeping import Sweep, parse_vary, sweep, sweep_questions
+from airfreq.sweeping import parse_vary, sweep, sweep_questions
 from airfreq.tasks import artifacts
-from airfreq.tasks.batch_summary import sweep_blocks, sweep_headline
 from airfreq.tasks.fan_out import batch_ended, fan_out
 from airfreq.tasks.folders import batch_folder, out_folder
 from airfreq.tasks.ingest import checked
@@ -68,7 +69,7 @@ def sweep_flow(
 @stage("publish")
 def _publish(sweep: Sweep, out: Path) -> None:
     write_table(out / "sweep.parquet", sweep.table)
-    write_sweep_report(sweep.table, sweep.key, out)
-    blocks = [*sweep_blocks(sweep, artifacts.MOST_ROWS), f"The files are in {out}"]
-    artifacts.show("sweep", sweep_headline(sweep), blocks)
+    document = sweep_document(sweep, out)
+    write_page(document, out)
+    artifacts.show("sweep", sweep_headline(sweep), document, out)
     artifacts.show_links(out)

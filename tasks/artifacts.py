@@ -1,8 +1,6 @@
 """What a run shows on its Artifacts tab."""
 
-import base64
 import os
-from collections.abc import Iterable
 from pathlib import Path
 from urllib.parse import quote
 
@@ -10,47 +8,44 @@ from prefect.artifacts import create_markdown_artifact
 
 from airfreq.case.problems import Validation
 from airfreq.reports.charts import convergence_svg
-from airfreq.reports.document import Document
-from airfreq.reports.formats import Money
-from airfreq.reports.markdown import escaped, markdown_of
+from airfreq.reports.document import Document, Points, Section
+from airfreq.reports.formats import WHOLE, Money
+from airfreq.reports.markdown import escaped, image, markdown_of
+from airfreq.reports.run_report import run_document
+from airfreq.reports.tabular import Headings, Table
 from airfreq.runs.run import Run
-from airfreq.tasks.blocks import Block, Heading, Points, Table, capped
 from airfreq.tasks.folders import runs_folder
-from airfreq.tasks.run_summary import run_blocks
 
-MOST_ROWS = 200
 #: `airfreq serve` puts here the address at which it serves the folder of runs.
 REPORTS_VARIABLE = "AIRFREQ_REPORTS_URL"
 LINKED_FILES = {"report.html": "Open the report", "plan.xlsx": "Workbook"}
 
 
-def show(key: str, description: str, blocks: Document | Iterable[Block]) -> None:
-    """A Markdown artifact."""
-    text = markdown_of(blocks) if isinstance(blocks, Document) else markdown(blocks)
+def show(key: str, description: str, document: Document, folder: Path | None = None) -> None:
+    """A document as a Markdown artifact, which ends by naming the `folder` of its files."""
+    text = markdown_of(document)
+    if folder:
+        text += f"\n{escaped(f'The files are in {folder}')}\n"
     create_markdown_artifact(text, key=key, description=escaped(description))
 
 
 def show_validation(name: str, validation: Validation) -> None:
     """The checks by table, and every cause of an error or a warning."""
-    checks = validation.checks
     verdict = "passed" if validation.passed else "FAILED"
-    blocks: list[Block] = [Heading(f"Validation of {name} {verdict}")]
-    for title, findings in (("Errors", validation.errors), ("Warnings", validation.warnings)):
-        if findings:
-            texts = [finding.text("; ") for finding in findings]
-            blocks += [Heading(title), capped(texts, MOST_ROWS)]
-    rows = [
-        [str(table), str(len(group)), str(group["passed"].sum())]
-        for table, group in checks.groupby("table", sort=False)
+    rows = validation.checks.groupby("table", sort=False)["passed"].agg(["size", "sum"])
+    headings: Headings = {"table": "Table", "size": ("Checks", WHOLE), "sum": ("Passed", WHOLE)}
+    parts = [
+        Section("Errors", [Points([finding.text("; ") for finding in validation.errors])]),
+        Section("Warnings", [Points([finding.text("; ") for finding in validation.warnings])]),
+        Table("Checks", rows.reset_index(), headings),
     ]
-    blocks.append(Table(["Table", "Checks", "Passed"], rows))
-    show("validation", f"Great Expectations on the case: {verdict}", blocks)
+    document = Document(f"Validation of {name} {verdict}", parts)
+    show("validation", f"Great Expectations on the case: {verdict}", document)
 
 
 def show_run(run: Run) -> None:
     """The plan, and how its rounds went."""
-    blocks = [*run_blocks(run, MOST_ROWS), f"The files are in {run.folder}"]
-    show("plan", f"{run.title}: {outcome(run)}", blocks)
+    show("plan", f"{run.title}: {outcome(run)}", run_document(run), run.folder)
     if run.info["interaction"] and "seasons" not in run.tables:
         show_chart("convergence", f"{run.title}, round by round", convergence_svg(run))
     if run.folder:
@@ -61,7 +56,8 @@ def outcome(run: Run) -> str:
     """Whether a run converged, and what it gains."""
     if (gain := run.info.get("gain_per_week")) is None:
         return run.headline
-    return f"{run.headline} Modelled gain over holding: {Money.of(run.info).rough(gain)} a week."
+    amount = Money.of(run.info).both_ways(gain)
+    return f"{run.headline} Modelled gain over holding: {amount} a week, in both directions."
 
 
 def show_links(folder: Path) -> None:
@@ -80,24 +76,6 @@ def show_links(folder: Path) -> None:
         create_markdown_artifact(links, key="report", description=links)
 
 
-def markdown(blocks: Iterable[Block]) -> str:
-    """Blocks as Markdown, in which every text stays plain text."""
-    return "\n\n".join(map(_block, blocks)) + "\n"
-
-
-def _block(block: Block) -> str:
-    if isinstance(block, Heading):
-        return f"### {escaped(block.text)}"
-    if isinstance(block, Points):
-        return "\n".join(f"- {escaped(text)}" for text in block.texts)
-    if isinstance(block, Table):
-        header, *rows = ([escaped(cell) for cell in row] for row in (block.header, *block.rows))
-        rule = [":--" if place < block.labels else "--:" for place in range(len(header))]
-        return "\n".join(f"| {' | '.join(row)} |" for row in (header, rule, *rows))
-    return escaped(block)
-
-
 def show_chart(key: str, description: str, svg: str) -> None:
     """A picture inside a Markdown artifact. Under an image artifact, the UI prints its data too."""
-    address = f"data:image/svg+xml;base64,{base64.b64encode(svg.encode()).decode()}"
-    create_markdown_artifact(f"![{key}]({address})", key=key, description=escaped(description))
+    create_markdown_artifact(image(key, svg), key=key, description=escaped(description))

@@ -5,7 +5,7 @@ import airfreq
 from airfreq.backfilling import backfill, backfill_question, parse_years
 from airfreq.importing.importer import import_files
 from airfreq.planning import answer
-from airfreq.tasks.batch_summary import backfill_headline
+from airfreq.reports.backfill_report import backfill_headline
 from support.months import between, monthly_case, months
 from support.small_cases import flown, write_case
 

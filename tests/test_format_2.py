@@ -7,7 +7,6 @@ import pytest
 import airfreq
 from airfreq.importing.importer import import_files
 from airfreq.reports.run_report import write_reports
-from airfreq.reports.seasons_report import write_seasons_reports
 from support import ROOT
 from support.downloads import segments, write_rows
 
@@ -22,15 +21,13 @@ def test_the_stored_case_opens_whole():
     assert case.fleet[["min_count", "max_count"]].max().tolist() == [3, 5]
 
 
-@pytest.mark.parametrize(
-    ("part", "write"), [("", write_seasons_reports), ("summer", write_reports)]
-)
-def test_the_stored_run_opens_whole_and_can_be_reported(tmp_path, part, write):
+@pytest.mark.parametrize("part", ["", "summer"])
+def test_the_stored_run_opens_whole_and_can_be_reported(tmp_path, part):
     run = airfreq.load_run(folder := STORED / "run" / part)
     assert set(run.tables) == {path.stem for path in folder.iterdir()} - {"run", "summer", "winter"}
     assert {"itineraries", "decisions", "opportunities", "holding"} <= set(run.tables)
-    write(run, tmp_path)
-    assert "than holding" in (tmp_path / "report.html").read_text("utf-8")
+    write_reports(run, tmp_path)
+    assert run.headline in (tmp_path / "report.html").read_text("utf-8")
 
 
 def test_a_run_of_today_has_all_that_the_stored_one_has():

@@ -10,7 +10,8 @@ import airfreq
 from airfreq.case.question import with_settings
 from airfreq.case.schedules import SEASONS
 from airfreq.network.season_case import season_case
-from airfreq.reports.seasons_report import both_seasons
+from airfreq.reports.run_report import run_document
+from airfreq.runs.decisions import decisions_of
 from airfreq.runs.store import RunFolder
 from support.hubs import journey
 from support.months import by_season, monthly_case, months
@@ -169,21 +170,10 @@ def test_seasons_are_refused_without_months(tmp_path):
         airfreq.plan(write_case(tmp_path, rivals()), seasons=True)
 
 
-def test_the_lead_names_a_route_that_closes_for_a_season(case):
-    shut = airfreq.plan(case, seasons=True, year=2019)
-    table = shut.tables["seasons"]
-    row = table[(table["airline"] == shut.airline) & (table["hold_flights_per_week"] > 0)].index[0]
-    assert "Closed" not in both_seasons(shut).lead
-    table.loc[row, "flights_per_week"] = 0
-    assert (
-        f"Closed: {table.at[row, 'route']} in {table.at[row, 'season']}." in both_seasons(shut).lead
-    )
-
-
 def test_the_lead_counts_from_today_where_a_limit_closes_a_route(case):
     shut = airfreq.plan(case, **ASKED, overrides={"what_if.flights.AA.TPE-BKK": 0})
-    both = both_seasons(shut)
-    assert "Closed: TPE-BKK in summer, TPE-BKK in winter." in both.lead
-    assert "TPE-BKK in winter 12 → 0" in both.lead
-    flights = by_season_and_route(shut, "flights_per_week")["summer", "AA"].sum()
-    assert f"{flights} in summer (−{34 - flights} on" in both.lead
+    closed = [each for each in decisions_of(shut) if each.action == "close"]
+    assert {(each.route, each.season) for each in closed} == {("TPE-BKK", s) for s in SEASONS}
+    document = run_document(shut)
+    assert "TPE-BKK in winter 12 → 0" in document.find("forced").text
+    assert document.table("Totals").rows["summer"]["today"] == 34

@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from airfreq.cli.terminal import MOST_ROWS, Progress, show
+from airfreq.cli.terminal import Progress, show
 from airfreq.console import say
 from airfreq.errors import InfeasibleError, InputError
 from airfreq.serving.connection import prefect_server
@@ -57,10 +57,10 @@ def backfill(**asked: Any) -> None:
 
     with _session(precheck, "airfreq.flows.backfill", *LATE_IMPORTS):
         from airfreq.flows.backfill import backfill_flow
-        from airfreq.tasks.batch_summary import backfill_blocks
+        from airfreq.reports.backfill_report import backfill_document
 
         scored, out = backfill_flow(**asked)
-        show(backfill_blocks(scored))
+        show(backfill_document(scored, out))
         _show_files(out, "report.html", "scores.parquet")
 
 
@@ -76,10 +76,10 @@ def sweep(**asked: Any) -> None:
 
     with _session(precheck, "airfreq.flows.sweep", *LATE_IMPORTS):
         from airfreq.flows.sweep import sweep_flow
-        from airfreq.tasks.batch_summary import sweep_blocks
+        from airfreq.reports.sweep_report import sweep_document
 
         swept, out = sweep_flow(**asked)
-        show(sweep_blocks(swept, MOST_ROWS))
+        show(sweep_document(swept, out))
         _show_files(out, "report.html", "sweep.parquet")
 
 
@@ -125,7 +125,7 @@ def check(case: Path | None, settings: list[str] | None) -> None:
     from airfreq.case.load import read_case
     from airfreq.case.question import ask, year_ranges
     from airfreq.case.settings import parse_overrides
-    from airfreq.tasks.blocks import Heading, Points
+    from airfreq.reports.document import Document, Points, Section, Text
     from airfreq.tasks.validate import validate_with_gx
 
     known = validate_with_gx(read_case(case, parse_overrides(settings or [])))
@@ -134,17 +134,12 @@ def check(case: Path | None, settings: list[str] | None) -> None:
         notices = [notice.message for notice in prepare(question).model.notices]
     except InfeasibleError as error:
         notices = [*(notice.message for notice in known.notices), f"No plan is feasible: {error}"]
-    show(
-        [
-            Heading(
-                f"{known.name} is valid: {checks['passed'].sum()} of {len(checks)} checks passed."
-            ),
-            f"It has {len(known.traffic):,} rows of traffic, for {year_ranges(known.years)}. "
-            f"Unless told otherwise, `airfreq plan` plans {question.title}.",
-        ]
+    title = f"{known.name} is valid: {checks['passed'].sum()} of {len(checks)} checks passed."
+    text = (
+        f"It has {len(known.traffic):,} rows of traffic, for {year_ranges(known.years)}. "
+        f"Unless told otherwise, `airfreq plan` plans {question.title}."
     )
-    if notices:
-        show([Heading("Warnings"), Points(notices)])
+    show(Document(title, [Text(text), Section("Warnings", [Points(notices, most=len(notices))])]))
 
 
 def _case(asked: dict[str, Any]) -> "Case":
@@ -185,10 +180,10 @@ def _session(precheck: Callable[[], object], *modules: str) -> Iterator[None]:
 
 
 def _show_run(run: "Run") -> None:
-    from airfreq.tasks.run_summary import run_blocks
+    from airfreq.reports.run_report import run_document
 
     assert run.folder
-    show(run_blocks(run, MOST_ROWS))
+    show(run_document(run))
     _show_files(run.folder, "report.html", "plan.xlsx", "plan.parquet")
 
 

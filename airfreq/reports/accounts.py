@@ -4,14 +4,23 @@ import numpy as np
 import pandas as pd
 
 from airfreq.case.markets import WEEKS_PER_YEAR
-from airfreq.reports.comparison import base_flights, beside_holding, own_rows, year_names
-from airfreq.reports.formats import DECIMAL, FLIGHTS, PERCENT, WHOLE, Format, Money
-from airfreq.reports.tabular import Heading, Table
+from airfreq.case.schedules import SEASON_WEEKS
+from airfreq.reports.formats import (
+    BOTH_WAYS,
+    DECIMAL,
+    FLIGHTS,
+    PERCENT,
+    WHOLE,
+    Format,
+    Money,
+)
+from airfreq.reports.names import year_names
+from airfreq.reports.tabular import Headings, Table
+from airfreq.runs.baseline import base_flights, has_holding, own_rows
+from airfreq.runs.decisions import Gain
 from airfreq.runs.run import Run
 from airfreq.tables.units import KILOMETRES_PER_MILE
 
-#: A run's figures are for one direction.
-BOTH_DIRECTIONS = 2
 #: For each unit of distance: its name, and how many of it make a statute mile.
 DISTANCES = {"miles": ("mile", 1.0), "km": ("kilometre", KILOMETRES_PER_MILE)}
 LINES = {
@@ -28,7 +37,7 @@ LINES = {
     "cost": "Costs",
     "profit": "Profit",
 }
-TRAFFIC = ("flights", "seats", "passengers")
+TRAFFIC = {"flights": FLIGHTS, "seats": WHOLE, "passengers": WHOLE}
 #: The lines that are left out where they are nil.
 OPTIONAL = ("hourly_ownership", "ownership", "overheads")
 
@@ -38,7 +47,7 @@ def weekly_sums(run: Run) -> pd.DataFrame:
     plan = own_rows(run, "plan")
     base = plan.filter(regex="^base_").rename(columns=lambda name: name.removeprefix("base_"))
     sides = {"base": base.assign(flights_per_week=base_flights(run, plan), miles=plan["miles"])}
-    if beside_holding(run):
+    if has_holding(run):
         sides["hold"] = own_rows(run, "holding")
     sums = pd.DataFrame({name: _sums(rows) for name, rows in (sides | {"plan": plan}).items()}).T
     if len(accounts := own_rows(run, "accounts")):
@@ -58,35 +67,36 @@ def _sums(rows: pd.DataFrame) -> dict[str, float]:
 
 
 def totals_table(run: Run) -> Table:
-    """Traffic and the accounts for a week in one direction, and the plan's for a year in both."""
+    """Traffic and the accounts for a week, and the plan's for its whole year or season."""
     sums, money = weekly_sums(run), Money.of(run.info)
     shown = [name for name in LINES if name in sums]
     unused = [name for name in shown if name in OPTIONAL and sums[name].abs().max() < 0.5]
     shown = [name for name in shown if name not in unused + ["cost"] * ("fuel" in sums)]
     rows = sums[shown].T.rename_axis("line").reset_index()
     before = rows["hold" if "hold" in rows else "base"]
+    weeks = SEASON_WEEKS.get(run.info["season"], WEEKS_PER_YEAR)
     rows = rows.assign(
         measure=[LINES[name] if name in TRAFFIC else money.label(LINES[name]) for name in shown],
         before=before,
         change=rows["plan"] - before,
         # A change from a loss has no useful percentage.
         relative=(rows["plan"] - before) / before.where(before > 0),
-        year=(rows["plan"] * WEEKS_PER_YEAR * BOTH_DIRECTIONS).round(),
-        format=[FLIGHTS, *[WHOLE] * (len(shown) - 1)],
+        year=(rows["plan"] * weeks).round(),
+        format=[TRAFFIC.get(name, BOTH_WAYS) for name in shown],
     )
-    headings: dict[str, Heading] = {
-        "measure": "A week, one way",
+    headings: Headings = {
+        "measure": "A week",
         **_sides(run),
         "change": ("Change on holding" if "hold" in rows else "Change", WHOLE.change),
         "relative": ("Change, %", PERCENT.change),
-        "year": ("A year, both directions", WHOLE),
+        "year": (f"Planned, {weeks} weeks", WHOLE),
     }
     return Table("Totals", rows, headings, _totals_note(run))
 
 
-def _sides(run: Run) -> dict[str, Heading]:
+def _sides(run: Run) -> Headings:
     before, after = year_names(run)
-    if not beside_holding(run):
+    if not has_holding(run):
         return {"base": (before, WHOLE), "plan": (after.capitalize(), WHOLE)}
     year = run.info["plan_year"]
     names = {"base": before, "hold": f"{year} if held", "plan": f"{year} planned"}
@@ -97,16 +107,22 @@ def _totals_note(run: Run) -> str:
     notes = []
     if len(own_rows(run, "accounts")):
         notes.append("Contribution is revenue less the costs that follow flights and passengers.")
-    if run.info["plan_year"] > run.info["base_year"] and not beside_holding(run):
+    if Gain.of(run.info).has_range:
+        notes.append(
+            "These accounts are of the central forecast. The expected gain is a mean over "
+            "scenarios, so it differs from their change in profit."
+        )
+    if run.info["plan_year"] > run.info["base_year"] and not has_holding(run):
         notes.append(
             "The change in profit also comes from the markets, from rivals, and from rounding the "
             "base year's flights to whole ones."
         )
     if implied := own_rows(run, "plan")["implied_cost_per_week"].sum():
-        amount = f"{'costs' if implied > 0 else 'benefits'} of {Money.of(run.info)(abs(implied))}"
+        kind = "costs" if implied > 0 else "benefits"
+        amount = Money.of(run.info).both_ways(abs(implied))
         notes.append(
-            f"Implied {amount} steer the plan, and are no part of its profit. They stand for the "
-            "airline's reasons that the data omit, and count the cost of changing a schedule."
+            f"Implied {kind} of {amount} steer the plan, and are no part of its profit. They stand "
+            "for the airline's reasons that the data omit, and for the cost of changing a schedule."
         )
     return " ".join(notes)
 
@@ -121,8 +137,8 @@ def units_table(run: Run) -> Table:
         return amount / whole.where(whole > 0)
 
     lines: dict[str, tuple[pd.Series, Format]] = {
-        f"Seat-{unit}s a week, one way": (offered, WHOLE),
-        f"Passenger-{unit}s a week, one way": (sold, WHOLE),
+        f"Seat-{unit}s a week, both directions": (offered, BOTH_WAYS),
+        f"Passenger-{unit}s a week, both directions": (sold, BOTH_WAYS),
         "Load factor": (over(sold, offered), PERCENT),
     }
     for name, amount, whole, thing in (

@@ -1,32 +1,71 @@
-"""The decision on aircraft: which types fly each route, and how many to have."""
+"""Which aircraft types fly each route, and which types and slots are scarce or idle."""
 
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 import pandas as pd
 
 from airfreq.network.fleet import BASE_SIZE
-from airfreq.reports.comparison import is_advice, is_evaluation, own_rows
-from airfreq.reports.formats import FLIGHTS, SHARE, Money
+from airfreq.reports.document import Text
+from airfreq.reports.formats import FLIGHTS, Money
+from airfreq.reports.names import side_names
+from airfreq.reports.tabular import Headings, Table
+from airfreq.runs.baseline import is_advice, is_evaluation, own_rows
+from airfreq.runs.decisions import Decision, fleet_decisions_of
 from airfreq.runs.run import Run
 
 
-def aircraft_mix(run: Run, routes: pd.DataFrame) -> pd.DataFrame:
+def aircraft_tables(run: Run, decisions: Sequence[Decision]) -> tuple[Table, Table]:
+    """Weekly flights by route and type, and by type alone. They have no rows without a fleet."""
+    mix = _mix(run, decisions)
+    totals = mix.groupby("aircraft")[["base", "flights"]].sum()
+    if is_evaluation(run) and len(mix):
+        fleet = own_rows(run, "fleet").set_index("aircraft")
+        totals = fleet.assign(
+            base=fleet["base_flights_per_week"], flights=fleet["flights_per_week"]
+        )
+    totals = totals.assign(change=totals["flights"] - totals["base"]).reset_index()
+    before, after = side_names(run)
+    headings: Headings = {
+        "aircraft": "Aircraft",
+        "base": (f"Flights {before}", FLIGHTS),
+        "flights": (f"Flights {after}", FLIGHTS),
+        "change": ("Change", FLIGHTS.change),
+    }
+    note = "Today's aircraft are estimated from seats, and so are the changes by aircraft."
+    if is_evaluation(run):
+        note = "A schedule gives flights and seats, so its aircraft are estimated."
+    by_route = Table("Aircraft by route", mix, {"route": "Route", **headings})
+    return by_route, Table("Aircraft", totals, headings, note)
+
+
+def mix_texts(run: Run, decisions: Sequence[Decision]) -> dict[str, str]:
+    """For each route that has types, such as `14 × A330-300 (+3)`."""
+    texts = defaultdict(list)
+    for row in _mix(run, decisions).itertuples():
+        change = f" ({FLIGHTS.change(row.change)})" if abs(row.change) > 0 else ""
+        texts[row.route].append(f"{FLIGHTS(row.flights)} × {row.aircraft}{change}")
+    return {route: ", ".join(parts) for route, parts in texts.items()}
+
+
+def _mix(run: Run, decisions: Sequence[Decision]) -> pd.DataFrame:
     """Flights by route and type, on both sides. An evaluation records no mix for the base year."""
-    flown, held = own_rows(run, "aircraft"), own_rows(run, "holding_aircraft")
+    flown = own_rows(run, "aircraft")
+    held = own_rows(run, "holding_aircraft")
     before = held if len(held) else flown[flown["round"] == 0]
     start, end = (
         rows[rows["aircraft"] != BASE_SIZE].set_index(["route", "aircraft"])["flights_per_week"]
         for rows in (before, flown[flown["round"] == run.info["rounds"]])
     )
+    totals = pd.Series({decision.route: decision.before.flights for decision in decisions})
     if is_evaluation(run):
         start = end * np.nan
     else:
         start, end = start.align(end, fill_value=0)
-        start = _whole_parts(start.astype(float), routes.set_index("route")["base"])
+        start = _whole_parts(start.astype(float), totals)
     mix = pd.DataFrame({"base": start, "flights": end, "change": end - start}).reset_index()
-    place = pd.Index(routes["route"]).get_indexer(mix["route"])
-    return mix.iloc[np.lexsort([-mix["flights"], place])]
+    return mix.iloc[np.lexsort([-mix["flights"], totals.index.get_indexer(mix["route"])])]
 
 
 def _whole_parts(parts: pd.Series, totals: pd.Series) -> pd.Series:
@@ -37,75 +76,49 @@ def _whole_parts(parts: pd.Series, totals: pd.Series) -> pd.Series:
     return (parts + commonest * (total - by_route.transform("sum"))).clip(lower=0)
 
 
-def mix_texts(routes: pd.DataFrame, mix: pd.DataFrame) -> list[str]:
-    """For each route, such as `14 × A330-300 (+3)`."""
-    texts: dict[str, list[str]] = {route: [] for route in routes["route"]}
-    for row in mix.itertuples():
-        change = f" ({FLIGHTS.change(row.change)})" if abs(row.change) > 0 else ""
-        texts[row.route].append(f"{FLIGHTS(row.flights)} × {row.aircraft}{change}")
-    return [", ".join(parts) for parts in texts.values()]
+def per_aircraft(run: Run, amount: float) -> str:
+    """What one whole aircraft costs or earns. One that flies round trips serves both directions."""
+    money = Money.of(run.info)
+    round_trips = run.info["settings"]["supply"]["round_trip"]
+    return money.both_ways(amount) if round_trips else money.rough(amount)
 
 
-def flights_by_type(run: Run, mix: pd.DataFrame) -> pd.DataFrame:
-    """The mix summed over routes."""
-    totals = mix.groupby("aircraft")[["base", "flights"]].sum()
-    if is_evaluation(run) and len(mix):
-        totals = own_rows(run, "fleet").set_index("aircraft")
-        totals = totals.assign(
-            base=totals["base_flights_per_week"], flights=totals["flights_per_week"]
-        )
-    return totals.assign(change=totals["flights"] - totals["base"]).reset_index()
-
-
-def fleet_decisions(run: Run) -> Iterator[str]:
-    """A sentence for each type whose number changes, is scarce, or is more than is flown."""
-    money, limits = Money.of(run.info), own_rows(run, "limits")
-    ways = 2 if run.info["settings"]["supply"]["round_trip"] else 1
-    worth = {
-        row.name: row.one_more_per_week
-        for row in limits.itertuples()
-        if row.kind == "fleet" and row.binding
-    }
+def fleet_remarks(run: Run) -> Iterator[Text]:
+    """A sentence for each type that keeps its number, and is scarce or more than is flown."""
+    decided = {decision.aircraft for decision in fleet_decisions_of(run)}
+    worth = {row.name: row.one_more_per_week for row in _binding(run, "fleet")}
     for row in own_rows(run, "fleet").dropna(subset="count").itertuples():
-        change = row.count - getattr(row, "hold_count", row.count)
-        cost = getattr(row, "ownership_per_aircraft_per_week", 0.0)
-        each = f"{money.rough(cost * ways)} a week to keep{', half in each direction' * (ways > 1)}"
-        idle = row.count * (1 - row.hours_per_week / max(row.available_hours_per_week, 1e-9))
-        if abs(change) > 1e-9:
-            today, step = FLIGHTS(row.hold_count), FLIGHTS(abs(change))
-            what = f"add {step} to the {today}" if change > 0 else f"give up {step} of the {today}"
-            text = f"{row.aircraft}: {what}. Each costs {each}"
-            if hours := row.available_hours_per_week:
-                used = SHARE(row.hours_per_week / hours)
-                text += f", and with {FLIGHTS(row.count)} the plan uses {used} of their hours"
-            yield f"{text}."
-        elif worth.get(row.aircraft, 0.0) >= 0.5:
-            against = f", and cost {money.rough(cost)} to keep" if cost > 0 else ""
-            state = f"fully used, with {FLIGHTS(row.count)}" if row.count else "there are none"
-            yield (
-                f"{row.aircraft}: {state}. One more would add "
-                f"{_weekly(run, worth[row.aircraft])}{against}{', in one direction' * (ways > 1)}."
-            )
-        elif idle >= 1 and cost > 0 and is_advice(run):
-            yield (
-                f"{row.aircraft}: {int(idle)} of the {FLIGHTS(row.count)} could be spared. Each "
-                f"costs {each}. With a lower min_count, the plan may give some up."
-            )
-
-
-def other_limits(run: Run) -> Iterator[str]:
-    """A sentence for each slot limit, and each bound of a route, that holds the plan back."""
-    for row in own_rows(run, "limits").itertuples():
-        if not row.binding or row.kind == "fleet":
+        if row.aircraft in decided:
             continue
-        if row.kind == "slots":
-            worth = _weekly(run, row.one_more_per_week)
-            yield f"Slots at {row.name} are scarce: one more would add {worth}."
-        else:
-            end = "minimum" if row.kind == "min_flights" else "maximum"
-            yield f"{row.name} is at its {end} of {FLIGHTS(row.capacity)} flights."
+        cost = getattr(row, "ownership_per_aircraft_per_week", 0.0)
+        idle = row.count * (1 - row.hours_per_week / max(row.available_hours_per_week, 1e-9))
+        if worth.get(row.aircraft, 0.0) >= 0.5:
+            state = f"fully used, with {FLIGHTS(row.count)}" if row.count else "there are none"
+            more = f"{per_aircraft(run, worth[row.aircraft])} a week{_after_implied(run)}"
+            against = f", and cost {per_aircraft(run, cost)} to keep" if cost > 0 else ""
+            text = f"{row.aircraft}: {state}. One more would add {more}{against}."
+            yield Text(text, key=f"scarce {row.aircraft}")
+        elif idle >= 1 and cost > 0 and is_advice(run):
+            text = (
+                f"{row.aircraft}: {int(idle)} of the {FLIGHTS(row.count)} could be spared. Each "
+                f"costs {per_aircraft(run, cost)} a week to keep. With a lower min_count, the "
+                "plan may give some up."
+            )
+            yield Text(text, key=f"idle {row.aircraft}")
 
 
-def _weekly(run: Run, worth: float) -> str:
-    implied = not is_advice(run) and run.info["parts"]["supply"] != "paper"
-    return f"{Money.of(run.info).rough(worth)} a week{' after implied costs' * implied}"
+def slot_remarks(run: Run) -> Iterator[Text]:
+    """A sentence for each airport whose slots hold the plan back."""
+    for row in _binding(run, "slots"):
+        worth = f"{Money.of(run.info).both_ways(row.one_more_per_week)} a week{_after_implied(run)}"
+        text = f"Slots at {row.name} are scarce: one more would add {worth}."
+        yield Text(text, key=f"scarce {row.name}")
+
+
+def _binding(run: Run, kind: str) -> list:
+    return [row for row in own_rows(run, "limits").itertuples() if row.binding and row.kind == kind]
+
+
+def _after_implied(run: Run) -> str:
+    counts_implied = not is_advice(run) and run.info["parts"]["supply"] != "paper"
+    return " after implied costs" if counts_implied else ""

@@ -8,12 +8,26 @@ import pandas as pd
 
 from airfreq.case.markets import ESTIMATED
 from airfreq.notes import listed
+from airfreq.reports.batches import any_run, report_links, trouble_messages, troubles
 from airfreq.reports.charts import MEASURES, error_charts
+from airfreq.reports.document import (
+    Charts,
+    Document,
+    Figure,
+    Figures,
+    Group,
+    Heading,
+    Section,
+    Style,
+    Text,
+)
 from airfreq.reports.drawing import BLUE, GREY, Line, LineChart
-from airfreq.reports.formats import FLIGHTS, PERCENT, WHOLE, YEAR, counted, joined
+from airfreq.reports.formats import FLIGHTS, PERCENT, SHARE, WHOLE, YEAR, counted, joined
 from airfreq.reports.market_tables import with_market
-from airfreq.reports.old_page import UNSETTLED, write_page
-from airfreq.reports.tabular import Heading, Table
+from airfreq.reports.names import STATUS_NAMES, airline_name
+from airfreq.reports.outputs import Output, Part
+from airfreq.reports.risks import urgent_notices
+from airfreq.reports.tabular import Headings, Table
 from airfreq.runs.batches import Backfill
 from airfreq.runs.paper_backtest import NO_EVIDENCE, against_paper
 from airfreq.runs.plain_rules import NO_CHANGE, PLAIN_RULES
@@ -29,46 +43,94 @@ JUDGED = {
 #: An error within this share of the rule's is only slightly better, or slightly worse.
 SLIGHT = 0.05
 LARGEST_MISSES = 10
+TERMS = (
+    "The error is WAPE: all misses, without their signs, over all actual figures. Lower is better. "
+    "“No change” repeats the base year, and “last quarter” its October to December, where the "
+    "case has months. “Scaled by growth” multiplies the base year by the forecast's growth: the "
+    "network's for markets, and the market's for flights. The “starting schedule” is where the "
+    "plan began, before any growth. “Without interaction” plans once, for the forecast markets "
+    "and base-year shares. Markets and services are scored where they existed in both years, for "
+    "every airline; “with openings and closures”, where they existed in either, or in the plan."
+)
 
 
-def write_backfill_report(backfill: Backfill, folder: Path) -> None:
-    """Write the report.html of a backfill, beside the folders of its runs."""
-    scores, years = backfill.scores, backfill.years
-    if backfill.hindsight:  # markets were given their actual size, so their error is no score
-        scores = scores[~scores["measure"].isin(["market", ALL_MARKETS])]
-    judged = _against_best_rule(scores[scores["scope"] == "all"])
-    pooled, yearly = (judged[judged["base_year"].isna() == side] for side in (True, False))
-    overall = scores[scores["base_year"].isna()]
-    own = _against_best_rule(overall[overall["scope"] == "airline"])
-    runs = [f"{row.base_year}-{row.plan_year}" for row in years.itertuples()]
-    traffic = backfill.case.settings.labels.get("traffic", "")
-    write_page(
-        folder,
-        "backfill.html",
-        backfill=backfill,
-        span=runs[0].replace("-", "→") if len(runs) == 1 else _span(years),
-        lead=_lead(pooled, own, backfill.airline),
-        caution=NO_EVIDENCE if against_paper(scores) else "",
-        alarms=list(_alarms(years)),
-        unscored=years.loc[~years["scored"] & (years["status"] != "failed"), "plan_year"].tolist(),
-        illustrative=traffic.startswith("illustrative"),
-        pooled=list(pooled.itertuples()),
-        own=list(own.itertuples()),
-        estimated=backfill.case.traffic[ESTIMATED].any(),
-        won=yearly.groupby("measure")["won"].agg(list).to_dict(),
-        names=JUDGED,
-        coverage=_coverage(backfill),
-        error_charts=[] if pooled.empty else error_charts(backfill),
-        year_charts=list(_year_charts(yearly)),
-        yearly=_yearly_table(yearly),
-        scores=_scores_table(overall, backfill.airline),
-        misses=list(_miss_tables(backfill)),
-        years=_years_table(years),
-        reports=[name for name in runs if (folder / name / "report.html").exists()],
+def backfill_headline(backfill: Backfill) -> str:
+    """The error against the plain rules, after a warning where a year failed or did not settle."""
+    years = backfill.years
+    return f"{troubles(years['status'], _spans(years)).text} {_errors_text(backfill)}".strip()
+
+
+def backfill_document(backfill: Backfill, folder: Path) -> Document:
+    """The verdict, then the scores behind it. The runs are in `folder`."""
+    years = backfill.years
+    scores = _fair_scores(backfill)
+    pooled = verdicts_of(backfill, "all")
+    yearly = _against_best_rule(scores[scores["scope"] == "all"]).dropna(subset="base_year")
+    folders = {span: folder / span.replace("→", "-") for span in _spans(years)}
+    run = any_run(folders.values())
+    by_year = _yearly_table(yearly)
+    brief = ["title", "base_year", "wape", "unchanged", "verdict"]
+    parts = [
+        Text(_lead(backfill), Style.LEAD, key="lead"),
+        Figures(list(_figures(backfill, pooled, yearly)), outputs=Output.PAGE),
+        *_cautions(backfill),
+        Charts([] if pooled.empty else error_charts(backfill)),
+        Section("Errors over all years", list(_error_tables(backfill))),
+        Section(
+            "Year by year",
+            [Charts(list(_year_charts(yearly))), *by_year.by_output(list(by_year.headings), brief)],
+            outputs=Output.ALL if years["scored"].sum() > 1 else Output.PAGE,
+        ),
+        Section(
+            "Largest misses",
+            [Group([Group([Heading(table.title), table]) for table in _miss_tables(backfill)])],
+            outputs=Output.PAGE,
+        ),
+        Section("All scores", [_scores_table(scores, backfill.airline)], outputs=Output.PAGE),
+        Section(
+            "Runs",
+            [
+                _years_table(years).into(Output.PAGE),
+                trouble_messages(years["status"], _spans(years), years["message"]),
+                report_links(folders),
+            ],
+        ),
+    ]
+    opening = [
+        troubles(years["status"], _spans(years)),
+        Text(_errors_text(backfill), Style.STATUS, outputs=Output.SUMMARY),
+        *(urgent_notices(run) if run else []),
+        Text(backfill.case.settings.about.note, Style.NOTE, key="note"),
+    ]
+    return Document(
+        f"{airline_name(backfill.airline)}: past plans against what happened",
+        parts,
+        f"{backfill.case.name}, {_span(years)}, by the {backfill.case.settings.method} method.",
+        opening,
     )
 
 
+def verdicts_of(backfill: Backfill, scope: str) -> pd.DataFrame:
+    """By measure, over all years: the plan's `wape`, the best `rule`, its error and a `verdict`."""
+    scores = _fair_scores(backfill)
+    return _against_best_rule(scores[scores["base_year"].isna() & (scores["scope"] == scope)])
+
+
+def _fair_scores(backfill: Backfill) -> pd.DataFrame:
+    """With hindsight, markets were given their actual size, so their error is no score."""
+    scores = backfill.scores
+    if backfill.hindsight:
+        return scores[~scores["measure"].isin(["market", ALL_MARKETS])]
+    return scores
+
+
+def _spans(years: pd.DataFrame) -> pd.Series:
+    return years["base_year"].astype("str") + "→" + years["plan_year"].astype("str")
+
+
 def _span(years: pd.DataFrame) -> str:
+    if len(years) == 1:
+        return _spans(years).iloc[0]
     first, last = years["base_year"].min(), years["base_year"].max()
     return f"{counted(len(years), 'base year')}, {first} to {last}"
 
@@ -102,7 +164,9 @@ def _against_best_rule(scores: pd.DataFrame) -> pd.DataFrame:
     )
 
 
-def _lead(pooled: pd.DataFrame, own: pd.DataFrame, airline: str) -> str:
+def _lead(backfill: Backfill) -> str:
+    pooled = verdicts_of(backfill, "all")
+    own = verdicts_of(backfill, "airline")
     if pooled.empty:
         return "Nothing could be scored, so this backfill says nothing about accuracy."
 
@@ -113,27 +177,99 @@ def _lead(pooled: pd.DataFrame, own: pd.DataFrame, airline: str) -> str:
         )
 
     lead = f"Against the best plain rule, the plan was {verdicts(pooled)}."
-    return lead if own.empty else f"{lead} For {airline} alone it was {verdicts(own)}."
+    if len(own):
+        lead += f" For {backfill.airline} alone it was {verdicts(own)}."
+    return f"{lead} It had hindsight." if backfill.hindsight else lead
 
 
-def _alarms(years: pd.DataFrame) -> Iterator[str]:
-    of_all = f"of {counted(len(years), 'base year')}"
-    if len(failed := years.loc[years["status"] == "failed", "base_year"]):
-        yield f"FAILED, and not in the scores: {len(failed)} {of_all} ({listed(failed)})."
-    if len(moving := years.loc[years["status"].isin(list(UNSETTLED)), "base_year"]):
-        yield (
-            f"NOT CONVERGED: {len(moving)} {of_all} ({listed(moving)}). The last round's plan "
-            "stands for each."
+def _errors_text(backfill: Backfill) -> str:
+    """The errors of passengers and flights in one line, which a list of flow runs can show."""
+
+    def errors(scope: str, against_best: bool) -> str:
+        names = {"market": "market passengers", "flights": "flights"}
+        parts = []
+        for row in verdicts_of(backfill, scope).itertuples():
+            rule, error = (row.rule, row.baseline) if against_best else (NO_CHANGE, row.unchanged)
+            if row.measure in names:
+                parts.append(f"{names[row.measure]} {PERCENT(row.wape)} ({rule}: {PERCENT(error)})")
+        return " and ".join(parts)
+
+    if not (plain := errors("all", against_best=False)):
+        return "No year could be scored."
+    sentences = [f"Backfill error (WAPE) of {plain}."]
+    if (best := errors("all", against_best=True)) != plain:
+        sentences.append(f"Against the best plain rule: {best}.")
+    if alone := errors("airline", against_best=True):
+        sentences.append(f"For {backfill.airline} alone: {alone}.")
+    if against_paper(backfill.scores):
+        sentences.append("It is no evidence of accuracy.")
+    return " ".join(sentences)
+
+
+def _figures(backfill: Backfill, pooled: pd.DataFrame, yearly: pd.DataFrame) -> Iterator[Figure]:
+    for row in pooled.itertuples():
+        detail = f"No change: {PERCENT(row.unchanged)} off."
+        if row.rule != NO_CHANGE:
+            detail += f" The best rule, {row.rule}: {PERCENT(row.baseline)} off."
+        wins = yearly.loc[yearly["measure"] == row.measure, "won"]
+        if len(wins) > 1:
+            detail += f" The plan beat it in {wins.sum()} of {len(wins)} years."
+        yield Figure(row.title, f"{PERCENT(row.wape)} off", detail)
+    scores = _fair_scores(backfill)
+    overall = scores[scores["base_year"].isna() & (scores["scope"] == "all")]
+    if len(coverage := overall["coverage"].dropna()):
+        aim = f"The aim is {SHARE(backfill.case.settings.forecast.interval)}."
+        yield Figure("Markets inside their interval", PERCENT(coverage.iloc[0]), aim)
+
+
+def _cautions(backfill: Backfill) -> Iterator[Text]:
+    """What limits the scores as evidence."""
+    years = backfill.years
+    if backfill.hindsight:
+        text = (
+            "In hindsight: each market was given its actual size, which no planner could have "
+            "known. These scores test flights and shares only, and flatter the plan, since the "
+            "plain rules had no such help."
         )
+        yield Text(text, Style.NOTE, key="hindsight")
+    if against_paper(backfill.scores):
+        yield Text(NO_EVIDENCE, Style.NOTE, key="no_evidence")
+    elif backfill.case.settings.labels.get("traffic", "").startswith("illustrative"):
+        text = "The case's traffic is illustrative, so these scores are no evidence of accuracy."
+        yield Text(text, Style.NOTE, key="no_evidence")
+    elif not backfill.hindsight:
+        yield Text("Each plan used only what was known in its base year.", key="no_hindsight")
+    if backfill.case.traffic[ESTIMATED].any():
+        text = "Flights that the case lacks were estimated from passengers, and are not scored."
+        yield Text(text, Style.NOTE, key="estimated_flights")
+    if len(unscored := years[~years["scored"] & (years["status"] != "failed")]):
+        text = f"Planned and not scored, for want of actuals: {listed(_spans(unscored), 30)}."
+        yield Text(text, Style.NOTE, key="unscored")
 
 
-def _coverage(backfill: Backfill) -> float | None:
-    """The share of actual market sizes that fell inside their intervals."""
-    scores = backfill.scores
-    shares = scores.loc[
-        scores["base_year"].isna() & (scores["scope"] == "all"), "coverage"
-    ].dropna()
-    return None if backfill.hindsight or shares.empty else float(shares.iloc[0])
+def _error_tables(backfill: Backfill) -> Iterator[Part]:
+    """For each scope that has scores of its own, the error of each predictor by measure."""
+    scores = _fair_scores(backfill)
+    scopes = {
+        "all": "All that was scored",
+        "established": "Markets with seven years of history",
+        "airline": f"{backfill.airline} alone",
+    }
+    seen: list[pd.DataFrame] = []
+    for scope, title in scopes.items():
+        pooled = scores[scores["base_year"].isna() & (scores["scope"] == scope)]
+        predictors = list(dict.fromkeys(["plan", *pooled["predictor"]]))
+        counts = pooled[pooled["predictor"] == "plan"].set_index("measure")["count"]
+        errors = pooled.pivot(index="measure", columns="predictor", values="wape")
+        rows = errors.reindex(counts.index).assign(count=counts).reset_index()
+        if rows.empty or any(rows.equals(other) for other in seen):
+            continue
+        seen.append(rows)
+        headings: Headings = {"measure": "Error (WAPE)", "count": ("Scored", WHOLE)}
+        headings |= {name: (name[0].upper() + name[1:], PERCENT) for name in predictors}
+        yield Heading(title)
+        yield Table(title, rows.replace({"measure": MEASURES}), headings)
+    yield Text(TERMS if seen else "", Style.SMALL, outputs=Output.PAGE)
 
 
 def _year_charts(yearly: pd.DataFrame) -> Iterator[LineChart]:
@@ -149,7 +285,7 @@ def _year_charts(yearly: pd.DataFrame) -> Iterator[LineChart]:
 
 
 def _yearly_table(yearly: pd.DataFrame) -> Table:
-    headings: dict[str, Heading] = {
+    headings: Headings = {
         "title": "Measure",
         "base_year": ("Base year", YEAR),
         "plan_year": ("Plan year", YEAR),
@@ -162,12 +298,14 @@ def _yearly_table(yearly: pd.DataFrame) -> Table:
         "bias": ("Plan's bias", PERCENT.change),
     }
     order = np.argsort(pd.Index(list(JUDGED)).get_indexer(yearly["measure"]), kind="stable")
-    return Table("Errors by year", yearly.iloc[order], headings)
+    note = "A positive bias means that the plan was too high in total."
+    rows = yearly.iloc[order]
+    return Table("Errors by year", rows, headings, note, shown=21, whole_in="scores.parquet")
 
 
-def _scores_table(rows: pd.DataFrame, airline: str) -> Table:
+def _scores_table(scores: pd.DataFrame, airline: str) -> Table:
     scopes = {"established": "established markets", "airline": f"{airline} only"}
-    headings: dict[str, Heading] = {
+    headings: Headings = {
         "measure": "Measure",
         "scope": "Scope",
         "predictor": "Predicted by",
@@ -177,7 +315,12 @@ def _scores_table(rows: pd.DataFrame, airline: str) -> Table:
         "median_error": ("Median error", PERCENT),
         "bias": ("Bias", PERCENT.change),
     }
-    return Table("Scores", rows.replace({"measure": MEASURES, "scope": scopes}), headings)
+    rows = scores[scores["base_year"].isna()].replace({"measure": MEASURES, "scope": scopes})
+    note = (
+        "Mean and median errors are relative to each actual figure. An established market had "
+        "passengers in each of the seven years up to the base year."
+    )
+    return Table("Scores", rows, headings, note, whole_in="scores.parquet")
 
 
 def _miss_tables(backfill: Backfill) -> Iterator[Table]:
@@ -191,7 +334,7 @@ def _miss_tables(backfill: Backfill) -> Iterator[Table]:
             continue
         rows = rows.assign(miss=rows["predicted"] - rows["actual"])
         worst = with_market(rows.loc[rows["miss"].abs().nlargest(LARGEST_MISSES).index])
-        headings: dict[str, Heading] = {
+        headings: Headings = {
             "market": "Market",
             **({"airline": "Airline"} if measure == "flights" else {}),
             "plan_year": ("Year", YEAR),
@@ -203,11 +346,12 @@ def _miss_tables(backfill: Backfill) -> Iterator[Table]:
 
 
 def _years_table(years: pd.DataFrame) -> Table:
-    headings: dict[str, Heading] = {
+    headings: Headings = {
         "base_year": ("Base year", YEAR),
         "plan_year": ("Plan year", YEAR),
         "status": "Status",
         "scored": "Scored",
         "message": "How it ended",
     }
-    return Table("Years", years.replace({"status": UNSETTLED}), headings)
+    note = "A year that failed is not scored. One that did not converge is, on its last round."
+    return Table("Years", years.replace({"status": STATUS_NAMES}), headings, note, shown=30)

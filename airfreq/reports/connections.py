@@ -1,46 +1,46 @@
 """Who changes planes: what feeds each route, and the flows over each hub."""
 
-from dataclasses import dataclass
+from collections.abc import Iterator
 
 import pandas as pd
 
 from airfreq.case.markets import reversed_stops
-from airfreq.reports.comparison import own_rows
-from airfreq.reports.formats import PERCENT, SHARE, WHOLE, Money
-from airfreq.reports.tabular import Heading, Table
+from airfreq.reports.document import Group, Text
+from airfreq.reports.formats import BOTH_WAYS, PERCENT, SHARE, WHOLE, Money
+from airfreq.reports.outputs import Output, Part
+from airfreq.reports.tabular import Headings, Table
+from airfreq.runs.baseline import own_rows
 from airfreq.runs.run import Run
 
 #: How many feeders a route names, and how many flows a hub names and has in the workbook.
-FEEDERS, NAMED_FLOWS, FLOWS = 3, 5, 25
+FEEDERS = 3
+NAMED_FLOWS = 5
+FLOWS = 25
 PASSENGERS = "passengers_per_week"
 
 
-@dataclass(frozen=True, eq=False)
-class Connections:
-    """The planned airline's connecting traffic. The tables are empty where the run has none."""
+def connection_parts(run: Run) -> Iterator[Part]:
+    """The planned airline's connecting traffic. There is nothing where the run has none."""
+    if not run.info["connections"]:
+        return
+    yield Text(_note(run), key="connecting")
 
-    note: str
-    routes: Table
-    hubs: Table
-    flows: Table
+    def tables() -> Iterator[Part]:
+        ways = _connecting_ways(run)
+        yield _routes(run).into(Output.WORKBOOK)
+        yield _hubs(ways)
+        yield _flows(run, ways).into(Output.WORKBOOK)
 
-
-def connections_of(run: Run) -> Connections:
-    """What the page, the workbook and the terminal say of connections."""
-    if not run.info.get("connections"):
-        none = Table("Connections", pd.DataFrame(), {})
-        return Connections("", none, none, none)
-    plan, ways = own_rows(run, "plan"), own_rows(run, "itineraries")
-    plan, ways = plan[plan["flights_per_week"] > 0], ways[ways["hub"] != ""]
-    ways = ways.sort_values(PASSENGERS, ascending=False, kind="stable")
-    tables = _routes(run, plan, ways), _hubs(ways), _flows(run, ways)
-    return Connections(connections_note(run), *tables)
+    yield Group(tables, outputs=Output.FILES)
 
 
-def connections_note(run: Run) -> str:
+def _connecting_ways(run: Run) -> pd.DataFrame:
+    ways = own_rows(run, "itineraries")
+    return ways[ways["hub"] != ""].sort_values(PASSENGERS, ascending=False, kind="stable")
+
+
+def _note(run: Run) -> str:
     """Where the connections come from, and how much traffic they leave unexplained."""
-    if not run.info.get("connections"):
-        return ""
     plan = own_rows(run, "plan")
 
     def part(rows: pd.DataFrame, kind: str) -> str:
@@ -67,8 +67,12 @@ def _named(rows: pd.DataFrame, by: str, name: str, most: int) -> pd.Series:
     return pd.Series(texts, first[by].to_numpy(), "str").groupby(level=0).agg(", ".join)
 
 
-def _feeds(plan: pd.DataFrame, ways: pd.DataFrame) -> pd.DataFrame:
-    """The passengers whom each route shares with each other one, the most first."""
+def feeders_of(run: Run, most: int) -> pd.DataFrame:
+    """For each route, the `most` others that it shares most passengers with, and how many."""
+    if not run.info["connections"]:
+        return pd.DataFrame()
+    plan = own_rows(run, "plan")
+    ways = _connecting_ways(run)
     names = {reversed_stops(route): route for route in plan["route"]}
     names |= {route: route for route in plan["route"]}
     pairs = []
@@ -78,27 +82,30 @@ def _feeds(plan: pd.DataFrame, ways: pd.DataFrame) -> pd.DataFrame:
         pairs += [(first, second, passengers), (second, first, passengers)]
     feeds = pd.DataFrame(pairs, columns=["route", "feeder", PASSENGERS])
     feeds = feeds.groupby(["route", "feeder"], as_index=False).sum()
-    return feeds.sort_values(PASSENGERS, ascending=False, kind="stable")
+    feeds = feeds[feeds[PASSENGERS] >= 0.5].sort_values(PASSENGERS, ascending=False, kind="stable")
+    return feeds.groupby("route").head(most)
 
 
-def _routes(run: Run, plan: pd.DataFrame, ways: pd.DataFrame) -> Table:
-    money, carried = Money.of(run.info), plan[PASSENGERS]
+def _routes(run: Run) -> Table:
+    money = Money.of(run.info)
+    plan = own_rows(run, "plan").query("flights_per_week > 0")
+    carried = plan[PASSENGERS]
     connecting, unexplained = (plan[f"{n}_{PASSENGERS}"] for n in ("connecting", "unexplained"))
     rows = plan.assign(
         local=(carried - connecting - unexplained).clip(lower=0),
         connecting=connecting,
         unexplained=unexplained,
         part=connecting / carried.where(carried > 0),
-        feeders=plan["route"].map(_named(_feeds(plan, ways), "route", "feeder", FEEDERS)),
+        feeders=plan["route"].map(_named(feeders_of(run, FEEDERS), "route", "feeder", FEEDERS)),
     )
-    headings: dict[str, Heading] = {
+    headings: Headings = {
         "route": "Route",
         "local": ("Local", WHOLE),
         "connecting": ("Connecting", WHOLE),
         "unexplained": ("Not explained", WHOLE),
         "part": ("Share connecting", SHARE),
-        "contribution_per_week": (money.label("Contribution"), WHOLE),
-        "network_contribution_per_week": (money.label("With its feed"), WHOLE),
+        "contribution_per_week": (money.label("Contribution"), BOTH_WAYS),
+        "network_contribution_per_week": (money.label("With its feed"), BOTH_WAYS),
         "feeders": "Fed most by (passengers)",
     }
     note = (
@@ -111,18 +118,18 @@ def _routes(run: Run, plan: pd.DataFrame, ways: pd.DataFrame) -> Table:
 def _hubs(ways: pd.DataFrame) -> Table:
     rows = ways.groupby("hub")[[PASSENGERS]].sum().sort_values(PASSENGERS, ascending=False)
     rows = rows.assign(flows=_named(ways, "hub", "route", NAMED_FLOWS))[rows[PASSENGERS] >= 0.5]
-    headings: dict[str, Heading] = {
+    headings: Headings = {
         "hub": "Hub",
         PASSENGERS: ("Changing planes a week", WHOLE),
         "flows": "Largest flows (passengers)",
     }
-    return Table("Hubs", rows.reset_index(), headings)
+    return Table("Hubs", rows.reset_index(), headings, shown=6)
 
 
 def _flows(run: Run, ways: pd.DataFrame) -> Table:
     size = ways.groupby("hub")[PASSENGERS].transform("sum")
     rows = ways.assign(size=size)[ways[PASSENGERS] >= 0.5].groupby("hub").head(FLOWS)
-    headings: dict[str, Heading] = {
+    headings: Headings = {
         "hub": "Hub",
         "route": "Itinerary",
         PASSENGERS: ("Passengers a week", WHOLE),

@@ -85,6 +85,8 @@ class Points(Part):
     """A list. An item that needs a `key` is a `Text`."""
 
     items: Sequence[str | Text]
+    #: How many items the terminal and an artifact show, if not their usual number.
+    most: int = 0
 
     def __bool__(self) -> bool:
         return bool(self.items)
@@ -203,7 +205,7 @@ class Document:
     @property
     def alarmed(self) -> bool:
         """Whether something failed or did not converge."""
-        return any(text.style is Style.ALARM for text in self.opening)
+        return any(text and text.style is Style.ALARM for text in self.opening)
 
     def flat(self, output: Output) -> list[Part]:
         """What one output shows after the title, with each section as a heading and its parts."""

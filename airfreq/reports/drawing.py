@@ -9,6 +9,8 @@ from airfreq.reports.formats import short
 
 BLUE, ORANGE, GREY, PALE = "#1f5fa8", "#c2570c", "#6b7684", "#a9c4e4"
 INK, GRID = "#1c2530", "#e3e7ec"
+SOFT = "#55606e"
+TEXT_SIZE = 11
 WIDTH, HEIGHT = 320, 190
 LEFT, RIGHT, BOTTOM = 48, 18, 22
 Scale = Callable[[float], float]
@@ -24,6 +26,7 @@ class Line:
     #: Its name in the legend, if it has one.
     label: str = ""
     dashed: bool = False
+    dots: bool = True
 
 
 @dataclass(frozen=True)
@@ -78,7 +81,7 @@ def picture(width: float, height: float, label: str, body: str) -> str:
     return (
         f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {width:g} {height:g}" '
         f'width="{width:g}" height="{height:g}" role="img" aria-label="{escape(label)}" '
-        'font-family="system-ui, Arial, sans-serif">'
+        f'font-family="system-ui, Arial, sans-serif" font-size="{TEXT_SIZE}" fill="{SOFT}">'
         f'<rect width="100%" height="100%" fill="#fff"/>{body}</svg>'
     )
 
@@ -90,15 +93,16 @@ def text(
     anchor: str = "start",
     *,
     bold: bool = False,
-    colour: str = "#55606e",
-    size: float = 11,
+    colour: str = SOFT,
+    size: float = TEXT_SIZE,
 ) -> str:
     """Words, which stay plain text whatever they hold."""
-    weight = ' font-weight="600"' if bold else ""
-    return (
-        f'<text x="{x:.1f}" y="{y:.1f}" text-anchor="{anchor}" fill="{colour}" '
-        f'font-size="{size}"{weight}>{escape(words)}</text>'
-    )
+    # A page may have a thousand charts, so what `picture` has set already is left out.
+    look = "" if anchor == "start" else f' text-anchor="{anchor}"'
+    look += "" if colour == SOFT else f' fill="{colour}"'
+    look += "" if size == TEXT_SIZE else f' font-size="{size}"'
+    look += ' font-weight="600"' if bold else ""
+    return f'<text x="{x:.0f}" y="{y:.0f}"{look}>{escape(words)}</text>'
 
 
 def ticks(low: float, high: float, most: int = 4, least_step: float = 0.0) -> list[float]:
@@ -128,23 +132,28 @@ def _lines(chart: LineChart) -> tuple[str, int]:
     x = _scale(first, last, LEFT + 8, WIDTH - RIGHT - 8)
     y = _scale(levels[0], levels[-1], HEIGHT - BOTTOM, 46 if legend else 30)
 
-    parts = []
+    grid = "".join(f"M{LEFT} {y(level):.0f}H{WIDTH - RIGHT}" for level in levels)
+    parts = [f'<path d="{grid}" stroke="{GRID}"/><g text-anchor="end">']
     for level in levels:
         name = f"{short(level * 100, 4)}%" if chart.percent else short(level, 4)
-        parts.append(f'<path d="M{LEFT} {y(level):.1f}H{WIDTH - RIGHT}" stroke="{GRID}"/>')
-        parts.append(text(LEFT - 5, y(level) + 4, name, "end"))
-    for place, name in _x_labels(chart, first, last):
-        parts.append(text(x(place), HEIGHT - 6, name, "middle"))
+        parts.append(text(LEFT - 5, y(level) + 4, name))
+    parts.append('</g><g text-anchor="middle">')
+    parts += [text(x(place), HEIGHT - 6, name) for place, name in _x_labels(chart, first, last)]
+    parts.append("</g>")
+    if levels[0] < 0 < levels[-1]:
+        parts.append(f'<path d="M{LEFT} {y(0):.0f}H{WIDTH - RIGHT}" stroke="{GREY}"/>')
     if chart.band:
-        corners = " ".join(f"{x(across):.1f},{y(up):.1f}" for across, up in chart.band)
+        corners = " ".join(f"{x(across):.0f},{y(up):.0f}" for across, up in chart.band)
         parts.append(f'<polygon points="{corners}" fill="{PALE}" opacity=".55"/>')
-    parts += [_line(line, x, y) for line in chart.lines]
-    start = 0.0
-    for line in legend:
-        parts.append(f'<path d="M{start:.0f} 29h12" stroke="{line.colour}" stroke-width="3"/>')
-        parts.append(text(start + 16, 33, line.label))
-        start += 28 + 5.8 * len(line.label)
-    return "".join(parts), HEIGHT
+    parts.append('<g fill="none" stroke-linecap="round" stroke-linejoin="round">')
+    labels = []
+    start = 2.0
+    for line in chart.lines:
+        parts.append(_line(line, x, y, start))
+        if line.label:
+            labels.append(text(start + 16, 33, line.label))
+            start += 28 + 5.8 * len(line.label)
+    return "".join([*parts, "</g>", *labels]), HEIGHT
 
 
 def _x_labels(chart: LineChart, first: float, last: float) -> Iterable[tuple[float, str]]:
@@ -157,19 +166,26 @@ def _x_labels(chart: LineChart, first: float, last: float) -> Iterable[tuple[flo
     return [(place, str(place)) for place in range(int(last), int(first) - 1, -every)]
 
 
-def _line(line: Line, x: Scale, y: Scale) -> str:
-    path, dots, pen = "", "", "M"
+def _line(line: Line, x: Scale, y: Scale, legend_x: float) -> str:
+    """The line with its dots and, if it has a label, its sample in the legend."""
+    path = dots = ""
+    pen = "M"
     for across, up in zip(line.x, line.y, strict=True):
         if isfinite(up):
-            point = f"{x(across):.1f} {y(up):.1f}"
-            path, dots = f"{path}{pen}{point}", f"{dots}M{point}h0"
+            point = f"{x(across):.0f} {y(up):.0f}"
+            path += f"{pen}{point}"
+            dots += f"M{point}h0"
         pen = "L" if isfinite(up) else "M"
+    if len(line.x) == 1:
+        sample = f"M{legend_x + 8:.0f} 29h0" if line.label else ""
+        return f'<path d="{dots}{sample}" stroke="{line.colour}" stroke-width="8"/>'
+    sample = f"M{legend_x:.0f} 29h12" if line.label else ""
     dashes = ' stroke-dasharray="4 4"' if line.dashed else ""
-    return (
-        f'<g fill="none" stroke="{line.colour}" stroke-linecap="round" stroke-linejoin="round">'
-        f'<path d="{path}" stroke-width="1.8"{dashes}/>'
-        f'<path d="{dots}" stroke-width="{5 if len(line.x) <= 16 else 3.5}"/></g>'
-    )
+    drawn = f'<path d="{path}{sample}" stroke="{line.colour}" stroke-width="1.8"{dashes}/>'
+    if line.dots:
+        size = 5 if len(line.x) <= 16 else 3.5
+        drawn += f'<path d="{dots}" stroke="{line.colour}" stroke-width="{size}"/>'
+    return drawn
 
 
 def _bars(chart: BarChart) -> tuple[str, int]:

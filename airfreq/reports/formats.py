@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from math import isfinite
+from math import inf, isfinite
 from typing import Any
 
 MISSING = "–"
@@ -23,10 +23,14 @@ class Format:
     trimmed: bool = False
     #: What a value is multiplied by before it is shown.
     factor: float = 1
+    #: A smaller value is written as under this, as in `<1%`.
+    least: float = -inf
 
     def __call__(self, value: float) -> str:
         if not isfinite(value):
             return MISSING
+        if value < self.least:
+            return f"<{self(self.least)}"
         shown = round(value * self.factor * (100 if self.percent else 1), self.decimals)
         decimals = 0 if self.trimmed and shown % 1 == 0 else self.decimals
         sign = "−" if shown < 0 else "+" if self.signed and shown > 0 else ""
@@ -55,6 +59,8 @@ FLIGHTS = Format(decimals=1, trimmed=True)
 DECIMAL = Format(decimals=2)
 PERCENT = Format(decimals=1, percent=True)
 SHARE = Format(percent=True)
+#: A chance from scenarios, which cannot show that something is impossible.
+CHANCE = Format(percent=True, least=0.01)
 GAP = Format(decimals=2, percent=True)
 
 
@@ -65,7 +71,7 @@ def short(value: float, digits: int = 3) -> str:
     rounded = float(f"{value:.{digits}g}")
     for size, suffix in ((1e12, "tn"), (1e9, "bn"), (1e6, "M"), (1e3, "k")):
         if abs(rounded) >= max(size, 1e4):
-            return f"{rounded / size:,.{digits}g}{suffix}".replace("-", "−")
+            return f"{rounded / size:,g}{suffix}".replace("-", "−")
     return WHOLE(value) if abs(value) >= 1000 else f"{rounded + 0.0:g}".replace("-", "−")
 
 
@@ -92,6 +98,11 @@ class Money:
     def both_ways(self, amount: float) -> str:
         """An amount from a run's tables, for both directions and as `rough` writes it."""
         return self.rough(amount * DIRECTIONS)
+
+    def span(self, low: float, high: float) -> str:
+        """Two amounts from a run's tables, for both directions: `USD 35k to 120k`."""
+        first, second = (short(amount * DIRECTIONS, 2) for amount in (low, high))
+        return f"{self._marked(first)} to {second}"
 
     def short(self, amount: float) -> str:
         """In few characters, as `short` writes a number."""

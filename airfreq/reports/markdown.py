@@ -54,7 +54,7 @@ def _blocks(part: Part) -> Iterator[str]:
         case Text():
             yield escaped(part.text)
         case Points():
-            yield "\n".join(f"- {escaped(text)}" for text in part.first(MOST_ROWS))
+            yield "\n".join(f"- {escaped(text)}" for text in part.first(part.most or MOST_ROWS))
         case Figures():
             yield "\n".join(f"- {escaped(str(figure))}" for figure in part.figures)
         case Charts():

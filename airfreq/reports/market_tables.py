@@ -6,13 +6,25 @@ import numpy as np
 import pandas as pd
 
 from airfreq.case.markets import MARKET, market_names
-from airfreq.reports.comparison import base_flights, own_rows, year_names
-from airfreq.reports.formats import DECIMAL, FLIGHTS, PERCENT, WHOLE, Money
-from airfreq.reports.tabular import Heading, Table
+from airfreq.reports.formats import BOTH_WAYS, DECIMAL, FLIGHTS, PERCENT, WHOLE, Money
+from airfreq.reports.names import year_names
+from airfreq.reports.tabular import Headings, Table
+from airfreq.runs.baseline import base_flights, own_rows
 from airfreq.runs.run import Run
 
 #: How many journeys have their forecast in the report.
 JOURNEYS = 200
+#: The columns of a forecast that the page shows.
+FORECAST_COLUMNS = (
+    "market",
+    "base_passengers_per_year",
+    "forecast_passengers_per_year",
+    "growth",
+    "low_passengers_per_year",
+    "high_passengers_per_year",
+    "planned_passengers_per_year",
+    "what_if_factor",
+)
 
 
 def with_market(table: pd.DataFrame) -> pd.DataFrame:
@@ -20,19 +32,21 @@ def with_market(table: pd.DataFrame) -> pd.DataFrame:
     return table.assign(market=market_names(table))
 
 
-def forecasts_table(run: Run) -> Table:
-    """Every market's forecast. The planned airline's come first, by its passengers in them.
+def flown_forecasts(run: Run) -> pd.DataFrame:
+    """The forecasts of the pairs of airports that are flown, connecting passengers included."""
+    return run.tables.get("segment_forecasts", run.tables["forecasts"])
 
-    With connections these are the pairs of airports that are flown, which have a history.
-    """
+
+def forecasts_table(run: Run) -> Table:
+    """Every market's forecast. The planned airline's come first, by its passengers in them."""
     own = run.plan[run.plan["airline"] == run.airline].groupby(MARKET)["passengers_per_week"].sum()
-    rows = with_market(run.tables.get("segment_forecasts", run.tables["forecasts"]))
+    rows = with_market(flown_forecasts(run))
     return _forecasts(run, "Forecasts", rows, own)
 
 
 def journeys_table(run: Run) -> Table:
     """With connections, the forecast of the journeys on which the planned airline carries most."""
-    if not run.info.get("connections"):
+    if not run.info["connections"]:
         return Table("Journeys", pd.DataFrame(), {})
     own = own_rows(run, "itineraries").groupby(MARKET)["passengers_per_week"].sum()
     rows = run.tables["forecasts"]
@@ -51,7 +65,7 @@ def _forecasts(run: Run, title: str, rows: pd.DataFrame, own: pd.Series) -> Tabl
     rows = rows.sort_values(["ours", "planned_passengers_per_year"], ascending=False)
     base = rows["base_passengers_per_year"]
     rows["growth"] = rows["forecast_passengers_per_year"] / base.where(base > 0) - 1
-    headings: dict[str, Heading] = {
+    headings: Headings = {
         "market": "Market",
         "base_passengers_per_year": (f"Passengers {run.info['base_year']}", WHOLE),
         "forecast_passengers_per_year": (f"Forecast {run.info['plan_year']}", WHOLE),
@@ -66,7 +80,7 @@ def _forecasts(run: Run, title: str, rows: pd.DataFrame, own: pd.Series) -> Tabl
         headings["what_if_factor"] = ("What-if factor", DECIMAL)
     if (rows["fallback"] != "").any():
         headings["fallback"] = "Why a fallback"
-    return Table(title, rows, headings)
+    return Table(title, rows, headings, shown=6, whole_in="plan.xlsx")
 
 
 def history_table(run: Run, forecasts: Table) -> Table:
@@ -74,7 +88,7 @@ def history_table(run: Run, forecasts: Table) -> Table:
     past = with_market(run.tables["history"])
     wide = past.pivot(index="market", columns="year", values="passengers_per_year")
     wide = wide.rename(columns=str).reindex(forecasts.rows["market"])
-    years: dict[str, Heading] = {year: (year, WHOLE) for year in wide.columns}
+    years: Headings = {year: (year, WHOLE) for year in wide.columns}
     return Table("Passenger history", wide.reset_index(), {"market": "Market", **years})
 
 
@@ -82,7 +96,7 @@ def models_table(forecasts: Table) -> Table:
     """How many markets each model forecast, and why where it was a fallback."""
     groups = forecasts.rows.groupby(["model", "fallback"])["market"]
     rows = groups.agg(markets="size", first="first").reset_index()
-    headings: dict[str, Heading] = {"model": "Model", "markets": ("Markets", WHOLE)}
+    headings: Headings = {"model": "Model", "markets": ("Markets", WHOLE)}
     if (rows["fallback"] != "").any():
         headings |= {"fallback": "Why a fallback", "first": "Such as"}
     return Table("Models", rows.sort_values("markets", ascending=False, kind="stable"), headings)
@@ -92,7 +106,7 @@ def weights_table(run: Run) -> Table:
     """The parts of the combined forecast."""
     rows = run.tables["forecast_weights"]
     parts = {"network": "the network's growth", "market": "a market's lead on it"}
-    headings: dict[str, Heading] = {
+    headings: Headings = {
         "model": "Model",
         "part": "Forecasts",
         "weight": ("Weight", DECIMAL),
@@ -102,7 +116,7 @@ def weights_table(run: Run) -> Table:
     return Table("Forecast weights", rows.assign(part=rows["part"].replace(parts)), headings)
 
 
-def offers_of(run: Run) -> pd.DataFrame:
+def _offers(run: Run) -> pd.DataFrame:
     """Each airline's totals in each market, the largest share first."""
     plan = with_market(run.plan).assign(base=base_flights(run, run.plan))
     amounts = ["share", "base_share", "base", "flights_per_week", "passengers_per_week"]
@@ -111,8 +125,9 @@ def offers_of(run: Run) -> pd.DataFrame:
     return offers.sort_values("share", ascending=False, kind="stable")
 
 
-def shares_table(run: Run, offers: pd.DataFrame) -> Table:
+def shares_table(run: Run) -> Table:
     """The planned airline's share where it has a rival, its largest markets first."""
+    offers = _offers(run)
     ours = ~offers["rival"]
     rivals = offers[~ours].groupby("market")
     rows = offers[ours].join(
@@ -127,7 +142,7 @@ def shares_table(run: Run, offers: pd.DataFrame) -> Table:
     )
     rows["points"] = 100 * (rows["share"] - rows["base_share"])
     before, after = year_names(run)
-    headings: dict[str, Heading] = {
+    headings: Headings = {
         "market": "Market",
         "base_share": (f"Share {before}", PERCENT),
         "share": (f"Share {after}", PERCENT),
@@ -137,29 +152,30 @@ def shares_table(run: Run, offers: pd.DataFrame) -> Table:
         "largest": "Largest rival",
         "rival_share": ("Its share", PERCENT),
     }
-    return Table("Shares", rows.sort_values("passengers_per_week", ascending=False), headings)
+    rows = rows.sort_values("passengers_per_week", ascending=False)
+    return Table("Shares", rows, headings, shown=6, whole_in="plan.xlsx")
 
 
 def all_routes_table(run: Run) -> Table:
     """The whole plan, rivals included, with the base year unrounded."""
     plan, (before, after) = run.plan, year_names(run)
     money = Money.of(run.info).label
-    headings: dict[str, Heading] = {"airline": "Airline", "route": "Route"}
+    headings: Headings = {"airline": "Airline", "route": "Route"}
     for column, name, style in (
         ("flights_per_week", "Flights a week", FLIGHTS),
         ("seats_per_week", "Seats a week", WHOLE),
         ("fare", "Fare", DECIMAL),
         ("share", "Share", PERCENT),
         ("passengers_per_week", "Passengers a week", WHOLE),
-        ("profit_per_week", "Profit a week", WHOLE),
+        ("profit_per_week", "Profit a week", BOTH_WAYS),
     ):
         label = money if column in ("fare", "profit_per_week") else str
         headings[f"base_{column}"] = (label(f"{name} {before}"), style)
         headings[column] = (label(f"{name} {after}"), style)
     headings |= {
-        "revenue_per_week": (money("Revenue a week"), WHOLE),
-        "cost_per_week": (money("Cost a week"), WHOLE),
-        "implied_cost_per_week": (money("Implied cost a week, not in profit"), WHOLE),
+        "revenue_per_week": (money("Revenue a week"), BOTH_WAYS),
+        "cost_per_week": (money("Cost a week"), BOTH_WAYS),
+        "implied_cost_per_week": (money("Implied cost a week, not in profit"), BOTH_WAYS),
         "load_factor": ("Load factor", PERCENT),
         "spill_per_week": ("Turned away a week", WHOLE),
         "market_passengers_per_year": ("Market passengers a year", WHOLE),
@@ -170,8 +186,8 @@ def all_routes_table(run: Run) -> Table:
             "hold_flights_per_week": ("Flights at the start", FLIGHTS),
             "usual_flights_per_week": ("Flights as usual", FLIGHTS),
             "connecting_passengers_per_week": ("Connecting a week", WHOLE),
-            "contribution_per_week": (money("Contribution a week"), WHOLE),
-            "network_contribution_per_week": (money("With its feed"), WHOLE),
+            "contribution_per_week": (money("Contribution a week"), BOTH_WAYS),
+            "network_contribution_per_week": (money("With its feed"), BOTH_WAYS),
         }
     order = np.argsort(plan["airline"] != run.airline, kind="stable")
     return Table("All airlines", plan.iloc[order], headings)

@@ -59,7 +59,7 @@ class _Screen:
             case Text():
                 yield self.wrapped(part.text)
             case Points():
-                yield self._points(part.first(MOST_ROWS))
+                yield self._points(part.first(part.most or MOST_ROWS))
             case Figures():
                 yield self._points(map(str, part.figures))
             case Table(stacked=True):

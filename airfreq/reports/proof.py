@@ -4,9 +4,11 @@ import numpy as np
 import pandas as pd
 
 from airfreq.notes import listed
-from airfreq.reports.comparison import is_advice, own_rows
-from airfreq.reports.formats import GAP, WHOLE, Money, counted
-from airfreq.reports.tabular import Heading, Table
+from airfreq.reports.document import Heading, Text
+from airfreq.reports.formats import BOTH_WAYS, DIRECTIONS, GAP, Money, counted
+from airfreq.reports.outputs import Part
+from airfreq.reports.tabular import Headings, Table
+from airfreq.runs.baseline import is_advice, own_rows
 from airfreq.runs.run import Run
 
 #: A run whose certificate has no `proof` does not say which of these it had.
@@ -35,10 +37,15 @@ def _with_proof(rows: pd.DataFrame) -> pd.DataFrame:
     )
 
 
-def own_proof(run: Run) -> str:
-    """Whether the planned airline could do better alone. Empty where that was not checked."""
+def proof_parts(run: Run) -> list[Part]:
+    """Whether an airline could do better alone."""
+    return [Heading("Could an airline do better alone?"), own_proof(run), certificate_table(run)]
+
+
+def own_proof(run: Run) -> Text:
+    """Whether the planned airline could do better alone. The key says what kind of proof it is."""
     if (rows := own_rows(run, "certificate")).empty:
-        return ""
+        return Text("")
     row, money = _with_proof(rows).iloc[0], Money.of(run.info)
     if is_advice(run):
         given, steps = "With rivals' flights and its own fares held still", "the steps allowed"
@@ -48,13 +55,17 @@ def own_proof(run: Run) -> str:
         given, steps = "With rivals held still and implied costs counted", "its limits"
     if row["proof"] == "global":
         most = row["most_gain_per_week"]
-        more = f" by more than {money(np.ceil(most))} a week" if most >= 0.5 else ""
-        return f"{given}, it is proved that no schedule within {steps} beats this one{more}."
+        more = f" by more than {money(np.ceil(most * DIRECTIONS))} a week" if most >= 0.5 else ""
+        text = f"{given}, it is proved that no schedule within {steps} beats this one{more}."
+        return Text(text, key="proved")
     if row["proof"] == "none" or pd.isna(found := row["gain_per_week"]):
-        return "Nothing is proved about whether another schedule would earn more."
-    better = f"one that earns {money.rough(found)} a week more" if found >= 0.5 else "none better"
+        return Text("Nothing is proved about whether another schedule earns more.", key="unproved")
+    better = (
+        f"one that earns {money.both_ways(found)} a week more" if found >= 0.5 else "none better"
+    )
     searched = "a search of nearby schedules" if row["proof"] == "local" else "a last search"
-    return f"{given}, {searched} found {better}. That does not prove this schedule the best."
+    text = f"{given}, {searched} found {better}. That does not prove this schedule the best."
+    return Text(text, key="searched")
 
 
 def certificate_table(run: Run) -> Table:
@@ -65,12 +76,12 @@ def certificate_table(run: Run) -> Table:
     rows = _with_proof(rows).drop(columns=["solver", "status"])
     rows = rows.merge(last[["airline", "solver", "status", "gap"]], on="airline", how="left")
     money = Money.of(run.info)
-    headings: dict[str, Heading] = {
+    headings: Headings = {
         "airline": "Airline",
         "proved": "Proved",
-        "revenue_per_week": (money.label("Revenue a week"), WHOLE),
-        "gain_per_week": (money.label("Gain found"), WHOLE),
-        "most_gain_per_week": (money.label("Gain at most"), WHOLE),
+        "revenue_per_week": (money.label("Revenue a week"), BOTH_WAYS),
+        "gain_per_week": (money.label("Gain found"), BOTH_WAYS),
+        "most_gain_per_week": (money.label("Gain at most"), BOTH_WAYS),
         "most_gain_share": ("Of revenue", GAP),
         "within_limits": "Within its limits",
         "solver": "Solver",
@@ -106,4 +117,8 @@ def _verdict(rows: pd.DataFrame) -> str:
         sentences.append("This run does not record what was proved, so no bound is shown.")
     if len(outside := rows.loc[~rows["within_limits"] & rows["gain_per_week"].notna(), "airline"]):
         sentences.append(f"Against the final schedule, a limit is missed by {listed(outside)}.")
+    sentences.append(
+        "Each was solved once more with the others held still. Gains are weekly, and after implied "
+        "costs for an airline that goes on as usual. A gap is of the last programme solved."
+    )
     return " ".join(sentences)

@@ -1,40 +1,64 @@
 """The route map: great circles over coastlines, centred wherever the network lies."""
 
 import json
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache
 from html import escape
 from importlib.resources import files
-from itertools import pairwise
+from itertools import islice, pairwise
 
 import numpy as np
-import pandas as pd
 
 from airfreq.arrays import Floats
+from airfreq.notes import listed
+from airfreq.reports.document import Heading, Picture, Style, Text
 from airfreq.reports.drawing import BLUE, INK, ORANGE, picture, text
-from airfreq.reports.formats import FLIGHTS
+from airfreq.reports.formats import FLIGHTS, WHOLE
+from airfreq.reports.outputs import Part
+from airfreq.reports.page import MOST_ROWS, view_address
+from airfreq.runs.decisions import Decision
+from airfreq.runs.run import Run
 
-WIDTH, TALLEST, MARGIN = 960, 480, 36
 MOST_ROUTES = 300
+MOST_LABELS = 36
 POINTS_PER_LEG = 33
 #: The coastlines are too coarse for a view of fewer degrees of longitude.
 NARROWEST = 24.0
-#: Routes up to this length get a closer map, where there are enough of them to crowd the first.
-SHORT_MILES, CROWD = 2600, 12
+#: Routes up to this length get a closer map, where at least `CROWD` of them crowd the first.
+SHORT_MILES = 2600
+CROWD = 12
 KEPT = "#8d97a3"
+
+#: Each airport's longitude and latitude, by its code.
+Places = dict[str, Floats]
 
 
 @dataclass(frozen=True)
-class RouteMaps:
-    """A map of the network and perhaps a closer one, with what they leave out."""
+class Frame:
+    """The size of a map, in pixels. Names are as large in any frame."""
 
-    whole: str
-    close: str
-    #: Routes beyond `MOST_ROUTES`.
-    left_out: int
-    #: Airports with no position, whose routes cannot be drawn.
-    unplaced: list[str]
+    width: int
+    lowest: int
+    tallest: int
+    margin: int
+    #: The widest line, which the route with most flights has.
+    thickest: float
+
+
+WIDE = Frame(width=960, lowest=300, tallest=400, margin=30, thickest=4)
+NARROW = Frame(width=330, lowest=190, tallest=320, margin=16, thickest=2)
+
+
+@dataclass(frozen=True)
+class MapRoute:
+    """A route to draw, with its weekly flights before and in the plan."""
+
+    route: str
+    before: float
+    planned: float
+    miles: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -46,6 +70,7 @@ class _View:
     north: float
     per_longitude: float
     per_latitude: float
+    width: float
     height: float
 
     def place(self, points: Floats) -> Floats:
@@ -53,21 +78,59 @@ class _View:
         return np.stack([x, (self.north - points[..., 1]) * self.per_latitude], axis=-1)
 
 
-def route_maps(routes: pd.DataFrame, airports: pd.DataFrame) -> RouteMaps:
-    """Draw `routes`, which have route, base, flights, change and miles, most important first."""
-    known = airports.dropna(subset=["longitude", "latitude"])
-    places = dict(zip(known["code"], known[["longitude", "latitude"]].to_numpy(), strict=True))
-    flown = routes[(routes["flights"] > 0) | (routes["base"] > 0)]
-    stops = [set(route.split("-")) for route in flown["route"]]
-    placed = flown.loc[[codes <= places.keys() for codes in stops]]
-    unplaced = sorted(set().union(*stops) - places.keys())
-    drawn = placed.head(MOST_ROUTES)
-    whole, scale = _map(drawn, places) if len(drawn) else ("", 0.0)
-    near = drawn[drawn["miles"] <= SHORT_MILES]
-    close, closer = _map(near, places) if len(near) >= CROWD else ("", 0.0)
-    return RouteMaps(
-        whole, close if closer > 1.7 * scale else "", len(placed) - len(drawn), unplaced
-    )
+def map_parts(run: Run, decisions: Sequence[Decision]) -> Iterator[Part]:
+    """The map of the network, and a line on how to read it and on what it leaves out."""
+    places = _places(run)
+    routes = _flown(decisions)
+    placed = _placed(routes, places)
+    sentences = []
+    if placed:
+        yield _picture(placed[:MOST_ROUTES], places)
+        sentences.append("Blue routes gain flights, dashed orange ones lose some.")
+    if len(placed) > MOST_ROUTES:
+        sentences.append(f"The {MOST_ROUTES} weightiest of {WHOLE(len(placed))} are drawn.")
+    unplaced = {code for each in routes for code in each.route.split("-")} - places.keys()
+    if unplaced:
+        sentences.append(f"Not drawn, for want of a position: {listed(sorted(unplaced), 3)}.")
+    if placed:
+        sentences.append("Coastlines: Natural Earth.")
+    yield Text(" ".join(sentences), Style.SMALL, key="map_note")
+
+
+def closer_map_parts(run: Run, decisions: Sequence[Decision]) -> Iterator[Part]:
+    """A map of the short routes, where they crowd the first and it would show them much larger."""
+    places = _places(run)
+    drawn = _placed(_flown(decisions), places)[:MOST_ROUTES]
+    near = [each for each in drawn if each.miles <= SHORT_MILES]
+    if len(near) < CROWD:
+        return
+    whole, closer = (_view(_tracks(routes, places), WIDE) for routes in (drawn, near))
+    if closer.per_latitude > 1.7 * whole.per_latitude:
+        yield Heading(f"Routes up to {WHOLE(SHORT_MILES)} miles")
+        yield _picture(near, places)
+
+
+def _places(run: Run) -> Places:
+    known = run.tables["airports"].dropna(subset=["longitude", "latitude"])
+    return dict(zip(known["code"], known[["longitude", "latitude"]].to_numpy(), strict=True))
+
+
+def _flown(decisions: Sequence[Decision]) -> list[MapRoute]:
+    """Each route that has a view, once: in the season of its weightiest decision."""
+    routes: dict[str, MapRoute] = {}
+    for each in decisions[:MOST_ROWS]:
+        if each.before.flights or each.planned.flights:
+            drawn = MapRoute(each.route, each.before.flights, each.planned.flights, each.miles)
+            routes.setdefault(each.route, drawn)
+    return list(routes.values())
+
+
+def _placed(routes: Sequence[MapRoute], places: Places) -> list[MapRoute]:
+    return [each for each in routes if set(each.route.split("-")) <= places.keys()]
+
+
+def _picture(routes: Sequence[MapRoute], places: Places) -> Picture:
+    return Picture(route_map(routes, places, WIDE), route_map(routes, places, NARROW), key="map")
 
 
 def great_circle(start: Floats, end: Floats) -> Floats:
@@ -81,46 +144,55 @@ def great_circle(start: Floats, end: Floats) -> Floats:
     return np.degrees(np.stack([np.arctan2(y, x), np.arctan2(z, np.hypot(x, y))], axis=1))
 
 
-def _map(routes: pd.DataFrame, places: dict[str, Floats]) -> tuple[str, float]:
-    """The picture, and its pixels to a degree of latitude."""
-    stops = [route.split("-") for route in routes["route"]]
-    tracks = [
-        np.vstack([great_circle(places[a], places[b]) for a, b in pairwise(codes)])
-        for codes in stops
-    ]
-    codes = list(dict.fromkeys(code for route in stops for code in route))
-    airports = np.array([places[code] for code in codes])
-    view = _view(np.vstack(tracks), airports)
-    most, thickest = routes[["flights", "base"]].max(axis=None), 5 if len(routes) < 40 else 3
+def route_map(routes: Sequence[MapRoute], places: Places, frame: Frame) -> str:
+    """An SVG of routes, the most important first. Each line opens its route's view."""
+    tracks = _tracks(routes, places)
+    view = _view(tracks, frame)
+    most = max(max(each.before, each.planned) for each in routes)
+    thickest = frame.thickest if len(routes) < 40 else frame.thickest * 0.6
     lines = []
-    for row, track in zip(routes.itertuples(), tracks, strict=True):
-        colour = BLUE if row.change > 0 else ORANGE if row.change < 0 else KEPT
-        width = 0.5 + thickest * (max(row.flights, row.base) / most) ** 0.6
-        dashes = ' stroke-dasharray="7 4"' if row.change < 0 else ""
+    for each, track in zip(routes, tracks, strict=True):
+        change = round(each.planned - each.before, FLIGHTS.decimals)
+        colour = BLUE if change > 0 else ORANGE if change < 0 else KEPT
+        width = 0.5 + thickest * (max(each.planned, each.before) / most) ** 0.6
+        dashes = ' stroke-dasharray="7 4"' if change < 0 else ""
         lines.append(
+            f'<a href="{view_address(each.route)}" tabindex="-1">'
             f'<path d="{_track(view, track)}" stroke="{colour}" stroke-width="{width:.1f}"{dashes}>'
-            f"<title>{escape(row.route)}: {FLIGHTS(row.base)} → {FLIGHTS(row.flights)} flights a "
-            "week</title></path>"
+            f"<title>{escape(each.route)}: {FLIGHTS(each.before)}→{FLIGHTS(each.planned)}</title>"
+            "</path></a>"
         )
-    spots = view.place(airports)
+    calls = Counter(code for each in routes for code in each.route.split("-"))
+    # The busiest airport is named first, and the others in the order of their routes.
+    codes = list(dict.fromkeys([calls.most_common(1)[0][0], *calls]))
+    spots = view.place(np.array([places[code] for code in codes]))
     dots = "".join(f"M{x:.1f} {y:.1f}h0" for x, y in spots)
-    labels = "".join(_labels(codes, spots))
+    labels = " ".join(islice(_labels(codes, spots, view), MOST_LABELS))
     body = (
         f'<rect width="100%" height="100%" fill="#f4f8fb"/>{_land(view)}'
         # The most important routes are drawn last, and so on top.
         f'<g fill="none" stroke-opacity=".8">{"".join(reversed(lines))}</g>'
+        f'<path d="{dots}" stroke="{INK}" stroke-width="{thickest + 1.5}" stroke-linecap="round"/>'
         f'<g stroke="#fff" stroke-width="3" paint-order="stroke">{labels}</g>'
-        f'<path d="{dots}" stroke="{INK}" stroke-width="{thickest + 1}" stroke-linecap="round"/>'
     )
-    return picture(WIDTH, round(view.height), "Route map", body), view.per_latitude
+    return picture(view.width, round(view.height), "Route map", body)
+
+
+def _tracks(routes: Sequence[MapRoute], places: Places) -> list[Floats]:
+    return [
+        np.vstack([great_circle(places[a], places[b]) for a, b in pairwise(each.route.split("-"))])
+        for each in routes
+    ]
 
 
 def _east_of(seam: float, longitude: Floats) -> Floats:
     return (longitude - seam) % 360 + seam
 
 
-def _view(points: Floats, airports: Floats) -> _View:
+def _view(tracks: Sequence[Floats], frame: Frame) -> _View:
     """Cut the world in the widest span of longitude that no route crosses, or has no airport."""
+    points = np.vstack(tracks)
+    airports = np.vstack([track[[0, -1]] for track in tracks])
     for chosen in (points, airports):
         longitudes = np.sort(chosen[:, 0])
         gaps = np.diff(longitudes, append=longitudes[0] + 360)
@@ -131,15 +203,14 @@ def _view(points: Floats, airports: Floats) -> _View:
     middle = (north.min() + north.max()) / 2
     squeeze = max(np.cos(np.radians(middle)), 0.6)
     per_latitude = min(
-        (WIDTH - 2 * MARGIN) / max(np.ptp(east), NARROWEST) / squeeze,
-        (TALLEST - 2 * MARGIN) / max(np.ptp(north), 1.0),
+        (frame.width - 2 * frame.margin) / max(np.ptp(east), NARROWEST) / squeeze,
+        (frame.tallest - 2 * frame.margin) / max(np.ptp(north), 1.0),
     )
     per_longitude = per_latitude * squeeze
-    height = max(np.ptp(north) * per_latitude + 2 * MARGIN, 300)
-    west = (east.min() + east.max() - WIDTH / per_longitude) / 2
-    return _View(
-        seam, west, middle + height / 2 / per_latitude, per_longitude, per_latitude, height
-    )
+    height = max(np.ptp(north) * per_latitude + 2 * frame.margin, frame.lowest)
+    west = (east.min() + east.max() - frame.width / per_longitude) / 2
+    top = middle + height / 2 / per_latitude
+    return _View(seam, west, top, per_longitude, per_latitude, frame.width, height)
 
 
 def _track(view: _View, track: Floats) -> str:
@@ -152,15 +223,17 @@ def _track(view: _View, track: Floats) -> str:
     )
 
 
-def _labels(codes: list[str], spots: Floats) -> Iterator[str]:
+def _labels(codes: list[str], spots: Floats, view: _View) -> Iterator[str]:
     """Each airport's code beside it, in order of importance, wherever there is still room."""
     taken = np.empty((0, 2))
     for code, spot in zip(codes, spots, strict=True):
         centres = spot + np.array([(19, 0), (-19, 0), (0, 11), (0, -11)])
         on_labels = (np.abs(centres[:, None] - taken) < (29, 13)).all(axis=2).any(axis=1)
         on_airports = (np.abs(centres[:, None] - spots) < (16, 7)).all(axis=2).any(axis=1)
-        # The first airport is usually the hub, and is named however crowded it is.
-        free = centres[~on_labels & ~on_airports] if len(taken) else centres[[on_airports.argmin()]]
+        inside = ((centres > (14, 6)) & (centres < (view.width - 14, view.height - 6))).all(axis=1)
+        free = centres[inside & ~on_labels & ~on_airports]
+        if not len(free) and not len(taken):  # The hub is named however crowded it is.
+            free = centres[inside]
         if len(free):
             taken = np.vstack([taken, free[0]])
             yield text(free[0, 0], free[0, 1] + 4, code, "middle", bold=True, colour=INK)
@@ -174,7 +247,7 @@ def _rings() -> list[Floats]:
 
 
 def _land(view: _View) -> str:
-    outlines, frame = [], np.array([WIDTH, view.height])
+    outlines, frame = [], np.array([view.width, view.height])
     for ring in _rings():
         for turn in (-720, -360, 0, 360):
             corner = (view.west - turn, view.north)

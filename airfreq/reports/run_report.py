@@ -1,153 +1,221 @@
-"""The page and the workbook of one run."""
+"""The report of a plan or an evaluation."""
 
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from functools import partial
 from pathlib import Path
 
-import pandas as pd
-
-from airfreq.files import whole_file
-from airfreq.reports import accounts, market_tables, proof, trust_tables
+from airfreq.notes import listed
+from airfreq.reports import (
+    accounts,
+    aircraft,
+    connections,
+    market_tables,
+    proof,
+    route_map,
+    route_tables,
+    seasons_report,
+    trust_tables,
+)
 from airfreq.reports.charts import convergence_charts, forecast_charts
-from airfreq.reports.comparison import beside_holding, is_advice, is_evaluation
-from airfreq.reports.connections import Connections, connections_of
-from airfreq.reports.decision import Decision, decision_of
-from airfreq.reports.firmness import less_at_high_demand
-from airfreq.reports.formats import Money
-from airfreq.reports.old_page import write_page
-from airfreq.reports.route_map import SHORT_MILES, route_maps
-from airfreq.reports.seasons_report import write_seasons_reports
-from airfreq.reports.tabular import Table
-from airfreq.reports.workbook import workbook_bytes
+from airfreq.reports.demand_ends import demand_ends
+from airfreq.reports.document import Charts, Document, Group, Heading, Points, Section, Style, Text
+from airfreq.reports.first_page import first_page_of
+from airfreq.reports.formats import SHARE, Money, counted
+from airfreq.reports.names import run_title, units_note
+from airfreq.reports.outputs import Output, Part
+from airfreq.reports.page import write_page
+from airfreq.reports.risks import opening_of
+from airfreq.reports.route_views import route_views
+from airfreq.reports.workbook import write_workbook
+from airfreq.runs.baseline import has_holding, has_seasons, is_advice, is_evaluation
+from airfreq.runs.decisions import Decision, decisions_of
 from airfreq.runs.run import Run
 
-#: How many markets have a chart of their forecast, and a bar of their shares.
-CHARTED = 9
-
-
-@dataclass(frozen=True, eq=False)
-class _Evidence:
-    """The tables behind the decision, in the order of the workbook's sheets."""
-
-    units: Table
-    unsettled: Table
-    all_routes: Table
-    journeys: Table
-    forecasts: Table
-    history: Table
-    models: Table
-    weights: Table
-    shares: Table
-    rounds: Table
-    certificate: Table
-    fleet: Table
-    limits: Table
-    links: Table
-    warnings: Table
-    checks: Table
-    assumptions: Table
-    provenance: Table
-
-
-@dataclass(frozen=True, eq=False)
-class _Parts:
-    """What the page and the workbook both show."""
-
-    decision: Decision
-    totals: Table
-    connections: Connections
-    evidence: _Evidence
+#: How many markets have a chart of their forecast outside their routes' views.
+CHARTED = 3
+#: A route is full within this of the highest load factor.
+NEARLY_FULL = 0.01
+FLIGHT_COLUMNS = ("route", "season", "before_flights", "flights", "change")
 
 
 def write_reports(run: Run, folder: Path) -> None:
     """Write the report.html and the plan.xlsx of a finished run. They need nothing but the run."""
-    if "seasons" in run.tables:
-        write_seasons_reports(run, folder)
-        return
-    offers = market_tables.offers_of(run)
-    parts = _Parts(
-        decision_of(run), accounts.totals_table(run), connections_of(run), _evidence(run, offers)
-    )
-    _write_page(run, parts, offers, folder)
-    _write_workbook(run, parts, folder)
+    document = run_document(run)
+    write_page(document, folder)
+    write_workbook(document, folder / "plan.xlsx")
 
 
-def _evidence(run: Run, offers: pd.DataFrame) -> _Evidence:
-    forecasts = market_tables.forecasts_table(run)
-    return _Evidence(
-        units=accounts.units_table(run),
-        unsettled=trust_tables.unsettled_table(run),
-        all_routes=market_tables.all_routes_table(run),
-        journeys=market_tables.journeys_table(run),
-        forecasts=forecasts,
-        history=market_tables.history_table(run, forecasts),
-        models=market_tables.models_table(forecasts),
-        weights=market_tables.weights_table(run),
-        shares=market_tables.shares_table(run, offers),
-        rounds=trust_tables.rounds_table(run),
-        certificate=proof.certificate_table(run),
-        fleet=trust_tables.fleet_table(run),
-        limits=trust_tables.limits_table(run),
-        links=trust_tables.links_table(run),
-        warnings=trust_tables.warnings_table(run),
-        checks=trust_tables.checks_table(run),
-        assumptions=trust_tables.assumptions_table(run),
-        provenance=trust_tables.provenance_table(run),
-    )
-
-
-def _heading(run: Run) -> str:
-    airline = "All airlines as one" if run.airline == "ALL" else run.airline
-    what = "a given schedule" if is_evaluation(run) else "the plan"
-    when = f"{run.info.get('season', '')} {run.info['plan_year']}".strip()
-    return f"{airline}: {what} for {when}"
-
-
-def _write_page(run: Run, parts: _Parts, offers: pd.DataFrame, folder: Path) -> None:
-    decision, evidence = parts.decision, parts.evidence
-    contested = evidence.shares.rows["market"].head(CHARTED)
-    write_page(
-        folder,
-        "run.html",
-        run=run,
-        heading=_heading(run),
-        money=Money.of(run.info),
-        evaluation=is_evaluation(run),
-        held=beside_holding(run),
-        advice=is_advice(run),
-        decision=decision,
-        totals=parts.totals,
-        lines={row.line: row for row in parts.totals.rows.itertuples()},
-        connections=parts.connections,
-        own_proof=proof.own_proof(run),
-        less_at_high_demand=less_at_high_demand(run, decision.routes.rows),
-        maps=route_maps(decision.routes.rows, run.tables["airports"]),
-        short_miles=SHORT_MILES,
-        forecast_charts=forecast_charts(run, evidence.forecasts.rows.head(CHARTED)),
-        round_charts=convergence_charts(run),
-        share_bars={market: offers[offers["market"] == market] for market in contested},
-        **vars(evidence),
-    )
-
-
-def _write_workbook(run: Run, parts: _Parts, folder: Path) -> None:
-    info, decision, connections = run.info, parts.decision, parts.connections
-    lines = [
-        f"{_heading(run)}, from {info['base_year']}. Case: {info['case']}.",
-        info["note"],
-        decision.lead,
-        decision.detail,
-        decision.firmness,
-        decision.caution,
-        *decision.fleet,
-        connections.note,
-        proof.own_proof(run),
-        parts.totals.note,
-        "Figures are for one direction, unless they say otherwise.",
+def run_document(run: Run) -> Document:
+    """All that is said of a run, in any output."""
+    decisions = decisions_of(run)
+    first_page = first_page_of(run, decisions)
+    sections = [Section("Routes", partial(_routes, run, decisions))]
+    if has_seasons(run):
+        sections += seasons_report.season_sections(run)
+    else:
+        sections += [
+            Section("Accounts", partial(_accounts, run, decisions)),
+            Section("Uncertainty", partial(_uncertainty, run, decisions), outputs=Output.FILES),
+            Section("Fleet and limits", partial(_fleet, run, decisions)),
+            Section("New routes", partial(_new_routes, run)),
+            Section("Connections", partial(connections.connection_parts, run)),
+            Section("Markets", partial(_markets, run), outputs=Output.FILES),
+            Section("Rounds", partial(_rounds, run), outputs=Output.FILES),
+        ]
+    sections += [
+        Section("Warnings", [Points(first_page.warnings, key="warning_list")]),
+        Section("Assumptions", partial(_assumptions, run)),
     ]
-    tables = [decision.routes, decision.split, decision.opportunities, decision.aircraft]
-    tables += [decision.mix, connections.routes, connections.flows, *vars(parts.evidence).values()]
-    content = workbook_bytes(
-        run.headline, not run.converged, list(filter(None, lines)), parts.totals, tables
+    case = f"{run.info['case']}, from base year {run.info['base_year']}."
+    return Document(
+        run_title(run),
+        [*first_page.parts, *sections],
+        subtitle=f"{case} {units_note(Money.of(run.info))}",
+        opening=opening_of(run),
+        views=partial(route_views, run, decisions),
     )
-    with whole_file(folder / "plan.xlsx") as scratch:
-        scratch.write_bytes(content)
+
+
+def _routes(run: Run, decisions: Sequence[Decision]) -> Iterator[Part]:
+    table = route_tables.routes_table(run, decisions)
+    gains = route_tables.GAIN_COLUMNS if has_holding(run) else ()
+    page = ["route", "season", "action", *FLIGHT_COLUMNS[2:], *gains, "package"]
+    page += ["before_load_factor", "load_factor", "profit"]
+    summary = [*FLIGHT_COLUMNS, "load_factor", *gains[:1], "chance_of_loss", "profit"]
+    text = "A route's name opens its history, forecast, rivals and more."
+    yield Text(text, Style.SMALL, outputs=Output.PAGE)
+    yield from table.by_output(page, summary)
+    yield Text(" ".join(_route_notes(run, decisions)), Style.SMALL, outputs=Output.FILES)
+    top_load = run.info["settings"]["supply"].get("top_load_factor", 1.0)
+    full = [
+        decision
+        for decision in decisions
+        if decision.planned.turns_away or decision.planned.load_factor >= top_load - NEARLY_FULL
+    ]
+    if full:
+        full.sort(key=lambda decision: -decision.planned.spill)
+        names = listed(dict.fromkeys(decision.route for decision in full))
+        yield Text(f"Full, or turning passengers away: {names}.", key="full_routes")
+    yield Group(partial(route_map.closer_map_parts, run, decisions), outputs=Output.PAGE)
+
+
+def _route_notes(run: Run, decisions: Sequence[Decision]) -> Iterator[str]:
+    yield "Profit is after a route's share of fixed costs."
+    if not has_holding(run):
+        rounded = "" if is_evaluation(run) else ", rounded on each route"
+        yield f"Flights of {run.info['base_year']} are the year's mean{rounded}."
+        return
+    yield "What a route earns or loses in a reason is before them."
+    yield (
+        "A route can gain or lose without changing, as other routes and rivals take or bring its "
+        "passengers."
+    )
+    if bounded := sum(decision.at_bound for decision in decisions):
+        step = SHARE(run.info["settings"]["advice"]["max_change"])
+        yield (
+            f"The largest step allowed, about {step} of a route's flights, stops "
+            f"{counted(bounded, 'change')}: more may pay."
+        )
+
+
+def _accounts(run: Run, decisions: Sequence[Decision]) -> Iterator[Part]:
+    totals = accounts.totals_table(run)
+    yield from totals.by_output(list(totals.headings), ["measure", "base", "hold", "plan", "year"])
+    yield Heading("Unit measures")
+    yield accounts.units_table(run).into(Output.FILES)
+    yield Heading("Where the gain comes from")
+    yield route_tables.split_table(run, decisions).into(Output.FILES)
+
+
+def _uncertainty(run: Run, decisions: Sequence[Decision]) -> Iterator[Part]:
+    yield trust_tables.unknowns_table(run)
+    yield from demand_ends(run, decisions)
+    yield trust_tables.curves_table(run).into(Output.WORKBOOK)
+
+
+def _fleet(run: Run, decisions: Sequence[Decision]) -> Iterator[Part]:
+    yield Points([*aircraft.fleet_remarks(run), *aircraft.slot_remarks(run)])
+    fleet = trust_tables.fleet_table(run)
+    summary = ["aircraft", "hold_count", "count", "use", "binding", "one_more_per_week"]
+    yield from fleet.by_output(list(fleet.headings), summary)
+    if not fleet:
+        text = f"The case sets no limit on the fleet hours of {run.airline}."
+        yield Text(text, key="no_fleet_limit", outputs=Output.FILES)
+    by_route, by_type = aircraft.aircraft_tables(run, decisions)
+    yield Heading("Weekly flights by aircraft")
+    yield by_type
+    yield by_route.into(Output.WORKBOOK)
+    yield Heading("Slots, and routes at a bound")
+    yield trust_tables.limits_table(run)
+    yield Heading("Loads by link, one-stop passengers included")
+    yield trust_tables.links_table(run).into(Output.FILES)
+
+
+def _new_routes(run: Run) -> Iterator[Part]:
+    table = route_tables.new_routes_table(run)
+    summary = ["route", "flights_per_week", "load_factor", "gain_per_week", "chance_of_loss"]
+    yield table.into(Output.FILES)
+    yield table.only(*summary).first(5).into(Output.SUMMARY)
+    if "opportunities" in run.tables and not table:
+        yield Text("None would fill its seats and gain.", key="no_new_routes")
+
+
+def _markets(run: Run) -> Iterator[Part]:
+    forecasts = market_tables.forecasts_table(run)
+    own_markets = forecasts.where(forecasts.rows["ours"].notna())
+    interval = SHARE(run.info["settings"]["forecast"]["interval"])
+    connecting = ", connections included" if run.info["connections"] else ""
+    yield Text(f"Passengers a year on all airlines{connecting}, with an {interval} interval.")
+    yield Charts(forecast_charts(run, own_markets.rows.head(CHARTED)))
+    yield forecasts.into(Output.WORKBOOK)
+    yield own_markets.only(*market_tables.FORECAST_COLUMNS).into(Output.PAGE)
+    journeys = market_tables.journeys_table(run)
+    yield journeys.into(Output.WORKBOOK)
+    yield Heading("Journeys")
+    yield journeys.only(*market_tables.FORECAST_COLUMNS).into(Output.PAGE)
+    yield Heading("Shares, where there is a rival")
+    yield market_tables.shares_table(run)
+
+    def background() -> Iterator[Part]:
+        yield market_tables.history_table(run, forecasts)
+        yield market_tables.models_table(forecasts)
+        yield market_tables.weights_table(run)
+        yield market_tables.all_routes_table(run)
+
+    yield Group(background, outputs=Output.WORKBOOK)
+
+
+def _rounds(run: Run) -> Iterator[Part]:
+    if is_evaluation(run):
+        return
+    sentences = [
+        f"Round 0 is the starting schedule in the markets of {run.info['plan_year']}. It is no "
+        "alternative to the plan: no rival has responded, and it need not keep to the limits."
+    ]
+    if run.info["interaction"]:
+        sentences.append("Then airlines answer each other's flights, and passengers choose again.")
+    if is_advice(run):
+        sentences.append(f"All first settle as usual, and then {run.airline} plans for profit.")
+    yield Text(" ".join(sentences))
+    if run.info["interaction"]:
+        yield Charts(convergence_charts(run))
+    yield trust_tables.rounds_table(run)
+    yield Heading("Routes that had not settled")
+    yield trust_tables.unsettled_table(run)
+    yield Group(partial(proof.proof_parts, run), outputs=Output.WORKBOOK)
+
+
+def _assumptions(run: Run) -> Iterator[Part]:
+    table = trust_tables.assumptions_table(run)
+    yield table.into(Output.FILES)
+    inputs = table.rows[~table.rows["is_setting"]]
+    doubtful = [
+        f"{label.capitalize()}: {listed(names, 12)}."
+        for label in ("illustrative", "estimated")
+        if len(names := inputs.loc[inputs["label"] == label, "name"])
+    ]
+    yield Points([*doubtful, "The report lists every default too."], outputs=Output.SUMMARY)
+    yield Text(trust_tables.provenance_note(run), Style.SMALL, outputs=Output.PAGE)
+    yield trust_tables.warnings_table(run).into(Output.WORKBOOK)
+    yield trust_tables.checks_table(run).into(Output.WORKBOOK)
+    yield trust_tables.provenance_table(run).into(Output.WORKBOOK)

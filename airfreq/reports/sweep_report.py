@@ -1,121 +1,118 @@
 """The report of a sweep: how the plan answers to one setting."""
 
 from collections.abc import Iterator
-from contextlib import suppress
 from pathlib import Path
-from urllib.parse import quote
 
 import numpy as np
 import pandas as pd
 
 from airfreq.case.markets import whole_flights
-from airfreq.errors import InputError
-from airfreq.notes import listed
-from airfreq.reports.decision import profit_caution
+from airfreq.reports.batches import any_run, report_links, trouble_messages, troubles
+from airfreq.reports.document import Charts, Document, Section, Style, Text
 from airfreq.reports.drawing import Line, LineChart
-from airfreq.reports.formats import FLIGHTS, WHOLE, Format, Money
-from airfreq.reports.old_page import UNSETTLED, write_page
-from airfreq.reports.tabular import Heading, Table
-from airfreq.runs.batches import sweep_folders
-from airfreq.runs.run import Run, load_run
+from airfreq.reports.formats import BOTH_WAYS, FLIGHTS, WHOLE, Format, Money, counted
+from airfreq.reports.names import STATUS_NAMES, units_note
+from airfreq.reports.risks import profit_caution, urgent_notices
+from airfreq.reports.tabular import Headings, Table
+from airfreq.runs.batches import Sweep, sweep_folders
 
-TOTALS = {
-    "flights_per_week": ("Flights a week", FLIGHTS),
-    "seats_per_week": ("Seats a week", WHOLE),
-    "passengers_per_week": ("Passengers a week", WHOLE),
-    "profit_per_week": ("Profit a week", WHOLE),
-}
 GAIN = "airline_gain_per_week"
 #: The most values that the table of routes has columns for.
 MOST_VALUES = 12
 
+#: The header and the format of each total, by its column.
+Totals = dict[str, tuple[str, Format]]
 
-def write_sweep_report(table: pd.DataFrame, key: str, folder: Path) -> None:
-    """Write the report.html of a sweep. `table` is sweep.parquet: a row per value and route.
 
-    The case's name and cautions come from the runs in `folder`, where it has them.
-    """
-    routes = table.dropna(subset="route")
-    values = table.drop_duplicates("value").reindex(columns=["value", "status", "message", GAIN])
-    values = values.join(routes.groupby("value")[list(TOTALS)].sum(), on="value")
+def sweep_headline(sweep: Sweep) -> str:
+    """What was varied, after a warning where a value failed or did not converge."""
+    values = sweep.values
+    return f"{troubles(values['status'], values['value']).text} {_title(sweep)}.".strip()
+
+
+def sweep_document(sweep: Sweep, folder: Path) -> Document:
+    """The totals by value, then the routes that the value moves. The runs are in `folder`."""
+    values = sweep.values
+    about = sweep.case.settings.about
+    money = Money(about.currency)
     planned = values[values["status"] != "failed"]
-    folders = sweep_folders(folder, key, values["value"].tolist())
-    kept = {value: folders[value] for value in planned["value"] if folders[value].is_dir()}
-    run = _any_run(list(kept.values()))
-    money = Money.of(run.info) if run else Money()
+    every_folder = sweep_folders(folder, sweep.key, values["value"].tolist())
+    folders = {value: every_folder[value] for value in planned["value"]}
+    run = any_run(folders.values())
     totals = _totals(planned, money)
-    by_route = _routes_table(routes, planned["value"].tolist())
-    write_page(
-        folder,
-        "sweep.html",
-        key=key,
-        run=run,
-        caution=profit_caution(run) if run else "",
-        alarms=list(_alarms(values, key)),
-        money=money,
-        lead=_lead(planned, money),
-        gains=GAIN in totals,
-        moved=int((by_route.rows["range"] > 0).sum()),
-        total_charts=list(_charts(values, totals)),
-        values=_values_table(values, key, totals),
-        routes=by_route,
-        sampled=len(planned) > MOST_VALUES,
-        reports={value: quote(path.name) for value, path in kept.items()},
+    table = _values_table(values, sweep.key, totals)
+    routes = _routes_table(sweep.table.dropna(subset="route"), planned["value"].tolist())
+    moved = WHOLE((routes.rows["range"] > 0).sum())
+    modelled = (
+        "Each gain is modelled, and is over keeping the starting schedule at that same value "
+        "while rivals respond."
     )
+    parts = [
+        Text(_lead(planned, money), Style.LEAD, key="lead"),
+        Text(modelled if GAIN in totals else ""),
+        Text(profit_caution(run) if run else "", key="doubtful_inputs"),
+        Charts(list(_charts(values, totals))),
+        *table.by_output(list(table.headings), ["setting", "status", *totals]),
+        trouble_messages(values["status"], values["value"], values["message"]),
+        report_links(folders),
+        Section(
+            "Weekly flights by route",
+            [Text(f"The setting moves {moved} of {counted(len(routes), 'route')}."), routes],
+        ),
+    ]
+    opening = [
+        troubles(values["status"], values["value"]),
+        *(urgent_notices(run) if run else []),
+        Text(about.note, Style.NOTE, key="note"),
+    ]
+    return Document(_title(sweep), parts, f"{sweep.case.name}. {units_note(money)}", opening)
 
 
-def _any_run(folders: list[Path]) -> Run | None:
-    for folder in folders:
-        with suppress(InputError):
-            if "assumptions" in (run := load_run(folder)).tables:
-                return run
-    return None
+def _title(sweep: Sweep) -> str:
+    return f"{sweep.title} for {counted(len(sweep.values), 'value')} of {sweep.key}"
 
 
-def _alarms(values: pd.DataFrame, key: str) -> Iterator[str]:
-    if len(failed := values.loc[values["status"] == "failed", "value"]):
-        yield f"FAILED: there is no plan for {key} = {listed(failed)}."
-    if len(moving := values.loc[values["status"].isin(list(UNSETTLED)), "value"]):
-        yield f"NOT CONVERGED for {key} = {listed(moving)}. The plan shown is the last round's."
-
-
-def _totals(planned: pd.DataFrame, money: Money) -> dict[str, tuple[str, Format]]:
-    totals = TOTALS | {"profit_per_week": (money.label("Profit a week"), WHOLE)}
+def _totals(planned: pd.DataFrame, money: Money) -> Totals:
+    totals = {
+        "flights_per_week": ("Flights a week", FLIGHTS),
+        "passengers_per_week": ("Passengers a week", WHOLE),
+        "profit_per_week": (money.label("Profit a week"), BOTH_WAYS),
+    }
     if planned[GAIN].notna().any():
-        totals[GAIN] = (money.label("Gain over holding"), WHOLE.change)
+        totals[GAIN] = (money.label("Gain over holding"), BOTH_WAYS.change)
     return totals
 
 
 def _lead(planned: pd.DataFrame, money: Money) -> str:
-    if planned.empty:
-        return "No value has a plan."
-    parts = []
-    for name, column, show in (
-        ("gain over holding", GAIN, money.short),
+    sentences = []
+    for name, column, written in (
+        ("gain over holding", GAIN, money.both_ways),
         ("flights", "flights_per_week", FLIGHTS),
-        ("profit", "profit_per_week", money.short),
+        ("profit", "profit_per_week", money.both_ways),
     ):
-        if len(amounts := planned[column].dropna()):
-            least, most = show(amounts.min()), show(amounts.max())
-            ends = [planned["value"][end] for end in (amounts.idxmin(), amounts.idxmax())]
-            span = f"from {least} (at {ends[0]}) to {most} (at {ends[1]})"
-            parts.append(f"Weekly {name}: {f'{least} at every value' if least == most else span}.")
-    return " ".join(parts)
+        amounts = planned.set_index("value")[column].dropna()
+        if amounts.empty:
+            continue
+        least, most = written(amounts.min()), written(amounts.max())
+        span = f"from {least} (at {amounts.idxmin()}) to {most} (at {amounts.idxmax()})"
+        sentences.append(f"Weekly {name}: {f'{least} at every value' if least == most else span}.")
+    return " ".join(sentences)
 
 
-def _charts(values: pd.DataFrame, totals: dict[str, tuple[str, Format]]) -> Iterator[LineChart]:
+def _charts(values: pd.DataFrame, totals: Totals) -> Iterator[LineChart]:
     if len(values) < 2:
         return
-    places, names = list(range(len(values))), values["value"].tolist()
     first = GAIN if GAIN in totals else "passengers_per_week"
     for column in (first, "flights_per_week", "profit_per_week"):
-        yield LineChart(totals[column][0], [Line(places, values[column].tolist())], x_names=names)
+        title, style = totals[column]
+        line = Line(range(len(values)), (values[column] * style.factor).tolist())
+        yield LineChart(title, [line], x_names=values["value"].tolist())
 
 
-def _values_table(values: pd.DataFrame, key: str, totals: dict[str, tuple[str, Format]]) -> Table:
-    headings: dict[str, Heading] = {"setting": key, "status": "Status", **totals}
-    rows = values.assign(setting=values["value"]).replace({"status": UNSETTLED})
-    return Table("Plans", rows, headings | {"message": "How it ended"})
+def _values_table(values: pd.DataFrame, key: str, totals: Totals) -> Table:
+    headings: Headings = {"setting": key, "status": "Status", **totals, "message": "How it ended"}
+    rows = values.assign(setting=values["value"]).replace({"status": STATUS_NAMES})
+    return Table("Plans", rows, headings, shown=15, whole_in="sweep.parquet")
 
 
 def _routes_table(routes: pd.DataFrame, values: list[str]) -> Table:
@@ -127,11 +124,14 @@ def _routes_table(routes: pd.DataFrame, values: list[str]) -> Table:
     rows["base"] = whole_flights(routes.groupby(keys)["base_flights_per_week"].first())
     rows = rows.reset_index().sort_values(["range", "base"], ascending=False)
     shown = np.linspace(0, len(values) - 1, min(len(values), MOST_VALUES)).round().astype(int)
-    headings: dict[str, Heading] = {
+    headings: Headings = {
         **({"airline": "Airline"} if routes["airline"].nunique() > 1 else {}),
         "route": "Route",
         "base": ("Base year", FLIGHTS),
         **{str(place): (f"At {values[place]}", FLIGHTS) for place in shown},
         "range": ("Range", FLIGHTS),
     }
-    return Table("Flights by route", rows, headings)
+    note = ""
+    if len(values) > MOST_VALUES:
+        note = "The columns are an even sample of the values, and sweep.parquet has them all."
+    return Table("Flights by route", rows, headings, note, shown=20, whole_in="sweep.parquet")

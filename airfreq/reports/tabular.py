@@ -73,6 +73,10 @@ class Table(Part):
         where = f" {self.whole_in} has them all." if self.whole_in else ""
         return f"These are the first {most:,} of {len(self):,} rows.{where}"
 
+    def first(self, most: int) -> "Table":
+        """The same columns with the first rows only."""
+        return replace(self, rows=self.rows.head(most))
+
     def where(self, chosen: pd.Series) -> "Table":
         """The same columns with fewer rows."""
         return replace(self, rows=self.rows[chosen])

@@ -6,9 +6,18 @@ from importlib.resources import files
 import numpy as np
 import pandas as pd
 
-from airfreq.reports.comparison import year_names
-from airfreq.reports.formats import DECIMAL, FLIGHTS, PERCENT, WHOLE, Money
-from airfreq.reports.tabular import Heading, Table
+from airfreq.reports.formats import (
+    BOTH_WAYS,
+    DECIMAL,
+    FLIGHTS,
+    PERCENT,
+    SHARE,
+    WHOLE,
+    Format,
+    Money,
+)
+from airfreq.reports.names import year_names
+from airfreq.reports.tabular import Heading, Headings, Table
 from airfreq.runs.run import Run
 
 LIMIT_KINDS = {
@@ -24,26 +33,57 @@ LABELS = ("illustrative", "estimated", "given", "published")
 def rounds_table(run: Run) -> Table:
     """The measures of the loop."""
     rows = run.tables["convergence"].sort_values("round").replace({"aim": AIMS})
-    headings: dict[str, Heading] = {
+    headings: Headings = {
         "round": ("Round", WHOLE),
-        **({"aim": f"{run.airline} plans"} if "aim" in rows else {}),
+        "aim": f"{run.airline} plans",
         "flights_per_week": (f"Flights of {run.airline}", FLIGHTS),
-        "profit_per_week": (Money.of(run.info).label(f"Profit of {run.airline}"), WHOLE),
+        "profit_per_week": (Money.of(run.info).label(f"Profit of {run.airline}"), BOTH_WAYS),
         "all_flights_per_week": ("Flights of all airlines", FLIGHTS),
         "airlines_moved": ("Airlines that moved", WHOLE),
         "routes_moved": ("Routes that moved", WHOLE),
-        "flights_change": ("Largest change in flights", PERCENT),
-        "profit_change": ("Change in profit", PERCENT),
+        "flights_change": ("Largest change in a market's flights, on the round before", PERCENT),
+        "profit_change": ("Change in profit, on the round before", PERCENT),
         "elasticity": ("Largest elasticity", DECIMAL),
     }
-    return Table("Rounds", rows, headings | ({"damped": "Damped"} if rows["damped"].any() else {}))
+    if rows["damped"].any():
+        headings["damped"] = "Damped"
+    note = (
+        "A percentage is the difference between a round and the one before it, without its sign, "
+        "over the mean of the two. That of flights is the largest of any airline in any market, "
+        "and is 200% where a route opens or closes."
+    )
+    return Table("Rounds", rows, headings, note)
+
+
+def unknowns_table(run: Run) -> Table:
+    """What the uncertainty of the gain comes from, and how to lessen it."""
+    rows = run.tables.get("unknowns", pd.DataFrame())
+    headings: Headings = {
+        "unknown": "Unknown",
+        **({"season": "Season"} if "season" in rows else {}),
+        "share_of_variance": ("Share of the gain's variance", SHARE),
+        "remedy": "What to find out",
+    }
+    return Table("Unknowns", rows, headings, stacked=True)
+
+
+def curves_table(run: Run) -> Table:
+    """Each route's gain against its weekly flights."""
+    headings: Headings = {
+        "route": "Route",
+        "flights_per_week": ("Flights a week", FLIGHTS),
+        "gain_per_week": (Money.of(run.info).label("Gain a week"), BOTH_WAYS.change),
+        "gain_low_per_week": ("80% range from", BOTH_WAYS.change),
+        "gain_high_per_week": ("80% range to", BOTH_WAYS.change),
+    }
+    return Table("Curves", run.tables.get("curves", pd.DataFrame()), headings)
 
 
 def unsettled_table(run: Run) -> Table:
     """The routes that were still moving when the loop stopped."""
     rows = run.tables["cycle"]
     span = rows["max_flights_per_week"] - rows["min_flights_per_week"]
-    headings: dict[str, Heading] = {
+    headings: Headings = {
         "airline": "Airline",
         "route": "Route",
         "min_flights_per_week": ("Fewest flights", FLIGHTS),
@@ -61,7 +101,7 @@ def fleet_table(run: Run) -> Table:
     available = rows["available_hours_per_week"]
     rows = rows.assign(use=rows["hours_per_week"] / available.where(available > 0))
     changes = (rows["count"] != rows.get("hold_count", rows["count"])).any()
-    headings: dict[str, Heading] = {
+    headings: Headings = {
         "aircraft": "Aircraft",
         **({"hold_count": ("Number today", FLIGHTS)} if changes else {}),
         "count": ("Number", FLIGHTS),
@@ -74,8 +114,15 @@ def fleet_table(run: Run) -> Table:
     if len(hours := limits[limits["kind"] == "fleet"]):
         rows = rows.join(hours.set_index("name")[["binding", "one_more_per_week"]], on="aircraft")
         rows["binding"] = rows["binding"].eq(True)
-        headings |= {"binding": "Holds the plan back", "one_more_per_week": _one_more(run)}
-    return Table("Fleet", rows, headings)
+        # An aircraft whose hours count one way earns in one direction only.
+        style = BOTH_WAYS if run.info["settings"]["supply"]["round_trip"] else WHOLE
+        headings |= {"binding": "Holds the plan back", "one_more_per_week": _one_more(run, style)}
+    note = "Hours are weekly, and one way."
+    if run.info["settings"]["supply"]["round_trip"]:
+        note = "Hours are weekly, there and back."
+    if "binding" in headings:
+        note += " The worth of one more aircraft is with rivals held still, and before its cost."
+    return Table("Fleet", rows, headings, note)
 
 
 def limits_table(run: Run) -> Table:
@@ -83,14 +130,14 @@ def limits_table(run: Run) -> Table:
     limits = _own_limits(run)
     rows = limits[limits["kind"] != "fleet"].sort_values("binding", ascending=False, kind="stable")
     names = [f"{LIMIT_KINDS.get(row.kind, row.kind)} {row.name}" for row in rows.itertuples()]
-    headings: dict[str, Heading] = {
+    headings: Headings = {
         "limit": "Limit",
         "capacity": ("Set at", FLIGHTS),
         "used": ("Used", FLIGHTS),
         "binding": "Holds the plan back",
     }
     if rows["one_more_per_week"].notna().any():
-        headings["one_more_per_week"] = _one_more(run)
+        headings["one_more_per_week"] = _one_more(run, BOTH_WAYS)
     return Table("Other limits", rows.assign(limit=names), headings)
 
 
@@ -98,7 +145,7 @@ def links_table(run: Run) -> Table:
     """The planned airline's loads by link. Without a one-stop route they are those by route."""
     links, plan = run.tables["links"], run.plan
     stops = plan.loc[plan["airline"] == run.airline, "route"].str.count("-").max() > 1
-    headings: dict[str, Heading] = {
+    headings: Headings = {
         "link": "Link",
         "flights_per_week": ("Flights a week", FLIGHTS),
         "seats_per_week": ("Seats a week", WHOLE),
@@ -117,7 +164,7 @@ def checks_table(run: Run) -> Table:
     """The rules of validation, any that failed first."""
     if (rows := run.tables["checks"]).empty:
         return Table("Checks", rows, {})
-    headings: dict[str, Heading] = {
+    headings: Headings = {
         "table": "Table",
         "check": "Check",
         "severity": "Severity",
@@ -128,13 +175,29 @@ def checks_table(run: Run) -> Table:
 
 
 def assumptions_table(run: Run) -> Table:
-    """Every assumption, the least trusted first."""
+    """Every assumption: the inputs before the settings, and of each the least trusted first."""
     rows = run.tables["assumptions"]
-    order = np.argsort(pd.Index(LABELS).get_indexer(rows["label"]), kind="stable")
+    sections = tuple(f"{section}." for section in run.info["settings"])
+    rows = rows.assign(is_setting=rows["name"].astype("str").str.startswith(sections))
+    order = np.lexsort([pd.Index(LABELS).get_indexer(rows["label"]), rows["is_setting"]])
     headings = {"name": "Input or setting", "value": "Value", "label": "Label", "note": "Note"}
     meanings = _meanings()
     notes = [f"{meanings.get(row.name, '')} {row.note}".strip() for row in rows.itertuples()]
-    return Table("Assumptions", rows.assign(note=notes).iloc[order], headings)
+    note = (
+        "Illustrative: plausible, and not measured. Estimated: derived from data. Given: supplied "
+        "with no source. Published: as its source prints it."
+    )
+    rows = rows.assign(note=notes).iloc[order]
+    return Table("Assumptions", rows, headings, note, shown=8, whole_in="plan.xlsx")
+
+
+def provenance_note(run: Run) -> str:
+    """Where a page comes from, and what it leaves to the workbook."""
+    day = run.info["finished_at"][:10]
+    return (
+        f"Planned on {day} by airfreq {run.info['versions']['airfreq']}. plan.xlsx has every "
+        "table whole, the checks of the data, what the solver proved, and the inputs' checksums."
+    )
 
 
 def provenance_table(run: Run) -> Table:
@@ -151,8 +214,8 @@ def provenance_table(run: Run) -> Table:
     return Table("About this run", rows, {"fact": "Item", "detail": "Value"})
 
 
-def _one_more(run: Run) -> Heading:
-    return Money.of(run.info).label("Worth of one more a week"), WHOLE
+def _one_more(run: Run, style: Format) -> Heading:
+    return Money.of(run.info).label("Worth of one more a week"), style
 
 
 def _meanings() -> dict[str, str]:

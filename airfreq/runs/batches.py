@@ -23,6 +23,19 @@ class Backfill:
     scores: pd.DataFrame
 
 
+@dataclass(frozen=True, eq=False)
+class Sweep:
+    """The plans for several values."""
+
+    case: Case
+    title: str
+    key: str
+    #: value, status, message, and the airline's weekly gain, flights, passengers and profit.
+    values: pd.DataFrame
+    #: One row per value and route, and one with no route for a value that failed.
+    table: pd.DataFrame
+
+
 def sweep_folders(out: Path, key: str, values: Sequence[str]) -> dict[str, Path]:
     """Each value's run folder, such as `out/what_if.demand=1.1`, on any file system."""
     folders: dict[str, Path] = {}

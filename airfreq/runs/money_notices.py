@@ -23,6 +23,7 @@ def money_notices(world: World) -> Iterator[Notice]:
             "data",
             f"The case is in {settings.about.currency}, and these defaults are US dollars that are "
             f"taken as they stand: {listed(left, len(left))}. Set them in case.toml.",
+            code="dollar_defaults",
         )
     revenue, cost = (
         base_accounts(world.model).revenue[own].sum(),
@@ -34,6 +35,7 @@ def money_notices(world: World) -> Iterator[Notice]:
             f"In the base year {world.planned.code} has a revenue of {revenue:,.0f} a week against "
             f"costs of {cost:,.0f}. Fares and costs may be in different units, and then profit "
             "and advice are wrong.",
+            code="revenue_far_from_costs",
         )
     asked = flattened(settings.what_if.model_dump(include=set(FACTORS)))
     odd = [

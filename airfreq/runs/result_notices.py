@@ -55,7 +55,9 @@ def _holding_notices(world: World, found: Equilibrium) -> Iterator[Notice]:
         yield Notice("loop", "The airlines did not settle as usual, so no advice was worked out.")
     if found.holding and found.holding.ending.status != "converged" and aim != "hold":
         yield Notice(
-            "loop", "Rivals' answer to holding did not converge, so the gain is uncertain."
+            "loop",
+            "Rivals' answer to holding did not converge, so the gain is uncertain.",
+            code="holding_not_converged",
         )
     if not world.terms.allows_todays_fleet(world.planned):
         message = (
@@ -97,6 +99,7 @@ def _feed_notices(world: World, last: Round) -> Iterator[Notice]:
             f"Feed is not counted, and advice cuts routes at {listed(hubs)} ({count}). A route "
             "that feeds others is worth more than shown. Add a `demand` table or, if the case has "
             "the whole network, set connections.estimate=true.",
+            code="feed_not_counted",
         )
 
 

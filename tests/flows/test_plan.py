@@ -181,6 +181,8 @@ def test_the_flow_plans_both_seasons_as_the_library_does(cli, tmp_path):
     assert ran.status == 0
     same = airfreq.plan(case, seasons=True)
     summer, winter = same.tables["seasons"]["flights_per_week"]
-    assert f"{summer} in summer" in ran.out
+    assert ["Flights", str(summer), str(winter)] in [
+        row.split()[:3] for row in ran.out.splitlines()
+    ]
     assert summer > winter
     assert_frame_equal(airfreq.load_run("run").tables["seasons"], same.tables["seasons"])

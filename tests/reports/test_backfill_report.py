@@ -7,8 +7,9 @@ import pytest
 import airfreq
 from airfreq.backfilling import backfill
 from airfreq.batching import in_turn
-from airfreq.reports.backfill_report import write_backfill_report
-from airfreq.reports.charts import backfill_svg
+from airfreq.reports.backfill_report import backfill_document, verdicts_of
+from airfreq.reports.charts import MEASURES, backfill_svg
+from airfreq.reports.page import write_page
 from support.pages import Page
 from support.small_cases import rivals, write_case
 
@@ -32,7 +33,7 @@ def pooled(case, outcomes):
 
 
 def page_of(backfill, folder):
-    write_backfill_report(backfill, folder)
+    write_page(backfill_document(backfill, folder), folder)
     return Page(folder)
 
 
@@ -58,48 +59,47 @@ def missing_by(year, share):
 )
 def test_the_lead_sets_the_error_against_no_change(case, years, tmp_path, miss, verdict):
     # Traffic grew from 0.8 to 1, so no change is 20% off.
-    page = page_of(pooled(case, {2017: missing_by(years[2017], miss)}), tmp_path)
-    assert f"Against the best plain rule, the plan was {verdict} on passengers" in page.text
-    assert f"{miss:.1%} off No change: 20.0% off." in page.text
+    done = pooled(case, {2017: missing_by(years[2017], miss)})
+    row = verdicts_of(done, "all").set_index("measure").loc["market"]
+    assert row[["wape", "baseline"]].tolist() == pytest.approx([miss, 0.2])
+    assert row["verdict"] == verdict
+    assert verdict in backfill_document(done, tmp_path).find("lead").text
 
 
-def test_the_verdict_is_against_the_best_rule_for_the_network_and_the_airline(
-    case, years, tmp_path
-):
+def test_the_verdict_is_against_the_best_rule_for_the_network_and_the_airline(case, years):
     year = missing_by(years[2017], 0.1)
     rule = year.rows.query("predictor == 'no change'").assign(predictor="last quarter")
     rule["predicted"] = rule["actual"] * rule["ours"].map({True: 1.15, False: 1.0})
     rule = rule[rule["measure"] == "flights"]
     year = replace(year, rows=pd.concat([year.rows, rule]))
-    text = page_of(pooled(case, {2017: year}), tmp_path).text
+    done = pooled(case, {2017: year})
+    network, own = (verdicts_of(done, scope).set_index("measure") for scope in ("all", "airline"))
     # AA has 42 of 73 flights, so the rule misses the network by 8.6%, and AA by 15%.
-    assert "No change: 20.0% off. The best rule, last quarter: 8.6% off." in text
-    assert "; worse on flights" in text
-    assert "For AA alone it was better on passengers, flights" in text
+    assert network.loc["flights", ["rule", "verdict"]].tolist() == ["last quarter", "worse"]
+    assert network.at["flights", "baseline"] == pytest.approx(0.15 * 42 / 73)
+    assert own.at["flights", "verdict"] == "better"
 
 
 def test_failed_unsettled_and_unscored_years_are_named(case, years, tmp_path):
     outcomes = years | {2016: replace(years[2016], status="cycle")}
-    page = page_of(pooled(case, outcomes), tmp_path)
-    assert page.text.startswith(
-        "FAILED, and not in the scores: 1 of 4 base years (2010). NOT CONVERGED: 1 of 4 base "
-        "years (2016)."
-    )
-    assert "no actual figures to compare with: 2019." in page.text
+    done = pooled(case, outcomes)
+    page = page_of(done, tmp_path)
+    assert page.text.startswith("NOT CONVERGED: 2016→2017. FAILED: 2010→2011.")
+    assert "2018→2019" in backfill_document(done, tmp_path).find("unscored").text
     assert page.tables["Years"][0]["How it ended"] == years[2010].message
 
 
 def test_with_nothing_scored_no_accuracy_is_claimed(case, years, tmp_path):
     done = pooled(case, {2018: years[2018]})
-    assert "says nothing about accuracy" in page_of(done, tmp_path).text
-    assert "No year could be scored" in backfill_svg(done)
+    assert verdicts_of(done, "all").empty
+    assert set(page_of(done, tmp_path).tables) == {"Years"}
+    assert "%" not in "".join(ElementTree.fromstring(backfill_svg(done)).itertext())
 
 
 def test_hindsight_takes_no_credit_for_market_sizes(case, tmp_path):
     done = backfill(case, "AA", [2017], 1, hindsight=True)
-    page = page_of(done, tmp_path)
-    assert "It had hindsight." in page.text
-    assert "on passengers" not in page.text
-    assert "Passengers by market" not in page.text
-    assert "only what was known" not in page.text
+    document = backfill_document(done, tmp_path)
+    assert document.find("hindsight") and not document.find("no_hindsight")
+    assert "market" not in set(verdicts_of(done, "all")["measure"])
+    assert MEASURES["market"] not in page_of(done, tmp_path).text
     assert "Passengers" not in "".join(ElementTree.fromstring(backfill_svg(done)).itertext())

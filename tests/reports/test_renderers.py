@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 from markdown_it import MarkdownIt
 
+from airfreq.cli.terminal import show
 from airfreq.reports import markdown, page, plain_text
 from airfreq.reports.document import Document, Heading, Points, Section, Style, Text
 from airfreq.reports.formats import BOTH_WAYS, WHOLE
@@ -107,6 +108,11 @@ def test_a_console_that_is_not_utf_8_gets_stand_ins_in_straight_columns(encoding
     lines = printed(Document("Title", [table_of(["1998→2001 ő", "x"])]), encoding).splitlines()
     assert lines[3].split() in (["1998->2001", "o", "401"], ["1998→2001", "o", "401"])
     assert len(lines[4]) == len(lines[3])
+
+
+def test_the_terminal_acts_on_no_markup_and_no_control_code(capsys):
+    show(Document("a\x1b[2Jb\x07", [Text(text) for text in MARKUP]))
+    assert list(filter(None, capsys.readouterr().out.splitlines())) == ["a [2Jb", *MARKUP]
 
 
 def test_sheets_get_names_that_excel_allows(tmp_path):

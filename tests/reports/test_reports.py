@@ -1,8 +1,9 @@
+"""The sections of a run's report, and its two files."""
+
 import errno
-import shutil
+import io
 import subprocess
 import sys
-from dataclasses import replace
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -12,75 +13,103 @@ import pytest
 import airfreq
 from airfreq.errors import StorageError
 from airfreq.reports.charts import convergence_svg
-from airfreq.reports.old_page import MOST_ROWS
-from airfreq.reports.run_report import write_reports
-from support.pages import Page, number, report_of, sheets, with_tables
-from support.small_cases import aircraft, by_route, flown, planned, rivals, write_case
-
-FLEET = [aircraft("AA", "small", 180, 2), aircraft("AA", "large", 300, 2)]
-MOVED = {"what_if.markets.TPE-HKG": 1.4, "what_if.markets.TPE-NRT": 0.7, "loop.low_and_high": True}
+from airfreq.reports.outputs import Output
+from airfreq.reports.plain_text import paragraphs_of
+from airfreq.reports.proof import own_proof
+from airfreq.reports.risks import illustrative_inputs
+from airfreq.reports.run_report import run_document, write_reports
+from support import ROOT
+from support.pages import (
+    Page,
+    as_advice,
+    number,
+    report_of,
+    sheets,
+    with_columns,
+    with_info,
+    with_tables,
+)
+from support.small_cases import aircraft, by_route, flown, planned, write_case
 
 
 @pytest.fixture(scope="module")
-def case(tmp_path_factory):
-    traffic = [*rivals(2017, 0.9), *rivals(2018, 0.95), *rivals()]
-    return write_case(tmp_path_factory.mktemp("case"), traffic, fleet=FLEET)
+def run(prediction):
+    return prediction
 
 
-@pytest.fixture(scope="module")
-def run(case, tmp_path_factory):
-    overrides = MOVED | {"about.note": "Made-up figures."}
-    return planned(case, overrides, year=2022, out=tmp_path_factory.mktemp("run"))
+def own_sum(run, column):
+    return run.plan.loc[run.plan["airline"] == "AA", column].sum()
 
 
-def test_a_prediction_opens_with_the_status_the_note_and_the_changes(run):
-    page, flights = Page(run.folder), by_route(run)["AA"]
-    change = flights - pd.Series({"TPE-HKG": 21, "TPE-NRT": 14, "TPE-SIN": 7})
+def test_a_page_opens_with_the_status_and_has_each_routes_change(run):
+    page = Page(run.folder)
+    change = by_route(run)["AA"] - pd.Series({"TPE-HKG": 21, "TPE-NRT": 14, "TPE-SIN": 7})
     assert page.text.startswith(run.headline)
-    assert "Made-up figures. A prediction, not advice: going on as usual earns" in page.first
-    assert f"The schedule adds {change[change > 0].sum()} weekly flights on" in page.first
-    assert f"cuts {-change[change < 0].sum()} on" in page.first
+    assert "Made-up figures." in page.first
     rows = page.tables["Decisions"]
     assert {row["Route"]: number(row["Change"]) for row in rows} == change.to_dict()
 
 
 def test_changes_by_aircraft_add_up_to_the_change_in_flights(run):
-    tables = Page(run.folder).tables
-    by_type, by_route = (
-        [number(r["Change"]) for r in tables[n]] for n in ("Aircraft", "Decisions")
-    )
-    assert sum(by_type) == sum(by_route) == number(tables["Totals"][0]["Change on holding"])
+    by_type, routes, totals = map(run_document(run).table, ("Aircraft", "Decisions", "Totals"))
+    assert by_type.rows["change"].sum() == routes.rows["change"].sum()
+    assert routes.rows["change"].sum() == totals.rows["change"].iloc[0]
 
 
-def test_profit_leaves_out_implied_costs(run):
-    own = run.plan[run.plan["airline"] == "AA"]
-    page, implied = Page(run.folder), own["implied_cost_per_week"].sum()
-    profit = own["revenue_per_week"].sum() - own["cost_per_week"].sum()
+def test_profit_is_for_both_directions_and_leaves_out_implied_costs(run):
+    profit = 2 * (own_sum(run, "revenue_per_week") - own_sum(run, "cost_per_week"))
+    page = Page(run.folder)
+    assert own_sum(run, "implied_cost_per_week") != 0
     assert number(page.tables["Totals"][-1]["2022 planned"]) == round(profit)
-    assert f"of USD {abs(implied):,.0f} steer the plan" in page.text
+    assert number(page.tables["Totals"][-1]["Planned, 52 weeks"]) == pytest.approx(
+        52 * profit, abs=1
+    )
+    by_routes = sum(number(row["Profit a week, USD"]) for row in page.tables["Decisions"])
+    assert by_routes == pytest.approx(profit, abs=2)
+    assert list(sheets(run.folder)["Totals"].values)[-1][3] == pytest.approx(profit)
 
 
-def test_profit_is_called_illustrative_only_where_a_fare_or_cost_is(run, tmp_path):
-    assert "rests on illustrative fares and costs" in Page(run.folder).text
-    given = with_tables(run, assumptions=run.tables["assumptions"].assign(label="given"))
-    assert "rests on illustrative" not in report_of(given, tmp_path).text
-    labels = given.tables["assumptions"].copy()
-    labels.loc[labels["name"] == "fleet", "label"] = "illustrative"
-    assert "illustrative costs." in report_of(with_tables(run, assumptions=labels), tmp_path).text
+@pytest.mark.parametrize("side", ["base", "hold", "plan"])
+def test_the_accounts_add_up(run, side):
+    line = run_document(run).table("Totals").rows.set_index("line")[side]
+    variable = line.reindex(["fuel", "other_variable", "hourly_ownership"]).sum()
+    fixed = line.reindex(["ownership", "overheads"]).sum()
+    assert line["revenue"] - variable == pytest.approx(line["contribution"])
+    assert line["contribution"] - fixed == pytest.approx(line["profit"])
 
 
-def test_without_holding_a_change_is_tested_against_the_base_year(run, tmp_path):
-    alone = replace(run, tables={n: t for n, t in run.tables.items() if n != "decisions"})
-    scenarios = run.tables["scenarios"]
-    flights = scenarios["flights_per_week"]
-    low = run.plan["base_flights_per_week"].round()
-    scenarios = scenarios.assign(low_flights_per_week=low, high_flights_per_week=flights)
-    rows = report_of(with_tables(alone, scenarios=scenarios), tmp_path).tables["Reasons"]
-    assert {row["How firm"].strip() for row in rows} == {"Does not survive low demand."}
-    failed = scenarios.assign(high_status="failed", high_flights_per_week=float("nan"))
-    page = report_of(with_tables(alone, scenarios=failed), tmp_path)
-    assert "no plan for high demand" in page.first
-    assert not any("high demand" in row["How firm"] for row in page.tables["Reasons"])
+def test_unit_measures_are_by_the_cases_unit_of_distance(run, tmp_path):
+    settings = run.info["settings"]
+    write_reports(with_info(run, settings=settings | {"about": {"distance": "km"}}), tmp_path)
+    own = run.plan[run.plan["airline"] == "AA"]
+    offered, sold = (
+        own[f"{n}_per_week"] @ own["miles"] * 1.609344 for n in ("seats", "passengers")
+    )
+    revenue, cost, profit = (own_sum(run, f"{n}_per_week") for n in ("revenue", "cost", "profit"))
+    per_100 = [100 * revenue / offered, 100 * cost / offered, 100 * revenue / sold]
+    right = [2 * offered, 2 * sold, sold / offered, *per_100, profit / revenue]
+    _, *cells = sheets(tmp_path)["Unit measures"].values
+    assert [row[-1] for row in cells] == pytest.approx(right)
+
+
+def test_profit_is_called_illustrative_only_where_a_fare_or_cost_is(run):
+    assert illustrative_inputs(run) == ["fares", "costs"]
+    assert illustrative_inputs(with_columns(run, "assumptions", label="given")) == []
+    fleet = run.tables["assumptions"]["name"] == "fleet"
+    labels = fleet.map({True: "illustrative", False: "given"})
+    assert illustrative_inputs(with_columns(run, "assumptions", label=labels)) == ["costs"]
+
+
+def test_flying_less_than_today_at_high_demand_is_explained_and_a_failed_end_is_not(run):
+    ends = run.plan[["airline", "origin", "destination", "route"]].assign(low_flights_per_week=1)
+
+    def keys(high):
+        document = run_document(with_tables(run, scenarios=ends.assign(high_flights_per_week=high)))
+        return [key for key in ("demand_ends", "less_at_high_demand") if document.find(key)]
+
+    assert keys(99) == ["demand_ends"]
+    assert keys(2) == ["demand_ends", "less_at_high_demand"]
+    assert keys(float("nan")) == []
 
 
 def test_every_assumption_is_shown_with_its_label(run):
@@ -88,65 +117,98 @@ def test_every_assumption_is_shown_with_its_label(run):
     stored = run.tables["assumptions"]
     shown = sorted((row["Input or setting"], row["Label"]) for row in rows)
     assert shown == sorted(zip(stored["name"], stored["label"], strict=True))
-    notes = {row["Input or setting"]: row["Note"] for row in rows}
-    assert "cost of handling one passenger" in notes["supply.cost_per_passenger"]
 
 
 def test_the_worth_of_one_more_aircraft_stands_beside_its_type(run, tmp_path):
-    limits = run.tables["limits"]
-    large = limits["name"] == "large"
-    priced = limits.assign(binding=large, one_more_per_week=large * 4321.0)
-    rows = report_of(with_tables(run, limits=priced), tmp_path).tables["Fleet"]
-    columns = ("Holds the plan back", "Worth of one more a week, USD")
-    shown = {row["Aircraft"]: tuple(row[name] for name in columns) for row in rows}
-    assert shown == {"large": ("yes", "4,321"), "small": ("no", "0")}
+    large = run.tables["limits"]["name"] == "large"
+    priced = with_columns(run, "limits", binding=large, one_more_per_week=large * 4321.0)
+    rows = report_of(priced, tmp_path).tables["Fleet"]
+    shown = {row["Aircraft"]: row["Worth of one more a week, USD"] for row in rows}
+    assert shown == {"large": "8,642", "small": "0"}
+    assert "8,600" in run_document(priced).find("scarce large").text
 
 
-def test_an_airline_without_a_sound_certificate_is_not_passed_over(run, tmp_path):
+def test_advice_names_aircraft_that_could_be_spared(run):
+    hours = {"hours_per_week": 40.0, "available_hours_per_week": 100.0}
+    idle = with_columns(run, "fleet", ownership_per_aircraft_per_week=21_000.0, **hours)
+    idle = with_columns(idle, "limits", binding=False)
+    assert "42,000" in run_document(as_advice(idle, [1])).find("idle small").text
+    assert not run_document(idle).find("idle small")
+
+
+def test_passed_checks_and_the_solvers_talk_are_in_the_workbook_only(run):
+    assert {"Checks", "Certificate"} <= set(sheets(run.folder).sheetnames)
+    assert not {"Checks", "Certificate"} & set(Page(run.folder).tables)
+
+
+@pytest.mark.parametrize(
+    ("proof", "key"), [("global", "proved"), ("local", "searched"), ("none", "unproved")]
+)
+def test_only_a_global_proof_gives_a_bound(run, proof, key):
+    figures = {"gain_per_week": 120, "most_gain_per_week": 500.2, "most_gain_share": 0.01}
+    checked = with_columns(run, "certificate", proof=proof, **figures)
+    certificate = run_document(checked).table("Certificate", Output.WORKBOOK).rows
+    assert own_proof(checked).key == key
+    assert ("1,001" in own_proof(checked).text) == (proof == "global")
+    assert certificate["most_gain_per_week"].notna().all() == (proof == "global")
+
+
+def test_an_airline_without_a_sound_certificate_is_not_passed_over(run):
     certificate = run.tables["certificate"].copy()
     certificate.loc[certificate["airline"] == "BB", ["gain_per_week", "most_gain_share"]] = None
     certificate["within_limits"] = certificate["airline"] == "AA"
-    page = report_of(with_tables(run, certificate=certificate), tmp_path)
-    assert "Nothing is proved for BB." in page.text
-    assert "a limit is missed by CC." in page.text
+    document = run_document(with_tables(run, certificate=certificate))
+    note = document.table("Certificate", Output.WORKBOOK).note
+    assert [code for code in ("AA", "BB", "CC") if code in note] == ["BB", "CC"]
 
 
-def test_a_run_that_did_not_converge_says_so_first_in_both_files(case, tmp_path):
-    run = planned(case, MOVED | {"loop.max_rounds": 1}, year=2022, out=tmp_path)
+@pytest.mark.parametrize("name", ["format-1/run", "format-2/run", "format-2/run/summer"])
+def test_a_run_of_an_old_release_renders_without_a_range(name, tmp_path):
+    stored = airfreq.load_run(ROOT / "tests" / "fixtures" / name)
+    page = report_of(stored, tmp_path)
+    assert {row["Route"] for row in page.tables["Decisions"]} == set(
+        by_route(stored)[stored.airline].index
+    )
+    assert "Chance of loss" not in page.text
+    assert "nan" not in page.text.lower().split()
+
+
+def test_a_run_that_did_not_converge_says_so_first_in_both_files(report_case, tmp_path):
+    moved = {"what_if.markets.TPE-HKG": 1.4, "loop.max_rounds": 1}
+    run = planned(report_case, moved, year=2022, out=tmp_path)
     page = Page(tmp_path)
-    assert page.text.startswith("NOT CONVERGED")
+    assert page.text.startswith(run.headline)
     assert "<title>NOT CONVERGED" in page.source
-    assert "Provisional: a prediction" in page.text
     assert len(page.tables["Unsettled routes"]) == len(run.tables["cycle"]) > 0
     assert sheets(tmp_path).worksheets[0]["A1"].value == run.headline
+
+
+def test_the_terminal_fits_80_columns(wide_run):
+    document = run_document(as_advice(wide_run, [1e6, 2e6]))
+    text = "\n".join(text for text, _ in paragraphs_of(document, 80, io.StringIO()))
+    assert max(map(len, text.splitlines())) <= 80
 
 
 def test_a_stored_run_gives_the_same_page(run, tmp_path):
     assert report_of(airfreq.load_run(run.folder), tmp_path).source == Page(run.folder).source
 
 
-def test_a_base_year_of_nearly_whole_flights_is_no_change(tmp_path):
-    run = planned(write_case(tmp_path / "case", [flown("AA", "TPE-HKG", 6.96)]))
-    page = report_of(run, tmp_path)
-    assert "The schedule keeps the weekly flights on every route." in page.text
-    assert page.tables["Decisions"][0]["Change"] == "0"
-
-
-def test_an_evaluation_keeps_fractional_flights_and_has_no_rounds(case, tmp_path):
+def test_an_evaluation_keeps_fractional_flights_and_has_no_rounds(report_case, tmp_path):
     schedule = tmp_path / "schedule.csv"
     schedule.write_text(
         "origin,destination,airline,flights_per_week,seats_per_week\nTPE,HKG,AA,23.5,7000\n"
         "TPE,NRT,BB,10,2000\n"
     )
-    page = report_of(airfreq.evaluate(case, schedule, airline="AA", year=2020), tmp_path)
-    assert "The schedule adds 2.5 weekly flights on 1 route and cuts 14 on 1 route." in page.text
-    assert "Closed: TPE-NRT." in page.text
+    page = report_of(airfreq.evaluate(report_case, schedule, airline="AA", year=2020), tmp_path)
+    changes = {row["Route"]: (row["Action"], row["Change"]) for row in page.tables["Decisions"]}
+    assert changes["TPE-HKG"] == ("add", "+2.5")
+    assert changes["TPE-NRT"] == ("close", "−14.0")
     assert "Rounds" not in page.tables
 
 
 @pytest.mark.parametrize("arguments", [{"interaction": False}, {"method": "paper"}])
-def test_other_kinds_of_plan_have_a_report(case, tmp_path, arguments):
-    run = planned(case, year=2022, out=tmp_path, **arguments)
+def test_other_kinds_of_plan_have_a_report(report_case, tmp_path, arguments):
+    run = planned(report_case, year=2022, out=tmp_path, **arguments)
     page = Page(tmp_path)
     assert page.text.startswith(run.headline)
     assert "nan" not in page.text.lower().split()
@@ -167,7 +229,7 @@ def test_names_stay_plain_text(tmp_path, name):
     case = write_case(tmp_path / "case", traffic, fleet=fleet, airports=[place])
     run = planned(case, {"about.note": name, "about.name": name}, airline=name)
     page = report_of(run, tmp_path)
-    assert f"{name}: the plan for 2019" in page.text
+    assert f"TPE-{name}" in [row["Route"] for row in page.tables["Decisions"]]
     assert "<B>" not in page.source
     cells = [cell for sheet in sheets(tmp_path) for row in sheet.iter_rows() for cell in row]
     assert {cell.data_type for cell in cells} == {"s", "n"}
@@ -179,7 +241,7 @@ def test_names_stay_plain_text(tmp_path, name):
 
 def test_the_workbook_has_numbers_formats_and_frozen_headers(run):
     book = sheets(run.folder)
-    assert book.sheetnames[:2] == ["Summary", "Decisions"]
+    assert book.sheetnames[:3] == ["Summary", "Largest changes", "Decisions"]
     sheet = book["All airlines"]
     header, *rows = sheet.iter_rows()
     share = [cell.value for cell in header].index("Share 2022")
@@ -187,21 +249,6 @@ def test_the_workbook_has_numbers_formats_and_frozen_headers(run):
     assert stored == pytest.approx(by_route(run, "share").to_dict())
     assert rows[0][share].number_format == "#,##0.0%"
     assert sheet.freeze_panes == "C2"
-
-
-def test_a_long_table_is_cut_on_the_page_and_whole_in_the_workbook(run, tmp_path):
-    count = MOST_ROWS + 50
-    plan = run.plan.iloc[[0] * count].assign(
-        route=[f"TPE-X{n}" for n in range(count)], flights_per_week=range(21, 21 + count)
-    )
-    tables = run.tables | {"plan": plan, "aircraft": run.tables["aircraft"].iloc[:0]}
-    for name in ("scenarios", "decisions", "holding_aircraft"):
-        del tables[name]
-    page = report_of(replace(run, tables=tables), tmp_path)
-    assert page.tables["Decisions"][0]["Route"] == f"TPE-X{count - 1}"
-    assert len(page.tables["Decisions"]) == MOST_ROWS
-    assert "The last 50 routes are only in plan.xlsx." in page.text
-    assert sheets(tmp_path)["Decisions"].max_row == count + 1
 
 
 @pytest.mark.parametrize("writer", ["write_text", "write_bytes"])
@@ -224,22 +271,3 @@ def test_a_report_loads_no_solver(run, tmp_path):
     )
     command = [sys.executable, "-c", script, run.folder, tmp_path]
     assert subprocess.check_output(command, text=True).strip() == "set()"
-
-
-@pytest.mark.skipif(not shutil.which("chromium"), reason="Chromium is not installed")
-def test_in_a_browser_the_page_asks_for_nothing_and_fits_a_phone(run):
-    from playwright.sync_api import sync_playwright
-
-    address, asked = (run.folder / "report.html").as_uri(), []
-    quiet = ["background-networking", "component-update", "sync", "quic"]
-    with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(
-            executable_path=shutil.which("chromium"), args=[f"--disable-{name}" for name in quiet]
-        )
-        page = browser.new_page(viewport={"width": 360, "height": 700})
-        page.on("request", lambda request: asked.append(request.url))
-        page.on("console", lambda message: asked.append(message.text))  # a request it refused
-        page.goto(address)
-        width = page.evaluate("document.documentElement.scrollWidth")
-    assert asked == [address]
-    assert width == 360

@@ -2,10 +2,11 @@ import re
 from xml.etree import ElementTree
 
 import numpy as np
-import pandas as pd
 import pytest
 
-from airfreq.reports.route_map import MOST_ROUTES, WIDTH, great_circle, route_maps
+from airfreq.reports.route_map import NARROW, WIDE, MapRoute, great_circle, route_map
+from airfreq.reports.run_report import run_document
+from support.pages import with_tables
 
 PLACES = {
     "TPE": (121.2, 25.1),
@@ -14,14 +15,12 @@ PLACES = {
     "JFK": (-73.8, 40.6),
     "NAN": (177.4, -17.8),
     "APW": (-172.0, -13.8),
-    "ZZZ": (np.nan, np.nan),
 }
-AIRPORTS = pd.DataFrame(PLACES, index=["longitude", "latitude"]).T.reset_index(names="code")
 
 
-def maps_of(*routes):
-    rows = {"route": routes, "base": 7, "flights": 8, "change": 1, "miles": 5000}
-    return route_maps(pd.DataFrame(rows), AIRPORTS)
+def map_of(*routes, frame=WIDE):
+    places = {code: np.array(place) for code, place in PLACES.items()}
+    return route_map([MapRoute(route, 7, 8) for route in routes], places, frame)
 
 
 def strokes(svg):
@@ -41,21 +40,23 @@ def test_a_great_circle_has_the_midpoint_of_spherical_geometry():
     assert points[[0, -1]] == pytest.approx(np.array([[135, 45], [-135, 45]]))
 
 
+@pytest.mark.parametrize("frame", [WIDE, NARROW])
 @pytest.mark.parametrize("route", ["TPE-LAX", "NAN-APW", "JFK-LHR"])
-def test_an_eastward_route_is_one_line_from_left_to_right(route):
-    [[line]] = strokes(maps_of(route).whole)
+def test_an_eastward_route_is_one_line_from_left_to_right(route, frame):
+    [[line]] = strokes(map_of(route, frame=frame))
     assert (np.diff(line[:, 0]) > 0).all()
-    assert 0 < line[0, 0] < line[-1, 0] < WIDTH
+    assert 0 < line[0, 0] < line[-1, 0] < frame.width
 
 
 def test_a_network_round_the_world_has_no_line_across_the_map():
-    routes = strokes(maps_of("TPE-LAX", "LAX-JFK", "JFK-LHR", "LHR-TPE").whole)
+    routes = strokes(map_of("TPE-LAX", "LAX-JFK", "JFK-LHR", "LHR-TPE"))
     assert sorted(map(len, routes)) == [1, 1, 1, 2]
     steps = np.concatenate([np.diff(line[:, 0]) for route in routes for line in route])
-    assert np.abs(steps).max() < WIDTH / 10
+    assert np.abs(steps).max() < WIDE.width / 10
 
 
-def test_routes_that_are_not_drawn_are_owned_up_to():
-    maps = maps_of("TPE-ZZZ", *["TPE-LAX"] * (MOST_ROUTES + 3))
-    assert (maps.unplaced, maps.left_out) == (["ZZZ"], 3)
-    assert maps_of("TPE-ZZZ").whole == ""
+def test_an_airport_without_a_position_is_named_and_its_route_is_not_drawn(prediction):
+    airports = prediction.tables["airports"].query("code != 'NRT'")
+    document = run_document(with_tables(prediction, airports=airports))
+    assert len(strokes(document.find("map").svg)) == 2
+    assert "NRT" in document.find("map_note").text

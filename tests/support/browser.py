@@ -13,26 +13,32 @@ needs_chromium = pytest.mark.skipif(
 
 
 @contextmanager
-def browsing(address, patience_seconds=120):
-    """Gives a page, and the list of its requests to other addresses, which are all aborted."""
+def chromium():
     from playwright.sync_api import sync_playwright
-
-    refused = []
-
-    def refuse(route):
-        refused.append(route.request.url)
-        route.abort()
 
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(
             executable_path=shutil.which("chromium"), args=[f"--disable-{name}" for name in QUIET]
         )
         try:
-            page = browser.new_page(
-                base_url=address, viewport={"width": 1400, "height": 1000}, service_workers="block"
-            )
-            page.set_default_timeout(patience_seconds * 1000)
-            page.route(lambda url: not url.startswith(f"{address}/"), refuse)
-            yield page, refused
+            yield browser
         finally:
             browser.close()
+
+
+@contextmanager
+def browsing(address, patience_seconds=120):
+    """Gives a page, and the list of its requests to other addresses, which are all aborted."""
+    refused = []
+
+    def refuse(route):
+        refused.append(route.request.url)
+        route.abort()
+
+    with chromium() as browser:
+        page = browser.new_page(
+            base_url=address, viewport={"width": 1400, "height": 1000}, service_workers="block"
+        )
+        page.set_default_timeout(patience_seconds * 1000)
+        page.route(lambda url: not url.startswith(f"{address}/"), refuse)
+        yield page, refused

@@ -8,9 +8,9 @@ function element(tag, properties) {
   return Object.assign(document.createElement(tag), properties);
 }
 
-// The number in a cell such as "−1,200" or "+3.5%", and NaN for a dash.
+// The number in a cell such as "−1,200", "+3.5%" or "<1%", and NaN for a dash.
 function numberIn(text) {
-  return parseFloat(text.replace("−", "-").replaceAll(",", ""));
+  return parseFloat(text.replace("−", "-").replaceAll(",", "").replace(/^<\d+/, "0"));
 }
 
 // Compares two rows by one column. Cells without a number come last in both directions.

@@ -1,0 +1,206 @@
+"""The first page of a run's report: the gain, the few decisions, a map and what could go wrong."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+
+from airfreq.case.markets import WEEKS_PER_YEAR
+from airfreq.case.schedules import SEASON_WEEKS
+from airfreq.notes import listed
+from airfreq.reports import route_map
+from airfreq.reports.accounts import weekly_sums
+from airfreq.reports.document import Figure, Figures, Group, Heading, Links, Points, Style, Text
+from airfreq.reports.formats import CHANCE, FLIGHTS, PERCENT, WHOLE, Money, counted, joined, short
+from airfreq.reports.outputs import Output, Part
+from airfreq.reports.risks import NAMED, opening_of, other_notices, risks_of
+from airfreq.reports.route_tables import leading_table
+from airfreq.runs.baseline import has_holding, has_seasons, is_advice, is_evaluation
+from airfreq.runs.decisions import Decision, Gain, fleet_decisions_of
+from airfreq.runs.run import Run
+
+#: The most words that the first page has beside its table.
+MOST_WORDS = 400
+#: Of those, the words of its title, its headings, its links and its map.
+FIXED_WORDS = 75 + route_map.MOST_LABELS
+#: The risks that stand there however long the notices above them are.
+FEWEST_RISKS = 2
+COST_PLUS = "As in the paper, flights keep to set load factors, and fares are cost plus a margin."
+
+
+@dataclass(frozen=True, eq=False)
+class FirstPage:
+    """The parts of the first page, and the warnings that are left for a later one."""
+
+    parts: list[Part]
+    warnings: list[Text]
+
+
+def first_page_of(run: Run, decisions: Sequence[Decision]) -> FirstPage:
+    """Risks fill the page up to `MOST_WORDS`, and any further ones join the warnings."""
+    lead = _lead(run, decisions)
+    figures = list(_figures(run, decisions))
+    basis = [text for text in _basis(run, decisions) if text]
+    said = [*(text.text for text in (*opening_of(run), lead, *basis)), *map(str, figures)]
+    room = MOST_WORDS - FIXED_WORDS - _words(said)
+    risks = risks_of(run, decisions)
+    count = len(risks)
+    while count > FEWEST_RISKS and _words(risk.text for risk in risks[:count]) > room:
+        count -= 1
+    warnings = [*risks[count:], *other_notices(run)]
+    parts = [
+        lead,
+        Figures(figures, key="figures"),
+        *basis,
+        Heading("Decisions" if is_advice(run) else "Changes"),
+        leading_table(run, decisions),
+        Group(lambda: route_map.map_parts(run, decisions), outputs=Output.PAGE),
+        Heading("What could go wrong"),
+        Points(risks[:count], key="risks"),
+    ]
+    if warnings:
+        link = {counted(len(warnings), "warning"): "#warnings"}
+        parts.append(Links("Before acting, read the", link))
+    return FirstPage(parts, warnings)
+
+
+def _words(texts: Iterable[str]) -> int:
+    return sum(len(text.split()) for text in texts)
+
+
+def _lead(run: Run, decisions: Sequence[Decision]) -> Text:
+    """The finding. Its key is `hold`, `advice`, `prediction` or, with no holding, `changes`."""
+    gain = Gain.of(run.info)
+    if not (has_holding(run) and gain.known):
+        key = "changes"
+        text = _changes(run, decisions)
+    elif _holds(run, decisions):
+        key = "hold"
+        how = "as far as the limits allow" if _forced(decisions) else "as they are"
+        text = f"Hold: keep the schedule, its aircraft and its fares {how}."
+    else:
+        amount = Money.of(run.info).both_ways(abs(gain.per_week))
+        than = f"{amount} a week {'more' if gain.per_week > 0 else 'less'} than holding"
+        earns = "is expected to earn" if gain.has_range else "earns"
+        key = "advice" if is_advice(run) else "prediction"
+        who = "The plan" if is_advice(run) else "A prediction, not advice: going on as usual"
+        text = f"{who} {earns} {than if abs(gain.per_week) >= 0.5 else 'the same as holding'}."
+    return Text(text if run.converged else f"Provisional. {text}", Style.LEAD, key=key)
+
+
+def _holds(run: Run, decisions: Sequence[Decision]) -> bool:
+    """Whether the advice is to change nothing."""
+    changes = any(decision.changes for decision in decisions) or fleet_decisions_of(run)
+    return is_advice(run) and (run.info["holds"] or not changes)
+
+
+def _figures(run: Run, decisions: Sequence[Decision]) -> Iterator[Figure]:
+    gain = Gain.of(run.info)
+    money = Money.of(run.info)
+    sums = weekly_sums(run)
+    held = "hold" in sums.index
+    if held and gain.known and not _holds(run, decisions):
+        season = run.info["season"]
+        whole = money.both_ways(gain.per_week * SEASON_WEEKS.get(season, WEEKS_PER_YEAR))
+        share = PERCENT(gain.per_week / max(sums.at["hold", "revenue"], 1.0))
+        yield Figure(f"Gain over the {season or 'year'}", whole, f"{share} of revenue")
+    if gain.has_range and not _holds(run, decisions):
+        span = money.span(gain.low_per_week, gain.high_per_week)
+        yield Figure("Gain a week, 80% range", span)
+        yield Figure("Chance of loss", CHANCE(gain.chance_of_loss))
+        measures = ["flights"]
+    else:
+        measures = ["flights", "passengers", "profit"]
+    writers: dict[str, Callable[[float], str]] = {
+        "flights": FLIGHTS,
+        "passengers": short,
+        "profit": money.both_ways,
+    }
+    when = "if held" if held else f"in {run.info['base_year']}"
+    for name in measures:
+        planned = writers[name](sums.at["plan", name])
+        before = writers[name](sums.at["hold" if held else "base", name])
+        yield Figure(f"{name.capitalize()} a week", planned, f"{before} {when}")
+
+
+def _basis(run: Run, decisions: Sequence[Decision]) -> Iterator[Text]:
+    """What changes in all, what kind of figure the gain is, and what the run was told."""
+    if not has_holding(run):
+        if run.info["parts"]["supply"] == "paper" and not is_evaluation(run):
+            yield Text(COST_PLUS, key="cost_plus")
+    elif not _holds(run, decisions):
+        yield Text(_changes(run, decisions), key="changes")
+        yield Text(_following_demand(run), key="following_demand")
+        text = (
+            "The gain is modelled, not measured. Holding is flying the starting schedule in "
+            f"{run.info['plan_year']} while rivals respond."
+        )
+        yield Text(text, Style.SMALL, key="modelled")
+    elif run.info["holds"]:
+        text = "The changes that looked best did not beat holding once rivals had answered them."
+        yield Text(text, key="undone_by_rivals")
+    else:
+        yield Text("No change within the steps allowed was found worth making.", key="no_change")
+    if forced := _forced(decisions):
+        steps = [
+            f"{_name(each)} {FLIGHTS(each.todays_flights)} → {FLIGHTS(each.before.flights)}"
+            for each in forced
+        ]
+        text = f"Even if it holds, limits or what-ifs take {listed(steps, NAMED)}."
+        yield Text(text, key="forced")
+    rows = run.tables["assumptions"].itertuples()
+    if asked := [f"{row.name} = {row.value}" for row in rows if row.name.startswith("what_if.")]:
+        who = "Holding and the plan both assume" if has_holding(run) else "It assumes"
+        yield Text(f"{who} {listed(asked, NAMED)}.", key="what_ifs")
+
+
+def _following_demand(run: Run) -> str:
+    following = run.info.get("gain_from_demand_per_week")
+    if following is None:
+        return ""
+    money = Money.of(run.info)
+    rule = "Merely moving flights with demand would"
+    if following < 0.5:
+        return f"{rule} gain nothing."
+    if following > run.info["gain_per_week"]:
+        return f"{rule} gain more than this plan: {money.both_ways(following)} a week."
+    return f"{rule} earn {money.both_ways(following)} a week of that gain."
+
+
+def _forced(decisions: Sequence[Decision]) -> list[Decision]:
+    """The routes that cannot keep today's flights even if held, the deepest cut first."""
+    forced = [each for each in decisions if each.todays_flights != each.before.flights]
+    return sorted(forced, key=lambda each: each.before.flights - each.todays_flights)
+
+
+def _changes(run: Run, decisions: Sequence[Decision]) -> str:
+    """Such as `It adds 9 weekly flights on 4 routes and cuts 7 on 1 route. Closed: TPE-NRT.`"""
+    subject = "It" if has_holding(run) else "The schedule" if is_evaluation(run) else "The plan"
+    sentences = []
+    for season in sorted({decision.season for decision in decisions}):
+        moves = _moves(run, [decision for decision in decisions if decision.season == season])
+        sentences.append(f"In {season} it {moves}." if has_seasons(run) else f"{subject} {moves}.")
+    for action, words in (("open", "New"), ("close", "Closed")):
+        if names := [_name(decision) for decision in decisions if decision.action == action]:
+            sentences.append(f"{words}: {listed(names, NAMED)}.")
+    return " ".join(sentences)
+
+
+def _moves(run: Run, decisions: Sequence[Decision]) -> str:
+    steps = [decision.flights_change for decision in decisions]
+    moves: list[str] = []
+    for verb, sign in (("adds", 1), ("cuts", -1)):
+        if moved := [abs(step) for step in steps if step * sign > 0]:
+            amount = FLIGHTS(sum(moved)) if moves else counted(sum(moved), "weekly flight")
+            moves.append(f"{verb} {amount} on {counted(len(moved), 'route')}")
+    if not moves:
+        moves.append("keeps the weekly flights on every route")
+    if has_holding(run):
+        changes = [decision for decision in decisions if decision.changes]
+        if swaps := sum(decision.action.endswith("aircraft") for decision in changes):
+            moves.append(f"changes only the aircraft on {WHOLE(swaps)}")
+        if fares := sum(bool(decision.fare_change) for decision in changes):
+            moves.append(f"moves {counted(fares, 'fare')}")
+    return joined(moves)
+
+
+def _name(decision: Decision) -> str:
+    return f"{decision.route} in {decision.season}" if decision.season else decision.route

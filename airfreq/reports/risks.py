@@ -1,0 +1,151 @@
+"""What could go wrong with a plan, and the notices of its run. Each caveat stands once."""
+
+from collections.abc import Iterator, Sequence
+
+from airfreq.notes import listed
+from airfreq.reports.document import Style, Text
+from airfreq.reports.formats import SHARE, WHOLE, counted, joined
+from airfreq.reports.reasons import THIN_LOAD, is_thin
+from airfreq.runs.baseline import is_advice
+from airfreq.runs.decisions import STRESSES, Decision
+from airfreq.runs.run import Run
+
+#: The codes of the notices that stand in the first lines of every output.
+URGENT = ("schedule_closes_routes", "season_start_differs")
+#: The codes of the notices that put the gain itself in doubt.
+DOUBTS = ("revenue_far_from_costs", "dollar_defaults", "holding_not_converged", "feed_not_counted")
+#: A change with at least this chance of loss is a close call.
+CLOSE_CALL = 0.25
+#: How many routes a caveat names.
+NAMED = 3
+#: The assumptions that profit rests on, in the reader's words.
+BEHIND_PROFIT = {
+    "fares": "fares",
+    "traffic.fare": "fares",
+    "routes.margin": "fares",
+    "supply.margin": "fares",
+    "fleet.cost_per_departure": "costs",
+    "fleet.cost_per_mile": "costs",
+    "supply.cost_per_passenger": "costs",
+    "supply.cost_per_block_hour": "costs",
+    "supply.cost_per_seat_hour": "costs",
+    "traffic.passengers": "passenger figures",
+}
+
+
+def opening_of(run: Run) -> list[Text]:
+    """The first lines of a run's outputs: how it ended, its urgent notices and its case's note."""
+    status = Text(run.headline, Style.STATUS if run.converged else Style.ALARM, key="status")
+    return [status, *urgent_notices(run), Text(run.info["note"], Style.NOTE, key="note")]
+
+
+def urgent_notices(run: Run) -> list[Text]:
+    """The notices that ask the planner to choose how the case is read."""
+    return _notices(run, URGENT, Style.WARNING)
+
+
+def other_notices(run: Run) -> list[Text]:
+    """The notices that are neither urgent nor among the risks."""
+    rows = run.tables["notices"].itertuples()
+    return [Text(row.message, key=row.code) for row in rows if row.code not in URGENT + DOUBTS]
+
+
+def _notices(run: Run, codes: Sequence[str], style: Style = Style.PLAIN) -> list[Text]:
+    rows = run.tables["notices"].itertuples()
+    return [Text(row.message, style, key=row.code) for row in rows if row.code in codes]
+
+
+def risks_of(run: Run, decisions: Sequence[Decision]) -> list[Text]:
+    """What could go wrong, the gravest first. Each has a key that says of what kind it is."""
+    changes = [decision for decision in decisions if decision.changes]
+    risks = [
+        Text(_largest_unknown(run), key="largest_unknown"),
+        *_notices(run, DOUBTS),
+        Text(" ".join(_doubtful_inputs(run, changes)), key="doubtful_inputs"),
+        Text(_close_calls(changes), key="close_calls"),
+        Text(_failed_stresses(changes), key="failed_stresses"),
+        Text(_losing_routes(decisions), key="losing_routes"),
+    ]
+    if run.info["connections"] == "estimated":
+        text = "Connections are estimated from the flights alone, so a route's feed is uncertain."
+        risks.append(Text(text, key="estimated_connections"))
+    if is_advice(run) and (thin := list(filter(is_thin, changes))):
+        text = (
+            f"Flights are added at a load under {SHARE(THIN_LOAD)} on {_named(thin)}. That pays "
+            "only if the fare and the cost of a flight are right."
+        )
+        risks.append(Text(text, key="thin_loads"))
+    return list(filter(None, risks))
+
+
+def _largest_unknown(run: Run) -> str:
+    unknowns = run.tables.get("unknowns")
+    if unknowns is None or unknowns.empty:
+        return ""
+    row = unknowns.loc[unknowns["share_of_variance"].idxmax()]
+    share = SHARE(row["share_of_variance"])
+    return f"The largest unknown is {row['unknown']}: {share} of the uncertainty. {row['remedy']}"
+
+
+def illustrative_inputs(run: Run) -> list[str]:
+    """Which of fares, costs and passenger figures are illustrative in any part."""
+    table = run.tables["assumptions"]
+    labels = dict(zip(table["name"], table["label"], strict=True))
+    # A column without a label of its own has its table's.
+    doubtful = [
+        words
+        for name, words in BEHIND_PROFIT.items()
+        if labels.get(name, labels.get(name.partition(".")[0])) == "illustrative"
+    ]
+    return list(dict.fromkeys(doubtful))
+
+
+def profit_caution(run: Run) -> str:
+    """Why profit is illustrative, or nothing where no fare or cost is."""
+    inputs = joined(illustrative_inputs(run))
+    return inputs and f"Profit is a direction, not a forecast: it rests on illustrative {inputs}."
+
+
+def _doubtful_inputs(run: Run, changes: Sequence[Decision]) -> Iterator[str]:
+    if caution := profit_caution(run):
+        yield caution
+    counts = {
+        "fares": sum(decision.default_fare for decision in changes),
+        "costs": sum(decision.default_cost for decision in changes),
+    }
+    if defaults := [f"{name} in {WHOLE(count)}" for name, count in counts.items() if count]:
+        yield f"Defaults stand in for {joined(defaults)} of {counted(len(changes), 'change')}."
+
+
+def _close_calls(changes: Sequence[Decision]) -> str:
+    """A change in a package may lose by design, so it is not counted."""
+    alone = [decision for decision in changes if decision.package is None]
+    close = [decision for decision in alone if decision.gain.chance_of_loss >= CLOSE_CALL]
+    if not close:
+        return ""
+    return f"The chance of loss is {SHARE(CLOSE_CALL)} or more on {_named(close)}."
+
+
+def _failed_stresses(changes: Sequence[Decision]) -> str:
+    """A run without ranges has only the stresses to show how firm its changes are."""
+    unranged = [decision for decision in changes if not decision.gain.has_range]
+    failures = {
+        stress.replace("_", " "): sum(each.survives.get(stress) is False for each in unranged)
+        for stress in STRESSES
+    }
+    counts = [f"{WHOLE(count)} under {stress}" for stress, count in failures.items() if count]
+    if not counts:
+        return ""
+    return f"Of {counted(len(changes), 'change')}, some would not be made: {joined(counts)}."
+
+
+def _losing_routes(decisions: Sequence[Decision]) -> str:
+    losing = [decision for decision in decisions if decision.loses_money]
+    if not losing:
+        return ""
+    losing.sort(key=lambda decision: decision.planned.network_contribution)
+    return f"Still flown at a loss: {_named(losing)}."
+
+
+def _named(decisions: Sequence[Decision]) -> str:
+    return listed(dict.fromkeys(decision.route for decision in decisions), NAMED)

@@ -1,0 +1,46 @@
+"""What a run's plan is judged against: holding, or else the base year."""
+
+import pandas as pd
+
+from airfreq.case.markets import whole_flights
+from airfreq.runs.run import Run
+
+
+def own_rows(run: Run, name: str) -> pd.DataFrame:
+    """The planned airline's rows of a table, and no rows where the run lacks the table."""
+    table = run.tables.get(name, pd.DataFrame(columns=["airline"]))
+    return table[table["airline"] == run.airline]
+
+
+def is_evaluation(run: Run) -> bool:
+    """Whether the schedule was given, so that nothing was decided."""
+    return bool(run.info["kind"] == "evaluation")
+
+
+def has_seasons(run: Run) -> bool:
+    """Whether this is the run of a year that was planned as summer and winter."""
+    return "seasons" in run.tables
+
+
+def has_holding(run: Run) -> bool:
+    """Whether the run knows what the plan year brings if the airline changes nothing."""
+    return all(len(own_rows(run, name)) for name in ("decisions", "holding"))
+
+
+def is_advice(run: Run) -> bool:
+    """Whether the airline planned for its own profit. Rivals must first have settled as usual."""
+    aims = run.tables["convergence"]["aim"]
+    return has_holding(run) and bool(aims.isin(["profit", "hold"]).any())
+
+
+def base_flights(run: Run, plan: pd.DataFrame) -> pd.Series:
+    """The base year's weekly flights, rounded: a plan of 7 against a mean of 6.96 is no change."""
+    flights = plan["base_flights_per_week"]
+    return flights if is_evaluation(run) else whole_flights(flights)
+
+
+def todays_flights(plan: pd.DataFrame) -> pd.Series:
+    """The starting schedule. It differs from holding where limits or what-ifs forbid it."""
+    today = whole_flights(plan["base_flights_per_week"])
+    held = plan["hold_flights_per_week"]
+    return today.where((today - held).abs() >= 1, held)

@@ -1,0 +1,131 @@
+"""The first page: the gain with its range, the few decisions, and what could go wrong."""
+
+import io
+
+import pytest
+
+from airfreq.reports.first_page import MOST_WORDS
+from airfreq.reports.markdown import markdown_of
+from airfreq.reports.outputs import Output
+from airfreq.reports.plain_text import paragraphs_of
+from airfreq.reports.risks import DOUBTS, URGENT
+from airfreq.reports.route_tables import LEADING
+from airfreq.reports.run_report import run_document
+from support.pages import (
+    as_advice,
+    number,
+    report_of,
+    sheets,
+    with_columns,
+    with_info,
+    with_notices,
+    with_tables,
+)
+
+GAINS = [1000.0 * place for place in range(12, 0, -1)]
+
+
+@pytest.fixture(scope="module")
+def advice(wide_run):
+    return as_advice(wide_run, GAINS)
+
+
+def keys_of(points):
+    return [item.key for item in points.items]
+
+
+def test_the_gain_its_range_and_its_part_from_demand_are_for_both_directions(advice):
+    document = run_document(advice)
+    year, span, chance, _ = (tile.figure for tile in document.find("figures").figures)
+    # The gain is 78,000 a week in one direction.
+    assert "156,000" in document.find("advice").text
+    assert (year, span, chance) == ("USD\xa08.11M", "USD\xa078k to 310k", "7%")
+    assert "39,000" in document.find("following_demand").text
+
+
+def test_a_season_counts_only_its_own_weeks(advice):
+    figures = run_document(with_info(advice, season="summer")).find("figures").figures
+    assert figures[0].figure == "USD\xa04.68M"
+
+
+def test_the_table_has_the_largest_changes_and_one_row_for_the_rest(advice, tmp_path):
+    rows = report_of(advice, tmp_path).tables["Largest changes"]
+    gains = [number(row["Gain a week, USD"]) for row in rows]
+    assert gains == [2 * gain for gain in (*GAINS[:LEADING], sum(GAINS[LEADING:]))]
+    figures = [rows[0][name] for name in ("80% range from", "80% range to", "Chance of loss")]
+    assert list(map(number, figures)) == [12_000, 48_000, 10]
+
+
+def test_a_package_is_never_parted(wide_run):
+    packages = [None] * 5 + [1, None, 1]
+    advice = as_advice(wide_run, [90, 80, 70, 60, 50, 45, 10, -5], packages)
+    rows = run_document(advice).table("Largest changes").rows
+    assert rows["gain_per_week"].tolist() == [90, 80, 70, 60, 50, 45, -5, 10]
+
+
+def test_a_change_of_fleet_is_a_row_with_its_own_range(prediction):
+    fleet = {"count": [1.0, 2.0], "hold_count": 2.0, "gain_per_week": [700.0, None]}
+    fleet |= {"gain_low_per_week": [-50.0, None], "chance_of_loss": [0.2, None]}
+    own = with_tables(prediction, fleet=prediction.tables["fleet"].query("airline == 'AA'"))
+    advice = with_columns(as_advice(own, [900]), "fleet", **fleet)
+    rows = run_document(advice).table("Largest changes").rows
+    assert rows["route"].iloc[-1] == advice.tables["fleet"]["aircraft"].iloc[0]
+    assert rows[["gain_per_week", "gain_low_per_week"]].values.tolist() == [[900, 450], [700, -50]]
+
+
+def test_the_lead_tells_advice_from_holding_and_from_a_prediction(advice, wide_run, prediction):
+    def leads(run):
+        document = run_document(run)
+        return [key for key in ("advice", "hold", "prediction") if document.find(key)]
+
+    assert leads(advice) == ["advice"]
+    assert leads(as_advice(wide_run, [])) == ["hold"]
+    assert leads(with_info(advice, holds=True)) == ["hold"]
+    assert leads(prediction) == ["prediction"]
+
+
+def test_the_largest_unknown_leads_the_risks(advice):
+    first = run_document(advice).find("risks").items[0]
+    assert first.key == "largest_unknown"
+    assert "fuel" in first.text and "Ask about hedges." in first.text
+
+
+def test_the_chance_of_loss_takes_the_place_of_the_stresses(advice):
+    shaky = with_columns(advice, "decisions", survives_low_demand=False, chance_of_loss=0.4)
+    unranged = with_columns(shaky, "decisions", gain_low_per_week=None, chance_of_loss=None)
+    kinds = {"close_calls", "failed_stresses"}
+    assert kinds & set(keys_of(run_document(shaky).find("risks"))) == {"close_calls"}
+    assert kinds & set(keys_of(run_document(unranged).find("risks"))) == {"failed_stresses"}
+
+
+def test_a_route_that_loses_money_is_named_even_where_nothing_changes(advice):
+    losing = advice.plan["route"] == advice.tables["decisions"]["route"].iloc[-1]
+    run = with_columns(advice, "plan", network_contribution_per_week=1 - 900 * losing)
+    assert advice.plan["route"][losing].iloc[0] in run_document(run).find("losing_routes").text
+
+
+def test_a_caveat_stands_once(advice, tmp_path):
+    run = with_notices(advice, feed_not_counted="No feed.", other="Mind the gap.")
+    text = report_of(run, tmp_path).text
+    caveat = run_document(run).find("doubtful_inputs").text
+    assert [text.count(each) for each in (caveat, "No feed.", "Mind the gap.")] == [1, 1, 1]
+    assert text.lower().count("default costs") <= 1
+
+
+def test_risks_beyond_the_limit_of_words_move_to_the_warnings(advice, tmp_path):
+    run = with_notices(advice, **dict.fromkeys(DOUBTS, "word " * 60))
+    document = run_document(run)
+    said = keys_of(document.find("risks")) + keys_of(document.find("warning_list"))
+    assert 300 < len(report_of(run, tmp_path).words) <= MOST_WORDS
+    assert sorted(key for key in said if key in DOUBTS) == sorted(DOUBTS)
+
+
+@pytest.mark.parametrize("code", URGENT)
+def test_an_urgent_notice_is_in_the_first_lines_of_every_output(advice, tmp_path, code):
+    run = with_notices(advice, other="Later.", **{code: "Choose."})
+    document = run_document(run)
+    assert report_of(run, tmp_path).text.startswith(f"{run.headline} Choose.")
+    assert sheets(tmp_path)["Summary"]["A2"].value == "Choose."
+    assert list(paragraphs_of(document, 80, io.StringIO()))[1][0] == "Choose."
+    assert markdown_of(document).split("\n\n")[1] == "**Choose.**"
+    assert code not in keys_of(document.find("warning_list", Output.TERMINAL))
