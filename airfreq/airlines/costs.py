@@ -1,6 +1,6 @@
 """What flying costs: fuel, other variable costs, ownership and overheads."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -50,7 +50,7 @@ def divided_costs(network: Network, full: Floats, variable_share: dict[str, floa
     A route that is not flown yet brings its overheads with it.
     """
     ownership = {a.code: _ownership(network, a, full) for a in network.airlines}
-    return _divided(network, full, variable_share, ownership)
+    return _with_booked_fixed_costs(network, _divided(network, full, variable_share, ownership))
 
 
 def scaled_flight_costs(network: Network) -> Floats:
@@ -60,14 +60,15 @@ def scaled_flight_costs(network: Network) -> Floats:
     for code, total in network.settings.accounts.cost_per_year.items():
         airline = network.airline(code)
         cells, default = airline.cells, types.default_cost[airline.cells]
-        handling = (
-            network.settings.supply.cost_per_passenger * table["passengers"][airline.rows].sum()
-        )
+        if (table["own_costs"] | (table["flights"] == 0))[airline.rows].all():
+            continue
+        handling = (network.passenger_cost * table["passengers"])[airline.rows].sum()
 
         def yearly(scale: float, airline: Airline = airline, handling: float = handling) -> float:
             trial = types.flight_cost * np.where(types.default_cost, scale, 1.0)
             costs = divided_costs(network, trial, {})
             fixed = np.nansum(costs.ownership[airline.code] * airline.count)
+            fixed -= costs.unbooked_ownership.get(airline.code, 0.0)
             flying = (flown * costs.variable)[airline.cells].sum() + costs.overheads[airline.code]
             return float(2 * WEEKS_PER_YEAR * (flying + fixed + handling))
 
@@ -112,6 +113,40 @@ def _divided(
         fixed_rate=np.ones(len(full)),
         unbooked_ownership={},
     )
+
+
+def _with_booked_fixed_costs(network: Network, costs: Costs) -> Costs:
+    """Fixed costs that fall on each route in the base year as the airline's accounts have them.
+
+    Ownership is a part of them, and the rest is overheads. Where the accounts show less than the
+    ownership of today's fleet, one aircraft more or less still costs its whole ownership.
+    """
+    booked = network.table["fixed_cost_per_flight"].to_numpy()
+    if np.isnan(booked).all():
+        return costs
+    flights, mix = network.base.flights, network.base_mix
+    spare_seats = network.base.seats - flights * network.base_size
+    usual = np.maximum((mix * network.types.flight_cost).sum(axis=1), 1e-9)
+    flown = flights + spare_seats * network.seat_cost / usual
+    full = flown * (mix * costs.full).sum(axis=1)
+    variable = flown * (mix * costs.variable).sum(axis=1)
+
+    rate, overheads, unbooked = costs.fixed_rate.copy(), dict(costs.overheads), {}
+    for airline in network.airlines:
+        rows, code = airline.rows, airline.code
+        flying = variable[rows]
+        if np.isnan(booked[rows]).all() or not flying.any():
+            continue
+        ownership = float(np.nansum(costs.ownership[code] * airline.count))
+        fixed = (flights * booked + full - variable)[rows]
+        by_default = (ownership + overheads[code]) * flying / flying.sum()
+        fixed = np.where(np.isnan(fixed), by_default, fixed)
+        overheads[code] = max(fixed.sum() - ownership, 0.0)
+        unbooked[code] = max(ownership - fixed.sum(), 0.0)
+        if fixed.sum() > 1e-9 * flying.sum():
+            mean = np.full(len(fixed), fixed.sum() / flying.sum())
+            rate[rows] = np.divide(fixed, flying, out=mean, where=flying > 0)
+    return replace(costs, overheads=overheads, fixed_rate=rate, unbooked_ownership=unbooked)
 
 
 def _ownership(network: Network, airline: Airline, full: Floats) -> Floats:

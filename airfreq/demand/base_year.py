@@ -14,6 +14,7 @@ from airfreq.demand.market import Demand, Probit
 from airfreq.demand.probit import fit_offsets
 from airfreq.network.network import Network
 from airfreq.network.offers import Offers, market_total, mean_over_groups
+from airfreq.network.own_revenue import with_booked_journeys
 from airfreq.notes import Notice
 
 #: However much choice makes of a fare, at least this elasticity is left to staying at home.
@@ -111,7 +112,7 @@ def _with_journeys(network: Network, tastes: ChoiceSettings) -> BaseYear:
         markets = journeys.markets.assign(passengers=estimated_journeys(network, blank))
         network = replace(network, journeys=replace(journeys, markets=markets))
     fit = fit_journeys(network, blank)
-    network = _with_revenue(network, fit.flows)
+    network = with_booked_journeys(_with_revenue(network, fit.flows), fit.flows)
     network = replace(network, notices=(*network.notices, _explained(network, fit.flows)))
     cost = tastes.cost_sensitivity * np.log(mean_cost(network.base_offers, tastes))
     return BaseYear(network, Logit(fit.log_appeal + cost, tastes), fit.flows, fit.lead)
@@ -125,7 +126,9 @@ def _with_revenue(network: Network, flows: Floats) -> Network:
     fare = np.append(paid / (network.whole.seats_taken @ known), sold.fare[count:])
     part = np.append(kept / paid, sold.kept[count:])
     earned = np.bincount(sold.airline, flows * fare * part)
-    totals = network.settings.accounts.revenue_per_year
+    booked = set(network.table.loc[network.table["own_revenue"], "airline"])
+    given = network.settings.accounts.revenue_per_year
+    totals = {code: total for code, total in given.items() if code not in booked}
     wanted = np.array([totals.get(airline.code, np.nan) for airline in network.airlines])
     scale = np.nan_to_num(wanted / (2 * WEEKS_PER_YEAR) / np.maximum(earned, 1e-9), nan=1.0)
     return replace(network, itineraries=replace(sold, fare=fare, kept=part * scale[sold.airline]))

@@ -10,6 +10,7 @@ from airfreq.case.markets import MARKET, ROUTE, oriented
 from airfreq.case.model import Case
 from airfreq.network.base_fares import (
     DEFAULT,
+    GIVEN,
     kept_of_survey,
     market_power,
     scaled_to_revenue,
@@ -17,6 +18,7 @@ from airfreq.network.base_fares import (
     with_earlier_fares,
 )
 from airfreq.network.base_mix import likely_mix
+from airfreq.network.books import books_of
 from airfreq.network.connections import first_part, journey_ways
 from airfreq.network.fleet import airlines_and_types
 from airfreq.network.itineraries import Itineraries
@@ -25,6 +27,13 @@ from airfreq.network.journeys import given_journeys, journeys_between, plans_con
 from airfreq.network.legs import legs_of
 from airfreq.network.network import Network
 from airfreq.network.offers import PURPOSES, TIERS, Offers, group_probabilities
+from airfreq.network.own_costs import UnitCosts, as_booked, with_cargo, with_own_costs
+from airfreq.network.own_revenue import (
+    default_fare_factors,
+    overlap_notices,
+    with_own_fares,
+    without_feed,
+)
 from airfreq.network.routes import base_sizes, route_table, split_routes, with_distances
 from airfreq.notes import Notice
 
@@ -56,42 +65,70 @@ def _of_segments(case: Case, base_year: int, added: pd.DataFrame) -> Network:
     table, notices = _services(case, base_year, added)
     airlines, types = airlines_and_types(table, case.fleet, settings)
 
+    books = books_of(case, base_year, table)
+    notices += [*books.notices, *overlap_notices(table, books)]
+
     flights, size = table["flights"].to_numpy(), table["size"].to_numpy()
     weights = np.where(flights > 0, flights, 1e-3)
-    mix = likely_mix(airlines, types, weights, size, 2 if supply.round_trip else 1)
+    mix = likely_mix(
+        airlines,
+        as_booked(table, books, airlines, types),
+        weights,
+        size,
+        2 if supply.round_trip else 1,
+    )
     mix /= mix.sum(axis=1, keepdims=True)
     flown_size = (mix * types.seats).sum(axis=1)
     seen = (table["passengers"] / table["seats"]).clip(LEAST_LOAD_FACTOR, 1)
     load_factor = table["load_factor"].fillna(seen).fillna(supply.load_factor).to_numpy()
 
-    flying = (mix * types.flight_cost).sum(axis=1)
-    cost = flying / (flown_size * load_factor) + supply.cost_per_passenger
+    # Aircraft that could not have held the passengers were not the ones that flew them.
+    base_size = np.where(table["passengers"] > flights * flown_size, size, flown_size)
+    hours = (mix * types.block_hours).sum(axis=1)
+
     # Eq. 15 at a route's own load would make an empty route as profitable as a full one.
+    flying = (mix * types.flight_cost).sum(axis=1)
     usual = flying / (flown_size * supply.load_factor) + supply.cost_per_passenger
+    costs = UnitCosts(
+        types=types,
+        passenger_cost=np.full(len(table), supply.cost_per_passenger),
+        seat_cost=supply.cost_per_seat_hour * hours,
+        fixed_cost=np.full(len(table), np.nan),
+        own=np.zeros(len(table), dtype=bool),
+    )
+    costs = with_own_costs(costs, table, books, airlines, mix, base_size - flown_size, supply)
+    table = table.assign(own_costs=costs.own, fixed_cost_per_flight=costs.fixed_cost)
+    flying = (mix * costs.types.flight_cost).sum(axis=1)
+    cost = flying / (flown_size * load_factor) + costs.passenger_cost
+
+    discounts = _discounts(table["airline"], case.discounts)
+    discount = discounts @ group_probabilities(settings.choice)
+    table = with_own_fares(table, books, discount)
     default = (1 + supply.margin) * (
         cost if settings.method_of("supply") == "paper" else usual * market_power(table, settings)
     )
     fare, table["fare_source"] = service_fares(table, cost, default)
+    fare = fare * default_fare_factors(table, default)
+    without_accounts = books.totals["year"].isna() & (table["fare_source"] != GIVEN)
+    types = with_cargo(costs.types, table, books, mix, without_accounts.to_numpy())
 
     stops = (table["legs"].to_numpy() - 1) * supply.hours_per_stop
-    discounts = _discounts(table["airline"], case.discounts)
     base = Offers(
         market=table["market"].to_numpy(),
         airline=table.groupby("airline").ngroup().to_numpy(),
         flights=flights,
-        # Aircraft that could not have held the passengers were not the ones that flew them.
-        seats=flights * np.where(table["passengers"] > flights * flown_size, size, flown_size),
+        seats=flights * base_size,
         fare=fare,
-        hours=(mix * types.block_hours).sum(axis=1) + stops,
+        hours=hours + stops,
         discounts=discounts,
     )
-    discount = discounts @ group_probabilities(settings.choice)
     kept = 1 - discount
     if (
         "DB1B" in settings.labels.get("traffic.fare", "")
         and settings.method_of("supply") != "paper"
     ):
-        kept = kept * np.where(table["fare_source"] == DEFAULT, 1.0, kept_of_survey(fare, settings))
+        net = (table["fare_source"] == DEFAULT) | table["own_revenue"]
+        kept = kept * np.where(net, 1.0, kept_of_survey(fare, settings))
     if settings.method_of("supply") != "paper" and not plans_connections(case):
         fare, unscaled = scaled_to_revenue(table, fare, kept, settings)
         base, notices = replace(base, fare=fare), [*notices, *unscaled]
@@ -110,9 +147,9 @@ def _of_segments(case: Case, base_year: int, added: pd.DataFrame) -> Network:
         load_factor=load_factor,
         margin=np.where(table["margin"].isna(), fare / cost - 1, table["margin"]),
         discount=discount,
-        passenger_cost=np.full(len(table), supply.cost_per_passenger),
-        feed=np.zeros(len(table)),
-        seat_cost=supply.cost_per_seat_hour * (mix * types.block_hours).sum(axis=1),
+        passenger_cost=costs.passenger_cost,
+        feed=np.nan_to_num(books.per_passenger("feed_revenue")),
+        seat_cost=costs.seat_cost,
         slots=case.slots,
         settings=settings,
         notices=tuple(notices),
@@ -126,7 +163,6 @@ def _services(case: Case, base_year: int, added: pd.DataFrame) -> tuple[pd.DataF
     table, unplaced = with_distances(table, case)
     table, stale = with_earlier_fares(table, case, base_year)
     table["size"] = base_sizes(table, case)
-    table["own_revenue"] = table["own_costs"] = False
     keys = pd.MultiIndex.from_frame(table[ROUTE])
     bare = rules[rules[ROUTE_FIGURES].isna().all(axis=1)]
     for name, rows in (("asked", added), ("proposed", bare)):
@@ -152,7 +188,7 @@ def _with_journeys(network: Network, case: Case, base_year: int) -> Network:
     ways = ways.merge(journeys.markets[MARKET].reset_index(names="journey"))
     ways = ways.sort_values(["journey", "first", "second"], ignore_index=True)
     network = replace(network, journeys=journeys, notices=(*network.notices, *notices))
-    network, fare, kept = with_journey_fares(network, ways)
+    network, fare, kept = with_journey_fares(without_feed(network), ways)
     first, second = ways["first"].to_numpy(), ways["second"].to_numpy()
     sold = Itineraries(
         market=len(network.markets) + ways["journey"].to_numpy(),

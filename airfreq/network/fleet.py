@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from airfreq.arrays import Bools, Floats, Ints
-from airfreq.case.settings import Settings
+from airfreq.case.settings import Settings, SupplySettings
 from airfreq.errors import InfeasibleError
 from airfreq.network.ranges import STRETCH, range_by_name, range_by_seats, sizes_with_range
 
@@ -58,6 +58,11 @@ class Types:
     cargo_tonnes: Floats
     #: By service: no type has the range, by a default and not by the case's own figure.
     beyond_default_range: Bools
+
+
+def default_hourly_cost(seats: Floats, supply: SupplySettings) -> Floats:
+    """The cost of a block hour of an aircraft that `fleet` does not price."""
+    return supply.cost_per_block_hour + supply.cost_per_seat_hour * seats
 
 
 def airlines_and_types(
@@ -113,7 +118,7 @@ def airlines_and_types(
         priced[which],
         by_type("cost_per_departure", 0) * by_route("legs")
         + by_type("cost_per_mile", 0) * by_route("miles"),
-        block_hours * (settings.cost_per_block_hour + settings.cost_per_seat_hour * seats),
+        block_hours * default_hourly_cost(seats, settings),
     )
     reach = by_type("range_miles", np.inf)
     named = _named_types(table, airlines, seats.shape[1])

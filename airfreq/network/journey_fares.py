@@ -43,6 +43,9 @@ def with_journey_fares(network: Network, ways: pd.DataFrame) -> tuple[Network, F
     named = keys.merge(network.journeys.by_airline, how="left")["fare"]
     named = named.where(named >= LEAST_CREDIBLE * usual[journey])
     listed = direct & (table["fare_source"] == GIVEN).to_numpy()[first] & named.isna().to_numpy()
+    # Route accounts mix nonstop fares with parts of through fares, so a market's own comes first.
+    has_fare = markets["fare"].mask(free).notna().to_numpy()
+    listed &= ~(table["own_revenue"].to_numpy()[first] & has_fare[journey])
     fare = np.where(listed, own[first], named.fillna(pd.Series(of_market.to_numpy()[journey])))
     kept = kept_of_survey(fare, settings) if surveyed else np.ones(len(fare))
     kept = np.where(listed, (network.itineraries.kept / (1 - network.discount))[first], kept)

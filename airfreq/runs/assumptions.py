@@ -12,7 +12,17 @@ from airfreq.network.base_fares import DEFAULT, RIVALS, SURVEY
 from airfreq.network.fleet import BASE_SIZE
 from airfreq.notes import Assumption, Label, listed
 
-TABLES = ("traffic", "economy", "fleet", "routes", "discounts", "airports", "slots", "demand")
+TABLES = (
+    "traffic",
+    "economy",
+    "fleet",
+    "routes",
+    "discounts",
+    "airports",
+    "slots",
+    "demand",
+    "route_accounts",
+)
 FROM_PAPER: tuple[Label, str] = ("published", "Hsu and Wen (2003)")
 FROM_FORM_41: tuple[Label, str] = ("estimated", "from United's Form 41 costs of 2015, in US$")
 FROM_US_NETWORK: tuple[Label, str] = ("estimated", "picked on the US domestic network of 2010")
@@ -40,7 +50,7 @@ GROUPS = ("business_value_of_time", "non_business_value_of_time", "business_shar
 
 def assumptions_of(world: World) -> list[Assumption]:
     """The case's tables, what was filled in for them, and the settings that mattered."""
-    return [*_tables(world), *_filled_in(world), *_settings(world)]
+    return [*_tables(world), *_filled_in(world), *_from_accounts(world), *_settings(world)]
 
 
 def _split(text: str) -> tuple[Label, str]:
@@ -119,6 +129,34 @@ def _filled_in(world: World) -> Iterator[Assumption]:
         )
         count = len(world.network.itineraries) - len(table)
         yield Assumption("connections", f"{count:,} itineraries", "estimated", note)
+
+
+def _from_accounts(world: World) -> Iterator[Assumption]:
+    """What the planned airline's route accounts give, and what is estimated from them."""
+    network, airline = world.network, world.planned
+    table = network.table[airline.rows]
+    flown = table["flights"] > 0
+
+    def routes(name: str, chosen: pd.Series, label: Label, note: str) -> Iterator[Assumption]:
+        if count := (chosen & flown).sum():
+            yield Assumption(name, f"{count:,} of {flown.sum():,} routes", label, note)
+
+    revenue, costs = table["own_revenue"], table["own_costs"]
+    yield from routes("own revenue", revenue, "given", "For each passenger, from route_accounts.")
+    note = "For each flight and passenger, from route_accounts. Other aircraft cost in proportion."
+    yield from routes("own costs", costs, "given", note)
+    unsplit = costs & network.types.fully_allocated[airline.cells].any(axis=1)
+    note = "The accounts give one total, which is split as default costs are."
+    yield from routes("kinds of cost", unsplit, "estimated", note)
+    scaled = revenue.any() & table["fare_source"].isin([DEFAULT, SURVEY])
+    scaled |= costs.any() & network.types.default_cost[airline.cells].any(axis=1)
+    note = "Routes without accounts: defaults, at the level of the routes that have them."
+    yield from routes("scaled defaults", scaled, "estimated", note)
+    accounts = world.question.case.route_accounts
+    cargo = accounts.loc[accounts["airline"] == airline.code, "cargo_revenue"]
+    if cargo.any() and pd.isna(network.types.cargo_tonnes[airline.cells]).any():
+        note = "In proportion to seats, where `fleet` gives no cargo_tonnes."
+        yield Assumption("cargo holds", "by type", "illustrative", note)
 
 
 def _used_settings(world: World) -> list[str]:

@@ -50,7 +50,8 @@ def money_notices(world: World) -> Iterator[Notice]:
 def _dollar_defaults(world: World) -> list[str]:
     """The settings of money that the run uses, and the case has left at their defaults."""
     network = world.network
-    keys = ["supply.cost_per_passenger"]
+    default = network.settings.supply.cost_per_passenger
+    keys = ["supply.cost_per_passenger"] if (network.passenger_cost == default).any() else []
     keys += ["choice.business_value_of_time", "choice.non_business_value_of_time"]
     if (network.types.default_cost & network.types.allowed).any():
         keys += ["supply.cost_per_block_hour", "supply.cost_per_seat_hour"]
