@@ -18,6 +18,7 @@ from airfreq.case.derived import Context, with_derived
 from airfreq.case.problems import CHECK_COLUMNS, Finding, Severity, Validation
 from airfreq.case.schema import TABLES, Schema
 from airfreq.case.settings import MAX_FLIGHTS_PER_WEEK
+from airfreq.tables.table import normal_header
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +32,11 @@ class Rule:
     message: str
     blame: str = ""
     show: Sequence[str] = ()
+
+    @property
+    def code(self) -> str:
+        """The code of the rule's notice: its check's name in snake case."""
+        return normal_header(self.check.replace("'", ""))
 
     @property
     def columns(self) -> list[str]:
@@ -93,7 +99,14 @@ def check_tables(
                 blamed[column] = rows.union(blamed.get(column, none))
             if len(rows):
                 values = _values(frame.loc[rows], rule, column)
-                found.append(Finding(rule.severity, table.file, rule.message, column, values))
+                if table.file_rows is not None:
+                    values = values.set_axis(table.file_rows[values.index].to_numpy())
+                found.append(
+                    Finding(rule.severity, table.file, rule.message, column, values, rule.code)
+                )
+        if table.doubt and in_error.empty:
+            message = f"read as it is written, though an import would refuse it. {table.doubt}"
+            found.append(Finding("warning", table.file, message, code="read_as_written"))
     return Validation(tuple(found), pd.DataFrame(checks, columns=CHECK_COLUMNS))
 
 

@@ -1,24 +1,21 @@
 """One file of a case as typed columns, with what could not be read kept beside them."""
 
-import difflib
 import re
-import unicodedata
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
 import pandas as pd
 
+from airfreq.case.cells import cell_text, number_in_other_form
 from airfreq.case.markets import AMOUNTS
-from airfreq.case.places import country_code
 from airfreq.case.problems import Finding
-from airfreq.case.schema import MONTHLY, NUMBERS, SCHEDULE, TIERS, TRAFFIC, WITH_TOTALS, Schema
+from airfreq.case.schema import NUMBERS, SCHEDULE, TIERS, Schema
+from airfreq.case.unread import misspelt, unread_columns
 from airfreq.errors import InputError
 from airfreq.notes import listed
 from airfreq.tables.numbers import CURRENCY_CODES
-from airfreq.tables.parquet import typed_columns
-from airfreq.tables.periods import month_number
 from airfreq.tables.table import (
     PROSE,
     TOTAL,
@@ -27,13 +24,10 @@ from airfreq.tables.table import (
     find_header,
     find_table,
     normal_header,
-    read_sheets,
     without_accents,
 )
 from airfreq.tables.units import split_unit, unit_factor
 
-# `NA` is an airline and a country, and `NAN` an airport, so neither is here.
-_NO_TEXT = ("-", "--", "–", "—", "N/A", "#N/A", "<NA>", "NULL", "NONE", "\\N")
 _PIVOT = re.compile(r"(sum|average)_of_(.+)")
 _UNIT = re.compile(rf"_(in_)?({CURRENCY_CODES}|us|nt|iata|code|name|type|per_year)$")
 _PERCENT = re.compile(r"_(in_)?(percent|pct)$")
@@ -53,6 +47,12 @@ class RawTable:
     #: The columns that the file has.
     given: tuple[str, ...] = ()
     findings: tuple[Finding, ...] = ()
+    #: The file's row for each row of `frame`, where that is not its index, as in a wide table.
+    file_rows: pd.Series | None = None
+    #: The rows of `monthly` that a table of traffic by month or day also gives.
+    months: pd.DataFrame | None = None
+    #: Why an import would refuse the file. It is told where the suites find no error.
+    doubt: str = ""
 
 
 def absent(schema: Schema) -> RawTable:
@@ -64,59 +64,46 @@ def absent(schema: Schema) -> RawTable:
     return RawTable("", pd.DataFrame(columns, index=pd.Index([], dtype="int64", name="row")))
 
 
-def read_table(content: bytes, file: str, schema: Schema) -> RawTable:
-    """Parse a file. One that holds no such table is refused."""
-    if (stored := _stored(content, file, schema)) is not None:
-        return stored
-    units = dict(_renamed(sheet, schema) for sheet in read_sheets(content, file))
+def read_table(sheets: Sequence[Sheet], schema: Schema) -> RawTable:
+    """Parse a table that has a column for each of its fields. Sheets with none are refused."""
+    file = sheets[0].file
+    units = dict(_renamed(sheet, schema) for sheet in sheets)
     sheet, findings = _sheet(list(units), schema)
-    table = find_table(
-        sheet, schema.columns, keep_totals_in="airline" if schema in WITH_TOTALS else ""
-    )
-    findings += _header_findings(table, schema)
+    table = find_table(sheet, schema.columns)
+    refuse_missing_columns(file, schema, list(table.cells))
+    findings += unread_columns(file, schema, list(table.cells))
     table = _without_totals(table, schema)
     if table.cells.empty:
-        advice = "" if schema in (TRAFFIC, MONTHLY, SCHEDULE) else ", or delete the file"
+        advice = "" if schema is SCHEDULE else ", or delete the file"
         row = find_header(sheet, schema.columns)[0] + 1
         raise InputError(f"{file}: row {row} is a header with no rows under it. Add them{advice}.")
-    if table.left_out:
-        message = "left out as a note or a total"
-        findings.append(Finding("warning", file, message, values=pd.Series(table.left_out)))
+    findings += left_out_findings(table)
     sized = replace(
         table,
         numeric=schema.of_kind(*NUMBERS),
         large=schema.of_kind("large"),
         small=schema.of_kind("small", "hours"),
     )
-    frame = _typed(sized, schema)
+    frame = typed_cells(sized, schema)
     for name, factor in units[sheet].items():
         if factor != 1:
             frame[name] *= factor
             message = f"{name} is multiplied by {factor:.4g}, for the unit in its header"
-            findings.append(Finding("warning", file, message))
+            findings.append(Finding("warning", file, message, code="layout_read"))
     for name in _percentages(sheet, frame, schema):
         frame[name] /= np.where(table.cells[name].str.contains("%"), 1, 100)
-        findings.append(Finding("warning", file, f"{name} is read as a percentage"))
+        message = f"{name} is read as a percentage"
+        findings.append(Finding("warning", file, message, code="layout_read"))
     return RawTable(file, frame, tuple(table.cells), tuple(findings))
 
 
-def each_text(cells: pd.Series, change: Callable[[str], str]) -> pd.Series:
-    """Apply `change` once to each distinct text."""
-    places, texts = pd.factorize(cells)
-    changed = pd.array([change(text) for text in texts], dtype="str")
-    return pd.Series(changed.take(places), index=cells.index)
-
-
-def _stored(content: bytes, file: str, schema: Schema) -> RawTable | None:
-    """Traffic in a Parquet file whose columns have the schema's names and types, read whole."""
-    numeric = schema.of_kind(*NUMBERS)
-    texts = [name for name in schema.columns if name not in numeric]
-    stored = typed_columns(content, file, numeric, texts) if schema in WITH_TOTALS else None
-    if stored is None or stored.empty or not set(schema.required) <= set(stored):
-        return None
-    table = from_typed(stored, file, schema)
-    places = pd.Series([*table.frame["origin"].unique(), *table.frame["destination"].unique()])
-    return None if (places.str.fullmatch(TOTAL) | (places == "")).any() else table
+def left_out_findings(table: Table) -> list[Finding]:
+    """The warning for the notes and totals that reading left out, if there are any."""
+    if not table.left_out:
+        return []
+    rows = pd.Series(table.left_out)
+    message = "left out as a note or a total"
+    return [Finding("warning", table.file, message, values=rows, code="rows_left_out")]
 
 
 def from_typed(rows: pd.DataFrame, file: str, schema: Schema) -> RawTable:
@@ -128,7 +115,7 @@ def from_typed(rows: pd.DataFrame, file: str, schema: Schema) -> RawTable:
             columns[name] = rows[name].astype(float) if name in rows else np.nan
             columns[f"{name}_unreadable"] = columns[f"{name}_ambiguous"] = blank
         else:
-            columns[name] = each_text(rows[name], partial(_text, kind)) if name in rows else blank
+            columns[name] = cell_text(rows[name], name, kind) if name in rows else blank
     return RawTable(file, pd.DataFrame(columns), tuple(rows))
 
 
@@ -148,7 +135,7 @@ def _sheet(sheets: list[Sheet], schema: Schema) -> tuple[Sheet, list[Finding]]:
             f"table. Put the rows on one sheet, or name the one to read `{schema.name}`."
         )
     message = f"only the sheet {chosen.name} is read, and not {listed(others)}"
-    return chosen, [Finding("warning", chosen.file, message)]
+    return chosen, [Finding("warning", chosen.file, message, code="sheets_not_read")]
 
 
 def column_meant(
@@ -205,26 +192,19 @@ def _renamed(sheet: Sheet, schema: Schema) -> tuple[Sheet, dict[str, float]]:
     return replace(sheet, rows=rows), factors
 
 
-def _header_findings(table: Table, schema: Schema) -> list[Finding]:
-    unknown = [name for name in table.cells if name not in schema.columns]
-    lacking = [name for name in schema.columns if name not in table.cells]
-    meant = {}
-    for name in unknown:
-        within = [known for known in lacking if _is_part(known, name) or _is_part(name, known)]
-        if close := difflib.get_close_matches(name, lacking, 1, 0.7) or within:
-            meant[close[0]] = name
-    if missing := [name for name in schema.required if name in lacking]:
+def refuse_missing_columns(
+    file: str, schema: Schema, headers: Sequence[str], implied: Sequence[str] = ()
+) -> None:
+    """Refuse a header that lacks a required column, unless its layout has `implied` it."""
+    if missing := [name for name in schema.required if name not in [*headers, *implied]]:
+        meant = misspelt(schema, headers)
         hints = "".join(
             f" Is `{meant[name]}` meant as {name}?" for name in missing if name in meant
         )
         raise InputError(
-            f"{table.file}: no column {listed(missing)}. The header has "
-            f"{listed(table.cells, 20)}; {schema.name} needs {listed(schema.required)}.{hints}"
+            f"{file}: no column {listed(missing)}. The header has "
+            f"{listed(headers, 20)}; {schema.name} needs {listed(schema.required)}.{hints}"
         )
-    return [
-        Finding("warning", table.file, f"column `{name}` is ignored. If it is {known}, rename it")
-        for known, name in meant.items()
-    ]
 
 
 def _percentages(sheet: Sheet, frame: pd.DataFrame, schema: Schema) -> list[str]:
@@ -240,18 +220,11 @@ def _percentages(sheet: Sheet, frame: pd.DataFrame, schema: Schema) -> list[str]
     ]
 
 
-def _is_part(part: str, whole: str) -> bool:
-    return f"_{part}_" in f"_{whole}_"
-
-
 def _without_totals(table: Table, schema: Schema) -> Table:
     """Drop what only the schema shows to be a total or a note, such as a row of bare sums."""
     cells, left_out = table.cells, dict(table.left_out)
     for column in {"origin", "destination", "route", "aircraft"}.intersection(schema.required):
         left_out |= cells.loc[cells[column].str.fullmatch(TOTAL), column].to_dict()
-    if schema in WITH_TOTALS and "airline" in cells:
-        airlines = cells.loc[(cells["origin"] == "") & (cells["destination"] == ""), "airline"]
-        left_out |= airlines[airlines.str.fullmatch(TOTAL)].to_dict()
     if amounts := [
         n for n in schema.of_kind(*NUMBERS) if n in schema.required and n not in ("year", "month")
     ]:
@@ -259,89 +232,38 @@ def _without_totals(table: Table, schema: Schema) -> Table:
         left_out |= first[
             first.str.fullmatch(PROSE) & (first.index > _last_row(cells, amounts))
         ].to_dict()
-    labels = [name for name in schema.of_kind("code", "stops", "name", "word") if name in cells]
-    if len(cells) > 1 and not any(cells.iloc[-1][labels]):
-        for column in cells.columns.intersection(schema.of_kind(*NUMBERS)):
-            values = table.parse(column).values
-            if values.iloc[-1] > 0 and np.isclose(values.iloc[-1], values.iloc[:-1].sum()):
-                left_out[cells.index[-1]] = cells[column].iloc[-1]
     kept = cells[~cells.index.isin(list(left_out))]
-    return replace(table, cells=kept, left_out=dict(sorted(left_out.items())))
+    table = replace(table, cells=kept, left_out=dict(sorted(left_out.items())))
+    labels = schema.of_kind("code", "stops", "name", "word")
+    return table.without_bare_sums(labels, schema.of_kind(*NUMBERS))
 
 
 def _last_row(cells: pd.DataFrame, columns: list[str]) -> float:
     return cells.index[(cells[columns] != "").any(axis=1)].max()
 
 
-def _typed(table: Table, schema: Schema) -> pd.DataFrame:
+def typed_cells(table: Table, schema: Schema) -> pd.DataFrame:
+    """The `frame` of a RawTable, from cells under the schema's names."""
     blank = pd.Series("", index=table.cells.index, dtype="str")
     columns = {}
     for name, kind in schema.columns.items():
         cells = table.cells.get(name, blank)
         if kind not in NUMBERS:
-            columns[name] = each_text(cells, partial(_text, kind)) if name in table.cells else blank
+            columns[name] = cell_text(cells, name, kind) if name in table.cells else blank
         elif name not in table.cells:
             columns[name] = pd.Series(np.nan, index=blank.index)
             columns[f"{name}_unreadable"] = columns[f"{name}_ambiguous"] = blank
         else:
             parsed = table.parse(name)
-            other = _OTHER_FORMS.get(kind, _no_number)
             values, unreadable, ambiguous = parsed.values, parsed.unreadable, parsed.ambiguous
             if kind == "year":
                 # A year is no fraction, so `2,024` and `2.024` are both 2024.
                 unreadable, ambiguous = cells[~(values >= 1000) & (cells != "")], blank
             if len(unreadable):
-                mended = unreadable.map({text: other(text) for text in unreadable.unique()})
+                mended = unreadable.map(partial(number_in_other_form, kind))
                 values = mended.astype(float).combine_first(values)
                 unreadable = unreadable[values[unreadable.index].isna()]
             columns[name] = values
             columns[f"{name}_unreadable"] = unreadable.reindex(blank.index, fill_value="")
             columns[f"{name}_ambiguous"] = ambiguous.reindex(blank.index, fill_value="")
     return pd.DataFrame(columns)
-
-
-def _no_number(_: str) -> float:
-    return np.nan
-
-
-def _year(text: str) -> float:
-    """A year with grouped digits, a label, or made a date by a spreadsheet or a data frame."""
-    found = re.fullmatch(r"(?:[FC]Y ?)?(\d)[.,]?(\d{3})(?: ?年|-01-01|-12-31)?", text, re.I)
-    return float(found[1] + found[2]) if found else np.nan
-
-
-def clock_hours(text: str) -> float:
-    """1.5 for `1:30` or `1h30`; otherwise NaN."""
-    found = re.fullmatch(r"(\d{1,3}) ?[:h] ?([0-5]\d)(?::([0-5]\d)|m|min)?", text)
-    return int(found[1]) + int(found[2]) / 60 + int(found[3] or 0) / 3600 if found else np.nan
-
-
-def _text(kind: str, text: str) -> str:
-    return "" if text.upper() in _NO_TEXT else _TEXT[kind](text)
-
-
-def _name(text: str) -> str:
-    return " ".join(text.split())
-
-
-def _code(text: str) -> str:
-    return _name(unicodedata.normalize("NFKC", text).removeprefix("'")).rstrip(".").upper()
-
-
-def _stops(text: str) -> str:
-    return re.sub(r" ?(?:->|[-‐‑–—−>→/]) ?| ", "-", _code(text))
-
-
-_OTHER_FORMS: dict[str, Callable[[str], float]] = {
-    "year": _year,
-    "month": month_number,
-    "hours": clock_hours,
-}
-_TEXT: dict[str, Callable[[str], str]] = {
-    "code": _code,
-    "stops": _stops,
-    "word": normal_header,
-    "name": _name,
-    "names": _name,
-    "country": lambda text: country_code(_code(text)),
-}

@@ -17,7 +17,7 @@ from airfreq.case.problems import Finding, Validation
 from airfreq.case.read import RawCase, bundled_case, parse_table, read_case
 from airfreq.case.renames import regional_notes, with_renames
 from airfreq.case.schedules import WHOLE_AIRLINE, mean_week
-from airfreq.case.schema import SCHEDULE, TABLES, TIERS
+from airfreq.case.schema import MONTHLY, SCHEDULE, TABLES, TIERS
 from airfreq.case.ssim import is_ssim
 from airfreq.notes import Notice
 from airfreq.tables.limits import MAX_TABLE_BYTES, read_file
@@ -74,6 +74,8 @@ def checked_case(raw: RawCase, validation: Validation) -> Case:
     """The Case, if its validation found no error."""
     validation.raise_errors()
     tables = {name: TABLES[name].typed(table.frame) for name, table in raw.tables.items()}
+    if tables["monthly"].empty and (months := raw.tables["traffic"].months) is not None:
+        tables["monthly"] = MONTHLY.typed(months)
     # A blank value is a year that the series lacks, and a blank discount is none.
     tables["economy"] = tables["economy"].dropna(subset="value")
     tables["discounts"] = tables["discounts"].fillna(dict.fromkeys(TIERS, 0.0))

@@ -15,6 +15,8 @@ from airfreq.arrays import Floats
 from airfreq.case.code_tables import code_table
 
 EARTH_RADIUS_MILES = 3958.7613
+#: No airport lies further than this from the city that it serves.
+CITY_MILES = 100
 _COLUMNS = ["latitude", "longitude", "country"]
 
 
@@ -98,6 +100,12 @@ def is_placed(text: str) -> bool:
 def is_airport(code: str) -> bool:
     """Whether an IATA code is an airport's, and not only a city's."""
     return bool((_library()["code"] == code).any())
+
+
+def lies_elsewhere(name: str, code: str) -> bool:
+    """Whether two places are both known, and too far apart to be one city."""
+    ends = _known_places().reindex([current_code(name), current_code(code)])[_COLUMNS[:2]]
+    return bool(great_circle_miles(*ends.to_numpy().ravel()) > CITY_MILES)
 
 
 def miles_apart(first: pd.Series, second: pd.Series, airports: pd.DataFrame) -> Floats:

@@ -25,6 +25,8 @@ class Finding:
     message: str
     column: str = ""
     values: pd.Series | None = None
+    #: The code of the notice that a warning becomes.
+    code: str = ""
 
     @classmethod
     def refusal(cls, file: str, error: InputError) -> "Finding":
@@ -72,7 +74,7 @@ class Validation:
     @property
     def notices(self) -> tuple[Notice, ...]:
         """The warnings, one line for each cause."""
-        return tuple(Notice("data", finding.text("; ")) for finding in self.warnings)
+        return tuple(Notice("data", found.text("; "), found.code) for found in self.warnings)
 
     @property
     def problems(self) -> pd.DataFrame:

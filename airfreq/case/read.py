@@ -11,17 +11,18 @@ from typing import Any
 
 import pandas as pd
 
-from airfreq.case.columns import RawTable, absent, each_text, from_typed, read_table
+from airfreq.case.cells import each_text
+from airfreq.case.columns import RawTable, absent, from_typed, read_table
 from airfreq.case.problems import Finding
 from airfreq.case.schedules import named_seasons
 from airfreq.case.schema import TABLES, WITH_TOTALS, Schema
-from airfreq.case.settings import Settings, default_settings, settings_from_toml
+from airfreq.case.settings import ImportSettings, Settings, default_settings, settings_from_toml
 from airfreq.case.ssim import is_ssim, read_ssim
-from airfreq.case.totals import with_totals_blank
+from airfreq.case.traffic import read_traffic
 from airfreq.errors import InputError
 from airfreq.notes import listed
 from airfreq.tables.limits import MAX_TABLE_BYTES, MIB, read_file
-from airfreq.tables.table import decode
+from airfreq.tables.table import decode, read_sheets
 
 SUFFIXES = (
     "csv",
@@ -78,14 +79,17 @@ def read_case(
     paths, findings = _files(folder)
     settings, hashes = default_settings(), {}
     tables = {name: absent(schema) for name, schema in TABLES.items()}
-    for name, path in paths.items():
+    # The settings come first, as they may say how to read a table.
+    for name, path in sorted(paths.items(), key=lambda item: item[0] != SETTINGS_FILE):
         try:
             content = read_file(path, MIB if name == SETTINGS_FILE else MAX_TABLE_BYTES)
             hashes[path.name] = hashlib.sha256(content).hexdigest()
             if name == SETTINGS_FILE:
                 settings = settings_from_toml(_toml_text(content, path.name), path.name)
             else:
-                tables[name] = parse_table(content, path.name, TABLES[name])
+                # After an import, [import] describes the downloads and not the case's tables.
+                layout = None if (folder / "imported").is_dir() else settings.importing
+                tables[name] = parse_table(content, path.name, TABLES[name], layout)
         except InputError as error:
             lines = str(error).splitlines() if name == SETTINGS_FILE else [str(error)]
             findings += [Finding.refusal(path.name, InputError(line)) for line in lines]
@@ -96,17 +100,22 @@ def read_case(
     tables = _with_fleet_spelling(tables)
     findings += [finding for table in tables.values() for finding in table.findings]
     name = settings.about.name or folder.resolve().name
-    return RawCase(name, folder, settings, tables, hashes, tuple(findings))
+    return RawCase(name, folder, settings, tables, dict(sorted(hashes.items())), tuple(findings))
 
 
-def parse_table(content: bytes, file: str, schema: Schema) -> RawTable:
-    """Parse one table, and bring what may be written several ways into one form."""
+def parse_table(
+    content: bytes, file: str, schema: Schema, settings: ImportSettings | None = None
+) -> RawTable:
+    """Parse one table, and bring what may be written several ways into one form.
+
+    `settings` say how to read traffic that is in a layout of the user's own.
+    """
+    if schema in WITH_TOTALS:
+        return read_traffic(content, file, schema, settings)
     if schema.name == "schedule" and is_ssim(content):
         return _from_ssim(content, file, schema)
-    table = read_table(content, file, schema)
+    table = read_table(read_sheets(content, file), schema)
     frame = table.frame
-    if schema in WITH_TOTALS:
-        return with_totals_blank(table)
     if schema.name == "schedule":
         frame[["year", "season"]] = named_seasons(frame)
     if schema.name == "discounts":

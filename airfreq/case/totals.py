@@ -1,15 +1,12 @@
 """Rows that are the sum of their fellows, whatever they are called."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from airfreq.case.columns import RawTable
 from airfreq.case.markets import AMOUNTS, MARKET
 from airfreq.case.places import city_codes, country_code, iata_code, is_country, is_placed
-from airfreq.case.problems import Finding
 from airfreq.tables.table import TOTAL
 
 #: What an airline's code looks like, IATA's or ICAO's. The words here are not one.
@@ -93,29 +90,23 @@ def _of_regions(
     return found
 
 
-def with_totals_blank(table: RawTable) -> RawTable:
-    """Blank the airline of each market's total: one called so, or a sum under no airline's code."""
-    rows = table.frame
+def market_total_rows(rows: pd.DataFrame) -> tuple[pd.Series, pd.Series]:
+    """Which rows are their market's total: those called so, and sums under no airline's code."""
     names = pd.Series(rows["airline"].unique(), dtype="str")
-    airline = rows["airline"].mask(rows["airline"].isin(names[names.str.fullmatch(TOTAL)]), "")
+    called_total = rows["airline"].isin(names[names.str.fullmatch(TOTAL)])
+    airline = rows["airline"].mask(called_total, "")
     words = names[~names.astype(object).str.fullmatch(f"{AIRLINE_CODE}|").astype(bool)]
-    findings = table.findings
-    if (worded := airline.isin(words)).any():
-        keys = [name for name in ("year", "month", *MARKET) if name in rows]
-        named = rows[airline != ""]
-        is_sum = _sums(named, keys, 1e-3).reindex(rows.index, fill_value=False) & worded
-        # A total is the largest row wherever it stands, which an airline of that size seldom is.
-        largest = named["passengers"] >= named.groupby(keys)["passengers"].transform("max")
-        crowded = named.groupby(keys)["passengers"].transform("count") > 2
-        refuted = named.loc[~largest | (crowded & ~is_sum[named.index]), "airline"]
-        totals = airline.isin(set(airline[is_sum]) - set(refuted))
-        if totals.any():
-            message = (
-                "the row equals the sum of the other airlines, so it is read as the market's total"
-            )
-            findings += (Finding("warning", table.file, message, "airline", airline[totals]),)
-            airline = airline.mask(totals, "")
-    return replace(table, frame=rows.assign(airline=airline), findings=findings)
+    worded = airline.isin(words)
+    if not worded.any():
+        return called_total, worded
+    keys = [name for name in ("year", "month", *MARKET) if name in rows]
+    named = rows[airline != ""]
+    is_sum = _sums(named, keys, 1e-3).reindex(rows.index, fill_value=False) & worded
+    # A total is the largest row wherever it stands, which an airline of that size seldom is.
+    largest = named["passengers"] >= named.groupby(keys)["passengers"].transform("max")
+    crowded = named.groupby(keys)["passengers"].transform("count") > 2
+    refuted = named.loc[~largest | (crowded & ~is_sum[named.index]), "airline"]
+    return called_total, airline.isin(set(airline[is_sum]) - set(refuted))
 
 
 def _sums(rows: pd.DataFrame, keys: Sequence[str], tolerance: float) -> pd.Series:

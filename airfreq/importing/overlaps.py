@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from airfreq.case.directions import alphabetical
+from airfreq.case.layouts.coverage import given_twice
 from airfreq.case.layouts.repeats import SAME_TRAFFIC
 from airfreq.case.markets import ROUTE
 from airfreq.importing.balance import Balance
@@ -104,31 +105,20 @@ def _other_types(
 def in_one_grain(
     rows: pd.DataFrame, source: str, balance: Balance
 ) -> tuple[pd.DataFrame, list[str]]:
-    """Where a route's month, quarter or half is also given in parts, keep one of the two.
-
-    The parts stand unless they have fewer passengers, as they do when some are missing.
-    """
-    length = np.where(rows["day"] > 0, 0, rows["months"])
-    if len(grains := sorted(set(pd.unique(length)) - {12})) < 2:
+    """Where a route's month, quarter or half is also given in parts, keep one of the two."""
+    passengers = published_passengers(source, rows)
+    twice, also_by_day = given_twice(rows, passengers)
+    if not twice.any():
         return rows, []
-    passengers, keep = published_passengers(source, rows), np.ones(len(rows), bool)
     notes = []
-    for months in grains[1:]:
-        ids = group_ids(
-            rows.assign(block=(rows["month"] - 1) // months), ["part", "year", "block", *ROUTE]
+    if len(old := rows[also_by_day & (rows["file"] == "")]):
+        periods = listed(sorted({f"{y}-{m:02}" for y, m in old[["year", "month"]].to_numpy()}))
+        notes.append(
+            f"An import of format 1 stored {periods} without its days, so the month and the "
+            "days given since do not add up. If it held only a part, import that file again."
         )
-        whole, parts = keep & (length == months), keep & (length < months)
-        both = (_count(ids, whole) > 0) & (_count(ids, parts) > 0)
-        short = np.bincount(ids, passengers * parts) < 0.999 * np.bincount(ids, passengers * whole)
-        keep &= ~(both[ids] & np.where(short[ids], parts, whole))
-        if months == 1 and len(old := rows[both[ids] & whole & (rows["file"] == "")]):
-            periods = listed(sorted({f"{y}-{m:02}" for y, m in old[["year", "month"]].to_numpy()}))
-            notes.append(
-                f"An import of format 1 stored {periods} without its days, so the month and the "
-                "days given since do not add up. If it held only a part, import that file again."
-            )
-    balance.leave_out("given both for a period and for its parts", passengers[~keep].sum())
-    return rows if keep.all() else rows[keep], notes
+    balance.leave_out("given both for a period and for its parts", passengers[twice].sum())
+    return rows[~twice], notes
 
 
 def city_repeats(

@@ -11,6 +11,7 @@ from airfreq.case.layouts.coverage import (
     SERIES,
     Year,
     spread_over_months,
+    with_passengers_estimated,
     with_periods_settled,
     years_covered,
 )
@@ -178,24 +179,13 @@ def _with_unpublished(
 
 
 def _with_gaps_filled(rows: pd.DataFrame, balance: Balance, result: Rebuilt) -> pd.DataFrame:
-    """Flights whose passengers are blank carry as many as the route's others in that year."""
-    flights, passengers = rows["flights"].to_numpy(), rows["passengers"].to_numpy()
-    route, known = group_ids(rows, ["year", *ROUTE]), ~np.isnan(flights + passengers)
-    flown, carried = (
-        np.bincount(route, np.where(known, x, 0))[route] for x in (flights, passengers)
-    )
-    gaps = np.isnan(passengers) & (flights >= 0) & (flown > 0)
-    if not gaps.any():
-        return rows
-    filled = np.where(gaps, flights * carried / np.where(gaps, flown, 1), passengers)
-    balance.add("estimated for flights whose passengers are blank", filled[gaps].sum())
-    result.filled = True
-    routes = listed(dict.fromkeys(map("-".join, rows.loc[gaps, ROUTE[:2]].to_numpy())))
-    result.notes.append(
-        "Passengers are blank in part of a year, and are estimated from the flights at the "
-        f"route's mean load: {routes}."
-    )
-    return rows.assign(passengers=filled)
+    filled, notes = with_passengers_estimated(rows)
+    if notes:
+        estimated = filled["passengers"].sum() - rows["passengers"].sum()
+        balance.add("estimated for flights whose passengers are blank", estimated)
+        result.filled = True
+    result.notes += notes
+    return filled
 
 
 def _place_notes(rows: pd.DataFrame) -> list[str]:

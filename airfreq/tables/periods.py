@@ -10,6 +10,7 @@ import pandas as pd
 
 from airfreq.errors import InputError
 from airfreq.notes import listed
+from airfreq.tables.numbers import readings
 
 FIRST_YEAR, LAST_YEAR = 1950, 2100
 #: `month` is the first month of a period, and `months` its length: 1, 3 or 12.
@@ -28,12 +29,13 @@ _MONTHS = {name: n for names in _MONTH_NAMES for n, name in enumerate(names.spli
 _MONTHS |= {"mrz": 3, "marco": 3, "fevrier": 2, "aout": 8, "decembre": 12}
 #: What a column of months says on a row for the whole year.
 _WHOLE_YEAR = ("all", "annual", "year", "full year", "ano", "anual", "jahr", "全年", "13", "m13")
+_KOREAN = str.maketrans("년월일도", "年月日度")
 _ROMAN = ("i", "ii", "iii", "iv")
 _QUARTER = "(?:quarter|qtr|trimestre|trim|quartal)"
 _SPREADSHEET_DAY_0 = datetime.date(1899, 12, 30)
 _DAY_OR_MONTH_FIRST = re.compile(r"(\d{1,2})[-/.](\d{1,2})[-/.](\d{4}|\d\d)")
 _FORMS = [
-    r"(?:[fc]y ?)?(?P<year>\d{4})年?",
+    r"(?:[fc]y ?)?(?P<year>\d{4})",
     r"(?P<year>\d{4})[-/ _]?[qt](?P<quarter>[1-4])",
     r"[qt](?P<quarter>[1-4])[-/ _]?'?(?P<year>\d{4}|\d\d)",
     r"(?P<quarter>[1-4])[qt][-/ ]?(?P<year>\d{4}|\d\d)",
@@ -110,7 +112,9 @@ def _named_month(name: str) -> int:
 
 def with_year(year: str, within: str, *, quarter: bool = False) -> str:
     """One text for `read_dates` from a year and its month or quarter, which may be blank."""
-    year = re.sub(r"^(\d)[., ](\d{3})$|[.,]0+$|-(01-01|12-31)$", r"\1\2", year)
+    # A year may be written as any number is, such as `2,024` or `2.024E+03`.
+    whole = [n for n in readings(year).values() if n.is_integer() and 1000 <= n <= 9999]
+    year = f"{whole[0]:.0f}" if whole else re.sub(r"[.,]0+$|-(01-01|12-31)$", "", year)
     within = re.sub(r"[.,]0+$", "", _plain(within))
     if within in _WHOLE_YEAR:
         return year
@@ -126,8 +130,13 @@ def _plain(text: str) -> str:
     if re.fullmatch(r"[2-6]\d{4}(\.0+)?", text):
         return str(_SPREADSHEET_DAY_0 + datetime.timedelta(int(text[:5])))
     text = re.sub(r"^(\d{4})[.,]0{1,2}$", r"\1", text)
+    # Korean, Chinese and Japanese follow each part with its word, and Korean sets them apart.
+    text = re.sub(r" ?([年月日]) ?", r"\1", text.translate(_KOREAN))
+    text = re.sub(r"^(\d{4})\. (\d\d?)\.?(?: (\d\d?)\.?)?$", r"\1-\2-\3", text).rstrip("-")
+    text = re.sub(r"第?([1-4]) ?(?:분기|季度?|四半期)|([1-4])/4 ?분기", r"q\1\2", text)
+    text = re.sub(r"年度?(?=q|$)", "", text)
     text = re.sub(rf"\b([1-4])(?:st|nd|rd|th|er|e|o|°|\.)? ?{_QUARTER}\b\.?", r"q\1", text)
-    text = re.sub(rf"\b{_QUARTER}\.? ?([1-4])\b|第([1-4])季度?", r"q\1\2", text)
+    text = re.sub(rf"\b{_QUARTER}\.? ?([1-4])\b", r"q\1", text)
     text = re.sub(r"([^\W\d]{3,})\.? ?[-/–] ?([^\W\d]{3,})", _two_months, text)
     return re.sub(r"[ t]\d\d?:\d\d.*$", "", text)
 

@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
 from itertools import zip_longest
 
@@ -91,6 +91,18 @@ class Table:
         own = proven_marks(self._marked(column))
         decimal = _only(own) or self.decimal or self._mark_by_neighbours(parsed)
         return parse_numbers(self.cells[column], decimal, self.exact)
+
+    def without_bare_sums(self, labels: Iterable[str], numbers: Iterable[str]) -> "Table":
+        """Leave out a last row that has none of `labels`, and sums one of `numbers` above it."""
+        cells = self.cells
+        if len(cells) < 2 or any(cells.iloc[-1].filter(list(labels))):
+            return self
+        for column in cells.columns.intersection(list(numbers)):
+            values = self.parse(column).values
+            if values.iloc[-1] > 0 and np.isclose(values.iloc[-1], values.iloc[:-1].sum()):
+                left_out = self.left_out | {cells.index[-1]: cells[column].iloc[-1]}
+                return replace(self, cells=cells.iloc[:-1], left_out=left_out)
+        return self
 
     @cached_property
     def decimal(self) -> str | None:

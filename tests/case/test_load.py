@@ -71,11 +71,6 @@ def test_usual_other_headers_are_understood(tmp_path):
     assert case.traffic.loc[2, ["airline", "passengers", "fare"]].tolist() == ["CI", 60000, 80.44]
 
 
-def test_a_header_that_scales_its_figures_is_not_taken_for_the_column(tmp_path):
-    with pytest.raises(InputError, match="Is `passengers_000` meant as passengers"):
-        load_case(lone(tmp_path, f"{HEADER} (000)\n{ROW}"))
-
-
 def test_only_an_unknown_column_that_looks_misspelt_gives_a_warning(tmp_path):
     case = load_case(lone(tmp_path, f"{HEADER},saets,source\n{ROW},73000,CAA"))
     assert messages(case) == "traffic.csv: column `saets` is ignored. If it is seats, rename it."
@@ -154,11 +149,12 @@ def test_a_merged_label_counts_for_each_of_its_rows(tmp_path):
     assert traffic[["year", "airline"]].to_numpy().tolist() == [[2024, "CI"], [2024, "CI"]]
 
 
-def test_two_sheets_of_one_table_are_refused_unless_one_has_its_name(tmp_path):
-    old, new = ([HEADER.split(","), row.split(",")] for row in (ROW.replace("24", "23"), ROW))
-    with pytest.raises(InputError, match="the sheets A, B all hold a traffic table"):
+def test_two_sheets_that_disagree_are_refused_unless_one_has_its_name(tmp_path):
+    old, new = ([HEADER.split(","), row.split(",")] for row in (ROW.replace("365", "9"), ROW))
+    with pytest.raises(InputError, match="the sheets A, B give different figures"):
         load_case(lone(tmp_path, xlsx(A=old, B=new), "traffic.xlsx"))
-    assert load_case(lone(tmp_path, xlsx(A=old, Traffic=new), "traffic.xlsx")).years == [2024]
+    case = load_case(lone(tmp_path, xlsx(A=old, Traffic=new), "traffic.xlsx"))
+    assert case.traffic["flights"].tolist() == [365]
 
 
 def test_files_are_found_in_any_letter_case_beside_lock_files_and_strays(tmp_path):

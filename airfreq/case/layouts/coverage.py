@@ -7,7 +7,9 @@ from itertools import groupby
 import numpy as np
 import pandas as pd
 
-from airfreq.case.markets import ADDITIVE
+from airfreq.case.markets import ADDITIVE, MARKET, ROUTE
+from airfreq.notes import listed
+from airfreq.tables.frames import group_ids
 from airfreq.tables.periods import DATE
 
 #: Figures of one series are for the same days. A series is `yearly` or finer.
@@ -153,4 +155,46 @@ def spread_over_months(rows: pd.DataFrame) -> pd.DataFrame:
     leap = parts["year"].isin([year for year in parts["year"].unique() if calendar.isleap(year)])
     days = np.array(month_days(2001))[month - 1] + (leap & (month == 2)).to_numpy()
     share = days / np.bincount(ids, days)[ids]
-    return parts.assign(month=month, **{name: parts[name] * share for name in ADDITIVE})
+    shares = {name: parts[name] * share for name in parts.columns.intersection(ADDITIVE)}
+    return parts.assign(month=month, **shares)
+
+
+def given_twice(rows: pd.DataFrame, passengers: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Where a route's month, quarter or half is also given in parts, mark the one to leave out.
+
+    The parts stand unless they have fewer passengers, as they do when some are missing. The second
+    mask is of the months that are also given by day.
+    """
+    length = np.where(rows["day"] > 0, 0, rows["months"])
+    keep = np.ones(len(rows), bool)
+    also_by_day = np.zeros(len(rows), bool)
+    for months in sorted(set(pd.unique(length)) - {12})[1:]:
+        blocks = rows.assign(block=(rows["month"] - 1) // months)
+        ids = group_ids(blocks, ["part", "year", "block", *ROUTE])
+        whole = keep & (length == months)
+        parts = keep & (length < months)
+        both = (np.bincount(ids, whole) > 0) & (np.bincount(ids, parts) > 0)
+        short = np.bincount(ids, passengers * parts) < 0.999 * np.bincount(ids, passengers * whole)
+        keep &= ~(both[ids] & np.where(short[ids], parts, whole))
+        if months == 1:
+            also_by_day = both[ids] & whole
+    return ~keep, also_by_day
+
+
+def with_passengers_estimated(rows: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
+    """Flights whose passengers are blank carry as many as the route's others in that year."""
+    flights, passengers = rows["flights"].to_numpy(), rows["passengers"].to_numpy()
+    route = group_ids(rows, ["year", *ROUTE])
+    known = ~np.isnan(flights + passengers)
+    flown = np.bincount(route, np.where(known, flights, 0))[route]
+    carried = np.bincount(route, np.where(known, passengers, 0))[route]
+    gaps = np.isnan(passengers) & (flights >= 0) & (flown > 0)
+    if not gaps.any():
+        return rows, []
+    filled = np.where(gaps, flights * carried / np.where(gaps, flown, 1), passengers)
+    routes = listed(dict.fromkeys(map("-".join, rows.loc[gaps, MARKET].to_numpy())))
+    note = (
+        "Passengers are blank in part of a year, and are estimated from the flights at the "
+        f"route's mean load: {routes}."
+    )
+    return rows.assign(passengers=filled), [note]

@@ -32,12 +32,16 @@ def totals(rows: pd.DataFrame) -> np.ndarray:
 
 def copies(rows: pd.DataFrame) -> np.ndarray:
     """Rows whose route, period and figures an earlier sheet has."""
+    if rows["file"].nunique() < 2:
+        return np.zeros(len(rows), bool)
     same = group_ids(rows.assign(id=_route_ids(rows)), ["id", *AMOUNTS])
     return (rows["file"] != rows["file"].groupby(same).transform("first")).to_numpy()
 
 
 def mirrored(rows: pd.DataFrame) -> np.ndarray:
     """Rows for both directions that list a route a second time, from its other end."""
+    if not rows["both"].any():
+        return np.zeros(len(rows), bool)
     route, back = _route_ids(rows), (rows["origin"] > rows["destination"]).to_numpy()
     passengers = rows["passengers"].fillna(0).to_numpy()
     there, home = (np.bincount(route, passengers * way)[route] for way in (~back, back))

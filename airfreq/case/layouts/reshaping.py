@@ -9,7 +9,8 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from airfreq.case.columns import column_meant, each_text
+from airfreq.case.cells import each_text
+from airfreq.case.columns import column_meant
 from airfreq.case.layouts.headers import (
     ALIASES,
     COLUMNS,
@@ -21,11 +22,12 @@ from airfreq.case.layouts.headers import (
     plain,
     read_header,
 )
-from airfreq.case.markets import AMOUNTS
+from airfreq.case.markets import AMOUNTS, MARKET
 from airfreq.case.schema import TRAFFIC
 from airfreq.case.settings import ImportSettings
 from airfreq.errors import InputError
 from airfreq.notes import listed
+from airfreq.tables.numbers import CURRENCY_CODES, readings
 from airfreq.tables.periods import is_period, with_year
 from airfreq.tables.table import TOTAL, Sheet, Table, normal_header, rows_under
 
@@ -36,6 +38,14 @@ OTHER = "other "
 #: The column that marks the rows which `keep` and `drop` leave out.
 FILTERED = "filtered"
 _SUMMARY = re.compile(r"(?i)total|change|growth|%|ytd|\bvs\b|average|mean|share|合計|總計")
+_MONEY = rf"(?:revenues?|costs?|fares?|sales|freight|cargo|dollars|euros|tonnes|{CURRENCY_CODES})"
+_MONEY_UNIT = re.compile(
+    rf"_{_MONEY}_(?:in_)?(?:thousands|millions|000s?)_|_(?:thousands|millions)_of_(?:\w\w_)?{_MONEY}_"
+)
+_BLANK_AIRLINE = (
+    "A row with a blank airline is its market's total. If it is for the airline above, write that "
+    "in each row."
+)
 _LABELS = [*PERIODS, *PLACES, "airline"]
 
 
@@ -52,6 +62,8 @@ class OwnTable:
     absent: dict[str, str]
     unread: list[str]
     notes: list[str]
+    #: The header of each column of cells that the sheet itself has.
+    headers: dict[str, str]
 
     @property
     def missing(self) -> list[str]:
@@ -94,7 +106,7 @@ def own_table(sheet: Sheet, settings: ImportSettings) -> OwnTable | None:
     if header is None:
         return None
     where = f"{sheet.file}, sheet {sheet.name}" if sheet.name else sheet.file
-    chosen = _chosen(header, settings)
+    chosen = _chosen(sheet, header, settings)
     grid, left_out = _body(sheet, header, chosen)
     notes = _fill_labels(grid, sheet, header, chosen, left_out)
     across = {
@@ -135,9 +147,8 @@ def own_table(sheet: Sheet, settings: ImportSettings) -> OwnTable | None:
             cells = _by_measure(cells, measure, factors)
     cells = _paired(cells, factors, settings)
     cells = _with_title_period(cells, header, sheet.name, notes)
-    for name in ("passengers", "passengers_in"):
-        if not across and factors.get(name) == 1:
-            factors[name] = _title_factor(header)
+    if not across:
+        factors |= _title_factors(header, cells, factors)
     notes += [
         f"{name} is multiplied by {factor:.4g}, for its unit."
         for name, factor in factors.items()
@@ -148,15 +159,19 @@ def own_table(sheet: Sheet, settings: ImportSettings) -> OwnTable | None:
         for n in others
         if n not in used and n < len(header.headings) and header.headings[n].text
     ]
-    table = Table(where, cells, sheet.separator, sheet.exact, left_out, tuple(NUMBERS))
     large = tuple(
         name
         for name in (*TRAFFIC.of_kind("large"), "passengers_in", "seats_in")
         if factors.get(name, 1) < 1000
     )
-    return OwnTable(
-        replace(table, large=large), sheet.name, header.bottom + 1, factors, absent, unread, notes
+    small = ("block_hours",) if factors.get("block_hours") == 1 else ()
+    table = Table(
+        where, cells, sheet.separator, sheet.exact, left_out, tuple(NUMBERS), large, small
     )
+    texts = dict(enumerate(heading.text for heading in header.headings))
+    headers = {name: texts[n] for name, n in chosen.items()}
+    headers |= {f"{OTHER}{n}": texts.get(n, "") for n in others if n not in used}
+    return OwnTable(table, sheet.name, header.bottom + 1, factors, absent, unread, notes, headers)
 
 
 def _paired(
@@ -190,7 +205,7 @@ def _measure_column(cells: pd.DataFrame) -> str:
     return next((name for name in cells if name.startswith(OTHER) and _measures(cells[name])), "")
 
 
-def _chosen(header: Header, settings: ImportSettings) -> dict[str, int]:
+def _chosen(sheet: Sheet, header: Header, settings: ImportSettings) -> dict[str, int]:
     """The column for each of our names. A mapped name is not guessed, nor is one of two equals."""
     chosen = {}
     for name in COLUMNS:
@@ -204,7 +219,7 @@ def _chosen(header: Header, settings: ImportSettings) -> dict[str, int]:
                 if rank < 2 or header.headings[n].answers_to(settings.columns[name])
             }
         best = [n for n, rank in ranks.items() if rank == min(ranks.values())]
-        if len(best) == 1 or (best and name not in NUMBERS):
+        if len(best) == 1 or (best and (name not in NUMBERS or _are_alike(sheet, header, best))):
             chosen[name] = best[0]
     if "origin" in chosen and "destination" in chosen:
         chosen.pop("route", None)
@@ -215,6 +230,12 @@ def _chosen(header: Header, settings: ImportSettings) -> dict[str, int]:
     ):
         chosen["date"] = chosen.pop("day")
     return chosen
+
+
+def _are_alike(sheet: Sheet, header: Header, columns: list[int]) -> bool:
+    """Whether these columns hold the same cells."""
+    rows = sheet.rows[header.bottom + 1 :]
+    return all(len({"".join(row[n : n + 1]) for n in columns}) == 1 for row in rows)
 
 
 def _body(
@@ -250,6 +271,7 @@ def _fill_labels(
         and not header.headings[n].period
         and _measures(grid[n])
     ]
+    notes = []
     for n in labels:
         # A group's label may have a row to itself, which looks like a note.
         alone = {
@@ -268,14 +290,32 @@ def _fill_labels(
         above = cells.where(given).ffill().reindex(grid.index)
         # A label that is written on two rows running is not one that is left blank for a repeat.
         grouped = not (given & (cells == cells.shift())).any() and above[blank].notna().all()
-        if grouped and blank.any():
+        if n == chosen.get("airline") and not alone and _blanks_are_totals(written, chosen):
+            if grouped and blank.any():
+                notes.append(_BLANK_AIRLINE)
+        elif grouped and blank.any():
             new_group |= grid[n] != ""
             grid.loc[blank, n] = above[blank]
     # A row that would become the twin of another is rather a total, or a mistake.
     twins = grid.duplicated(labels + measure) if labels else new_group
     grid.loc[twins, labels] = written[twins]
     filled = [header.headings[n].text for n in labels if not grid[n].equals(written[n])]
-    return [f"A blank under {listed(filled)} takes the label above it."] * bool(filled)
+    if filled:
+        notes.append(f"A blank under {listed(filled)} takes the label above it.")
+    return notes
+
+
+def _blanks_are_totals(labels: pd.DataFrame, chosen: dict[str, int]) -> bool:
+    """Whether a blank airline is its market's total, as the case format has it.
+
+    It is where each row has its own year, origin and destination, and no two rows have the same
+    labels. Elsewhere it may stand for the airline above.
+    """
+    if not {"year", *MARKET, "passengers"} <= set(chosen):
+        return False
+    keys = labels[[chosen[name] for name in ("year", *MARKET)]]
+    with_places = keys[(keys.iloc[:, 1:] != "").any(axis=1)]
+    return bool((with_places != "").all(axis=None)) and not labels.duplicated().any()
 
 
 def _measures(cells: pd.Series) -> dict[str, tuple[str, float]]:
@@ -422,6 +462,29 @@ def _with_title_period(
     return cells.assign(**{"year" if dated else "date": pd.Series(period, cells.index, "str")})
 
 
+def _title_factors(
+    header: Header, cells: pd.DataFrame, factors: dict[str, float]
+) -> dict[str, float]:
+    """A title's unit is that of passengers, and of seats where they are written as briefly."""
+    factor = _title_factor(header)
+    names = [name for name in ("passengers", "passengers_in") if factors.get(name) == 1]
+    if factor != 1 and "passengers" in names and "seats" in cells:
+        passengers, seats = (_largest(cells[name]) for name in ("passengers", "seats"))
+        if seats < passengers * factor / 10:
+            names += [name for name in ("seats", "seats_in") if factors.get(name) == 1]
+    return dict.fromkeys(names, factor)
+
+
+def _largest(cells: pd.Series) -> float:
+    """The largest figure of a column, with a doubtful mark taken as decimal."""
+    figures = (min(readings(text).values(), default=0.0) for text in cells.unique())
+    return max((figure for figure in figures if figure > 0), default=0.0)
+
+
 def _title_factor(header: Header) -> float:
-    title = f"_{normal_header(header.title)}_"
-    return 1e3 if re.search("_(thousands|000s?)_", title) else 1e6 if "_millions_" in title else 1.0
+    """1,000 for `in thousands` or `(000)`, unless that is said of money or is part of a number."""
+    title = re.sub(r"[$€£¥]", " usd ", header.title)
+    title = _MONEY_UNIT.sub("_", f"_{normal_header(title)}_")
+    if re.search(r"_thousands_|_in_1_?000s?_|(?<!\d)_000s?_", title):
+        return 1e3
+    return 1e6 if "_millions_" in title else 1.0

@@ -10,7 +10,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from airfreq.case.columns import each_text
+from airfreq.case.cells import each_text
 from airfreq.case.directions import alphabetical
 from airfreq.case.markets import MARKET
 from airfreq.case.places import plain_code

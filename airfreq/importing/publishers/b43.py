@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import pandas as pd
 
-from airfreq.case.columns import each_text
+from airfreq.case.cells import each_text
 from airfreq.case.places import plain_code
 from airfreq.errors import InputError
 from airfreq.importing.reading import Reading

@@ -7,9 +7,11 @@ from airfreq.case import ssim
 from airfreq.case.checks import check_tables
 from airfreq.case.derived import Context
 from airfreq.case.directions import alphabetical
+from airfreq.case.layouts.headers import read_header
 from airfreq.case.markets import one_way, row_keys
 from airfreq.case.read import parse_table
 from airfreq.case.schema import DEMAND, SCHEDULE, TABLES, Schema
+from airfreq.case.settings import default_settings
 from airfreq.importing.downloads import Download
 from airfreq.importing.edits import shaped
 from airfreq.importing.reading import Reading
@@ -32,7 +34,7 @@ def read_table(download: Download, sheets: Sequence[Sheet]) -> Reading | None:
         ]
         return any(find_header(sheet, wanted)[1] >= len(schema.required) for sheet in sheets)
 
-    like_traffic = any(find_header(sheet, _OF_TRAFFIC)[1] for sheet in sheets)
+    like_traffic = any(map(_is_like_traffic, sheets))
     names = [name for name in (*_BY_NAME, *_BY_HEADER) if stem.startswith(f"{name}.")]
     names += [name for name in _BY_HEADER if name == "schedule" or not like_traffic]
     if "routes" in names and like_traffic:
@@ -41,7 +43,8 @@ def read_table(download: Download, sheets: Sequence[Sheet]) -> Reading | None:
         find_header(sheet, ["origin", "destination"])[1] == 2 for sheet in sheets
     ):
         names = [name for name in names if name != "fleet"]  # its aircraft are those of routes
-    schema = next((TABLES[name] for name in names if has(TABLES[name])), None)
+    # Demand may be in any layout that traffic may.
+    schema = next((TABLES[name] for name in names if name == "demand" or has(TABLES[name])), None)
     if schema is None:
         return None
     table = parse_table(download.content(), download.name, schema)
@@ -59,6 +62,13 @@ def read_table(download: Download, sheets: Sequence[Sheet]) -> Reading | None:
         )
     reading.tables[f"given-{schema.name}"] = one_way(rows) if schema in (DEMAND, SCHEDULE) else rows
     return reading
+
+
+def _is_like_traffic(sheet: Sheet) -> bool:
+    """Whether it has a column of traffic, or periods across its header."""
+    header = read_header(sheet, default_settings().importing)
+    across = header is not None and any(heading.period for heading in header.headings)
+    return across or find_header(sheet, _OF_TRAFFIC)[1] > 0
 
 
 def read_ssim(content: bytes, name: str) -> Reading:

@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from airfreq.case.columns import each_text
+from airfreq.case.cells import each_text
 from airfreq.case.directions import both_ways
 from airfreq.errors import InputError
 from airfreq.importing.downloads import Download

@@ -9,8 +9,8 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from airfreq.case.cells import each_text
 from airfreq.case.code_tables import code_table
-from airfreq.case.columns import each_text
 from airfreq.case.places import country_code, is_country, plain_code
 from airfreq.case.settings import ImportSettings
 from airfreq.errors import InputError

@@ -1,0 +1,189 @@
+"""The cells of a user's table as periods, codes and numbers."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from airfreq.case.cells import cell_text, clock_hours, each_text, place_text
+from airfreq.case.layouts.dates import row_periods
+from airfreq.case.layouts.headers import NUMBERS, PERIODS, PLACES, WAYS
+from airfreq.case.layouts.reshaping import FILTERED, OTHER, OwnTable
+from airfreq.case.markets import AMOUNTS, ROUTE
+from airfreq.case.places import is_placed
+from airfreq.case.schema import TRAFFIC
+from airfreq.errors import InputError
+from airfreq.notes import listed
+from airfreq.tables.table import TOTAL, Table
+from airfreq.tables.units import KILOMETRES_PER_MILE
+
+#: `TPE-NRT v.v.` is out and back.
+_AND_BACK = r"(?i)[\s,]+\(?v\.?v\.?\)?$|\(?v\.v\.?\)?$|\(vv\)$"
+_NOT_FLOWN = r"(?i)(?:budget|forecast|plan|target|scenario)(?:ed|ned)?(?![a-z]).*"
+_KILOMETRES = r"(?i) ?kms?$"
+_SUM = rf"(?i:{TOTAL.removeprefix('(?i)')}|.*\b(?:ytd|year to date)\b.*)"
+
+
+def without_sums(table: Table) -> Table:
+    """Leave out the rows that are labelled as sums, and a last row of bare sums."""
+    cells = table.cells
+    left_out = dict(table.left_out)
+    is_sum = np.zeros(len(cells), bool)
+    labels = {name: cells[name] for name in cells.columns.intersection([*PERIODS, *PLACES])}
+    if "airline" in cells:
+        nowhere = (cells[cells.columns.intersection(PLACES)] == "").all(axis=1)
+        labels["airline"] = cells["airline"].where(nowhere, "")
+    for texts in labels.values():
+        distinct = pd.Series(texts.unique(), dtype="str")
+        called_so = texts.isin(distinct[distinct.str.fullmatch(_SUM)])
+        left_out |= texts[called_so].to_dict()
+        is_sum |= called_so.to_numpy()
+    table = replace(table, cells=cells[~is_sum], left_out=dict(sorted(left_out.items())))
+    return table.without_bare_sums([*PLACES, "airline"], NUMBERS)
+
+
+def has_figures(cells: pd.DataFrame) -> np.ndarray:
+    """Which rows have a cell under any of traffic's numbers."""
+    return (cells[cells.columns.intersection(NUMBERS)] != "").any(axis=1).to_numpy()
+
+
+def typed_rows(own: OwnTable, notes: list[str]) -> pd.DataFrame:
+    """The rows that have figures, under the numbers that they have in the file.
+
+    `both` marks a row that counts out and back together, `repeat` one that equals an earlier row,
+    and `called_total` one that says `Total` in a column that means nothing else to us.
+    """
+    table = without_sums(own.table)
+    cells = table.cells[has_figures(table.cells)]
+    table = replace(table, cells=cells)
+    rows = row_periods(table, notes).assign(**_figures(table, own.factors, notes))
+    paired = [name for name in AMOUNTS if f"{name}_in" in cells]
+    for name in paired:
+        rows[name] = rows[[name, f"{name}_in"]].sum(axis=1, min_count=1)
+    texts = _texts(cells, table.file)
+    others = cells.filter(like=OTHER)
+    kept = cells[FILTERED] == ""
+    _refuse_budgets(others[kept], table.file)
+    both = np.full(len(cells), bool(paired) or _has_rows_for_each_way(others, texts, kept))
+    if "route" in cells:
+        both |= cells["route"].str.contains(_AND_BACK).to_numpy(bool)
+    if both.any():
+        marked = listed(cells.index[both].unique())
+        notes.append(
+            "It gives each route in and out, so its figures count both directions."
+            if both.all()
+            else f"The rows marked v.v. count both directions, and the others one: {marked}."
+        )
+    called_total = np.full(len(cells), bool(re.fullmatch(_SUM, own.sheet)))
+    for name in others:
+        called_total |= others[name].str.fullmatch(TOTAL).to_numpy(bool)
+    return rows.assign(
+        both=both,
+        **{name: text.array for name, text in texts.items()},
+        file=own.sheet,
+        repeat=cells.duplicated().array,
+        called_total=called_total,
+        **{FILTERED: ~kept.to_numpy()},
+    )
+
+
+def _figures(table: Table, factors: dict[str, float], notes: list[str]) -> dict[str, np.ndarray]:
+    """Each of traffic's numbers in the case's units; NaN where the table lacks it."""
+    cells = table.cells
+    exact = table.exact
+    in_kilometres = np.zeros(len(cells), bool)
+    if "block_hours" in cells:
+        hours = {text: clock_hours(text) for text in cells["block_hours"].unique()}
+        clocks = {text: repr(value) for text, value in hours.items() if value > 0}
+        cells = cells.assign(block_hours=cells["block_hours"].replace(clocks))
+        exact = exact.union(clocks.values())
+    if "miles" in cells:
+        in_kilometres = cells["miles"].str.contains(_KILOMETRES).to_numpy(bool)
+    if in_kilometres.any():
+        cells = cells.assign(miles=cells["miles"].str.replace(_KILOMETRES, "", regex=True))
+        notes.append("Kilometres are converted to miles.")
+    table = replace(table, cells=cells, exact=exact)
+    figures = {name: np.full(len(cells), np.nan) for name in NUMBERS}
+    for name in cells.columns.intersection(NUMBERS):
+        factor = np.full(len(cells), factors.get(name, 1.0))
+        if name == "miles":
+            factor[in_kilometres] = 1 / KILOMETRES_PER_MILE
+        figures[name] = table.numbers(name).to_numpy() * factor
+    return figures
+
+
+def _texts(cells: pd.DataFrame, file: str) -> dict[str, pd.Series]:
+    """Each row's places, airline and aircraft."""
+    blank = pd.Series("", cells.index, "str")
+    texts = {name: cells.get(name, blank) for name in [*ROUTE, "aircraft"]}
+    if "route" in cells:
+        texts |= _ends(cells["route"], file, texts["origin"])
+    return {name: cell_text(text, name, TRAFFIC.columns[name]) for name, text in texts.items()}
+
+
+def _refuse_budgets(others: pd.DataFrame, file: str) -> None:
+    """A column that says `Actual` in some rows and `Budget` in others tells versions apart."""
+    for name in others:
+        planned = others[name][others[name].str.fullmatch(_NOT_FLOWN)]
+        if len(planned) and others[name].str.fullmatch("(?i)actuals?(?![a-z]).*").any():
+            raise InputError(
+                f"{file}: row {planned.index[0]} says {planned.iloc[0]}, where others say Actual. "
+                "Only what was flown is traffic: choose those rows with import.keep in case.toml."
+            )
+
+
+def _has_rows_for_each_way(
+    others: pd.DataFrame, texts: dict[str, pd.Series], kept: pd.Series
+) -> bool:
+    """Whether a column says `in` and `out` of the same origin and destination."""
+    ends = (texts["origin"] + "-" + texts["destination"]).to_numpy()
+    for name in others:
+        inward, outward = (
+            set(ends[(others[name].str.fullmatch(words, case=False) & kept).to_numpy(bool)])
+            for words in WAYS.values()
+        )
+        if inward & outward:
+            return True
+    return False
+
+
+def _ends(routes: pd.Series, file: str, home: pd.Series) -> dict[str, pd.Series]:
+    """Origin, stops and destination from one column, which may be one place if `home` is given."""
+
+    def stops(text: str) -> list[str]:
+        text = re.sub(_AND_BACK, "", text)
+        for mark in (r"\s+(?:[-–—/x]|to)\s+|\s*(?:<?-+>|<>|[>→↔⇄])\s*", r"\s*[-‐‑–—−/_]\s*"):
+            if len(parts := re.split(mark, text)) > 1:
+                return parts
+        codes = re.fullmatch(r"([A-Z]{3}) ?([A-Z]{3})|([A-Z]{4}) ?([A-Z]{4})", text.upper())
+        ends = list(filter(None, codes.groups())) if codes else []
+        # Six or eight letters may be a city's name.
+        paired = ends and all(map(is_placed, ends)) and not is_placed(text.upper())
+        return ends if paired else [text]
+
+    parts = {text: stops(text) for text in routes.unique()}
+    single = routes.isin([text for text, places in parts.items() if len(places) == 1])
+    if len(bad := routes[single & (routes != "") & (home == "")]):
+        cells = (f"row {row} ({text[:40]!r})" for row, text in bad.drop_duplicates().items())
+        raise InputError(f"{file}: the route is not two places, such as SYD-MEL: {listed(cells)}.")
+    return {
+        "origin": each_text(routes, lambda text: parts[text][0]).mask(single, home),
+        "destination": each_text(routes, lambda text: parts[text][-1]),
+        "via": each_text(routes, lambda text: "-".join(map(place_text, parts[text][1:-1]))),
+    }
+
+
+def refuse_faults(rows: pd.DataFrame, file: str) -> None:
+    """Refuse what a sum would hide."""
+    lines = [
+        f"{file}: no {name} in row {listed(rows.index[blank].unique())}."
+        for name in ("origin", "destination")
+        if (blank := rows[name] == "").any()
+    ]
+    for name in rows.columns.intersection(NUMBERS):
+        if len(bad := rows.loc[np.less(rows[name], 0), name]):
+            cells = (f"row {row} ({value:g})" for row, value in bad.items())
+            lines.append(f"{file}: negative {name}: {listed(cells)}.")
+    if lines:
+        raise InputError("\n".join(lines))
