@@ -18,7 +18,14 @@ from airfreq.case.columns import (
     refuse_missing_columns,
     typed_cells,
 )
-from airfreq.case.layouts.counting import LOOPS, NO_FIGURES, YEAR_TOTALS, Counted, counted_once
+from airfreq.case.layouts.counting import (
+    LOOPS,
+    NO_FIGURES,
+    TOTALS,
+    YEAR_TOTALS,
+    Counted,
+    counted_once,
+)
 from airfreq.case.layouts.headers import PERIODS, plain
 from airfreq.case.layouts.reshaping import (
     OTHER,
@@ -225,7 +232,7 @@ def _as_written(
     own: OwnTable, file: str, schema: Schema, findings: list[Finding], refusal: str = ""
 ) -> RawTable:
     """The cells under the format's columns, with those that give no number kept for the suites."""
-    table = without_sums(own.table)
+    table = without_sums(own.table).without_bare_sums(ROUTE, schema.of_kind(*NUMBERS))
     # A row with neither figures nor a destination is a remark.
     is_row = has_figures(table.cells) | (table.cells["destination"] != "")
     frame = typed_cells(replace(table, cells=table.cells[is_row]), schema)
@@ -301,4 +308,7 @@ def _left_out(file: str, reason: str, rows: pd.Index | np.ndarray) -> list[Findi
     if not len(rows):
         return []
     values = pd.Series("", rows, "str")
-    return [Finding("warning", file, f"left out: {reason}", values=values, code="rows_left_out")]
+    cause = (
+        f"{reason}. Each is called so, or is the sum of its fellows" if reason == TOTALS else reason
+    )
+    return [Finding("warning", file, f"left out: {cause}", values=values, code="rows_left_out")]

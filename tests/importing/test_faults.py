@@ -331,12 +331,14 @@ def test_a_pair_that_both_its_ends_list_counts_once(desk, second, expected):
         {"MAD": 3, "BCN": 7, "ALL": 10},
     ],
 )
-def test_subtotals_of_regions_and_cities_are_left_out_or_named(desk, places):
+def test_subtotals_of_regions_and_cities_are_left_out_and_named(desk, places):
     rows = desk.save(year(*(["FCO", to, "AZ", 100 * n, 9000 * n] for to, n in places.items())))
     desk.imports(rows)
     assert desk.table()["passengers"].sum() == 90_000
     desk.put("traffic.csv", rows.read_text())
-    assert any("sum of its fellows" in notice.message for notice in load_case(desk.case).notices)
+    case = load_case(desk.case)
+    assert case.traffic["passengers"].sum() == 90_000
+    assert "rows_left_out" in {notice.code for notice in case.notices}
 
 
 def test_a_month_with_blank_passengers_does_not_cost_its_route_the_year(desk):

@@ -21,6 +21,7 @@ from airfreq.tables.periods import DATE
 
 NO_FIGURES = "rows with no figures"
 YEAR_TOTALS = "totals of years that are given by month"
+TOTALS = "totals of other rows"
 LOOPS = "flights back to the same airport"
 _CUMULATIVE = re.compile(r"(?i)\bytd\b|year.to.date|cumul")
 
@@ -89,7 +90,7 @@ def _reasons(rows: pd.DataFrame) -> np.ndarray:
     }
     reasons = np.select(list(plain_faults.values()), list(plain_faults), "").astype(object)
     among_the_rest = {
-        "totals of other rows": repeats.totals,
+        TOTALS: repeats.totals,
         LOOPS: _loops,
         "repeats of another sheet": repeats.copies,
         "routes as their other end lists them": repeats.mirrored,

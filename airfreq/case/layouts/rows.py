@@ -40,7 +40,7 @@ def without_sums(table: Table) -> Table:
         left_out |= texts[called_so].to_dict()
         is_sum |= called_so.to_numpy()
     table = replace(table, cells=cells[~is_sum], left_out=dict(sorted(left_out.items())))
-    return table.without_bare_sums([*PLACES, "airline"], NUMBERS)
+    return table.without_bare_sums([*PERIODS, *PLACES, "airline"], NUMBERS)
 
 
 def has_figures(cells: pd.DataFrame) -> np.ndarray:
