@@ -4,11 +4,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from airfreq.airlines.options import route_rules
 from airfreq.arrays import Bools, Floats, Ints
 from airfreq.demand.market_curve import Curve
 from airfreq.network.fleet import Airline
 from airfreq.network.what_if import Terms
 from airfreq.solver.problem import Options, RouteValueProblem
+from airfreq.solver.rules import NO_RULES, RouteRules
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,24 +21,29 @@ class Bounds:
     high: Ints
     closable: Bools
     allowed: Bools
+    rules: RouteRules = NO_RULES
 
     def admits(self, flights: Ints) -> Bools:
         """Whether each route may have these total flights."""
-        return ((flights >= self.low) & (flights <= self.high)) | (self.closable & (flights == 0))
+        between = (flights >= self.low) & (flights <= self.high)
+        listed = self.rules.allow_flights(np.arange(len(self.low)), flights)
+        return (between & listed) | (self.closable & (flights == 0))
 
     def near(self, flights: Ints, part: float, more: int) -> "Bounds":
         """These bounds, narrowed to a `part` of `flights` and some `more` on either side."""
         step = np.where(self.closable & (flights == 0), self.high, np.ceil(part * flights) + more)
         low, high = (np.clip(flights + sign * step, self.low, self.high) for sign in (-1, 1))
-        return replace(self, low=low.astype(np.int64), high=high.astype(np.int64))
+        low, high = _to_frequencies(self.rules, low, high, self.low, self.high)
+        return replace(self, low=low, high=high)
 
     def where(self, routes: Bools, other: "Bounds") -> "Bounds":
-        """These bounds, with those of `other` on some routes."""
+        """These bounds, with those of `other` on some routes, and its rules on all."""
         return Bounds(
             np.where(routes, other.low, self.low),
             np.where(routes, other.high, self.high),
             np.where(routes, other.closable, self.closable),
             np.where(routes[:, None], other.allowed, self.allowed),
+            other.rules,
         )
 
 
@@ -46,8 +53,29 @@ def bounds_within_terms(
     """From `low` to `high` flights, as far as `routes` and the what-ifs allow."""
     fewest, most = terms.min_flights[airline.rows], terms.max_flights[airline.rows]
     most = np.maximum(most, fewest)
-    low, high = (np.clip(bound, fewest, most).astype(np.int64) for bound in (low, high))
-    return Bounds(low, high, np.zeros(len(low), dtype=bool), terms.allowed[airline.cells])
+    rules = route_rules(terms, airline)
+    low, high = (np.clip(bound, fewest, most) for bound in (low, high))
+    low, high = _to_frequencies(rules, low, high, fewest, most)
+    return Bounds(low, high, np.zeros(len(low), dtype=bool), terms.allowed[airline.cells], rules)
+
+
+def _to_frequencies(
+    rules: RouteRules, low: Floats | Ints, high: Floats | Ints, fewest: Ints, most: Ints
+) -> tuple[Ints, Ints]:
+    """Bounds that end on allowed frequencies, from `fewest` to `most`.
+
+    Where the upper or lower half of a range holds no frequency, it reaches to the next one. So a
+    step can always take a daily route to none or to twice daily.
+    """
+    low, high = low.astype(np.int64), high.astype(np.int64)
+    for route, listed in rules.frequencies.items():
+        allowed = [n for n in listed if fewest[route] <= n <= most[route]]
+        if low[route] == high[route] and low[route] in allowed:
+            continue
+        middle = (low[route] + high[route]) / 2
+        low[route] = min(low[route], max((n for n in allowed if n < middle), default=low[route]))
+        high[route] = max(high[route], min((n for n in allowed if n > middle), default=0))
+    return rules.snapped(low, high)
 
 
 def advice_step(flights: Floats | Ints, max_change: float) -> Floats:
@@ -59,12 +87,8 @@ def bounded_problem(
     options: Options, bounds: Bounds, flight_cost: Floats, value: Curve
 ) -> RouteValueProblem:
     """The programme within `bounds`. Flights between none and the fewest are worse than none."""
-    options = replace(
-        options,
-        min_flights=np.where(bounds.closable, 0, bounds.low),
-        max_flights=bounds.high,
-        allowed=bounds.allowed,
-    )
+    fewest, most = options.rules.snapped(np.where(bounds.closable, 0, bounds.low), bounds.high)
+    options = replace(options, min_flights=fewest, max_flights=most, allowed=bounds.allowed)
     if not (bounds.closable & (bounds.low > 1)).any():
         return RouteValueProblem(options, flight_cost, value)
     routes, none = np.arange(len(bounds.low)), np.zeros(len(bounds.low))

@@ -83,7 +83,7 @@ def _limit_charges(base: World, plan: Plan, airline: Airline, implied: Floats) -
     limit itself then holds the flights back, so that easing it lets them grow.
     """
     charged, mix = np.zeros_like(implied), plan.mix[airline.cells]
-    if np.isnan(airline.count).all() and not base.slots.use:
+    if np.isnan(airline.count).all() and not base.slots.use and not base.network.rights:
         return charged
     least = base.settings.accounts.ownership_share * base.costs.full[airline.cells]
     terms = base.model.terms

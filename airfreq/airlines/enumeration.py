@@ -26,6 +26,7 @@ def every_plan(options: Options, bounds: Bounds, most: int) -> Ints | None:
             return None
         mixes = np.indices(tuple(shape)).reshape(width, -1).T
         mixes = mixes[bounds.admits(mixes.sum(axis=1)[:, None])[:, route]]
+        mixes = mixes[options.rules.allow(np.full(len(mixes), route), mixes)]
         if len(plans) * len(mixes) > UNTHINNED * most:
             return None
         plans = np.hstack([np.repeat(plans, len(mixes), axis=0), np.tile(mixes, (len(plans), 1))])

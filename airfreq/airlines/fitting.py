@@ -34,10 +34,11 @@ def fit(question: Question, added: pd.DataFrame | None = None, like: Model | Non
     only what must reproduce this season's schedule is fitted.
     """
     pins = pinned_routes(question.case, question.base_year)
-    network = build_network(question.case, question.base_year, pd.concat([pins[ROUTE], added]))
+    asked = pd.concat([pins[ROUTE], added])
+    network = build_network(question.case, question.base_year, asked, question.plan_year)
     if question.airline not in network.rivals:
         raise InputError(f"{question.airline} has no route in a market that has passengers.")
-    terms = plan_year_terms(network, pins)
+    terms = plan_year_terms(network, pins, question.plan_year)
     estimates = like.estimates if like else _estimates(question, network)
 
     base_year = fit_base_year(network, estimates.tastes, question.plan_year > question.base_year)

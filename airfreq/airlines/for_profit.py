@@ -58,14 +58,14 @@ def advice_bounds(world: World, airline: Airline, held: Ints) -> Bounds:
     near = _near_in_size(world, airline) | ~free[:, None] | (held > 0)
     allowed = bounds.allowed & near
     low, high = (bound * (allowed.any(axis=1) | ~free) for bound in (bounds.low, bounds.high))
-    return with_launches(world, airline, Bounds(low, high, free, allowed))
+    return with_launches(world, airline, Bounds(low, high, free, allowed, bounds.rules))
 
 
 def _near_in_size(world: World, airline: Airline) -> Bools:
     """The types of today's mix, the next size up and down, and all within `advice.max_change`."""
     network, cells = world.network, airline.cells
     sizes, used = network.types.seats[cells], network.base_mix[cells] > 1e-6
-    able = network.types.allowed[cells] & ((airline.count != 0) | (airline.max_count > 0))
+    able = world.terms.allowed[cells] & (world.terms.max_count[airline.code] != 0)
     smallest = np.where(used, sizes, np.inf).min(axis=1, keepdims=True)
     largest = np.where(used, sizes, 0).max(axis=1, keepdims=True)
     below = np.where(able & (sizes < smallest), sizes, 0).max(axis=1, keepdims=True)

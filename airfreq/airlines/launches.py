@@ -42,10 +42,13 @@ def with_launches(world: World, airline: Airline, bounds: Bounds) -> Bounds:
     open_to = bounds_within_terms(
         world.terms, airline, np.minimum(least, most), np.maximum(most, least)
     )
-    open_to = replace(open_to, closable=~forced)
+    low = open_to.rules.snapped(np.maximum(open_to.low, 1), open_to.high)[0]
+    open_to = replace(open_to, low=np.minimum(low, open_to.high), closable=~forced)
 
     cell_route, cell_type = np.nonzero(open_to.allowed & new[:, None])
     cell, step = spans((open_to.high - open_to.low + 1)[cell_route])
+    listed = open_to.rules.allow_flights(cell_route[cell], open_to.low[cell_route[cell]] + step)
+    cell, step = cell[listed], step[listed]
     route, kind = cell_route[cell], cell_type[cell]
     flights, sizes = (open_to.low[route] + step).astype(float), network.types.seats[airline.cells]
     seats = flights * sizes[route, kind]
@@ -65,5 +68,5 @@ def with_launches(world: World, airline: Airline, bounds: Bounds) -> Bounds:
     best = np.flatnonzero(filled)[np.argsort(gain[filled], kind="stable")]
     high[route[best]], largest[route[best]] = flights[best], sizes[route, kind][best]
     allowed = open_to.allowed & ((sizes <= largest[:, None]) | needed[:, None])
-    launch = Bounds(np.minimum(open_to.low, high), high, open_to.closable, allowed)
+    launch = Bounds(np.minimum(open_to.low, high), high, open_to.closable, allowed, open_to.rules)
     return bounds.where(new, launch)

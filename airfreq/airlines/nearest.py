@@ -1,4 +1,4 @@
-"""The schedule nearest to today's that an airline's fleet and slots can fly."""
+"""The schedule nearest to today's that an airline's fleet, slots, rights and rules allow."""
 
 import numpy as np
 
@@ -45,6 +45,9 @@ def nearest_flyable(
         off = weight[route] * lost * (1 + DEEPER / 2 * lost / np.maximum(flights[route], 1))
         return flights[route] - off - np.abs(offered - seats[route]) / size[route]
 
-    bounds = bounds_within_terms(terms, airline, 0 * flights, flights)
+    most = flights.copy()
+    for route, allowed in options.rules.frequencies.items():  # the nearest may lie above
+        most[route] = min((n for n in allowed if n >= flights[route]), default=flights[route])
+    bounds = bounds_within_terms(terms, airline, 0 * flights, most)
     problem = bounded_problem(options, bounds, OTHER_TYPE * (today == 0), nearness)
     return solve_route_values(problem, network.settings.solver).flights

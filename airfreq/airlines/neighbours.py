@@ -46,6 +46,7 @@ def neighbours(flown: Ints, bounds: Bounds) -> tuple[Ints, Ints]:
     route, mixes = (np.concatenate(part) for part in zip(*parts, strict=True))
     total = mixes.sum(axis=1)
     fits = (total >= bounds.low[route]) & (total <= bounds.high[route])
+    fits &= bounds.rules.allow(route, mixes)
     fits |= bounds.closable[route] & (total == 0)
     fits &= ((mixes == 0) | ((mixes > 0) & bounds.allowed[route])).all(axis=1)
     route, mixes, marks = route[fits], mixes[fits], hash_weights(width + 1)

@@ -213,7 +213,7 @@ def _aircraft(
     network, terms, shares = world.network, world.terms, world.settings.accounts
     own, cells = network.table[airline.rows], airline.cells
     types = airlines_and_types(
-        pd.concat([new, own], ignore_index=True), case.fleet, world.settings
+        pd.concat([new, own], ignore_index=True), network.fleet, world.settings
     )[1]
     rows = slice(len(new))
     scale = world.costs.full[cells].sum(axis=0) / np.maximum(

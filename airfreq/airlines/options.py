@@ -10,6 +10,7 @@ from airfreq.network.fleet import Airline
 from airfreq.network.network import Network
 from airfreq.network.what_if import Terms
 from airfreq.solver.problem import Limit, Options
+from airfreq.solver.rules import RouteRules
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,9 +25,9 @@ class AirlineLinks:
 def airline_options(
     network: Network, terms: Terms, airline: Airline, slots: dict[str, float]
 ) -> Options:
-    """What an airline may fly, with its fleet hours (Eq. 13d) and its `slots` by airport."""
+    """What an airline may fly, with its fleet hours (Eq. 13d), `slots` by airport and rights."""
     hours = network.ways * network.types.block_hours[airline.cells]
-    capacity = terms.max_count[airline.code] * airline.hours_per_aircraft
+    capacity = terms.max_count[airline.code] * terms.hours_per_aircraft[airline.code]
     limits, use = [], []
     for q in np.flatnonzero(np.isfinite(capacity)):
         limits.append(Limit("fleet", airline.aircraft[q], float(capacity[q])))
@@ -36,6 +37,10 @@ def airline_options(
         use.append(
             np.broadcast_to(network.legs.departures(airport)[airline.rows, None], hours.shape)
         )
+    for right in terms.rights:
+        if right.airline == airline.code:
+            limits.append(Limit(right.kind, right.country, right.capacity))
+            use.append(right.use(network.types.seats)[airline.cells])
     return Options(
         airline=airline.code,
         routes=tuple(network.names[airline.rows]),
@@ -46,6 +51,16 @@ def airline_options(
         max_flights=terms.max_flights[airline.rows],
         limits=tuple(limits),
         use=csr_array(np.reshape(use, (len(limits), hours.size))),
+        rules=route_rules(terms, airline),
+    )
+
+
+def route_rules(terms: Terms, airline: Airline) -> RouteRules:
+    """The allowed frequencies and the rule of one type, by the airline's own route numbers."""
+    first, last = airline.rows.start, airline.rows.stop
+    return RouteRules(
+        {row - first: flights for row, flights in terms.frequencies.items() if first <= row < last},
+        tuple(np.flatnonzero(terms.one_type[airline.rows]).tolist()),
     )
 
 

@@ -58,6 +58,10 @@ class Period:
 
         An airline that holds still has the aircraft of today, so holding is not solved again.
         """
-        period = replace(self, terms=replace(self.terms, min_count=counts, max_count=counts))
+        return self.eased(replace(self.terms, min_count=counts, max_count=counts))
+
+    def eased(self, terms: Terms) -> "Period":
+        """The same period on other terms, with the schedule of holding left as it is."""
+        period = replace(self, terms=terms)
         object.__setattr__(period, "_held", self._held)
         return period

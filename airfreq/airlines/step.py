@@ -71,7 +71,7 @@ def _with_spares(world: World, airline: Airline, options: Options) -> tuple[Opti
     hours = np.zeros((len(limits), len(kinds), width))
     for number, kind in enumerate(kinds):
         limit = limits.index(("fleet", airline.aircraft[kind]))
-        hours[limit, number, kind] = airline.hours_per_aircraft[kind]
+        hours[limit, number, kind] = terms.hours_per_aircraft[airline.code][kind]
     options = replace(
         options,
         routes=(*options.routes, *(f"spare {airline.aircraft[kind]}" for kind in kinds)),

@@ -198,7 +198,8 @@ class World:
         """The fewest aircraft within the airline's choice that fly `mix` (..., routes, types)."""
         fewest, most = self.terms.min_count[airline.code], self.terms.max_count[airline.code]
         hours = (mix * self.network.types.block_hours[airline.cells]).sum(axis=-2)
-        spare = most - self.network.ways * hours / np.maximum(airline.hours_per_aircraft, 1e-9)
+        each = np.maximum(self.terms.hours_per_aircraft[airline.code], 1e-9)
+        spare = most - self.network.ways * hours / each
         return most - np.floor(np.minimum(spare + 1e-6, most - fewest)).clip(min=0)
 
 

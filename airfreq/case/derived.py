@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from airfreq.case.columns import absent
+from airfreq.case.fleet_years import filled
 from airfreq.case.markets import (
     ALL,
     AMOUNTS,
@@ -30,6 +31,7 @@ from airfreq.case.places import (
     miles_apart,
 )
 from airfreq.case.renames import circular, contradicted
+from airfreq.case.rules import listed_frequencies, yes_or_no
 from airfreq.case.schema import COST_KINDS, MONEY, TABLES
 from airfreq.case.totals import looks_like_sum
 
@@ -252,10 +254,13 @@ def _economy(rows: pd.DataFrame, context: Context) -> Columns:
 
 
 def _fleet(rows: pd.DataFrame, context: Context) -> Columns:
+    known = filled(rows).reindex(rows.index)
     count, hours = (
-        rows[name].notna() | _unread(rows, name) for name in ("count", "block_hours_per_day")
+        known[name].notna() | _unread(rows, name) for name in ("count", "block_hours_per_day")
     )
     return _airline(rows, context) | {
+        "year_key": rows["year"].fillna(0),
+        "seats_known": known["seats"].notna() | _unread(rows, "seats"),
         "aircraft_key": rows["aircraft"].str.casefold(),
         "count_room": rows["max_count"] - rows["min_count"],
         "bounds_have_hours": hours | ~(rows["min_count"].gt(0) | rows["max_count"].gt(0)),
@@ -272,7 +277,14 @@ def _routes(rows: pd.DataFrame, context: Context) -> Columns:
         for airline, types in zip(rows["airline"], rows["aircraft"], strict=True)
     ]
     ways = rows.assign(way=_either_way(rows["route"])).groupby(["airline", "way"])
-    limits = ways[["min_flights", "max_flights", "aircraft"]].transform("nunique", dropna=False)
+    rules = ["min_flights", "max_flights", "aircraft", "frequencies", "one_type"]
+    limits = ways[rules].transform("nunique", dropna=False)
+    frequencies = [listed_frequencies(text) for text in rows["frequencies"]]
+    fewest, most = rows["min_flights"].fillna(0), rows["max_flights"].fillna(np.inf)
+    fitting = [
+        not allowed or any(low <= flights <= high for flights in allowed)
+        for allowed, low, high in zip(frequencies, fewest, most, strict=True)
+    ]
     return (
         _airline(rows, context)
         | _against_positions(rows, rows["route"], context)
@@ -281,6 +293,9 @@ def _routes(rows: pd.DataFrame, context: Context) -> Columns:
             "directions_agree": (limits == 1).all(axis=1)
             | (ways["route"].transform("nunique") == 1),
             "flights_room": np.floor(rows["max_flights"]) - np.ceil(rows["min_flights"]),
+            "frequencies_read": pd.Series([f is not None for f in frequencies], rows.index),
+            "frequencies_fit": pd.Series(fitting, rows.index),
+            "one_type_read": rows["one_type"].map(yes_or_no).notna(),
             "aircraft_in_fleet": ~has_fleet | np.array(in_fleet, dtype=bool),
             "fleet_given": has_fleet | (rows["aircraft"] == ""),
         }
@@ -328,6 +343,17 @@ def _renames(rows: pd.DataFrame, context: Context) -> Columns:
 
 def _slots(rows: pd.DataFrame, context: Context) -> Columns:
     return _airline(rows, context) | {"airport_known": context.serves(rows["airport"])}
+
+
+def _rights(rows: pd.DataFrame, context: Context) -> Columns:
+    served = set(locate(context.places, context.table("airports"))["country"])
+    caps = ("max_flights_per_week", "max_seats_per_week")
+    flights, seats = (rows[name].notna() | _unread(rows, name) for name in caps)
+    return _airline(rows, context) | {
+        "country_known": _country_known(rows["country"]) | rows["country"].isin(served),
+        "country_served": context.has(rows["country"], served),
+        "has_cap": flights | seats,
+    }
 
 
 def _schedule(rows: pd.DataFrame, context: Context) -> Columns:
@@ -429,6 +455,7 @@ _DERIVED: dict[str, Callable[[pd.DataFrame, Context], Columns]] = {
     "discounts": _airline,
     "airports": _airports,
     "slots": _slots,
+    "rights": _rights,
     "schedule": _schedule,
     "route_accounts": _route_accounts,
 }

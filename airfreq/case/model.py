@@ -37,6 +37,7 @@ class Case:
     renames: pd.DataFrame
     #: As in the file: the rows of a route's directions, months and aircraft add up.
     route_accounts: pd.DataFrame
+    rights: pd.DataFrame
     folder: Path | None = None
     #: `summer` or `winter`, where the case stands for that season's week and not the year's mean.
     season: str = ""

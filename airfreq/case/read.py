@@ -13,6 +13,7 @@ import pandas as pd
 
 from airfreq.case.cells import each_text
 from airfreq.case.columns import RawTable, absent, from_typed, read_table
+from airfreq.case.fleet_years import filled
 from airfreq.case.problems import Finding
 from airfreq.case.schedules import named_seasons
 from airfreq.case.schema import TABLES, WITH_TOTALS, Schema
@@ -22,7 +23,7 @@ from airfreq.case.traffic import read_traffic
 from airfreq.errors import InputError
 from airfreq.notes import listed
 from airfreq.tables.limits import MAX_TABLE_BYTES, MIB, read_file
-from airfreq.tables.table import decode, read_sheets
+from airfreq.tables.table import decode, find_header, read_sheets
 
 SUFFIXES = (
     "csv",
@@ -86,6 +87,10 @@ def read_case(
             hashes[path.name] = hashlib.sha256(content).hexdigest()
             if name == SETTINGS_FILE:
                 settings = settings_from_toml(_toml_text(content, path.name), path.name)
+            elif TABLES[name].recent and not _has_columns(content, path.name, TABLES[name]):
+                columns = listed(TABLES[name].columns, 20)
+                message = f"this file is skipped, as it has none of the columns {columns}"
+                findings.append(Finding("warning", path.name, message))
             else:
                 # After an import, [import] describes the downloads and not the case's tables.
                 layout = None if (folder / "imported").is_dir() else settings.importing
@@ -121,6 +126,15 @@ def parse_table(
     if schema.name == "discounts":
         frame["purpose"] = frame["purpose"].replace("nonbusiness", "non_business")
     return table
+
+
+def _has_columns(content: bytes, file: str, schema: Schema) -> bool:
+    """Whether a file is a table with any of the schema's columns."""
+    try:
+        sheets = read_sheets(content, file)
+    except InputError:
+        return False
+    return any(find_header(sheet, [*schema.columns, *schema.aliases])[1] for sheet in sheets)
 
 
 def _from_ssim(content: bytes, file: str, schema: Schema) -> RawTable:
@@ -193,8 +207,9 @@ def _meant(stem: str, is_table: bool) -> str:
 def _with_fleet_spelling(tables: dict[str, RawTable]) -> dict[str, RawTable]:
     """Write lists of aircraft as `A|B`, each type as its airline's fleet spells it."""
     fleet = tables["fleet"].frame
+    fleet = fleet.assign(aircraft=filled(fleet)["aircraft"])
     anyone = {name.casefold(): name for name in reversed(list(fleet["aircraft"]))}
-    spelled = dict(tables)
+    spelled = tables | {"fleet": replace(tables["fleet"], frame=fleet)}
     for name in ("traffic", "monthly", "schedule", "routes"):
         frame = tables[name].frame
         if "aircraft" not in tables[name].given:

@@ -1,6 +1,6 @@
 """Mergers, new codes and brands: putting every table under one name for each thing."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from airfreq.case.code_tables import code_table
+from airfreq.case.fleet_years import filled, in_year
 from airfreq.case.markets import (
     AMOUNTS,
     MARKET,
@@ -163,17 +164,42 @@ def with_renames(tables: Tables) -> tuple[Tables, list[str]]:
             notes.append(
                 f"{name}: {dropped:,} rows are left out, as renames make their two ends one place."
             )
-    for name in ("fleet", "routes", "discounts", "slots", "airports"):
-        new = renamer.renamed(tables[name], latest)
-        if new is not tables[name]:
-            # Where two rows meet, the one that already had the code stands.
-            changed = (new.select_dtypes("str") != tables[name].select_dtypes("str")).any(axis=1)
-            result[name] = _MERGES[name](
-                new.loc[changed.sort_values(kind="stable").index]
-            ).sort_index()
+    for name, merge in _MERGES.items():
+        result[name] = _renamed_rules(tables[name], renamer, latest, merge)
+    result["fleet"] = _renamed_fleet(tables["fleet"], renamer, latest)
     result["route_accounts"] = renamer.renamed(tables["route_accounts"], latest)
     result["airports"] = _with_old_positions(result["airports"], tables["airports"])
     return result, notes + [shared] * bool(same)
+
+
+def _renamed_rules(
+    rows: pd.DataFrame,
+    renamer: Renamer,
+    latest: float,
+    merge: Callable[[pd.DataFrame], pd.DataFrame],
+) -> pd.DataFrame:
+    """An undated table under its new codes. Of two rows that meet, the unchanged one is first."""
+    new = renamer.renamed(rows, latest)
+    if new is rows:
+        return rows
+    changed = (new.select_dtypes("str") != rows.select_dtypes("str")).any(axis=1)
+    return merge(new.loc[changed.sort_values(kind="stable").index]).sort_index()
+
+
+def _renamed_fleet(fleet: pd.DataFrame, renamer: Renamer, latest: float) -> pd.DataFrame:
+    """The fleets of airlines that become one are added up, in each year in which any changes."""
+    if not renamer.touches(fleet).any():
+        return fleet
+    rows = filled(fleet)
+    years = []
+    for year in rows["year"].unique():
+        holding = in_year(rows, np.nan_to_num(year)).drop(columns="year")
+        years.append(_renamed_rules(holding, renamer, latest, _merged_fleet).assign(year=year))
+    rows = pd.concat(years)[fleet.columns]
+    figures = rows.drop(columns="year")
+    before = figures.groupby(["airline", "aircraft"]).shift()
+    now = figures[before.columns]
+    return rows[~((now == before) | (now.isna() & before.isna())).all(axis=1)]
 
 
 def _name_notes(places: set[str], airports: pd.DataFrame) -> list[str]:
@@ -227,6 +253,12 @@ def _merged_slots(rows: pd.DataFrame) -> pd.DataFrame:
     keys = ["airport", "airline"]
     summed = rows.groupby(keys)["departures_per_week"].transform("sum")
     return rows.assign(departures_per_week=summed).drop_duplicates(keys)
+
+
+def _merged_rights(rows: pd.DataFrame) -> pd.DataFrame:
+    """Caps are summed. One that either airline lacks is none."""
+    keys = ["airline", "country"]
+    return rows.assign(**rows.groupby(keys).transform("sum", skipna=False)).drop_duplicates(keys)
 
 
 def _with_old_positions(new: pd.DataFrame, old: pd.DataFrame) -> pd.DataFrame:
@@ -283,7 +315,7 @@ def regional_notes(traffic: pd.DataFrame) -> list[str]:
 
 
 _MERGES = {
-    "fleet": _merged_fleet,
+    "rights": _merged_rights,
     "routes": _merged_routes,
     "slots": _merged_slots,
     "discounts": lambda rows: rows.drop_duplicates(["airline", "purpose"]),

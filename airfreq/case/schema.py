@@ -35,6 +35,8 @@ class Schema:
     required: tuple[str, ...]
     #: Other headers that mean one of the columns.
     aliases: dict[str, str] = field(default_factory=dict)
+    #: Earlier releases had no such table, so a file of its name may hold something else.
+    recent: bool = False
 
     def of_kind(self, *kinds: str) -> tuple[str, ...]:
         """The columns of these kinds."""
@@ -119,6 +121,7 @@ FLEET = Schema(
         "min_count": "number",
         "max_count": "number",
         "cargo_tonnes": "small",
+        "year": "year",
     },
     required=("airline", "aircraft", "seats"),
     aliases=_AIRLINE_ALIASES,
@@ -136,6 +139,8 @@ ROUTES = Schema(
         "max_flights": "large",
         "aircraft": "names",
         "other_revenue_per_flight": "large",
+        "frequencies": "name",
+        "one_type": "name",
     },
     required=("airline", "route"),
     aliases=_aliases("airline", "route", "miles", "block_hours"),
@@ -164,6 +169,18 @@ SLOTS = Schema(
     {"airport": "code", "airline": "code", "departures_per_week": "large"},
     required=("airport", "departures_per_week"),
     aliases=_AIRLINE_ALIASES,
+)
+RIGHTS = Schema(
+    "rights",
+    {
+        "airline": "code",
+        "country": "country",
+        "max_flights_per_week": "large",
+        "max_seats_per_week": "large",
+    },
+    required=("airline", "country"),
+    aliases=_AIRLINE_ALIASES,
+    recent=True,
 )
 SCHEDULE = Schema(
     "schedule",
@@ -210,6 +227,7 @@ ROUTE_ACCOUNTS = Schema(
     required=("year", "origin", "destination", "airline", "revenue"),
     aliases=_aliases("year", "month", "origin", "destination", "airline", "aircraft")
     | {"passenger_revenue": "revenue", "total_cost": "cost", "total_costs": "cost"},
+    recent=True,
 )
 
 #: The tables of a case, by name.
@@ -228,6 +246,7 @@ TABLES = {
         SCHEDULE,
         RENAMES,
         ROUTE_ACCOUNTS,
+        RIGHTS,
     )
 }
 #: The tables in which a row with no airline is its market's total.

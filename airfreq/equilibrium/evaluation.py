@@ -45,7 +45,7 @@ def evaluate_schedule(question: Question, schedule: pd.DataFrame) -> tuple[World
     seats = np.where(named, rows["seats_per_week"], base.seats)
     seats = np.where(np.isnan(seats) | (flights == 0), flights * network.base_size, seats)
     size = np.where(flights > 0, seats / np.maximum(flights, 1e-9), network.base_size)
-    mix = likely_mix(network.airlines, network.types, flights, size, network.ways)
+    mix = likely_mix(*world.terms.in_service(network), flights, size, network.ways)
     count = {a.code: world.aircraft_needed(a, mix[a.cells]) for a in network.airlines}
     flown = Plan(mix, seats, np.where(rows["fare"] > 0, rows["fare"], world.start.fare), count)
     world = world if network.has_journeys else _with_new_markets(world, flown)

@@ -21,7 +21,7 @@ from airfreq.tables.frames import group_ids
 
 KEYS = {
     "traffic": ["year", "origin", "destination", "airline", "via"],
-    "fleet": ["airline", "aircraft"],
+    "fleet": ["airline", "aircraft", "year"],
     "economy": ["indicator", "country", "year"],
     "monthly": ["year", "origin", "destination", "airline", "via", "month"],
     "demand": ["year", "origin", "destination", "airline"],
@@ -30,6 +30,7 @@ KEYS = {
     "discounts": ["airline", "purpose"],
     "airports": ["code"],
     "slots": ["airport", "airline"],
+    "rights": ["airline", "country"],
     "renames": ["kind", "old", "airport", "from_year"],
 }
 #: A row can do without these, so a fault in one costs only the cell.

@@ -94,7 +94,7 @@ class Changes:
 def update_tables(changes: Changes) -> None:
     """Rebuild every table that the ledger has figures for, and close the balances."""
     tables = changes.ledger.tables
-    for name in ("renames", "routes", "discounts", "slots"):
+    for name in ("renames", "routes", "discounts", "slots", "rights"):
         if f"given-{name}" in tables:
             changes.merge(name, changes.now(name), changes.given(name), "")
     flown = any(name in tables for name in [*PUBLISHERS, "fares", "given-fares"])

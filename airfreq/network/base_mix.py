@@ -18,7 +18,7 @@ def likely_mix(
     """Fractional flights by route and type that come nearest to `size` within fleet hours."""
     usable = types.allowed.copy()
     for airline in airlines:
-        owned = usable[airline.cells] & (airline.count != 0)
+        owned = usable[airline.cells] & (airline.count != 0) & airline.in_base_year
         some = owned.any(axis=1, keepdims=True)
         usable[airline.cells] = np.where(some, owned, usable[airline.cells])
     usable[~usable.any(axis=1), 0] = True

@@ -21,6 +21,7 @@ from airfreq.network.base_mix import likely_mix
 from airfreq.network.books import books_of
 from airfreq.network.connections import first_part, journey_ways
 from airfreq.network.fleet import airlines_and_types
+from airfreq.network.fleet_plan import fleet_plan
 from airfreq.network.itineraries import Itineraries
 from airfreq.network.journey_fares import with_journey_fares
 from airfreq.network.journeys import given_journeys, journeys_between, plans_connections
@@ -34,6 +35,7 @@ from airfreq.network.own_revenue import (
     with_own_fares,
     without_feed,
 )
+from airfreq.network.rights import rights_of
 from airfreq.network.routes import base_sizes, route_table, split_routes, with_distances
 from airfreq.notes import Notice
 
@@ -42,12 +44,19 @@ LEAST_LOAD_FACTOR = 0.01
 ROUTE_FIGURES = ["load_factor", "margin", "block_hours", "miles"]
 
 
-def build_network(case: Case, base_year: int, added: pd.DataFrame | None = None) -> Network:
-    """The network of a case, with the `added` routes that the planner asks to have flown."""
-    known = case.until(base_year)
+def build_network(
+    case: Case, base_year: int, added: pd.DataFrame | None = None, plan_year: int | None = None
+) -> Network:
+    """The network of a case, with the `added` routes that the planner asks to have flown.
+
+    It has the aircraft types of all years up to `plan_year`.
+    """
+    fleet, undated = fleet_plan(case.fleet, base_year, plan_year or base_year)
+    known = replace(case.until(base_year), fleet=fleet)
     network = _of_segments(
         known, base_year, case.traffic[ROUTE].iloc[:0] if added is None else added
     )
+    network = replace(network, notices=(*network.notices, *undated))
     if plans_connections(known):
         return _with_journeys(network, known, base_year)
     if len(known.demand) or case.settings.connections.estimate:
@@ -151,6 +160,8 @@ def _of_segments(case: Case, base_year: int, added: pd.DataFrame) -> Network:
         feed=np.nan_to_num(books.per_passenger("feed_revenue")),
         seat_cost=costs.seat_cost,
         slots=case.slots,
+        fleet=case.fleet,
+        rights=rights_of(table, case),
         settings=settings,
         notices=tuple(notices),
     )

@@ -1,5 +1,6 @@
 """Each airline's aircraft: where they can fly, how long they take and what they cost."""
 
+import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -29,6 +30,8 @@ class Airline:
     max_count: Floats
     #: What one aircraft costs to keep for a week; NaN where the case does not say.
     ownership: Floats
+    #: False for a type that is delivered after the base year.
+    in_base_year: Bools
 
     @property
     def cells(self) -> tuple[slice, slice]:
@@ -46,6 +49,8 @@ class Types:
 
     seats: Floats
     allowed: Bools
+    #: The types that have the range, whether or not the route names them.
+    in_range: Bools
     block_hours: Floats  # one way
     flight_cost: Floats  # Eq. 11, over all legs
     #: Where that cost is the default one.
@@ -65,13 +70,25 @@ def default_hourly_cost(seats: Floats, supply: SupplySettings) -> Floats:
     return supply.cost_per_block_hour + supply.cost_per_seat_hour * seats
 
 
+def type_name(name: str) -> str:
+    """The type, as `fleet` names it, of a version such as `A330 from 2027`."""
+    return re.sub(r" from \d{4}$", "", name)
+
+
 def airlines_and_types(
     table: pd.DataFrame, fleet: pd.DataFrame, all_settings: Settings
 ) -> tuple[tuple[Airline, ...], Types]:
-    """The airlines of a route table, which is sorted by airline, and their aircraft."""
+    """The airlines of a route table, which is sorted by airline, and their aircraft.
+
+    `fleet` is a `fleet_plan`: a type's first row is that of the base year, unless it has a year.
+    """
     settings, ranged = all_settings.supply, all_settings.method_of("supply") == "calibrated"
-    fleet = fleet[fleet["airline"].isin(table["airline"])]
-    fleet = fleet.assign(usual_range=fleet["aircraft"].map(range_by_name).astype(float))
+    fleet = fleet[fleet["airline"].isin(table["airline"])].drop_duplicates(["airline", "aircraft"])
+    to_come = fleet["year"].notna() & fleet["count"].notna()
+    fleet = fleet.assign(
+        usual_range=fleet["aircraft"].map(type_name).map(range_by_name).astype(float),
+        count=fleet["count"].mask(to_come, 0.0),
+    )
     fleet = fleet.sort_values(["airline", "seats", "aircraft"])
     codes, first, which, routes = np.unique(
         table["airline"].to_numpy(dtype=str),
@@ -98,12 +115,14 @@ def airlines_and_types(
     names = np.split(fleet["aircraft"].to_numpy(dtype=str), np.cumsum(owned)[:-1])
     figures = [by_airline("count"), by_airline("block_hours_per_day") * DAYS_PER_WEEK]
     figures += map(by_airline, ("min_count", "max_count", "ownership_cost_per_week"))
+    in_base_year = np.isnan(by_airline("year"))
     airlines = tuple(
         Airline(
             str(code),
             slice(int(first[a]), int(first[a] + routes[a])),
             tuple(names[a].tolist()) or (BASE_SIZE,),
             *(figure[a, : max(owned[a], 1)] for figure in figures),
+            in_base_year=in_base_year[a, : max(owned[a], 1)],
         )
         for a, code in enumerate(codes)
     )
@@ -125,14 +144,19 @@ def airlines_and_types(
     allowed = named & (reach >= by_route("longest_leg_miles"))
     _refuse_routes_out_of_range(table, airlines, which, np.where(named, reach, 0), allowed)
     beyond = np.zeros(len(table), dtype=bool)
+    exists = np.arange(seats.shape[1]) < np.maximum(owned, 1)[which, None]
+    in_range = exists & (reach >= by_route("longest_leg_miles"))
     if ranged:
         usual = by_type("usual_range", range_by_seats(seats))
         usual[owned[which] == 0] = np.reshape(size_reach, (-1, 1))[owned[which] == 0]
-        usual = np.where(np.isinf(reach), _as_shown(table, airlines, seats, allowed, usual), np.inf)
+        shown = _as_shown(table, airlines, seats, allowed & in_base_year[which], usual)
+        usual = np.where(np.isinf(reach), shown, np.inf)
         allowed, beyond = _within_default_range(table, allowed, usual)
+        in_range = allowed | (in_range & (usual >= by_route("longest_leg_miles")))
     return airlines, Types(
         seats=seats,
         allowed=allowed,
+        in_range=in_range,
         block_hours=block_hours,
         flight_cost=flight_cost,
         default_cost=~priced[which],
@@ -149,7 +173,8 @@ def _as_shown(
     """Default ranges, raised to the legs that a type is named on or is nearest in size to."""
     off = np.where(allowed, np.abs(seats - table["size"].to_numpy()[:, None]), np.inf)
     named = allowed & (table["aircraft"] != "").to_numpy()[:, None]
-    flies = (named | (off == off.min(axis=1, keepdims=True))) & (table[["flights"]] > 0).to_numpy()
+    nearest = allowed & (off == off.min(axis=1, keepdims=True))
+    flies = (named | nearest) & (table[["flights"]] > 0).to_numpy()
     shown, reach = flies * STRETCH * table[["longest_leg_miles"]].to_numpy(), usual.copy()
     for airline in airlines:
         if airline.aircraft != (BASE_SIZE,):
@@ -177,10 +202,11 @@ def _named_types(table: pd.DataFrame, airlines: tuple[Airline, ...], width: int)
     wishes = table["aircraft"].tolist()
     for airline in airlines:
         named[airline.cells] = True
+        names = [type_name(name) for name in airline.aircraft]
         for row, wish in enumerate(wishes[airline.rows], airline.rows.start):
             wanted = {wish, *wish.split("|")}
-            if not wanted.isdisjoint(airline.aircraft):
-                named[row, airline.cells[1]] = [name in wanted for name in airline.aircraft]
+            if not wanted.isdisjoint(names):
+                named[row, airline.cells[1]] = [name in wanted for name in names]
     return named
 
 

@@ -14,6 +14,7 @@ from airfreq.network.itineraries import Itineraries, Scope, SeatsSold, scope_of,
 from airfreq.network.journeys import Journeys
 from airfreq.network.legs import Legs
 from airfreq.network.offers import Offers
+from airfreq.network.rights import Right
 from airfreq.notes import Notice
 
 HEADROOM = 0.02
@@ -56,6 +57,9 @@ class Network:
     #: What one seat more adds to a flight's `types.flight_cost`.
     seat_cost: Floats
     slots: pd.DataFrame
+    #: The rows of `fleet` that hold from the base year to the plan year, by year.
+    fleet: pd.DataFrame
+    rights: tuple[Right, ...]
     settings: Settings
     notices: tuple[Notice, ...]
 

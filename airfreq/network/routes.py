@@ -16,6 +16,7 @@ from airfreq.case.markets import (
 )
 from airfreq.case.model import Case
 from airfreq.case.places import great_circle_miles, locate
+from airfreq.case.rules import listed_frequencies
 from airfreq.network.starting import resting_routes, starting_routes
 from airfreq.notes import Notice, listed
 
@@ -102,13 +103,17 @@ def route_table(
         .merge(flown[served].drop(columns="year"), on=ROUTE, how="left")
         .merge(rules, on=ROUTE, how="left", suffixes=("_flown", ""))
     )
+    table = table.fillna({"frequencies": "", "one_type": ""})
     rests = pd.MultiIndex.from_frame(table[ROUTE]).isin(pd.MultiIndex.from_frame(resting[ROUTE]))
-    table.loc[rests, "max_flights"] = table.loc[rests, "min_flights"].fillna(0.0)
+    table["resting"] = rests
+    fewest = table.loc[rests, ["min_flights", "frequencies"]].fillna({"min_flights": 0.0})
+    table.loc[rests, "max_flights"] = [_least_allowed(*row) for row in fewest.to_numpy()]
     estimates = flown[flown["airline"] == ALL].set_index(MARKET)
     table["fare"] = table["fare"].fillna(table[MARKET].join(estimates, on=MARKET)["fare"])
     for column in ("miles", "block_hours"):
         table[column] = table[column].fillna(table.pop(f"{column}_flown"))
     aircraft = table["aircraft"].fillna("")
+    table["aircraft_is_rule"] = aircraft != ""
     table["aircraft"] = aircraft.where(aircraft != "", table.pop("aircraft_flown").fillna(""))
     table = table.fillna({"flights": 0.0, "passengers": 0.0})
     table["route"] = route_names(table)
@@ -126,6 +131,12 @@ def route_table(
         stopping = table[(table["via"] != "") & (table["flights"] > 0)]
         notices += _naming(stopping, "Routes of `traffic` take their stops from `routes`")
     return table, notices
+
+
+def _least_allowed(min_flights: float, frequencies: str) -> float:
+    """The most flights of a route out of its season: none, or the fewest that meet its minimum."""
+    allowed = listed_frequencies(frequencies) if min_flights else None
+    return min((float(n) for n in allowed or () if n >= min_flights), default=min_flights)
 
 
 def with_distances(table: pd.DataFrame, case: Case) -> tuple[pd.DataFrame, list[Notice]]:

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from airfreq.network.fleet import BASE_SIZE
+from airfreq.notes import listed
 from airfreq.reports.document import Text
 from airfreq.reports.formats import FLIGHTS, Money
 from airfreq.reports.names import side_names
@@ -113,6 +114,19 @@ def slot_remarks(run: Run) -> Iterator[Text]:
         worth = f"{Money.of(run.info).both_ways(row.one_more_per_week)} a week{_after_implied(run)}"
         text = f"Slots at {row.name} are scarce: one more would add {worth}."
         yield Text(text, key=f"scarce {row.name}")
+
+
+def rule_remarks(run: Run) -> Iterator[Text]:
+    """A sentence for each traffic right that binds, and for each kind of rule on routes."""
+    money = Money.of(run.info)
+    for row in [*_binding(run, "rights_flights"), *_binding(run, "rights_seats")]:
+        worth = f"{money.both_ways(row.one_more_per_week)} a week{_after_implied(run)}"
+        text = f"Rights to {row.name} are used up: room for one more flight would add {worth}."
+        yield Text(text, key=f"scarce {row.name}")
+    for kind, rule in (("frequencies", "the allowed frequencies"), ("one_type", "one type")):
+        if rows := sorted(_binding(run, kind), key=lambda row: -row.one_more_per_week):
+            costs = listed((f"{r.name} {money.both_ways(r.one_more_per_week)}" for r in rows), 4)
+            yield Text(f"Keeping to {rule} costs, a week{_after_implied(run)}: {costs}.", key=kind)
 
 
 def _binding(run: Run, kind: str) -> list:

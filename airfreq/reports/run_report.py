@@ -135,6 +135,7 @@ def _uncertainty(run: Run, decisions: Sequence[Decision]) -> Iterator[Part]:
 
 def _fleet(run: Run, decisions: Sequence[Decision]) -> Iterator[Part]:
     yield Points([*aircraft.fleet_remarks(run), *aircraft.slot_remarks(run)])
+    yield Points(list(aircraft.rule_remarks(run)))
     fleet = trust_tables.fleet_table(run)
     summary = ["aircraft", "hold_count", "count", "use", "binding", "one_more_per_week"]
     yield from fleet.by_output(list(fleet.headings), summary)
@@ -145,7 +146,7 @@ def _fleet(run: Run, decisions: Sequence[Decision]) -> Iterator[Part]:
     yield Heading("Weekly flights by aircraft")
     yield by_type
     yield by_route.into(Output.WORKBOOK)
-    yield Heading("Slots, and routes at a bound")
+    yield Heading("Slots, rights, and rules on routes")
     yield trust_tables.limits_table(run)
     yield Heading("Loads by link, one-stop passengers included")
     yield trust_tables.links_table(run).into(Output.FILES)

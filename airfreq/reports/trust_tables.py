@@ -24,6 +24,10 @@ LIMIT_KINDS = {
     "slots": "Slots at",
     "min_flights": "Fewest flights on",
     "max_flights": "Most flights on",
+    "rights_flights": "Flights allowed to",
+    "rights_seats": "Seats allowed to",
+    "frequencies": "Allowed frequencies on",
+    "one_type": "One type on",
 }
 AIMS = {"as-usual": "as usual", "profit": "for profit", "hold": "to hold"}
 #: From the least trusted to the most.

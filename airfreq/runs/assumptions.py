@@ -22,6 +22,7 @@ TABLES = (
     "slots",
     "demand",
     "route_accounts",
+    "rights",
 )
 FROM_PAPER: tuple[Label, str] = ("published", "Hsu and Wen (2003)")
 FROM_FORM_41: tuple[Label, str] = ("estimated", "from United's Form 41 costs of 2015, in US$")

@@ -110,7 +110,8 @@ def fleet_table(world: World, last: Round) -> pd.DataFrame:
         count, cells = last.move.plan.count[airline.code], airline.cells
         sums = [part[cells].sum(axis=0) for part in (base, mix)]
         sums += [(part[cells] * hours[cells]).sum(axis=0) for part in (base, mix)]
-        columns = (airline.aircraft, count, count * airline.hours_per_aircraft, *sums)
+        available = count * world.terms.hours_per_aircraft[airline.code]
+        columns = (airline.aircraft, count, available, *sums)
         columns += (
             world.terms.count[airline.code],
             world.ownership(airline) * np.where(np.isnan(count), np.nan, 1),

@@ -12,6 +12,7 @@ from airfreq.equilibrium.loop import Equilibrium, last_as_usual
 from airfreq.equilibrium.rounds import Round
 from airfreq.notes import Notice, listed
 from airfreq.runs.money_notices import money_notices
+from airfreq.runs.rule_notices import rule_notices
 
 #: An airline that could gain more than this share of its revenue alone is named in a notice.
 NOTABLE_GAIN = 0.005
@@ -31,6 +32,7 @@ def result_notices(
         *fleet,
     ]
     notices += [*_feed_notices(world, found.last), *_limit_notices(world, found.last)]
+    notices += rule_notices(world, found.last.move.plan)
     if world.cost_plus and not np.isnan(world.scenario.fare_factor).all():
         message = (
             "The paper's fares are cost plus a margin, so the what-ifs on fares have no effect."
@@ -154,7 +156,8 @@ def _limit_notices(world: World, last: Round) -> Iterator[Notice]:
     network, mix = world.network, last.move.plan.mix
     flights = mix.sum(axis=1)
     names = (network.table["airline"] + " " + network.table["route"]).to_numpy()
-    if len(beyond := names[((mix > 0) & ~network.types.allowed).any(axis=1)]):
+    able = network.types.allowed | world.terms.allowed
+    if len(beyond := names[((mix > 0) & ~able).any(axis=1)]):
         yield Notice("supply", f"No aircraft has the range for {listed(beyond)}.")
     if len(short := names[network.types.beyond_default_range]):
         message = (

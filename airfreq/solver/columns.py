@@ -178,5 +178,6 @@ def within_options(options: Options, flights: Ints) -> bool:
     return not (
         ((flights < 0) | (flights % 1 != 0) | ((flights > 0) & ~options.allowed)).any()
         or ((total < options.min_flights) | (total > options.max_flights)).any()
+        or not options.rules.allow(np.arange(len(flights)), flights).all()
         or exceeds(options.use @ flights.ravel(), capacities(options)).any()
     )

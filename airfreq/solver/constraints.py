@@ -79,6 +79,26 @@ def flights_within_bounds(options: Options, route: Ints, flown: cp.Variable) -> 
     return [flown >= 0, total >= options.min_flights, total <= options.max_flights]
 
 
+def listed_frequencies(options: Options, route: Ints, flown: cp.Variable) -> list[cp.Constraint]:
+    """Σ_q N = Σ_f f · chosen_f and Σ_f chosen_f = 1, over a route's allowed frequencies f."""
+    rows = []
+    for number, allowed in options.rules.frequencies.items():
+        if (route == number).any():
+            chosen = cp.Variable(len(allowed), boolean=True)
+            rows += [(route == number) @ flown == np.array(allowed) @ chosen, cp.sum(chosen) == 1]
+    return rows
+
+
+def one_type_a_route(options: Options, route: Ints, flown: cp.Variable) -> list[cp.Constraint]:
+    """N_q ≤ max_flights · chosen_q and Σ_q chosen_q ≤ 1, on each route that has the rule."""
+    rows = []
+    for number in options.rules.one_type:
+        if len(places := np.flatnonzero(route == number)) > 1:
+            chosen = cp.Variable(len(places), boolean=True)
+            rows += [flown[places] <= options.max_flights[number] * chosen, cp.sum(chosen) <= 1]
+    return rows
+
+
 def choose_columns(programme: Programme, columns: Columns, solver: Solver, stop: Stop) -> MipResult:
     """The numbers of the most profitable columns, and a bound on any choice among `columns`."""
     # Profit is counted down from each subproblem's best column, to keep the numbers small.
@@ -112,6 +132,7 @@ def least_excess(programme: Programme, solver: Solver, stop: Stop) -> MipResult:
     """The flights that pass the limits by least, and a bound under their excess, in percent."""
     options = programme.options
     places = np.flatnonzero(options.allowed)
+    route = places // len(options.aircraft)
     flown = cp.Variable(len(places), integer=True)
     excess = cp.Variable(len(options.limits), nonneg=True)
     flights = csr_array(
@@ -119,7 +140,9 @@ def least_excess(programme: Programme, solver: Solver, stop: Stop) -> MipResult:
     )
     model = cp.Problem(
         cp.Minimize((100 / np.maximum(capacities(options), 1.0)) @ excess),
-        flights_within_bounds(options, places // len(options.aircraft), flown)
+        flights_within_bounds(options, route, flown)
+        + listed_frequencies(options, route, flown)
+        + one_type_a_route(options, route, flown)
         + within_limits(options, flights, flown, excess)
         + links_hold_flows(options, programme.links, flights, flown),
     )

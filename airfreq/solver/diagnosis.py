@@ -94,11 +94,12 @@ def _no_type(options: Options) -> str:
 
 
 def _shortfall(limit: Limit, needed: float) -> str:
-    what, unit, digits = (
-        ("aircraft type", "block hours", 1)
-        if limit.kind == "fleet"
-        else ("airport", "departures", 0)
-    )
+    what, unit, digits = {
+        "fleet": ("aircraft type", "block hours", 1),
+        "slots": ("airport", "departures", 0),
+        "rights_flights": ("the cap in `rights` on", "flights", 0),
+        "rights_seats": ("the cap in `rights` on", "seats", 0),
+    }[limit.kind]
     return (
         f"{what} {limit.name} needs {needed:,.{digits}f} {unit} a week against "
         f"{limit.capacity:,.{digits}f} available: {needed - limit.capacity:,.{digits}f} short"

@@ -12,6 +12,7 @@ from typing import Literal
 from scipy.sparse import csr_array
 
 from airfreq.arrays import Bools, Floats, Ints
+from airfreq.solver.rules import NO_RULES, RouteRules
 
 Status = Literal["optimal", "gap_limit", "time_limit", "node_limit", "unproven"]
 
@@ -20,10 +21,10 @@ Status = Literal["optimal", "gap_limit", "time_limit", "node_limit", "unproven"]
 class Limit:
     """A limit that ties an airline's routes together."""
 
-    kind: Literal["fleet", "slots"]
-    #: The aircraft type or the airport.
+    kind: Literal["fleet", "slots", "rights_flights", "rights_seats"]
+    #: The aircraft type, the airport or the country.
     name: str
-    #: Block hours or departures.
+    #: Block hours, departures, flights or seats.
     capacity: float
 
 
@@ -41,6 +42,8 @@ class Options:
     limits: tuple[Limit, ...]
     #: (K, R·Q): what one flight of type q on route r, in column r·Q + q, takes of each limit.
     use: csr_array
+    #: The cost-plus programme takes none.
+    rules: RouteRules = NO_RULES
 
 
 @dataclass(frozen=True, eq=False)

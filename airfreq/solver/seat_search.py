@@ -45,6 +45,8 @@ class Frequencies:
     #: The other cells, and their worth on the first grid.
     free: Ints
     free_value: Floats
+    #: A route that keeps to one type has no cells. These are all of its mixes, with their worth.
+    single_type: Mixes
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,13 +73,25 @@ def frequencies(problem: RouteValueProblem) -> Frequencies:
     largest = (options.seats * options.allowed).max(axis=1)
     smallest = np.where(options.allowed, options.seats, largest[:, None]).min(axis=1)
     route, step = spans(np.where(largest > 0, options.max_flights, 0) - options.min_flights + 1)
-    flights = (options.min_flights[route] + step).astype(float)
+    total = options.min_flights[route] + step
+    allowed = options.rules.allow_flights(route, total)
+    single = np.isin(route, options.rules.one_type) & (largest[route] > 0)
+    single_type = _single_type_mixes(problem, route[allowed & single], total[allowed & single])
+    route = route[allowed & ~single]
+    flights = total[allowed & ~single].astype(float)
     low, high = flights * smallest[route], flights * largest[route]
     fixed, free = np.flatnonzero(low == high), np.flatnonzero(low < high)
     fixed_value = _values(problem, route[fixed], flights[fixed], low[fixed, None])[:, 0]
     grid = _grid(low[free], high[free], FIRST_GRID)
     free_value = _values(problem, route[free], flights[free], grid)
-    return Frequencies(route, flights, low, high, fixed, fixed_value, free, free_value)
+    return Frequencies(route, flights, low, high, fixed, fixed_value, free, free_value, single_type)
+
+
+def _single_type_mixes(problem: RouteValueProblem, route: Ints, total: Ints) -> Mixes:
+    """Each of these totals on each allowed type alone, valued before the cost of its flights."""
+    entry, kind = np.nonzero(problem.options.allowed[route])
+    flights = total[entry, None] * np.eye(problem.flight_cost.shape[1], dtype=np.int64)[kind]
+    return _priced(problem, np.zeros(problem.flight_cost.shape), route[entry], flights)
 
 
 def search_seats(
@@ -145,6 +159,9 @@ def _narrow(
     pure[np.arange(len(lead)), cheapest[fixed_route[lead]]] = cells.flights[cells.fixed[lead]]
     tried = [Mixes(fixed_route[lead], pure, fixed_top[lead])]
     best[fixed_route[lead]] = fixed_top[lead]
+    single = cells.single_type
+    paid = (single.flights * np.nan_to_num(cost, posinf=0.0)[single.route]).sum(axis=1)
+    tried.append(Mixes(single.route, single.flights, single.priced - paid))
 
     cell, value = cells.free, cells.free_value
     low, high = cells.fewest_seats[cell], cells.most_seats[cell]

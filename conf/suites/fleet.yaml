@@ -15,19 +15,19 @@
 
 - check: each airline and aircraft appears once
   type: expect_compound_columns_to_be_unique
-  kwargs: {column_list: [airline, aircraft_key]}
+  kwargs: {column_list: [airline, aircraft_key, year_key]}
   severity: error
-  show: [airline, aircraft]
+  show: [airline, aircraft, year]
   message: >-
-    the same airline and aircraft appears more than once. Keep one row, or give each cabin layout a
-    name of its own
+    the same airline and aircraft appears more than once. Keep one row, give each row its year, or
+    give each cabin layout a name of its own
 
-- check: "{} is given"
-  each: [seats]
-  type: expect_column_values_to_not_be_null
-  kwargs: {column: "{}"}
+- check: seats is given
+  type: expect_column_values_to_be_in_set
+  kwargs: {column: seats_known, value_set: [true]}
   severity: error
-  message: "{} is blank. Give it in every row"
+  blame: seats
+  message: seats is blank. Give it in the first row of every type
 
 - check: seats are those of an aircraft
   type: expect_column_values_to_be_between

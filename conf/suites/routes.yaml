@@ -84,6 +84,31 @@
     no whole number of flights lies from min_flights to max_flights. Lower the minimum or raise the
     maximum
 
+- check: frequencies are whole weekly flights
+  type: expect_column_values_to_be_in_set
+  kwargs: {column: frequencies_read, value_set: [true]}
+  severity: error
+  blame: frequencies
+  message: >-
+    frequencies is not a list of whole weekly flights up to $max_flights_per_week. Write it as
+    0|7|14
+
+- check: a frequency lies within the bounds
+  type: expect_column_values_to_be_in_set
+  kwargs: {column: frequencies_fit, value_set: [true]}
+  severity: error
+  show: [route, frequencies, min_flights, max_flights]
+  message: >-
+    none of the frequencies lies from min_flights to max_flights. Add one that does, or widen the
+    bounds
+
+- check: one_type is yes or no
+  type: expect_column_values_to_be_in_set
+  kwargs: {column: one_type_read, value_set: [true]}
+  severity: error
+  blame: one_type
+  message: one_type is neither yes nor no. To choose the types, name them in aircraft
+
 - check: other revenue is that of a flight
   type: expect_column_values_to_be_between
   kwargs: {column: other_revenue_per_flight, min_value: -1.0e+10, max_value: 1.0e+10}

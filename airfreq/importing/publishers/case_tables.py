@@ -17,9 +17,9 @@ from airfreq.importing.edits import shaped
 from airfreq.importing.reading import Reading
 from airfreq.tables.table import Sheet, find_header
 
-#: These are told by their columns. Demand and airports look like other tables, so need the name.
+#: These are told by their columns. The others look like other tables, so need their name.
 _BY_HEADER = ("schedule", "renames", "discounts", "slots", "fleet", "routes")
-_BY_NAME = ("demand", "airports")
+_BY_NAME = ("demand", "airports", "rights")
 _OF_TRAFFIC = ("passengers", "pax", "flights", "fare", "year", "month", "date")
 
 

@@ -1,0 +1,94 @@
+"""An airline's aircraft in one year, and the routes that each type may then fly."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from airfreq.arrays import Bools, Floats
+from airfreq.case.fleet_years import in_year
+from airfreq.errors import InputError
+from airfreq.network.fleet import DAYS_PER_WEEK, Airline, type_name
+from airfreq.network.network import Network
+from airfreq.notes import listed
+
+
+@dataclass(frozen=True, eq=False)
+class Fleet:
+    """One airline's aircraft in a year, by type."""
+
+    count: Floats
+    fewest: Floats
+    most: Floats
+    hours_per_aircraft: Floats
+    #: Types that may not fly at all. One whose hours are counted is held back by its limit.
+    grounded: Bools
+    #: By `fleet` alone: types of which there are none, and fewer than in the base year.
+    absent: Bools
+    fewer: Bools
+
+
+def fleet_of_year(network: Network, airline: Airline, year: int) -> Fleet:
+    """The rows of `fleet` that hold in `year`, with `what_if.fleet` on top."""
+    settings = network.settings
+    rows = in_year(network.fleet[network.fleet["airline"] == airline.code], year)
+    rows = rows.set_index("aircraft").reindex(airline.aircraft)
+    arrived = airline.in_base_year | rows["year"].notna().to_numpy()
+    given = np.where(arrived, rows["count"], 0.0)
+    hours = rows["block_hours_per_day"].to_numpy(float) * DAYS_PER_WEEK
+    hours = np.where(np.isnan(hours), airline.hours_per_aircraft, hours)
+    timed = np.isfinite(hours)
+
+    wished = _wished_counts(network, airline, rows["year"], timed)
+    count = np.where(np.isnan(wished) | ~timed, given, wished)
+    chooses = np.isnan(wished) & np.isfinite(count) & (settings.method_of("supply") != "paper")
+    chooses &= airline.code not in settings.what_if.fixed_airlines
+    min_count, max_count = (rows[name].to_numpy(float) for name in ("min_count", "max_count"))
+    fewest = np.where(np.isnan(min_count), np.fmin(count, max_count), min_count)
+    most = np.where(np.isnan(max_count), np.fmax(count, fewest), max_count)
+    fewest, most = (np.where(chooses, bound, count) for bound in (fewest, most))
+    absent = (given == 0) & (most == 0)
+    dated = rows["year"].notna().to_numpy()
+    return Fleet(
+        count=np.clip(count, fewest, most),
+        fewest=fewest,
+        most=most,
+        hours_per_aircraft=hours,
+        grounded=((wished == 0) | absent) & ~timed,
+        absent=absent,
+        fewer=dated & (np.fmin(given, most) < np.nan_to_num(airline.count, nan=np.inf)),
+    )
+
+
+def _wished_counts(network: Network, airline: Airline, since: pd.Series, timed: Bools) -> Floats:
+    """By type: the number in `what_if.fleet`, or NaN. It goes to the version that is in service."""
+    asked = network.settings.what_if.fleet.get(airline.code, {})
+    key = f"what_if.fleet.{airline.code}"
+    types = np.array([type_name(name) for name in airline.aircraft])
+    wished = np.full(len(types), np.nan)
+    for name, number in asked.items():
+        arrived = (types == name) & (since.notna().to_numpy() | airline.in_base_year)
+        newest = max(np.array(airline.aircraft)[arrived], default=name)
+        wished[airline.aircraft.index(newest)] = number
+    if len(untimed := types[(wished > 0) & ~timed]):
+        raise InputError(
+            f"{key}: `fleet` gives no block_hours_per_day for {listed(untimed)}, so a number of "
+            "aircraft says nothing of their hours. Give count and block_hours_per_day, or set 0 "
+            "to retire the type."
+        )
+    return wished
+
+
+def allowed_types(network: Network, airline: Airline, fleet: Fleet) -> Bools:
+    """By route and type: what may fly, once deliveries and retirements are counted.
+
+    Types that `routes` names bind until all of them have retired. Those that `traffic` names only
+    say what flew: new types may join them, and any type may where their number falls.
+    """
+    named = network.types.allowed[airline.cells]
+    is_rule = network.table["aircraft_is_rule"].to_numpy()[airline.rows]
+    shrinks = (named & fleet.fewer).any(axis=1)
+    none_left = ~(named & ~fleet.absent).any(axis=1)
+    passes_on = shrinks & (none_left | ~is_rule)
+    joins = passes_on[:, None] | (~is_rule[:, None] & ~airline.in_base_year)
+    return (named | (joins & network.types.in_range[airline.cells])) & ~fleet.grounded
