@@ -54,3 +54,17 @@ deployments:
       case: *case
       vary: what_if.demand=0.9,1,1.1
     work_pool: *work_pool
+
+  - name: review
+    entrypoint: airfreq.flows.review.review_flow
+    tags: [airfreq]
+    parameters:
+      case: *case
+    work_pool: *work_pool
+
+  - name: compare
+    entrypoint: airfreq.flows.compare.compare_flow
+    tags: [airfreq]
+    parameters:
+      case: *case
+    work_pool: *work_pool

@@ -75,13 +75,15 @@ def _finished(run: Run | Path | str) -> Run:
 
 
 def _case_of(run: Run) -> Path:
-    """A run keeps only its case's name. Look for that folder here, above the run, and bundled."""
+    """Look for the run's case by its name here and above the run, then where it was, or bundled."""
     name = run.info["case"]
     above = [*run.folder.resolve().parents[:2]] if run.folder else []
     for folder in (Path.cwd(), *above):
         for candidate in (folder / name, folder):
             if candidate.resolve().name == name and _holds_traffic(candidate):
                 return candidate
+    if (recorded := run.info["case_folder"]) and _holds_traffic(Path(recorded)):
+        return Path(recorded)
     for bundled in map(bundled_case, BUNDLED):
         if read_case(bundled).name == name:
             return bundled

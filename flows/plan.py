@@ -104,5 +104,5 @@ def plan_ended(run: Run, before: str = "", after: str = "") -> Run:
     if year < date.today().year:
         over = f"The plan year {year} is already over."
         warn([over])
-    message = " ".join(filter(None, [before, outcome(run), over, after]))
+    message = " ".join(filter(None, [before, outcome(run), over, after.strip()]))
     return flow_ended(run, message, converged=run.converged)

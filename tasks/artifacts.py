@@ -60,7 +60,7 @@ def outcome(run: Run) -> str:
     return f"{run.headline} Modelled gain over holding: {amount} a week, in both directions."
 
 
-def show_links(folder: Path) -> None:
+def show_links(folder: Path, key: str = "report") -> None:
     """Under `airfreq serve`, links to the report and the workbook of a folder that it serves."""
     address, runs, folder = (
         os.environ.get(REPORTS_VARIABLE),
@@ -73,7 +73,7 @@ def show_links(folder: Path) -> None:
             for name, text in LINKED_FILES.items()
             if (folder / name).exists()
         )
-        create_markdown_artifact(links, key="report", description=links)
+        create_markdown_artifact(links, key=key, description=links)
 
 
 def show_chart(key: str, description: str, svg: str) -> None:

@@ -248,7 +248,7 @@ def serve(
         Path | None, Option(metavar="DIR", help="Where its runs go. Default: runs/.")
     ] = None,
 ) -> None:
-    """Start the Prefect UI, with the yearly plan, backfills and sweeps."""
+    """Start the Prefect UI, with the yearly plan and the other flows as deployments."""
     from airfreq.serving.serve import serve as serve_case
 
     serve_case(case, port, out)

@@ -34,9 +34,11 @@ BEHIND_PROFIT = {
 
 
 def opening_of(run: Run) -> list[Text]:
-    """The first lines of a run's outputs: how it ended, its urgent notices and its case's note."""
+    """The first lines of a run's outputs: how it ended, what changed, urgent notices and a note."""
     status = Text(run.headline, Style.STATUS if run.converged else Style.ALARM, key="status")
-    return [status, *urgent_notices(run), Text(run.info["note"], Style.NOTE, key="note")]
+    changes = Text(run.info["since_last_plan"], Style.NOTE, key="since_last_plan")
+    note = Text(run.info["note"], Style.NOTE, key="note")
+    return [status, changes, *urgent_notices(run), note]
 
 
 def urgent_notices(run: Run) -> list[Text]:

@@ -48,6 +48,8 @@ def opening_info(question: Question, prefect_run_id: str | None = None) -> dict[
         "cycle_period": 0,
         "error": "",
         "case": case.name,
+        "case_folder": str(case.folder.resolve()) if case.folder else "",
+        "since_last_plan": "",
         "note": settings.about.note,
         "started_at": _now(),
         "finished_at": None,

@@ -22,6 +22,8 @@ def upgraded_info(info: dict[str, Any]) -> dict[str, Any]:
         "gain_per_week": None,
         "holds": False,
         "connections": "",
+        "case_folder": "",
+        "since_last_plan": "",
     }
     return info | {key: value for key, value in later.items() if key not in info}
 

@@ -19,7 +19,9 @@ from prefect.types.entrypoint import EntrypointType
 from airfreq.case.model import Case
 from airfreq.case.settings import ScheduleSettings
 from airfreq.flows.backfill import backfill_flow
+from airfreq.flows.compare import compare_flow
 from airfreq.flows.plan import plan_flow
+from airfreq.flows.review import review_flow
 from airfreq.flows.sweep import sweep_flow
 from airfreq.flows.yearly import yearly_flow
 from airfreq.reports.markdown import escaped
@@ -42,7 +44,7 @@ def case_label(folder: Path | None) -> str:
 
 
 def case_deployments(case: Case, folder: Path | None) -> list[RunnerDeployment]:
-    """The yearly plan, a plan on demand, a backfill and a sweep. Each form can run as it stands.
+    """The yearly plan, and then the flows that are run on demand. Each form can run as it stands.
 
     `folder` is the absolute path of the case, and None for the bundled one.
     """
@@ -68,6 +70,8 @@ def case_deployments(case: Case, folder: Path | None) -> list[RunnerDeployment]:
         deployment(plan_flow, {}),
         deployment(backfill_flow, _scored_backfill(case) if folder else BUNDLED_BACKFILL),
         deployment(sweep_flow, {"vary": "what_if.demand=0.9,1,1.1"}),
+        deployment(review_flow, {}),
+        deployment(compare_flow, {}),
     ]
 
 

@@ -75,7 +75,7 @@ def test_an_unknown_time_zone_is_refused(zone):
 def test_two_folders_of_one_name_have_their_own_deployments(case, tmp_path):
     known = airfreq.load_case(case)
     ours, theirs = (case_deployments(known, folder) for folder in (case, tmp_path / case.name))
-    assert len({deployment.full_name for deployment in ours + theirs}) == 8
+    assert len({deployment.full_name for deployment in ours + theirs}) == 12
     assert {deployment.parameters["case"] for deployment in ours} == {str(case)}
 
 
