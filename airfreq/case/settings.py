@@ -204,6 +204,7 @@ class ImportSettings(Section):
     sheets: Annotated[tuple[str, ...], OneOrMany]
     keep: dict[str, Annotated[tuple[str, ...], OneOrMany]]
     drop: dict[str, Annotated[tuple[str, ...], OneOrMany]]
+    accounts: dict[str, Annotated[tuple[str, ...], OneOrMany]]
 
 
 class Settings(Section):

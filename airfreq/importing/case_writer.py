@@ -37,6 +37,7 @@ _ALWAYS = {
     "monthly": ["year", "month", *_COLUMN_ORDER[1:]],
     "demand": ["year", "origin", "destination", "passengers"],
     "schedule": ["origin", "destination", "airline", "flights_per_week", "seats_per_week"],
+    "route_accounts": list(TABLES["route_accounts"].required),
     "discounts": list(TABLES["discounts"].columns),
     "fleet": ["airline", "aircraft", "seats", "count", "block_hours_per_day"],
 }

@@ -26,6 +26,7 @@ KEYS = {
     "monthly": ["year", "origin", "destination", "airline", "via", "month"],
     "demand": ["year", "origin", "destination", "airline"],
     "schedule": ["airline", "year", "season", "origin", "destination", "via"],
+    "route_accounts": ["year", "origin", "destination", "airline", "month", "aircraft"],
     "routes": ["airline", "route"],
     "discounts": ["airline", "purpose"],
     "airports": ["code"],

@@ -148,8 +148,12 @@ def _idle_settings(changes: Changes) -> list[str]:
     given["constants"] = settings.constants.keys() - {"country"}
     idle = [f"import.{name}" for name, value in given.items() if value]
     own_only = f"{listed(idle)}: no effect, as only a traffic table of your own is read by these."
-    has_own = OWN in tables or "given-fares" in tables
-    return changes.names.idle_notes() + [own_only] * (bool(idle) and not has_own)
+    has_accounts = "given-route_accounts" in tables
+    has_own = OWN in tables or "given-fares" in tables or has_accounts
+    notes = changes.names.idle_notes()
+    if settings.accounts and not has_accounts:
+        notes.append("import.accounts has no effect, as no imported table has its revenue.")
+    return notes + [own_only] * (bool(idle) and not has_own)
 
 
 def _write(changes: Changes) -> dict[str, str]:

@@ -32,6 +32,7 @@ _KEYS = {f"given-{name}": keys for name, keys in edits.KEYS.items()} | {
     "airfare": ["year", "quarter", "origin", "destination"],
     "inventory": ["year", "airline"],
     "given-fares": ["year", "month", "origin", "destination", "airline"],
+    "given-route_accounts": [*DATE, "origin", "destination", "airline"],
     "given-schedule": ["airline", "year", "season"],
 }
 #: The column of passengers in each table that demand is made from.

@@ -150,6 +150,8 @@ def _read_sheets(
 
 def _is_mapped(sheets: Sequence[Sheet], settings: ImportSettings) -> bool:
     """Whether the mapping was written for this file, which then outranks its likeness to others."""
+    if any(find_header(sheet, settings.accounts.get("revenue", ()))[1] for sheet in sheets):
+        return True
     headers = set(settings.columns.values())
     return bool(headers) and any(find_header(s, headers)[1] == len(headers) for s in sheets)
 

@@ -17,9 +17,10 @@ from airfreq.importing.demand import journeys
 from airfreq.importing.ledger import Ledger
 from airfreq.importing.monthly import following
 from airfreq.importing.names import Names
-from airfreq.importing.publishers import survey
+from airfreq.importing.publishers import accounts, survey
 from airfreq.importing.reading import OWN, PUBLISHERS
 from airfreq.importing.rebuild import Rebuilt, rebuild
+from airfreq.importing.route_accounts import route_accounts
 from airfreq.importing.summary import year_notes
 from airfreq.notes import listed
 
@@ -116,6 +117,8 @@ def update_tables(changes: Changes) -> None:
     _update_demand(changes, built, like)
     if "given-schedule" in tables:
         _update_schedule(changes, built, like)
+    if accounts.STORED in tables:
+        _update_accounts(changes, built, like)
     if "economy" in changes.ledger.changed:
         _update_economy(changes)
 
@@ -268,6 +271,13 @@ def _update_schedule(changes: Changes, built: Rebuilt, like: pd.DataFrame) -> No
             f"The schedule's {listed(new)} have no traffic, and will be planned as newcomers. If "
             "traffic has them under other codes, join the two in a `renames` table."
         )
+
+
+def _update_accounts(changes: Changes, built: Rebuilt, like: pd.DataFrame) -> None:
+    rows = changes.names.in_codes(changes.ledger.tables[accounts.STORED])
+    rows, notes = route_accounts(built.renamer.renamed(rows, np.nan), like, changes.target.settings)
+    changes.notes += notes
+    changes.merge("route_accounts", changes.now("route_accounts"), rows, "")
 
 
 def _update_economy(changes: Changes) -> None:

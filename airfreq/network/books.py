@@ -24,6 +24,8 @@ COSTS = [*COST_KINDS, "cost"]
 #: Revenue for each passenger that is this many times the fare of `traffic`, or this part of it, is
 #: named. A slip of one direction for both gives 2.
 FARE_GAP = 1.6
+#: In no currency does a passenger pay less. Accounts in thousands give such a figure.
+LEAST_FARE = 3.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -175,9 +177,11 @@ def _of_part_years(used: pd.DataFrame) -> list[Notice]:
 
 
 def _against_fares(totals: pd.DataFrame, table: pd.DataFrame) -> list[Notice]:
-    ratio = totals["revenue"] / totals["passengers"] / table["fare"].where(table["fare"] > 0)
+    fare = totals["revenue"] / totals["passengers"]
+    ratio = fare / table["fare"].where(table["fare"] > 0)
     what = (
-        "Revenue for each passenger is far from the fare in traffic. route_accounts must have both "
-        "directions together, where traffic has one"
+        "Revenue for each passenger is tiny, or far from the fare in traffic. route_accounts must "
+        "be in whole units of money, and have both directions together where traffic has one"
     )
-    return _naming(totals[(ratio > FARE_GAP) | (ratio < 1 / FARE_GAP)], what, "accounts_off_fares")
+    odd = (ratio > FARE_GAP) | (ratio < 1 / FARE_GAP) | (fare < LEAST_FARE)
+    return _naming(totals[odd], what, "accounts_off_fares")

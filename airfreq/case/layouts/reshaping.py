@@ -23,7 +23,7 @@ from airfreq.case.layouts.headers import (
     read_header,
 )
 from airfreq.case.markets import AMOUNTS, MARKET
-from airfreq.case.schema import TRAFFIC
+from airfreq.case.schema import MONEY, TRAFFIC
 from airfreq.case.settings import ImportSettings
 from airfreq.errors import InputError
 from airfreq.notes import listed
@@ -76,7 +76,12 @@ class OwnTable:
 
 
 def check_mapping(settings: ImportSettings) -> None:
-    """Refuse a mapping to a column that traffic does not have."""
+    """Refuse a mapping to a column that traffic, or route accounts, do not have."""
+    if unknown := [kind for kind in settings.accounts if kind not in MONEY]:
+        raise InputError(
+            f"case.toml: import.accounts has {listed(unknown)}. On the left of = goes one of "
+            f'{listed(MONEY)}, as in flying_cost = ["Fuel", "Crew"].'
+        )
     for setting, known in [("columns", COLUMNS), ("constants", [*COLUMNS, "country"])]:
         if unknown := [name for name in getattr(settings, setting) if name not in known]:
             raise InputError(

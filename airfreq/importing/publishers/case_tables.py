@@ -20,7 +20,7 @@ from airfreq.tables.table import Sheet, find_header
 #: These are told by their columns. The others look like other tables, so need their name.
 _BY_HEADER = ("schedule", "renames", "discounts", "slots", "fleet", "routes")
 _BY_NAME = ("demand", "airports", "rights")
-_OF_TRAFFIC = ("passengers", "pax", "flights", "fare", "year", "month", "date")
+_OF_TRAFFIC = ("passengers", "pax", "flights", "fare", "year", "month", "date", "period", "quarter")
 
 
 def read_table(download: Download, sheets: Sequence[Sheet]) -> Reading | None:

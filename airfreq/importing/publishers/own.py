@@ -20,6 +20,7 @@ from airfreq.case.places import country_code
 from airfreq.case.schema import ECONOMY
 from airfreq.case.settings import ImportSettings
 from airfreq.errors import InputError
+from airfreq.importing.publishers.accounts import read_accounts
 from airfreq.importing.reading import OWN, Reading, traffic_rows
 from airfreq.notes import listed
 from airfreq.tables.periods import read_dates
@@ -30,7 +31,8 @@ def read_tables(sheets: Sequence[Sheet], settings: ImportSettings) -> list[Readi
     """Every sheet that has traffic's columns, or fares alone, by their names or by the mapping."""
     chosen = [sheet for sheet in sheets if plain(sheet.name) in map(plain, settings.sheets)]
     found = [table for sheet in chosen or sheets if (table := own_table(sheet, settings))]
-    tables = [table for table in found if not table.missing]
+    accounts = read_accounts(chosen or sheets, settings)
+    tables = [accounts.apart_from(table) for table in found if not table.missing]
     for own in tables:
         refuse_absent_headers(own)
         if own.table.cells.empty:
@@ -41,7 +43,8 @@ def read_tables(sheets: Sequence[Sheet], settings: ImportSettings) -> list[Readi
     fares = [own for own in tables if own not in traffic]
     readings = [_traffic(traffic, settings, bool(chosen))] if traffic else []
     readings += [_fares(own) for own in fares]
-    read = {own.sheet for own in tables}
+    readings += accounts.readings
+    read = {own.sheet for own in tables} | accounts.sheets
     if readings and (
         skipped := [s.name for s in sheets if s.name not in read and any(map(any, s.rows))]
     ):
