@@ -1,4 +1,4 @@
-"""Make docs/report.png: the top of the report of example-hub, as Chromium shows it.
+"""Make docs/report.png: the first page of the report of example-hub, as Chromium shows it.
 
 Run it as `python benchmarks/report_picture.py`. It needs `chromium` on the path.
 """
@@ -19,15 +19,15 @@ OFFLINE = ("background-networking", "component-update", "sync", "quic")
 
 
 def screenshot(report: Path) -> bytes:
-    """The page from its top to the end of the route map."""
+    """The first page."""
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(
             executable_path=shutil.which("chromium"), args=[f"--disable-{name}" for name in OFFLINE]
         )
         page = browser.new_page(viewport={"width": WIDTH, "height": 800}, device_scale_factor=1.5)
         page.goto(report.as_uri())
-        bottom = page.evaluate("document.getElementById('map').getBoundingClientRect().bottom")
-        page.set_viewport_size({"width": WIDTH, "height": round(bottom) + 20})
+        bottom = page.evaluate("document.querySelector('nav').getBoundingClientRect().top")
+        page.set_viewport_size({"width": WIDTH, "height": round(bottom) - 10})
         return page.screenshot()
 
 

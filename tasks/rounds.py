@@ -9,7 +9,7 @@ from airfreq.airlines.world import Aim, World
 from airfreq.equilibrium.loop import RoundSteps
 from airfreq.equilibrium.rounds import Memory, Move, Round, programme, share_out
 from airfreq.notes import listed
-from airfreq.reports.formats import counted
+from airfreq.reports.formats import BOTH_WAYS, counted
 from airfreq.runs.store import RunFolder
 from airfreq.tasks.tracking import stage, tell, whole
 
@@ -73,5 +73,5 @@ def _standing(world: World, played: Round, before: Round | None) -> str:
     advice = {"as-usual": "", "profit": " with advice", "hold": ", holding"}[played.move.aim]
     return (
         f"{moved}{advice}; {airline} flies {flights[own].sum():,.0f} a week, "
-        f"profit {played.accounts.profit[own].sum():,.0f}."
+        f"profit {BOTH_WAYS(played.accounts.profit[own].sum())}."
     )

@@ -69,7 +69,7 @@ def backfill_document(backfill: Backfill, folder: Path) -> Document:
     folders = {span: folder / span.replace("→", "-") for span in _spans(years)}
     run = any_run(folders.values())
     by_year = _yearly_table(yearly)
-    brief = ["title", "base_year", "wape", "unchanged", "verdict"]
+    brief = ["title", "base_year", "wape", "baseline", "bias"]
     parts = [
         Text(_lead(backfill), Style.LEAD, key="lead"),
         Figures(list(_figures(backfill, pooled, yearly)), outputs=Output.PAGE),
@@ -293,7 +293,7 @@ def _yearly_table(yearly: pd.DataFrame) -> Table:
         "wape": ("Plan's error", PERCENT),
         "unchanged": ("No change's error", PERCENT),
         "rule": "Best plain rule",
-        "baseline": ("Its error", PERCENT),
+        "baseline": ("Best rule's error", PERCENT),
         "verdict": "The plan was",
         "bias": ("Plan's bias", PERCENT.change),
     }

@@ -70,10 +70,15 @@ def svg_of(*charts: Chart) -> str:
     width, height = WIDTH * len(parts), max(height for _, height in parts)
     body = "".join(
         f'<g transform="translate({WIDTH * place})">'
-        f"{text(0, 14, chart.title, bold=True, colour=INK, size=12.5)}{drawn}</g>"
+        f"{text(0, 14, chart.title, bold=True, colour=INK, size=_title_size(chart))}{drawn}</g>"
         for place, (chart, (drawn, _)) in enumerate(zip(charts, parts, strict=True))
     )
     return picture(width, height, "; ".join(chart.title for chart in charts), body)
+
+
+def _title_size(chart: Chart) -> float:
+    """A long title is set smaller. A bold letter is about 0.6 of its size wide."""
+    return round(min(12.5, WIDTH / (0.6 * max(len(chart.title), 1))), 1)
 
 
 def picture(width: float, height: float, label: str, body: str) -> str:

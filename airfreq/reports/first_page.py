@@ -10,6 +10,7 @@ from airfreq.reports import route_map
 from airfreq.reports.accounts import weekly_sums
 from airfreq.reports.document import Figure, Figures, Group, Heading, Links, Points, Style, Text
 from airfreq.reports.formats import CHANCE, FLIGHTS, PERCENT, WHOLE, Money, counted, joined, short
+from airfreq.reports.names import run_subtitle, run_title
 from airfreq.reports.outputs import Output, Part
 from airfreq.reports.risks import NAMED, opening_of, other_notices, risks_of
 from airfreq.reports.route_tables import leading_table
@@ -19,8 +20,8 @@ from airfreq.runs.run import Run
 
 #: The most words that the first page has beside its table.
 MOST_WORDS = 400
-#: Of those, the words of its title, its headings, its links and its map.
-FIXED_WORDS = 75 + route_map.MOST_LABELS
+#: Of those, the words of its headings, its link and its map with the line below it.
+FIXED_WORDS = 42 + route_map.MOST_LABELS
 #: The risks that stand there however long the notices above them are.
 FEWEST_RISKS = 2
 COST_PLUS = "As in the paper, flights keep to set load factors, and fares are cost plus a margin."
@@ -40,6 +41,7 @@ def first_page_of(run: Run, decisions: Sequence[Decision]) -> FirstPage:
     figures = list(_figures(run, decisions))
     basis = [text for text in _basis(run, decisions) if text]
     said = [*(text.text for text in (*opening_of(run), lead, *basis)), *map(str, figures)]
+    said += [run_title(run), run_subtitle(run)]
     room = MOST_WORDS - FIXED_WORDS - _words(said)
     risks = risks_of(run, decisions)
     count = len(risks)
@@ -97,25 +99,23 @@ def _figures(run: Run, decisions: Sequence[Decision]) -> Iterator[Figure]:
     money = Money.of(run.info)
     sums = weekly_sums(run)
     held = "hold" in sums.index
-    if held and gain.known and not _holds(run, decisions):
+    gains = held and gain.known and not _holds(run, decisions)
+    ranged = gains and gain.has_range
+    if ranged:
+        yield Figure("80% range, a week", money.span(gain.low_per_week, gain.high_per_week))
+        yield Figure("Chance of loss", CHANCE(gain.chance_of_loss))
+    if gains:
         season = run.info["season"]
         whole = money.both_ways(gain.per_week * SEASON_WEEKS.get(season, WEEKS_PER_YEAR))
         share = PERCENT(gain.per_week / max(sums.at["hold", "revenue"], 1.0))
         yield Figure(f"Gain over the {season or 'year'}", whole, f"{share} of revenue")
-    if gain.has_range and not _holds(run, decisions):
-        span = money.span(gain.low_per_week, gain.high_per_week)
-        yield Figure("Gain a week, 80% range", span)
-        yield Figure("Chance of loss", CHANCE(gain.chance_of_loss))
-        measures = ["flights"]
-    else:
-        measures = ["flights", "passengers", "profit"]
     writers: dict[str, Callable[[float], str]] = {
         "flights": FLIGHTS,
         "passengers": short,
         "profit": money.both_ways,
     }
     when = "if held" if held else f"in {run.info['base_year']}"
-    for name in measures:
+    for name in ["flights"] if ranged else writers:
         planned = writers[name](sums.at["plan", name])
         before = writers[name](sums.at["hold" if held else "base", name])
         yield Figure(f"{name.capitalize()} a week", planned, f"{before} {when}")

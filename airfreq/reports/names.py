@@ -21,6 +21,12 @@ def run_title(run: Run) -> str:
     return f"{airline_name(run.airline)}: {what} for {when}"
 
 
+def run_subtitle(run: Run) -> str:
+    """The case, the base year and the units."""
+    case = f"{run.info['case']}, from base year {run.info['base_year']}."
+    return f"{case} {units_note(Money.of(run.info))}"
+
+
 def units_note(money: Money) -> str:
     """The directions that figures count. It stands once, under a report's title."""
     currency = f" in {money.currency}," if money.currency else ""

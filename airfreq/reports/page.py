@@ -25,6 +25,7 @@ from airfreq.reports.document import (
     shown,
 )
 from airfreq.reports.drawing import svg_of
+from airfreq.reports.formats import MISSING
 from airfreq.reports.outputs import Output, Part
 from airfreq.reports.tabular import Column, Table
 
@@ -180,4 +181,5 @@ def _cells(table: Table, column: Column, views: Collection[str]) -> Iterator[str
         look = WORD_CLASSES.get(text, kind) if column.name in WORD_COLUMNS else kind
         opens = column.name == table.opens and text in views
         content = _link(text, view_address(text)) if opens else escape(text)
-        yield f"<td{f' class={look}' if look else ''}{label}>{content}</td>"
+        labelled = "" if text == MISSING else label
+        yield f"<td{f' class={look}' if look else ''}{labelled}>{content}</td>"

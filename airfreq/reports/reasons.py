@@ -30,7 +30,7 @@ class Reasons:
         self._scarce_aircraft = any(row.binding and row.kind == "fleet" for row in limits)
 
     def what(self, decision: Decision) -> str:
-        """Such as `Add 3 to today's 14, fare down 4%`."""
+        """Such as `Add 3 (14 → 17 a week), fare down 4%`."""
         parts = [_flights_step(decision)]
         before, planned = decision.before, decision.planned
         if self._held and decision.changes and before.flights and planned.flights:
@@ -41,6 +41,8 @@ class Reasons:
                 parts.append(f"{size} aircraft ({WHOLE(old_size)} → {WHOLE(new_size)} seats)")
             if step := decision.fare_change:
                 parts.append(f"fare {'up' if step > 0 else 'down'} {SHARE(abs(step))}")
+        if decision.restores_last_season:
+            parts.append("only going back towards last season")
         return ", ".join(parts)
 
     def why(self, decision: Decision) -> str:
@@ -55,20 +57,20 @@ class Reasons:
         if not self._held:
             text = f"{SHARE(before.load_factor)} full in {self._base_year}."
             return f"{text} Then {self.state(planned)}." if planned.flights else text
-        sentences = [f"If held: {self.state(before)}.", self._outcome(decision)]
+        # What a route earns is a reason only where it loses money or closes.
+        telling = before.network_contribution < 0 or not planned.flights
+        held = self.state(before) if telling else _load(before)
+        sentences = [f"If held: {held}.", self._outcome(decision)]
         if self._advised:
             sentences.append(self._remark(decision))
         return " ".join(filter(None, sentences))
 
     def state(self, flying: Flying) -> str:
         """Such as `54% full, loses USD 35,000 a week`."""
-        parts = [f"{SHARE(flying.load_factor)} full"]
-        if flying.turns_away:
-            parts.append(f"turns away {WHOLE(flying.spill)}")
         verb = "loses" if flying.network_contribution < 0 else "earns"
         amount = self._money.both_ways(abs(flying.network_contribution))
         feed = " with its feed" if self._connected else ""
-        return ", ".join([*parts, f"{verb} {amount} a week{feed}"])
+        return f"{_load(flying)}, {verb} {amount} a week{feed}"
 
     def gain(self, gain: Gain) -> str:
         """Such as `USD 9,000 a week (80% range USD 2,000 to 15k; chance of loss 4%)`."""
@@ -103,6 +105,11 @@ class Reasons:
         return ""
 
 
+def _load(flying: Flying) -> str:
+    full = f"{SHARE(flying.load_factor)} full"
+    return f"{full}, turns away {WHOLE(flying.spill)}" if flying.turns_away else full
+
+
 def is_thin(decision: Decision) -> bool:
     """Whether flights are added at a load that pays only if the fare and the cost are right."""
     return decision.flights_change > 0 and decision.planned.load_factor < THIN_LOAD
@@ -130,8 +137,8 @@ def _flights_step(decision: Decision) -> str:
     steps = {
         "open": f"Open with {planned} a week",
         "close": f"Close, from {before} a week",
-        "add": f"Add {change} to {before} a week",
-        "cut": f"Cut {change} of {before} a week",
+        "add": f"Add {change} ({before} → {planned} a week)",
+        "cut": f"Cut {change} ({before} → {planned} a week)",
         "not flown": "Not flown",
     }
     return steps.get(decision.action, f"Keep {before} a week")

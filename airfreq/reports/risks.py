@@ -6,14 +6,21 @@ from airfreq.notes import listed
 from airfreq.reports.document import Style, Text
 from airfreq.reports.formats import SHARE, WHOLE, counted, joined
 from airfreq.reports.reasons import THIN_LOAD, is_thin
-from airfreq.runs.baseline import is_advice
+from airfreq.runs.baseline import is_advice, own_rows
 from airfreq.runs.decisions import STRESSES, Decision
 from airfreq.runs.run import Run
 
 #: The codes of the notices that stand in the first lines of every output.
 URGENT = ("schedule_closes_routes", "season_start_differs")
 #: The codes of the notices that put the gain itself in doubt.
-DOUBTS = ("revenue_far_from_costs", "dollar_defaults", "holding_not_converged", "feed_not_counted")
+DOUBTS = (
+    "revenue_far_from_costs",
+    "dollar_defaults",
+    "rules_broken",
+    "holding_not_converged",
+    "restores_last_season",
+    "feed_not_counted",
+)
 #: A change with at least this chance of loss is a close call.
 CLOSE_CALL = 0.25
 #: How many routes a caveat names.
@@ -30,7 +37,11 @@ BEHIND_PROFIT = {
     "supply.cost_per_block_hour": "costs",
     "supply.cost_per_seat_hour": "costs",
     "traffic.passengers": "passenger figures",
+    "route_accounts": "accounts",
 }
+#: The assumption that says that the airline's accounts give fares or costs, and the column of
+#: `decisions` that marks the routes for which they do not.
+FROM_ACCOUNTS = {"fares": ("own revenue", "default_fare"), "costs": ("own costs", "default_cost")}
 
 
 def opening_of(run: Run) -> list[Text]:
@@ -62,8 +73,8 @@ def risks_of(run: Run, decisions: Sequence[Decision]) -> list[Text]:
     changes = [decision for decision in decisions if decision.changes]
     risks = [
         Text(_largest_unknown(run), key="largest_unknown"),
-        *_notices(run, DOUBTS),
         Text(" ".join(_doubtful_inputs(run, changes)), key="doubtful_inputs"),
+        *_notices(run, DOUBTS),
         Text(_close_calls(changes), key="close_calls"),
         Text(_failed_stresses(changes), key="failed_stresses"),
         Text(_losing_routes(decisions), key="losing_routes"),
@@ -90,7 +101,7 @@ def _largest_unknown(run: Run) -> str:
 
 
 def illustrative_inputs(run: Run) -> list[str]:
-    """Which of fares, costs and passenger figures are illustrative in any part."""
+    """Which of the planned airline's fares, costs and other figures are in part illustrative."""
     table = run.tables["assumptions"]
     labels = dict(zip(table["name"], table["label"], strict=True))
     # A column without a label of its own has its table's.
@@ -99,7 +110,13 @@ def illustrative_inputs(run: Run) -> list[str]:
         for name, words in BEHIND_PROFIT.items()
         if labels.get(name, labels.get(name.partition(".")[0])) == "illustrative"
     ]
-    return list(dict.fromkeys(doubtful))
+    decisions = own_rows(run, "decisions")
+    replaced = [
+        words
+        for words, (name, default) in FROM_ACCOUNTS.items()
+        if name in labels and len(decisions) and not decisions[default].any()
+    ]
+    return [words for words in dict.fromkeys(doubtful) if words not in replaced]
 
 
 def profit_caution(run: Run) -> str:
@@ -115,8 +132,15 @@ def _doubtful_inputs(run: Run, changes: Sequence[Decision]) -> Iterator[str]:
         "fares": sum(decision.default_fare for decision in changes),
         "costs": sum(decision.default_cost for decision in changes),
     }
-    if defaults := [f"{name} in {WHOLE(count)}" for name, count in counts.items() if count]:
-        yield f"Defaults stand in for {joined(defaults)} of {counted(len(changes), 'change')}."
+    defaults = [
+        f"{name} in {'every change' if count == len(changes) else counted(count, 'change')}"
+        for name, count in counts.items()
+        if count
+    ]
+    if changes and min(counts.values()) == len(changes):
+        yield "Defaults stand in for both fares and costs in every change."
+    elif defaults:
+        yield f"Defaults stand in for {joined(defaults)}."
 
 
 def _close_calls(changes: Sequence[Decision]) -> str:

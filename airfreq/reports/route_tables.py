@@ -54,6 +54,8 @@ def leading_table(run: Run, decisions: Sequence[Decision]) -> Table:
             others += group
     if others:
         rows.append(_summed_row(run, others, "other change"))
+    if rows and has_holding(run) and not has_seasons(run):
+        rows += _knock_on_rows(decisions)
     rows += _fleet_rows(run)
     frame = pd.DataFrame(rows)
     headings: Headings = {"route": "Route"}
@@ -84,12 +86,25 @@ def _summed_row(run: Run, decisions: Sequence[Decision], thing: str) -> dict[str
     row: dict[str, Any] = {
         "route": counted(len(decisions), thing),
         "decision": f"Add {FLIGHTS(added)} and cut {FLIGHTS(cut)} in all",
-        "reason": "Each is in the table of routes.",
+        "reason": "See the table of routes.",
     }
     if len({decision.season for decision in decisions}) == 1:
         row["season"] = decisions[0].season
         row["gain_per_week"] = sum(decision.gain.per_week for decision in decisions)
     return row
+
+
+def _knock_on_rows(decisions: Sequence[Decision]) -> Iterator[dict[str, Any]]:
+    """The part of the gain that falls on unchanged routes, so that the column adds up."""
+    kept = [decision for decision in decisions if not decision.changes]
+    gain = sum(decision.gain.per_week for decision in kept)
+    if abs(gain) >= 0.5:
+        yield {
+            "route": counted(len(kept), "other route"),
+            "decision": "Keep",
+            "reason": "What the changes bring them or take from them.",
+            "gain_per_week": gain,
+        }
 
 
 def _fleet_rows(run: Run) -> Iterator[dict[str, Any]]:
@@ -214,6 +229,20 @@ def split_table(run: Run, decisions: Sequence[Decision]) -> Table:
         **_gain_headings(run, rows),
     }
     return Table("Gain by decision", rows.reset_index(), headings)
+
+
+def season_starts_table(run: Run) -> Table:
+    """The routes whose season starts from other flights than the last such season had."""
+    rows = own_rows(run, "season_starts")
+    headings: Headings = {
+        "route": "Route",
+        **({"season": "Season"} if has_seasons(run) else {}),
+        "start_flights_per_week": ("Flights at the start", FLIGHTS),
+        "last_season_flights_per_week": ("In the last such season", FLIGHTS),
+        "perhaps_seasonal": "Perhaps seasonal",
+        "restores": "The plan only goes back towards it",
+    }
+    return Table("Season starts", rows, headings, opens="route", whole_in="plan.xlsx")
 
 
 def new_routes_table(run: Run) -> Table:

@@ -85,6 +85,8 @@ class _Views:
         sentences = [self.reasons.why(decision)]
         if self.held and decision.changes:
             sentences.append(f"Gain: {self.reasons.gain(decision.gain)}.")
+            if decision.before.flights and decision.planned.flights:
+                sentences.append(f"As planned: {self.reasons.state(decision.planned)}.")
         if decision.package is not None:
             sentences.append(f"Part of package {decision.package}.")
         yield Text(" ".join(sentences), key="reason")

@@ -20,8 +20,8 @@ from airfreq.reports.charts import convergence_charts, forecast_charts
 from airfreq.reports.demand_ends import demand_ends
 from airfreq.reports.document import Charts, Document, Group, Heading, Points, Section, Style, Text
 from airfreq.reports.first_page import first_page_of
-from airfreq.reports.formats import SHARE, Money, counted
-from airfreq.reports.names import run_title, units_note
+from airfreq.reports.formats import SHARE, counted
+from airfreq.reports.names import run_subtitle, run_title
 from airfreq.reports.outputs import Output, Part
 from airfreq.reports.page import write_page
 from airfreq.reports.risks import opening_of
@@ -35,6 +35,8 @@ from airfreq.runs.run import Run
 CHARTED = 3
 #: A route is full within this of the highest load factor.
 NEARLY_FULL = 0.01
+#: The columns on the rounds that only the workbook has.
+LOOP_MEASURES = ("all_flights_per_week", "elasticity", "damped")
 FLIGHT_COLUMNS = ("route", "season", "before_flights", "flights", "change")
 
 
@@ -66,11 +68,10 @@ def run_document(run: Run) -> Document:
         Section("Warnings", [Points(first_page.warnings, key="warning_list")]),
         Section("Assumptions", partial(_assumptions, run)),
     ]
-    case = f"{run.info['case']}, from base year {run.info['base_year']}."
     return Document(
         run_title(run),
         [*first_page.parts, *sections],
-        subtitle=f"{case} {units_note(Money.of(run.info))}",
+        subtitle=run_subtitle(run),
         opening=opening_of(run),
         views=partial(route_views, run, decisions),
     )
@@ -80,7 +81,7 @@ def _routes(run: Run, decisions: Sequence[Decision]) -> Iterator[Part]:
     table = route_tables.routes_table(run, decisions)
     gains = route_tables.GAIN_COLUMNS if has_holding(run) else ()
     page = ["route", "season", "action", *FLIGHT_COLUMNS[2:], *gains, "package"]
-    page += ["before_load_factor", "load_factor", "profit"]
+    page += ["load_factor", "profit"]
     summary = [*FLIGHT_COLUMNS, "load_factor", *gains[:1], "chance_of_loss", "profit"]
     text = "A route's name opens its history, forecast, rivals and more."
     yield Text(text, Style.SMALL, outputs=Output.PAGE)
@@ -96,16 +97,17 @@ def _routes(run: Run, decisions: Sequence[Decision]) -> Iterator[Part]:
         full.sort(key=lambda decision: -decision.planned.spill)
         names = listed(dict.fromkeys(decision.route for decision in full))
         yield Text(f"Full, or turning passengers away: {names}.", key="full_routes")
+    yield Heading("Starts that differ from the last such season")
+    yield route_tables.season_starts_table(run).into(Output.FILES)
     yield Group(partial(route_map.closer_map_parts, run, decisions), outputs=Output.PAGE)
 
 
 def _route_notes(run: Run, decisions: Sequence[Decision]) -> Iterator[str]:
-    yield "Profit is after a route's share of fixed costs."
+    yield "Profit is after a route's share of fixed costs, and what it “earns” is before them."
     if not has_holding(run):
         rounded = "" if is_evaluation(run) else ", rounded on each route"
         yield f"Flights of {run.info['base_year']} are the year's mean{rounded}."
         return
-    yield "What a route earns or loses in a reason is before them."
     yield (
         "A route can gain or lose without changing, as other routes and rivals take or bring its "
         "passengers."
@@ -200,7 +202,8 @@ def _rounds(run: Run) -> Iterator[Part]:
     yield Text(" ".join(sentences))
     if run.info["interaction"]:
         yield Charts(convergence_charts(run))
-    yield trust_tables.rounds_table(run)
+    rounds = trust_tables.rounds_table(run)
+    yield from rounds.by_output([name for name in rounds.headings if name not in LOOP_MEASURES])
     yield Heading("Routes that had not settled")
     yield trust_tables.unsettled_table(run)
     yield Group(partial(proof.proof_parts, run), outputs=Output.WORKBOOK)

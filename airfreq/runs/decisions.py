@@ -96,6 +96,8 @@ class Decision:
     at_bound: bool
     default_fare: bool
     default_cost: bool
+    #: Whether the change only goes back towards what the last such season flew.
+    restores_last_season: bool
     #: Whether the action stands, for each of `STRESSES` that was tried.
     survives: Mapping[str, bool]
 
@@ -142,6 +144,9 @@ def decisions_of(run: Run) -> list[Decision]:
     plan = own_rows(run, "seasons" if has_seasons(run) else "plan")
     held = has_holding(run)
     rows = _with_holding(run, plan) if held else _with_base_year(run, plan)
+    if len(starts := own_rows(run, "season_starts")):
+        restoring = pd.MultiIndex.from_frame(starts.loc[starts["restores"], _keys(run)])
+        rows["restores"] = pd.MultiIndex.from_frame(rows[_keys(run)]).isin(restoring)
     decisions = [_decision(row, "hold_" if held else "base_") for row in rows.to_dict("records")]
 
     def weight(group: list[Decision]) -> tuple[bool, float, float]:
@@ -178,9 +183,13 @@ def fleet_decisions_of(run: Run) -> list[FleetDecision]:
     ]
 
 
+def _keys(run: Run) -> list[str]:
+    return ["season", "route"] if has_seasons(run) else ["route"]
+
+
 def _with_holding(run: Run, plan: pd.DataFrame) -> pd.DataFrame:
     decided = own_rows(run, "decisions")
-    keys = ["season", "route"] if has_seasons(run) else ["route"]
+    keys = _keys(run)
     own_columns = decided.columns.difference(plan.columns).union(["hold_flights_per_week"])
     rows = plan.drop(columns="hold_flights_per_week").merge(decided[[*keys, *own_columns]], on=keys)
     if not has_seasons(run):  # A year's `holding` is its mean week, and so neither season's.
@@ -223,6 +232,7 @@ def _decision(row: Row, before_prefix: str) -> Decision:
         at_bound=bool(row.get("at_bound")),
         default_fare=bool(row.get("default_fare")),
         default_cost=bool(row.get("default_cost")),
+        restores_last_season=bool(row.get("restores")),
         survives={stress: bool(ok) for stress, ok in stresses.items() if not pd.isna(ok)},
     )
 

@@ -33,8 +33,8 @@ def money_notices(world: World) -> Iterator[Notice]:
         yield Notice(
             "data",
             f"In the base year {world.planned.code} has a revenue of {revenue:,.0f} a week against "
-            f"costs of {cost:,.0f}. Fares and costs may be in different units, and then profit "
-            "and advice are wrong.",
+            f"costs of {cost:,.0f}, in one direction. Fares and costs may be in different units, "
+            "and then profit and advice are wrong.",
             code="revenue_far_from_costs",
         )
     asked = flattened(settings.what_if.model_dump(include=set(FACTORS)))

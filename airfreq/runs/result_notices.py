@@ -95,10 +95,10 @@ def _feed_notices(world: World, last: Round) -> Iterator[Notice]:
     routes = ends.stack().value_counts()
     hubs = routes.index[routes >= HUB_ROUTES]
     cut = last.move.plan.flights[rows] < world.held.sum(axis=1)
-    if count := (cut & ends.isin(hubs).any(axis=1)).sum():
+    if (cut & ends.isin(hubs).any(axis=1)).sum():
         yield Notice(
             "data",
-            f"Feed is not counted, and advice cuts routes at {listed(hubs)} ({count}). A route "
+            f"Feed is not counted, and advice cuts routes at {listed(hubs)}. A route "
             "that feeds others is worth more than shown. Add a `demand` table or, if the case has "
             "the whole network, set connections.estimate=true.",
             code="feed_not_counted",

@@ -36,7 +36,7 @@ def keys_of(points):
 
 def test_the_gain_its_range_and_its_part_from_demand_are_for_both_directions(advice):
     document = run_document(advice)
-    year, span, chance, _ = (tile.figure for tile in document.find("figures").figures)
+    span, chance, year, _ = (tile.figure for tile in document.find("figures").figures)
     # The gain is 78,000 a week in one direction.
     assert "156,000" in document.find("advice").text
     assert (year, span, chance) == ("USD\xa08.11M", "USD\xa078k to 310k", "7%")
@@ -45,7 +45,7 @@ def test_the_gain_its_range_and_its_part_from_demand_are_for_both_directions(adv
 
 def test_a_season_counts_only_its_own_weeks(advice):
     figures = run_document(with_info(advice, season="summer")).find("figures").figures
-    assert figures[0].figure == "USD\xa04.68M"
+    assert figures[2].figure == "USD\xa04.68M"
 
 
 def test_the_table_has_the_largest_changes_and_one_row_for_the_rest(advice, tmp_path):
@@ -54,6 +54,13 @@ def test_the_table_has_the_largest_changes_and_one_row_for_the_rest(advice, tmp_
     assert gains == [2 * gain for gain in (*GAINS[:LEADING], sum(GAINS[LEADING:]))]
     figures = [rows[0][name] for name in ("80% range from", "80% range to", "Chance of loss")]
     assert list(map(number, figures)) == [12_000, 48_000, 10]
+
+
+def test_what_unchanged_routes_gain_has_a_row_so_that_the_column_adds_up(wide_run):
+    advice = as_advice(wide_run, [900])
+    advice = with_columns(advice, "decisions", gain_per_week=[900] + [-10] * 15)
+    rows = run_document(advice).table("Largest changes").rows
+    assert rows["gain_per_week"].tolist() == [900, -150]
 
 
 def test_a_package_is_never_parted(wide_run):

@@ -100,6 +100,13 @@ def test_profit_is_called_illustrative_only_where_a_fare_or_cost_is(run):
     assert illustrative_inputs(with_columns(run, "assumptions", label=labels)) == ["costs"]
 
 
+def test_defaults_that_the_airlines_accounts_replace_are_no_caveat(run):
+    own = pd.DataFrame([{"name": "own costs", "value": "", "label": "given", "note": ""}])
+    booked = with_tables(run, assumptions=pd.concat([run.tables["assumptions"], own]))
+    assert illustrative_inputs(with_columns(booked, "decisions", default_cost=False)) == ["fares"]
+    assert "costs" in illustrative_inputs(with_columns(booked, "decisions", default_cost=True))
+
+
 def test_flying_less_than_today_at_high_demand_is_explained_and_a_failed_end_is_not(run):
     ends = run.plan[["airline", "origin", "destination", "route"]].assign(low_flights_per_week=1)
 

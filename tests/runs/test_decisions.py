@@ -7,7 +7,7 @@ import pytest
 import airfreq
 from airfreq.runs.decisions import decisions_of, fleet_decisions_of
 from support import ROOT
-from support.pages import as_advice, with_columns
+from support.pages import as_advice, with_columns, with_tables
 from support.small_cases import aircraft, flown, planned, write_case
 
 FIXTURES = ROOT / "tests" / "fixtures"
@@ -43,6 +43,12 @@ def test_a_stress_that_was_not_tried_is_not_claimed(run):
     untried = {"survives_dearer_fuel": None, "survives_fare_errors": None}
     first = decisions_of(with_columns(run, "decisions", **tried, **untried))[0]
     assert first.survives == {"low_demand": True, "high_demand": False}
+
+
+def test_a_change_that_only_restores_the_last_season_is_marked(run):
+    starts = run.plan[["airline", "route"]].head(2).assign(restores=[False, True])
+    decisions = decisions_of(with_tables(run, season_starts=starts))
+    assert [each.route for each in decisions if each.restores_last_season] == [starts["route"][1]]
 
 
 def test_a_cut_in_slots_is_told_from_today(tmp_path):

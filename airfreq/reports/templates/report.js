@@ -2,7 +2,7 @@
 "use strict";
 document.documentElement.classList.add("scripted");
 
-const FEWEST_ROWS_TO_FILTER = 8;
+const FEWEST_ROWS_TO_FILTER = 12;
 
 function element(tag, properties) {
   return Object.assign(document.createElement(tag), properties);
@@ -77,7 +77,9 @@ function enliven(box) {
     expanded = !expanded;
     refresh();
   });
-  if (original.length >= FEWEST_ROWS_TO_FILTER) box.prepend(filter);
+  const long = original.length >= FEWEST_ROWS_TO_FILTER || atFirst < original.length;
+  const listsRoutes = body.querySelector("a") && !box.classList.contains("stacked");
+  if (long || listsRoutes) box.prepend(filter);
   box.querySelector(".scroll").after(more);
   refresh();
 }
