@@ -99,7 +99,7 @@ def seasons(name: str, years: Iterable[pd.DataFrame]) -> None:
 
 
 def summer_flights(case: airfreq.Case, airline: str, base_year: int) -> None:
-    """Every route's weekly flights next summer, where it flew in both summers."""
+    """Every route's weekly flights next summer, with openings and closures."""
     known = case.at_end_of(base_year)
     settings = {"loop.low_and_high": False, "goal": "as-usual"}
     run = airfreq.plan(known, airline=airline, year=base_year + 1, seasons=True, overrides=settings)
@@ -108,9 +108,8 @@ def summer_flights(case: airfreq.Case, airline: str, base_year: int) -> None:
         flown_in(case, Span(year, tuple(SUMMER_MONTHS))).groupby(SERVICE)["flights"].sum()
         for year in (base_year, base_year + 1)
     )
-    actual = actual[(actual >= 0.5) & (last.reindex(actual.index) >= 0.5)]
     guesses = [last, summer["base_flights_per_week"].sum(), summer["flights_per_week"].sum()]
-    misses = [(guess.reindex(actual.index).fillna(0.0) - actual).abs().sum() for guess in guesses]
+    misses = [guess.sub(actual, fill_value=0.0).abs().sum() for guess in guesses]
     heading("WAPE of summer flights", "Scored", "Last summer", "Starting schedule", "Plan")
     row(f"{base_year}→{base_year + 1}", f"{len(actual):,}", *(m / actual.sum() for m in misses))
 

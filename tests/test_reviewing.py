@@ -186,6 +186,50 @@ def test_a_stored_plan_of_each_release_is_reviewed(release, tmp_path):
     assert_adds_up(review)
 
 
+def accounts_as_planned(run, revenue=1.0, cost=1.0):
+    """AA's books for 2021: a year's totals for both directions, written the other way round."""
+    return [
+        {"year": 2021, "origin": row.destination, "destination": row.origin, "airline": "AA"}
+        | {"revenue": 104 * row.revenue_per_week * revenue, "cost": 104 * row.cost_per_week * cost}
+        for row in run.plan.query("airline == 'AA'").itertuples()
+    ]
+
+
+def test_accounts_show_what_lower_fares_and_higher_costs_took_from_profit(run, tmp_path):
+    books = accounts_as_planned(run, revenue=0.9, cost=1.05)
+    review = reviewed(run, tmp_path, as_planned(run.plan, 2021), route_accounts=books)
+    own = run.plan.query("airline == 'AA'")[["revenue_per_week", "cost_per_week"]].sum()
+    revenue, cost = own
+    assert review.totals.loc["revenue"].tolist() == pytest.approx([revenue, 0.9 * revenue])
+    profit = causes(review, "profit")
+    assert profit[profit.abs() > 1].to_dict() == pytest.approx(
+        {"fares": -0.1 * revenue, "costs": -0.05 * cost}, rel=1e-4
+    )
+    assert review_document(review).find("profit-waterfall")
+
+
+def test_money_is_of_the_routes_with_accounts_and_a_closed_one_earned_nothing(run, tmp_path):
+    hong_kong, narita, _ = accounts_as_planned(run)
+    books = [hong_kong, narita | {"year": 2019}]
+    later = as_planned(run.plan.query("airline != 'AA' or route != 'TPE-NRT'"), 2021)
+    review = reviewed(run, tmp_path, later, route_accounts=books)
+    wanted = {"TPE-HKG": hong_kong["revenue"] / 104, "TPE-NRT": 0}
+    assert figures(review, "revenue")["actual"].to_dict() == pytest.approx(wanted)
+    assert "review_accounts_of_some_routes" in codes(review)
+
+
+@pytest.mark.parametrize(("booked", "revenue"), [((1, 2, 3), [7000]), ((1,), [])])
+def test_accounts_by_month_count_if_they_cover_the_months_reviewed(run, tmp_path, booked, revenue):
+    monthly = months("AA", "TPE-HKG", between((2021, 1), (2021, 2), 10), years=[2021])
+    route = {"year": 2021, "origin": "TPE", "destination": "HKG", "airline": "AA"}
+    days = {1: 31, 2: 28, 3: 31}
+    books = [route | {"month": month, "revenue": 2000 * days[month]} for month in booked]
+    review = reviewed(run, tmp_path, [], monthly=monthly, route_accounts=books)
+    found = figures(review, "revenue")["actual"]
+    assert found[found > 0].tolist() == pytest.approx(revenue, rel=0.005)
+    assert figures(review, "profit").empty
+
+
 def test_there_is_nothing_to_review_without_later_traffic_or_on_another_network(run, tmp_path):
     with pytest.raises(airfreq.InputError, match="2020–2021"):
         airfreq.review(run)

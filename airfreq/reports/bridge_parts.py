@@ -38,10 +38,11 @@ def totals_table(
     table["format"] = table.index.map(FORMAT_OF)
     table["name"] = [measure_name(measure, money) for measure in table.index]
     plain = FORMAT_OF["passengers"]
-    headings: Headings = {"name": "A week"}
+    has_money = totals.index.isin(MONEY).any()
+    headings: Headings = {"name": "A week" if has_money else "A week, each way"}
     headings |= {name: (name.capitalize(), plain) for name in (first, second)}
     headings |= {name: (name.capitalize(), plain.change) for name in ("difference", *causes)}
-    return Table("Totals", table, headings, note=UNITS)
+    return Table("Totals", table, headings, note=UNITS if has_money else "")
 
 
 def route_causes(

@@ -60,11 +60,10 @@ def what_changed(found: Comparison, names: tuple[str, str] = ("A", "B")) -> str:
     if found.a.airline != found.b.airline:
         return opening
     if found.sole_cause:
-        opening += f" The cause is {found.sole_cause}: no other input differs. It works through"
-    else:
-        opening += " The largest parts are"
+        opening += f" All of it comes from {found.sole_cause}, as no other input differs."
+    parts = largest_steps(steps, money.both_ways)
     routes = counted(len(found.advice), "route") if len(found.advice) else "no route"
-    return f"{opening} {largest_steps(steps, money.both_ways)}. The advice changes on {routes}."
+    return f"{opening} Most of what moved is {parts}. The advice changes on {routes}."
 
 
 def _how_to_read(found: Comparison) -> str:

@@ -2,7 +2,6 @@
 
 import hashlib
 import re
-from collections.abc import Iterator
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -12,17 +11,16 @@ import pandas as pd
 from airfreq.case.markets import MARKET, oriented
 from airfreq.case.model import Case
 from airfreq.errors import InputError
-from airfreq.notes import Notice, listed
+from airfreq.runs.actual_money import booked_in, fare_changes, with_money
 from airfreq.runs.actuals import Span, flown_in, span_to_review
-from airfreq.runs.bridge import MEASURES, aligned, bridge_between, parameters_of, totals_of
+from airfreq.runs.bridge import COSTS, MEASURES, aligned, bridge_between, parameters_of, totals_of
 from airfreq.runs.expected import (
-    Expected,
-    Seasonality,
     expected_of,
     seasonality_before,
     with_codes_of,
 )
 from airfreq.runs.plain_rules import SERVICE
+from airfreq.runs.review_notices import money_notices, period_notices, traffic_notices
 from airfreq.runs.run import Run
 from airfreq.runs.verdicts import advice_table, intervals_table, scores_table
 from airfreq.runs.weeks import KEY, Week
@@ -90,19 +88,20 @@ def review_of(run: Run, case: Case) -> Review:
     _refuse_another_network(run, case, flown, expected.planned)
     flown["fare"] = _fares_on_the_plans_scale(run, case, span, flown)
 
-    # Statistics count those who flew, and not those who were turned away.
-    planned = expected.planned.assign(spill=0.0, revenue=float("nan"))
-    actual = _actual_week(flown, planned)
+    booked = booked_in(case, span)
+    actual = with_money(_actual_week(flown, expected.planned), expected.planned, booked)
+    planned = _comparable(expected.planned, actual, case, booked)
     rows = _planned_and_actual(planned, actual, flown)
-    weeks = (Week(side.set_index(KEY)) for side in (planned, actual))
-    bridges = bridge_between(*weeks, airline, parameters_of(run))
-    known = pd.MultiIndex.from_frame(rows.loc[rows["airline"] == airline, ["route", "measure"]])
-    bridges = bridges[pd.MultiIndex.from_frame(bridges[["route", "measure"]]).isin(known)]
-    notices = _notices(run, case, span, seasonality, expected, flown, airline)
+    bridges = _route_bridges(planned, actual, rows[rows["airline"] == airline], run, airline)
+    notices = [
+        *period_notices(run, span, seasonality, expected),
+        *traffic_notices(run, span, flown, airline),
+        *money_notices(run, span, actual, airline),
+    ]
     tables = {
         "review": rows,
         "bridge": totals_of(bridges),
-        "route_bridges": bridges.reset_index(drop=True),
+        "route_bridges": bridges,
         "advice": advice_table(expected, flown, airline),
         "intervals": intervals_table(run, case, span, seasonality, flown),
         "scores": scores_table(run, case, span, seasonality, (planned, flown), airline),
@@ -159,9 +158,8 @@ def _fares_on_the_plans_scale(run: Run, case: Case, span: Span, flown: pd.DataFr
     """
     plan = with_codes_of(case, span, run.plan[[*SERVICE, "base_fare"]])
     start = plan.groupby(SERVICE)["base_fare"].mean()
-    then = flown_in(case, Span(run.info["base_year"])).groupby(SERVICE)["fare"].mean()
-    scale = (start / then.where(then > 0)).rename("scale")
-    return flown["fare"] * flown.join(scale, on=SERVICE)["scale"]
+    fares = start * fare_changes(case, run.info["base_year"], span)
+    return flown[SERVICE].join(fares.rename("fare"), on=SERVICE)["fare"]
 
 
 def _actual_week(flown: pd.DataFrame, planned: pd.DataFrame) -> pd.DataFrame:
@@ -177,10 +175,43 @@ def _actual_week(flown: pd.DataFrame, planned: pd.DataFrame) -> pd.DataFrame:
         fare=flown["fare"].fillna(plan["fare"]),
         market=flown.groupby(MARKET)["passengers"].transform("sum"),
         spill=0.0,
-        revenue=float("nan"),
-        variable_cost=float("nan"),
-        fixed_cost=float("nan"),
     )
+
+
+def _comparable(
+    planned: pd.DataFrame, actual: pd.DataFrame, case: Case, booked: pd.DataFrame
+) -> pd.DataFrame:
+    """`planned` without what nothing actual can be set beside.
+
+    Statistics do not count those who were turned away. A route that was not flown earned nothing,
+    which counts if its airline has accounts for the time, and ever had them for it or for all.
+    """
+    services = pd.MultiIndex.from_frame(planned[SERVICE])
+    ever = pd.MultiIndex.from_frame(oriented(case.route_accounts, case.traffic)[SERVICE])
+    has_all = actual["revenue"].notna().groupby(actual["airline"]).all()
+    accounted = services.isin(ever) | planned["airline"].isin(has_all.index[has_all])
+    given = booked.notna().groupby("airline").any()
+    has_revenue = accounted & planned["airline"].isin(given.index)
+    has_cost = accounted & planned["airline"].isin(given.index[given["cost"]])
+    return planned.assign(
+        spill=0.0,
+        revenue=planned["revenue"].where(has_revenue),
+        variable_cost=planned["variable_cost"].where(has_cost),
+    )
+
+
+def _route_bridges(
+    planned: pd.DataFrame, actual: pd.DataFrame, own_rows: pd.DataFrame, run: Run, airline: str
+) -> pd.DataFrame:
+    """The bridge of each of `own_rows`. Accounts give each route fixed costs, which are `costs`."""
+    first, second = (side.set_index(KEY) for side in (planned, actual))
+    weeks = (Week(side.assign(fixed_cost=0.0)) for side in (first, second))
+    bridges = bridge_between(*weeks, airline, parameters_of(run))
+    saved = first["fixed_cost"].sub(second["fixed_cost"], fill_value=0.0)
+    saved = saved[saved.index.get_level_values("airline") == airline].droplevel("airline")
+    of_costs = (bridges["measure"] == "profit") & (bridges["cause"] == COSTS)
+    bridges["amount"] += bridges["route"].map(saved).where(of_costs).fillna(0.0)
+    return bridges.merge(own_rows[["route", "measure"]])
 
 
 def _planned_and_actual(
@@ -200,54 +231,3 @@ def _planned_and_actual(
         )
     table = pd.DataFrame(sides).dropna().reset_index()
     return table[["route", "airline", "measure", "planned", "actual"]]
-
-
-def _notices(
-    run: Run,
-    case: Case,
-    span: Span,
-    seasonality: Seasonality,
-    expected: Expected,
-    flown: pd.DataFrame,
-    airline: str,
-) -> Iterator[Notice]:
-    if not run.converged:
-        yield Notice("loop", run.headline, "not_converged")
-    if expected.progress < 1:
-        message = (
-            f"The plan is for {run.info['plan_year']}, and the case reaches {span.name}. Planned "
-            f"figures lie {expected.progress:.0%} of the way from the plan's start to its year, on "
-            "a straight line. Its changes are not due yet, and its intervals cannot be judged."
-        )
-        yield Notice("data", message, "review_before_plan_year")
-    if span.months and seasonality.profiles:
-        message = f"Planned figures are scaled to {span.name} by the seasons of earlier years."
-        yield Notice("data", message, "review_by_months")
-    elif span.months:
-        message = (
-            f"The case has no ordinary year of months before {span.year}, so {span.name} is set "
-            "beside the plan's mean week. Any season shows as a difference."
-        )
-        yield Notice("data", message, "review_without_seasons")
-    if airline != run.airline:
-        message = f"{run.airline} is now {airline}, which is set beside the plans of all its parts."
-        yield Notice("data", message, "review_renamed")
-    own = flown[flown["airline"] == airline]
-    if own.empty:
-        message = (
-            f"The case has no flights of {airline} in {span.name}. If it has another code now, "
-            "give that in `renames`."
-        )
-        yield Notice("data", message, "review_airline_absent")
-    if len(unknown := own.loc[own["flights"].isna(), "route"]):
-        message = (
-            f"The case gives no flights of {listed(unknown)}. The bridge takes them to be as "
-            "planned, so their effect shows under other causes."
-        )
-        yield Notice("data", message, "review_without_flights")
-    if own["fare"].isna().all() and len(own):
-        message = (
-            "The case does not show how fares have moved, so their effect on passengers shows "
-            "under demand or is unexplained."
-        )
-        yield Notice("data", message, "review_without_fares")
