@@ -218,6 +218,19 @@ def test_money_is_of_the_routes_with_accounts_and_a_closed_one_earned_nothing(ru
     assert "review_accounts_of_some_routes" in codes(review)
 
 
+def test_a_plan_from_accounts_that_changes_nothing_meets_the_same_accounts(tmp_path):
+    money = {"revenue": 9e7, "cargo_revenue": 4e6, "feed_revenue": 1e6, "flying_cost": 6e7}
+    money |= {"passenger_cost": 1e7, "fixed_cost": 1.5e7}
+    route = {"origin": "TPE", "destination": "HKG", "airline": "AA"}
+    books = [route | money | {"year": year} for year in (2019, 2020)]
+    case = write_case(tmp_path, [*rivals(), *rivals(2020)], route_accounts=books)
+    settings = {"what_if.growth_per_year": 0, "what_if.fixed_airlines": ["AA", "BB", "CC"]}
+    settings |= {"choice.route_persistence": 1, "choice.airline_persistence": 0}
+    review = airfreq.review(planned(case, settings, base_year=2019, year=2020), case)
+    assert review.totals.loc["revenue"].tolist() == pytest.approx([9.4e7 / 104] * 2, rel=1e-3)
+    assert review.totals.loc["profit"].tolist() == pytest.approx([9e6 / 104] * 2, rel=1e-2)
+
+
 @pytest.mark.parametrize(("booked", "revenue"), [((1, 2, 3), [7000]), ((1,), [])])
 def test_accounts_by_month_count_if_they_cover_the_months_reviewed(run, tmp_path, booked, revenue):
     monthly = months("AA", "TPE-HKG", between((2021, 1), (2021, 2), 10), years=[2021])

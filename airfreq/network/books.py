@@ -59,7 +59,7 @@ def books_of(case: Case, base_year: int, table: pd.DataFrame) -> Books:
         return Books(blank, no_aircraft, (Notice("data", message, "accounts_unused"),))
 
     rows = oriented(case.route_accounts, table).fillna({"month": 0})
-    periods = _with_traffic(_summed(rows, [*ROUTE_YEAR, "month"]), case, table)
+    periods = _with_traffic(summed_money(rows, [*ROUTE_YEAR, "month"]), case, table)
     years = _route_years(_of_season(periods, case.season))
     usable = years[(years[["revenue", "flights", "passengers"]] > 0).all(axis=1)]
     preference = usable["year"].mask(usable["year"] == base_year, np.inf)
@@ -78,7 +78,7 @@ def books_of(case: Case, base_year: int, table: pd.DataFrame) -> Books:
     return Books(totals[blank.columns], _by_aircraft(rows, used), tuple(notices))
 
 
-def _summed(rows: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
+def summed_money(rows: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
     """Money by `keys`. A cost that only some rows give is scaled up to all, by their revenue."""
     groups = [rows[key] for key in keys]
     sums = rows[list(MONEY)].groupby(groups).sum(min_count=1)
@@ -131,7 +131,7 @@ def _of_season(periods: pd.DataFrame, season: str) -> pd.DataFrame:
 
 def _route_years(periods: pd.DataFrame) -> pd.DataFrame:
     groups = periods.groupby(ROUTE_YEAR)
-    years = _summed(periods, ROUTE_YEAR).join(groups[AMOUNTS].sum(min_count=1), on=ROUTE_YEAR)
+    years = summed_money(periods, ROUTE_YEAR).join(groups[AMOUNTS].sum(min_count=1), on=ROUTE_YEAR)
     # No flight is free: a zero there is a blank cell of the export.
     for name in ("flying_cost", "cost"):
         years[name] = years[name].where(years[name] > 0)

@@ -5,6 +5,7 @@ import pandas as pd
 from airfreq.case.markets import oriented
 from airfreq.case.model import Case
 from airfreq.case.schema import COST_KINDS
+from airfreq.network.books import summed_money
 from airfreq.network.seasonality import YEAR
 from airfreq.runs.actuals import Span, flown_in
 from airfreq.runs.plain_rules import SERVICE
@@ -25,14 +26,15 @@ def booked_in(case: Case, span: Span) -> pd.DataFrame:
     complete = month.groupby(rows["airline"]).transform("nunique") == len(wanted)
     of_year = rows["month"].isna() & (len(wanted) == YEAR)
     rows = oriented(rows[(month.notna() & complete) | of_year], case.traffic)
-    cost = rows["cost"].fillna(rows[list(COST_KINDS)].sum(axis=1, min_count=1))
-    money = rows[SERVICE].assign(
-        passenger_revenue=rows["revenue"],
-        revenue=rows["revenue"] + rows["cargo_revenue"].fillna(0.0),
-        cost=cost,
-        fixed_cost=rows["fixed_cost"],
+    sums = summed_money(rows, SERVICE).set_index(SERVICE) / (DIRECTIONS * span.weeks)
+    return pd.DataFrame(
+        {
+            "passenger_revenue": sums["revenue"],
+            "revenue": sums["revenue"] + sums["cargo_revenue"].fillna(0.0),
+            "cost": sums["cost"].fillna(sums[list(COST_KINDS)].sum(axis=1, min_count=1)),
+            "fixed_cost": sums["fixed_cost"],
+        }
     )
-    return money.groupby(SERVICE).sum(min_count=1) / (DIRECTIONS * span.weeks)
 
 
 def with_money(actual: pd.DataFrame, planned: pd.DataFrame, booked: pd.DataFrame) -> pd.DataFrame:

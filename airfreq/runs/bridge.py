@@ -310,7 +310,7 @@ class _Model:
 
     def _total(self, values: Floats | Bools) -> Floats:
         """For each route, the sum over its market."""
-        return np.bincount(self.market, values)[self.market]
+        return np.bincount(self.market, values).astype(float)[self.market]
 
     @property
     def _service_power(self) -> float:

@@ -205,8 +205,8 @@ def _route_bridges(
 ) -> pd.DataFrame:
     """The bridge of each of `own_rows`. Accounts give each route fixed costs, which are `costs`."""
     first, second = (side.set_index(KEY) for side in (planned, actual))
-    weeks = (Week(side.assign(fixed_cost=0.0)) for side in (first, second))
-    bridges = bridge_between(*weeks, airline, parameters_of(run))
+    before, after = (Week(side.assign(fixed_cost=0.0)) for side in (first, second))
+    bridges = bridge_between(before, after, airline, parameters_of(run))
     saved = first["fixed_cost"].sub(second["fixed_cost"], fill_value=0.0)
     saved = saved[saved.index.get_level_values("airline") == airline].droplevel("airline")
     of_costs = (bridges["measure"] == "profit") & (bridges["cause"] == COSTS)

@@ -6,6 +6,7 @@ import airfreq
 from airfreq.case.markets import WEEKS_PER_YEAR, route_names
 from airfreq.case.question import ask, with_settings
 from airfreq.network.starting import starting_routes
+from airfreq.runs.decisions import decisions_of
 from airfreq.runs.season_starts import season_starts
 from support.months import between, by_season, monthly_case, months
 
@@ -42,7 +43,8 @@ def differing(case, season, planned=None):
 
 
 def test_a_run_names_each_route_whose_start_differs_with_both_figures(case):
-    run = airfreq.plan(case, airline="AA", year=2020, seasons=True)
+    pinned = {"what_if.flights.AA.TPE-LAX": 12}
+    run = airfreq.plan(case, airline="AA", year=2020, seasons=True, overrides=pinned)
     table = run.tables["season_starts"].set_index(["season", "route"])
     figures = table[["start_flights_per_week", "last_season_flights_per_week", "perhaps_seasonal"]]
     assert {key: row.tolist() for key, row in figures.iterrows()} == {
@@ -50,6 +52,8 @@ def test_a_run_names_each_route_whose_start_differs_with_both_figures(case):
         ("summer", "TPE-LAX"): [9, 14, False],
         ("winter", "TPE-LAX"): [9, 7, False],
     }
+    restoring = [(d.season, d.route) for d in decisions_of(run) if d.restores_last_season]
+    assert restoring == [("summer", "TPE-LAX")]
     notices = run.tables["notices"]
     summer, _ = notices.loc[notices["code"] == "season_start_differs", "message"]
     assert all(words in summer for words in ("TPE-LAX 9 (14", "TPE-CTS", "repeat_last_season"))
