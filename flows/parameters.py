@@ -4,7 +4,7 @@ from typing import Annotated, Any
 
 from pydantic import WithJsonSchema
 
-from airfreq.case.settings import Goal, Method, parse_overrides
+from airfreq.case.settings import DEMAND_FACTORS, PRICE_FACTORS, Goal, Method, parse_overrides
 
 #: The setting that each parameter changes.
 SETTING_OF = {
@@ -35,6 +35,14 @@ def _choices(titles: dict[Any, str]) -> WithJsonSchema:
     return WithJsonSchema({"anyOf": [unset, *choices]})
 
 
+def _factors(least: float, most: float) -> WithJsonSchema:
+    """A number that the form holds to a range, so that 30 for 30% starts no run."""
+    factor = {"title": "A factor", "type": "number", "minimum": least, "maximum": most}
+    return WithJsonSchema({"anyOf": [factor, {"title": "As the case says", "type": "null"}]})
+
+
+DemandFactor = Annotated[float | None, _factors(*DEMAND_FACTORS)]
+PriceFactor = Annotated[float | None, _factors(*PRICE_FACTORS)]
 YesOrNo = Annotated[bool | None, _choices({True: "Yes", False: "No"})]
 GoalChoice = Annotated[Goal | None, _choices({"profit": "Advise", "as-usual": "Predict"})]
 MethodChoice = Annotated[Method | None, _choices({"calibrated": "Calibrated", "paper": "Paper"})]

@@ -8,7 +8,14 @@ from prefect import flow
 from airfreq.case.model import Case
 from airfreq.case.question import ask, with_settings
 from airfreq.flows.interaction import interact, tags_of
-from airfreq.flows.parameters import GoalChoice, MethodChoice, YesOrNo, overrides_of
+from airfreq.flows.parameters import (
+    DemandFactor,
+    GoalChoice,
+    MethodChoice,
+    PriceFactor,
+    YesOrNo,
+    overrides_of,
+)
 from airfreq.planning import Steps, answer
 from airfreq.runs.run import Run
 from airfreq.tasks.artifacts import outcome
@@ -33,10 +40,10 @@ def plan_flow(
     out: Path | None = None,
     overwrite: bool = False,
     goal: GoalChoice = None,
-    demand_factor: float | None = None,
-    cost_factor: float | None = None,
-    fuel_factor: float | None = None,
-    fare_factor: float | None = None,
+    demand_factor: DemandFactor = None,
+    cost_factor: PriceFactor = None,
+    fuel_factor: PriceFactor = None,
+    fare_factor: PriceFactor = None,
     seasons: YesOrNo = None,
 ) -> Run:
     """Plan an airline's weekly flights, aircraft and fares, with demand and rivals responding.

@@ -12,7 +12,7 @@ from airfreq.case.cells import cell_text, number_in_other_form
 from airfreq.case.markets import AMOUNTS
 from airfreq.case.problems import Finding
 from airfreq.case.schema import NUMBERS, SCHEDULE, TIERS, Schema
-from airfreq.case.unread import misspelt, unread_columns
+from airfreq.case.unread import misspelt, unread_columns, unread_sheets
 from airfreq.errors import InputError
 from airfreq.notes import listed
 from airfreq.tables.numbers import CURRENCY_CODES
@@ -127,15 +127,14 @@ def _sheet(sheets: list[Sheet], schema: Schema) -> tuple[Sheet, list[Finding]]:
     filled = [s for s in best if any(map(any, s.rows[find_header(s, schema.required)[0] + 1 :]))]
     chosen = (named or filled or best)[0]
     others = [sheet.name for sheet in filled if sheet.rows != chosen.rows]
-    if not others or max(counts) < len(schema.required):
+    if max(counts) < len(schema.required):
         return chosen, []
-    if not named:
+    if others and not named:
         raise InputError(
             f"{chosen.file}: the sheets {listed([chosen.name, *others])} all hold a {schema.name} "
             f"table. Put the rows on one sheet, or name the one to read `{schema.name}`."
         )
-    message = f"only the sheet {chosen.name} is read, and not {listed(others)}"
-    return chosen, [Finding("warning", chosen.file, message, code="sheets_not_read")]
+    return chosen, unread_sheets(sheets, [chosen.name])
 
 
 def column_meant(

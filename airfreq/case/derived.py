@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from airfreq.case.columns import absent
+from airfreq.case.directions import direction_imbalance
 from airfreq.case.fleet_years import filled
 from airfreq.case.markets import (
     ALL,
@@ -146,6 +147,7 @@ def _flown(rows: pd.DataFrame, context: Context, weeks: float) -> Columns:
         **_against_positions(rows, routes, context),
         "stops_differ": _ends_and_stops_differ(rows),
         "flights_per_week": flights / weeks,
+        "imbalance": direction_imbalance(rows, [market_period], weeks),
         "flights_known": rows[AMOUNTS].notna().any(axis=1) | is_total | ~passengers_known,
         "passengers_known": passengers_known,
         "passengers_flown": is_total | ~(flights.eq(0) & passengers.gt(0)),
@@ -360,6 +362,9 @@ def _schedule(rows: pd.DataFrame, context: Context) -> Columns:
     flights, seats = rows["flights_per_week"], rows["seats_per_week"]
     all_year = (rows["season"] == "").groupby([_market_periods(rows), rows["airline"], rows["via"]])
     return _airline(rows, context) | {
+        "imbalance": direction_imbalance(
+            rows.assign(flights=flights), [_market_periods(rows), rows["season"]], 1
+        ),
         "year_key": rows["year"].fillna(0),
         "seasons_agree": all_year.transform("nunique") == 1,
         "stops_differ": _ends_and_stops_differ(rows),

@@ -12,6 +12,9 @@ from airfreq.tables.frames import Ids, group_ids, recoded, stacked
 FILTERED_SHARE = 0.25
 #: So was one with this share on regular services to airports that nothing leaves, or the reverse.
 DEAD_END_SHARE = 0.02
+#: A direction this many times the other is remarked on. The suites have the same figure.
+MOST_IMBALANCE = 3
+_REGULAR_PER_WEEK = {"flights": 2, "passengers": 200}
 
 
 def one_way_round(flown: pd.DataFrame) -> pd.DataFrame:
@@ -102,3 +105,20 @@ def both_ways(rows: pd.DataFrame) -> pd.DataFrame:
     if "via" in rows:
         back["via"] = ["-".join(via.split("-")[::-1]) for via in rows["via"].tolist()]
     return pd.concat([half, back])
+
+
+def direction_imbalance(
+    rows: pd.DataFrame, market_period: list[pd.Series], weeks: float
+) -> pd.Series:
+    """A route's larger direction over its smaller, in flights or else passengers.
+
+    It is NaN where one direction is given, or the larger is under a regular service's.
+    """
+    amounts = list(rows.columns.intersection(list(_REGULAR_PER_WEEK)))
+    back = rows["origin"] > rows["destination"]
+    route = back.groupby([*market_period, rows["airline"], alphabetical(rows)["via"]]).ngroup()
+    by_way = rows[amounts].groupby([route, back]).sum(min_count=1).groupby(level=0)
+    most = by_way.max()
+    regular = most >= weeks * pd.Series(_REGULAR_PER_WEEK)[amounts]
+    ratios = (most / by_way.min().clip(lower=0.1)).where(regular & (by_way.count() == 2))
+    return route.map(ratios.max(axis=1))

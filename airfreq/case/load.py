@@ -82,37 +82,42 @@ def checked_case(raw: RawCase, validation: Validation) -> Case:
     # A survey's fare of 0 is of award tickets alone, and tells nothing of the price.
     tables["demand"]["fare"] = tables["demand"]["fare"].replace(0, float("nan"))
     tables["schedule"]["airline"] = tables["schedule"]["airline"].replace("", ALL)
-    notes = []
+    notices = list(validation.notices)
     for name in ("traffic", "monthly"):
         tables[name] = with_flights(tables[name], raw.settings.supply)
-        notes += estimate_notes(name, tables[name])
-    tables, renaming = with_renames(tables)
+        notices += _coded("flights_estimated", estimate_notes(name, tables[name]))
+    imported = (raw.folder / "imported").is_dir()
+    tables, renaming = with_renames(tables, imported=imported)
     tables["monthly"] = one_way(tables["monthly"])
     if tables["traffic"].empty:
         tables["traffic"] = whole_years(tables["monthly"])
     else:
-        notes += disagreement_notes(tables["traffic"], tables["monthly"])
+        differences = disagreement_notes(tables["traffic"], tables["monthly"])
+        notices += _coded("months_differ_from_years", differences)
     for name in ("monthly", "demand", "schedule"):
         if len(tables[name]):
             tables[name] = one_way(oriented(tables[name], tables["traffic"]))
     importing = raw.settings.importing
-    if (importing.airline_names or importing.airport_names) and not (
-        raw.folder / "imported"
-    ).is_dir():
-        notes.append(
+    if (importing.airline_names or importing.airport_names) and not imported:
+        message = (
             "import.airline_names and import.airport_names have no effect, as nothing was imported "
             "into this case. Put the names in a `renames` table."
         )
-    notes += renaming + regional_notes(tables["traffic"])
+        notices.append(Notice("data", message, "setting_without_effect"))
+    notices += renaming + _coded("regionals_as_rivals", regional_notes(tables["traffic"]))
     return Case(
         raw.name,
         raw.settings,
         **tables,
         folder=raw.folder,
         hashes=raw.hashes,
-        notices=(*validation.notices, *(Notice("data", note) for note in notes)),
+        notices=tuple(notices),
         checks=validation.checks,
     )
+
+
+def _coded(code: str, messages: list[str]) -> list[Notice]:
+    return [Notice("data", message, code) for message in messages]
 
 
 def read_schedule(path: Path | str) -> pd.DataFrame:

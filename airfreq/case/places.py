@@ -60,11 +60,16 @@ def iata_code(text: str) -> str:
     return _city_names().get(_plain(text)) or _airport_named(text) or text
 
 
-def short_names(places: Collection[str]) -> dict[str, str]:
-    """The codes of cities such as Goa, which look like codes, where most places are names."""
-    if 2 * sum(len(place) > 4 for place in places) <= len(places):
-        return {}
-    return {p: _city_names()[p] for p in places if len(p) == 3 and p in _listed_cities()}
+def code_of_name(name: str) -> str:
+    """The code of a city by its name alone, even where that is also a code; blank if unknown."""
+    return _city_names().get(_plain(name), "")
+
+
+def is_code(text: str) -> bool:
+    """Whether a place is written as a code: a known one, or three letters that name no city."""
+    if len(text) == 4:
+        return text in _icao_codes() and not code_of_name(text)
+    return len(text) <= 3 and (is_placed(text) or not code_of_name(text))
 
 
 def namesakes(places: Collection[str]) -> dict[str, str]:

@@ -17,8 +17,9 @@ from airfreq.case.markets import (
     reversed_stops,
     row_keys,
 )
-from airfreq.case.places import current_code, locate, namesakes, short_names
-from airfreq.notes import listed
+from airfreq.case.places import current_code, locate, namesakes
+from airfreq.case.words import words_as_names
+from airfreq.notes import Notice, listed
 
 Tables = dict[str, pd.DataFrame]
 _BY_MARKET = ("traffic", "monthly", "demand", "schedule")
@@ -63,7 +64,11 @@ class Renamer:
         if ("airport", code) not in self._rules:
             code = self.synonyms.get(code, code)
         new = self.chain("airport", code, year)[-1]
-        return new if ("airport", new) in self._rules else self.synonyms.get(new, new)
+        if new == code or ("airport", new) in self._rules:
+            return new
+        # A new code is a code, whatever the same word means in the tables.
+        synonym = self.synonyms.get(new, new)
+        return synonym if synonym == current_code(new) else new
 
     def touches(self, rows: pd.DataFrame) -> np.ndarray:
         """Which rows have a code that may change."""
@@ -109,14 +114,20 @@ class Renamer:
         return new
 
 
-def synonyms(codes: Iterable[str], apart: Iterable[str] = ()) -> dict[str, str]:
-    """Today's code for each of `codes` that shares its airport with another of them."""
-    same: dict[str, list[str]] = {}
+def synonyms(
+    codes: Iterable[str], apart: Iterable[str] = (), names: Mapping[str, str] | None = None
+) -> dict[str, str]:
+    """Today's code for each of `codes` that shares its airport with another of them.
+
+    `names` gives the code of each word that looks like a code and is meant as a city's name.
+    """
     places = sorted(set(codes) - set(apart))
-    for code in places:
-        same.setdefault(current_code(code), []).append(code)
+    settled = namesakes(places) | {w: code for w, code in (names or {}).items() if w in places}
+    same: dict[str, list[str]] = {}
+    for place in places:
+        same.setdefault(settled.get(place) or current_code(place), []).append(place)
     shared = {old: new for new, olds in same.items() if len(olds) > 1 for old in olds if old != new}
-    return shared | short_names(places) | namesakes(places)
+    return shared | settled
 
 
 def under_both_codes(rows: pd.DataFrame, same: Mapping[str, str]) -> np.ndarray:
@@ -143,12 +154,21 @@ def place_codes(tables: Iterable[pd.DataFrame]) -> set[str]:
     }
 
 
-def with_renames(tables: Tables) -> tuple[Tables, list[str]]:
-    """The case's tables under their new codes, with rows that now coincide merged."""
+def with_renames(tables: Tables, *, imported: bool = False) -> tuple[Tables, list[Notice]]:
+    """The case's tables under their new codes, with rows that now coincide merged.
+
+    In tables that were `imported`, a word that could be a name or a code is a code by now.
+    """
     routed = [rows for name, rows in tables.items() if name not in ("airports", "renames")]
-    same = synonyms(place_codes(routed), apart=tables["airports"]["city"])
+    by_market = [tables[name] for name in _BY_MARKET]
+    names, unclear = ({}, []) if imported else words_as_names(by_market, tables["airports"]["code"])
+    same = synonyms(place_codes(routed), tables["airports"]["city"], names)
     renamer = Renamer(tables["renames"], same)
-    notes = _name_notes(place_codes(routed) - set(tables["airports"]["city"]), tables["airports"])
+    unlisted = place_codes(routed) - set(tables["airports"]["city"]) - set(same)
+    notes = [Notice("data", note, "name_or_code") for note in unclear]
+    notes += [
+        Notice("data", note, "placed_by_name") for note in _name_notes(unlisted, tables["airports"])
+    ]
     if tables["renames"].empty and not same:
         return tables, notes
     latest = float(pd.concat([tables["traffic"]["year"], tables["monthly"]["year"]]).max())
@@ -161,15 +181,16 @@ def with_renames(tables: Tables) -> tuple[Tables, list[str]]:
             shared += f" {twice.sum():,} rows of {name} stand under both, and count once."
         result[name], dropped = _merged_markets(tables[name][~twice], renamer, latest)
         if dropped:
-            notes.append(
+            message = (
                 f"{name}: {dropped:,} rows are left out, as renames make their two ends one place."
             )
+            notes.append(Notice("data", message, "rows_left_out"))
     for name, merge in _MERGES.items():
         result[name] = _renamed_rules(tables[name], renamer, latest, merge)
     result["fleet"] = _renamed_fleet(tables["fleet"], renamer, latest)
     result["route_accounts"] = renamer.renamed(tables["route_accounts"], latest)
     result["airports"] = _with_old_positions(result["airports"], tables["airports"])
-    return result, notes + [shared] * bool(same)
+    return result, notes + [Notice("data", shared, "airport_under_one_code")] * bool(same)
 
 
 def _renamed_rules(

@@ -11,6 +11,10 @@ SEASONS = ("summer", "winter")
 WEEKLY = ["flights_per_week", "seats_per_week"]
 #: The column that marks a schedule which replaces whole airlines, and not whole markets.
 WHOLE_AIRLINE = "whole_airline"
+#: A season of fewer days than this says too little of its airline beside a fuller one.
+FEWEST_DAYS = 28
+#: A later year replaces a season if it covers this much of what the earlier does.
+FULL_ENOUGH = 0.75
 _SEASON = r"^n?(?P<name>s|w|summer|winter)_?(?P<year>\d\d|\d{4})?(?:_\d\d|_\d{4})?$"
 
 
@@ -25,6 +29,24 @@ def named_seasons(rows: pd.DataFrame) -> pd.DataFrame:
             "season": season.astype("str"),
         }
     )
+
+
+def stubs(rows: pd.DataFrame) -> pd.Series:
+    """Which rows are of a stub of a season, by the `days` that each airline's seasons cover.
+
+    A stub is much shorter than an earlier year's same season, or is under four weeks beside a
+    longer one of the other season. A season whose `days` are blank is whole.
+    """
+    days = rows["days"].fillna(rows["season"].map(SEASON_WEEKS) * 7).astype(float)
+    by_year = days.loc[rows["year"].sort_values(kind="stable").index]
+    fullest_so_far = by_year.groupby([rows["airline"], rows["season"]]).cummax().reindex(rows.index)
+    longest = {
+        season: days.where(rows["season"] != season).groupby(rows["airline"]).transform("max")
+        for season in SEASONS
+    }
+    other_season = longest["summer"].where(rows["season"] == "summer", longest["winter"])
+    brief = (days < FEWEST_DAYS) & (other_season >= FEWEST_DAYS)
+    return (days < FULL_ENOUGH * fullest_so_far) | brief
 
 
 def mean_week(schedule: pd.DataFrame, season: str = "") -> tuple[pd.DataFrame, list[str]]:

@@ -35,7 +35,7 @@ class Schema:
     required: tuple[str, ...]
     #: Other headers that mean one of the columns.
     aliases: dict[str, str] = field(default_factory=dict)
-    #: Earlier releases had no such table, so a file of its name may hold something else.
+    #: No release had such a table, so a file that lacks just one of its columns is a try at it.
     recent: bool = False
 
     def of_kind(self, *kinds: str) -> tuple[str, ...]:

@@ -29,7 +29,6 @@ Goal = Annotated[Literal["profit", "as-usual"], AnyCase]
 PartMethod = Annotated[Literal["preset", "paper", "calibrated"], AnyCase]
 Positive = Annotated[float, Field(gt=0, le=1e9)]
 NotNegative = Annotated[float, Field(ge=0, le=1e9)]
-Factor = Annotated[float, Field(gt=0, le=100)]
 Fraction = Annotated[float, Field(ge=0, le=1)]
 LoadFactor = Annotated[float, Field(ge=0.01, le=1)]
 Code = Annotated[str, StringConstraints(strip_whitespace=True, to_upper=True)]
@@ -42,6 +41,53 @@ def _as_list(value: Any) -> Any:
 
 
 OneOrMany = BeforeValidator(_as_list)
+#: The least and the most that a what-if's factor can be meant as. Demand may collapse in a
+#: shock, and a single market may vanish or take off.
+PRICE_FACTORS = (0.25, 4.0)
+DEMAND_FACTORS = (0.1, 4.0)
+MARKET_FACTORS = (1e-9, 9.0)
+MOST_GROWTH_PER_YEAR = 0.5
+
+
+def _factor_within(least: float, most: float) -> BeforeValidator:
+    """Refuse a factor outside its range, with the form for the change that was likely meant."""
+
+    def checked(value: Any) -> Any:
+        text = str(value).strip()
+        try:
+            number = float(text.removesuffix("%"))
+        except ValueError:
+            return value
+        if least <= number <= most and not text.endswith("%"):
+            return value
+        is_fraction = abs(number) < 1 and not text.endswith("%")
+        percent = 100 * number if is_fraction else number
+        if not percent or not least <= 1 + percent / 100 <= most:
+            percent = 30
+        limits = f"from {least:g} to {most:g}" if least >= 0.01 else f"above 0, up to {most:g}"
+        raise ValueError(
+            f"should be a factor {limits}. For {abs(percent):g}% "
+            f"{'more' if percent > 0 else 'less'}, write {1 + percent / 100:g}"
+        )
+
+    return BeforeValidator(checked)
+
+
+def _growth_rate(value: Any) -> Any:
+    """Refuse a yearly rate of growth that is written as a percentage or as a factor."""
+    try:
+        number = float(str(value).removesuffix("%"))
+    except ValueError:
+        return value
+    if abs(number) > MOST_GROWTH_PER_YEAR or str(value).endswith("%"):
+        raise ValueError(
+            f"should be a rate from -{MOST_GROWTH_PER_YEAR} to {MOST_GROWTH_PER_YEAR}. For 3% a "
+            "year, write 0.03"
+        )
+    return value
+
+
+PriceFactor = Annotated[float, _factor_within(*PRICE_FACTORS)]
 
 
 class Section(BaseModel):
@@ -173,16 +219,16 @@ class LoopSettings(Section):
 
 
 class WhatIf(Section):
-    demand: Factor
-    markets: dict[Code, Factor]
-    growth_per_year: Annotated[float, Field(gt=-1, le=1)] | Literal["forecast"]
+    demand: Annotated[float, _factor_within(*DEMAND_FACTORS)]
+    markets: dict[Code, Annotated[float, _factor_within(*MARKET_FACTORS)]]
+    growth_per_year: Annotated[float | Literal["forecast"], BeforeValidator(_growth_rate)]
     business_value_of_time: Positive | Literal["base"]
     non_business_value_of_time: Positive | Literal["base"]
-    costs: Factor
-    airline_costs: dict[Code, Factor]
-    fuel: Factor
-    airline_fares: dict[Code, Factor]
-    fares: dict[Code, dict[Code, Factor]]
+    costs: PriceFactor
+    airline_costs: dict[Code, PriceFactor]
+    fuel: PriceFactor
+    airline_fares: dict[Code, PriceFactor]
+    fares: dict[Code, dict[Code, PriceFactor]]
     fleet: dict[Code, dict[str, NotNegative]]
     flights: dict[Code, dict[Code, Annotated[int, Field(ge=0, le=MAX_FLIGHTS_PER_WEEK)]]]
     fixed_airlines: Annotated[tuple[Code, ...], OneOrMany]
@@ -318,11 +364,20 @@ def _checked(values: Mapping[str, Any], source: str) -> Settings:
 def _explained(problem: Mapping[str, Any]) -> tuple[str, str]:
     """The setting that a problem is with, and its cause."""
     names = map(str, problem["loc"])
-    key = ".".join(name for name in names if not name.startswith(("constrained-", "literal[")))
+    key = ".".join(
+        name
+        for name in names
+        if not name.startswith(("constrained-", "literal[")) and name != "float"
+    )
     value = problem["input"]
     if problem["type"] != "extra_forbidden":
         shown = "" if isinstance(value, Mapping) else f" = {value!r}"
-        return key + shown, problem["msg"].removeprefix("Value error, ").removeprefix("Input ")
+        cause = problem["msg"].removeprefix("Value error, ").removeprefix("Input ")
+        bounds = problem.get("ctx", {})
+        most = bounds.get("le", bounds.get("lt", 2))
+        if most <= 1 and isinstance(value, int | float) and 1 < value <= 100 * most:
+            cause += f". For {value:g}%, write {value / 100:g}"
+        return key + shown, cause
     if isinstance(value, Mapping) and value:
         key = next(iter(flattened(value, f"{key}.")))
     known = list(flattened(_defaults()))

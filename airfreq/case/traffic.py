@@ -41,9 +41,8 @@ from airfreq.case.problems import Finding
 from airfreq.case.schema import MONTHLY, NUMBERS, TRAFFIC, Schema
 from airfreq.case.settings import ImportSettings, default_settings
 from airfreq.case.totals import market_total_rows
-from airfreq.case.unread import unread_columns
+from airfreq.case.unread import unread_columns, unread_sheets
 from airfreq.errors import InputError
-from airfreq.notes import listed
 from airfreq.tables.parquet import typed_columns
 from airfreq.tables.table import TOTAL, Sheet, find_table, normal_header, read_sheets
 
@@ -189,10 +188,7 @@ def _layout_findings(
     """What was made of the layout, and the sheets, columns and rows that are not read."""
     file = sheets[0].file
     findings = _warnings(file, [note for own in tables for note in own.notes])
-    read = {own.sheet for own in tables}
-    if skipped := [s.name for s in sheets if s.name not in read and any(map(any, s.rows))]:
-        message = f"sheets that are not read: {listed(skipped)}"
-        findings.append(Finding("warning", file, message, code="sheets_not_read"))
+    findings += unread_sheets(sheets, [own.sheet for own in tables])
     used = {name for own in tables for name in own.table.cells if name not in schema.columns}
     headers = [name for own in tables for name in _headers(own) if name not in used]
     findings += unread_columns(file, schema, list(dict.fromkeys(headers)))

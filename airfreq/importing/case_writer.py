@@ -16,7 +16,8 @@ from filelock import FileLock
 
 from airfreq.case.checks import check_tables
 from airfreq.case.derived import Context
-from airfreq.case.read import SETTINGS_FILE, RawCase, read_case
+from airfreq.case.folder import SETTINGS_FILE
+from airfreq.case.read import RawCase, read_case
 from airfreq.case.schema import TABLES, Schema
 from airfreq.case.settings import Settings
 from airfreq.errors import InputError, StorageError
@@ -169,6 +170,12 @@ def keep_original(target: Target, name: str) -> None:
 def table_writers(target: Target, name: str, rows: pd.DataFrame, choices: Choices) -> Writers:
     """What to write for a table."""
     file = file_name(name, rows)
+    skipped = [found.file for found in target.raw.findings if found.code == "file_skipped"]
+    if file in map(str.casefold, skipped):
+        raise InputError(
+            f"{target.folder / file} is no {name} table, and the import would replace it. Rename "
+            "it, and import again."
+        )
     content = _csv(rows, name) if file.endswith(".csv") else _parquet(rows)
     choices.hashes[file] = hashlib.sha256(content).hexdigest()
     return {target.folder / file: partial(Path.write_bytes, data=content)}

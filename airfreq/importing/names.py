@@ -1,7 +1,7 @@
 """From the names and codes that files use to those of the case, each time tables are built."""
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -11,6 +11,7 @@ from airfreq.case.places import iata_code, plain_code
 from airfreq.case.renames import Renamer, synonyms, under_both_codes
 from airfreq.case.schema import RENAMES
 from airfreq.case.settings import ImportSettings
+from airfreq.case.words import words_as_names
 from airfreq.importing.balance import Balance
 from airfreq.importing.edits import shaped
 from airfreq.importing.publishers import taiwan
@@ -32,6 +33,10 @@ class Names:
 
     settings: ImportSettings
     renames: pd.DataFrame
+    #: The codes that the case's `airports` table has.
+    listed_airports: Collection[str] = ()
+    #: The notes on words that could be a name or a code.
+    unclear: list[str] = field(default_factory=list)
     seen: set[tuple[str, str]] = field(default_factory=set)
     unknown: UnknownNames = field(default_factory=UnknownNames)
 
@@ -63,7 +68,18 @@ class Names:
 
     def spelled(self, rows: pd.DataFrame, source: str, *, mergers: bool = False) -> pd.DataFrame:
         """Stored rows with codes for their names."""
+        if source in (OWN, "") and {"origin", "destination"} <= set(rows):
+            rows = self._with_words_settled(rows)
         return _recoded(rows, lambda kind, text: self.code(kind, text, source, mergers=mergers))
+
+    def _with_words_settled(self, rows: pd.DataFrame) -> pd.DataFrame:
+        """Give its code to each city, such as Goa, whose name is another place's code."""
+        settled = [*self._mapped["airport"], *self.renames["old"], *self.listed_airports]
+        names, unclear = words_as_names([rows], settled)
+        self.unclear += unclear
+        if not names:
+            return rows
+        return _recoded(rows, lambda kind, t: names.get(t, t) if kind == "airport" else t)
 
     def in_codes(self, rows: pd.DataFrame) -> pd.DataFrame:
         """Any other table with codes for its names, which stay plain text."""

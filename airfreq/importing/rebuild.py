@@ -90,6 +90,7 @@ def rebuild(
     }
     spelled, same = under_one_code(spelled, balance)
     result = Rebuilt(shaped(None, TRAFFIC), names.renamer(same))
+    result.notes += names.unclear
     if same:
         pairs = listed(f"{old} as {new}" for old, new in same.items())
         result.notes.append(

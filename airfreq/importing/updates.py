@@ -9,6 +9,7 @@ import pandas as pd
 from airfreq.case.layouts.coverage import Year
 from airfreq.case.markets import AMOUNTS, added_up, one_way, oriented
 from airfreq.case.months import whole_years
+from airfreq.case.schedules import stubs
 from airfreq.case.schema import MONTHLY, TABLES, TRAFFIC
 from airfreq.importing import edits, fleet
 from airfreq.importing.balance import Balance
@@ -48,7 +49,9 @@ class Changes:
         renames = (
             self.tables["renames"] if "renames" in self.tables else self.target.checked("renames")
         )
-        return Names(self.target.settings.importing, renames)
+        own = self.target.raw.tables["airports"].frame
+        airports = [*own["code"], *self.given("airports")["code"]]
+        return Names(self.target.settings.importing, renames, airports)
 
     def now(self, name: str) -> pd.DataFrame:
         return self.target.table(name)
@@ -262,7 +265,11 @@ def _update_demand(changes: Changes, built: Rebuilt, like: pd.DataFrame) -> None
 
 
 def _update_schedule(changes: Changes, built: Rebuilt, like: pd.DataFrame) -> None:
-    rows = changes.names.in_codes(changes.given("schedule"))
+    rows = changes.given("schedule")
+    covered = changes.ledger.tables["given-schedule"].reindex(columns=[*rows, "days"])
+    if (is_stub := stubs(covered.reset_index(drop=True)).to_numpy()).any():
+        changes.notes.append("The schedule leaves out stubs of seasons, beside fuller ones.")
+    rows = changes.names.in_codes(rows[~is_stub])
     rows = built.renamer.renamed(rows, like["year"].max())
     rows = added_up(oriented(rows, like), edits.KEYS["schedule"])
     changes.merge("schedule", changes.now("schedule"), rows.round(3), "")

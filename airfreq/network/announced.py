@@ -1,12 +1,16 @@
 """The `schedule` table, which replaces the starting schedule of each airline that it names."""
 
+from itertools import pairwise
+
 import numpy as np
 import pandas as pd
 
 from airfreq.case.markets import (
+    ALL,
     AMOUNTS,
     ESTIMATED,
     MARKET,
+    OTHER,
     ROUTE,
     WEEKS_PER_YEAR,
     market_names,
@@ -24,49 +28,150 @@ def with_announced(routes: pd.DataFrame, case: Case) -> tuple[pd.DataFrame, list
     """`routes`, at a year's rate, with the announced flights and their likely passengers."""
     if case.schedule.empty:
         return routes, []
-    announced, messages = _announced(case, routes)
+    announced, notices = _announced(case, routes)
     named = routes["airline"].isin(case.schedule["airline"])
-    # In a schedule that names no stop, a service keeps those of its busiest route.
-    usual = routes[named].sort_values("flights", ascending=False).drop_duplicates(SERVICE)
-    via = announced[SERVICE].merge(usual, how="left")["via"].fillna("").to_numpy()
-    if not (announced["via"] != "").any():
-        announced["via"] = via
+    announced = _with_usual_stops(announced, routes[named])
     new = announced.merge(routes, on=ROUTE, how="left", suffixes=("", "_before"))
     size = new["seats_before"] / new["flights_before"].where(new["flights_before"] > 0)
     new["seats"] = new["seats"].fillna(new["flights"] * size)
     new["fare"] = new["fare"].fillna(new["fare_before"])
     new["aircraft"] = new["aircraft"].mask(new["aircraft"] == "", new["aircraft_before"].fillna(""))
     new[ESTIMATED] = False
+    others, new, within = _out_of_totals(routes[~named], new, case)
     dropped = routes[named].merge(new[ROUTE], how="left", indicator=True)
     dropped = dropped[dropped.pop("_merge") == "left_only"]
     after = pd.concat(
-        [routes[~named], new[routes.columns], dropped.assign(**dict.fromkeys(AMOUNTS, 0.0))]
+        [others, new[routes.columns], dropped.assign(**dict.fromkeys(AMOUNTS, 0.0))]
     ).sort_values(ROUTE, ignore_index=True)
     after["passengers"] = _passengers(routes, after, case)
 
-    messages.insert(
-        0,
+    replaces = (
         f"`schedule` replaces the starting schedule of {listed(announced['airline'].unique())}. "
         "The passengers that it would carry are estimated"
-        f"{'' if case.demand.empty else ' leg by leg, as if none connected'}.",
+        f"{'' if case.demand.empty else ' leg by leg, as if none connected'}."
     )
+    flying = new["flights"] > 0
     unflown = ~market_names(new).isin(market_names(routes[routes["passengers"] > 0]))
-    for what, chosen in (
-        ("`schedule` opens routes", new[~(new["flights_before"] > 0) & (new["flights"] > 0)]),
-        ("`schedule` closes routes", dropped[regular(dropped)]),
-        (
+    return after, [
+        *_closing_notices(dropped[regular(dropped)], case.schedule),
+        Notice("data", replaces, "schedule_replaces_start"),
+        *notices,
+        *_naming(
+            "schedule_opens_routes",
+            "`schedule` opens routes",
+            new[flying & ~(new["flights_before"] > 0) & ~within],
+        ),
+        *_naming(
+            "schedule_within_totals",
+            "Flights of `schedule` are taken to be among their markets' totals",
+            new[flying & within],
+            f" If they come on top, give the others' flights in `schedule` too, under {ALL}.",
+        ),
+        *_naming(
+            "schedule_new_markets",
             "With no traffic to go by, new markets of `schedule` take the illustrative load factor "
             f"of {case.settings.supply.load_factor:.0%}",
-            new[unflown & (new["flights"] > 0)],
+            new[flying & unflown],
         ),
-    ):
-        if len(chosen):
-            names = listed(chosen["airline"] + " " + market_names(chosen), 20)
-            messages.append(f"{what} ({len(chosen):,}): {names}.")
-    return after, [Notice("data", message) for message in messages]
+    ]
 
 
-def _announced(case: Case, like: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
+def _naming(code: str, what: str, rows: pd.DataFrame, advice: str = "") -> list[Notice]:
+    """A notice that names these routes, if there are any."""
+    if rows.empty:
+        return []
+    names = listed(rows["airline"] + " " + market_names(rows), 20)
+    return [Notice("data", f"{what} ({len(rows):,}): {names}.{advice}", code)]
+
+
+def _closing_notices(closed: pd.DataFrame, schedule: pd.DataFrame) -> list[Notice]:
+    """An undated schedule may have been kept for `evaluate`, and meant to close nothing."""
+    dated = schedule.loc[schedule["year"].notna() | (schedule["season"] != ""), "airline"]
+    announced = closed["airline"].isin(dated)
+    return [
+        *_naming(
+            "schedule_closes_routes",
+            "`schedule` has no year or season, and is read as all that its airlines fly. So it "
+            "closes routes",
+            closed[~announced],
+            " To keep them, add their rows. If the file is only for `airfreq evaluate`, rename it "
+            "or move it out of the case.",
+        ),
+        *_naming("announced_closures", "`schedule` closes routes", closed[announced]),
+    ]
+
+
+def _with_usual_stops(announced: pd.DataFrame, routes: pd.DataFrame) -> pd.DataFrame:
+    """Match a schedule of legs, or of ends alone, to the airlines' routes that have stops."""
+    if not (announced["via"] != "").any():
+        # In a schedule that names no stop, a service keeps those of its busiest route.
+        usual = routes.sort_values("flights", ascending=False).drop_duplicates(SERVICE)
+        via = announced[SERVICE].merge(usual, how="left")["via"].fillna("").to_numpy()
+        announced = announced.assign(via=via)
+    stopping = routes[(routes["via"] != "") & (routes["flights"] > 0)]
+    unlisted = stopping.merge(announced[SERVICE].drop_duplicates(), how="left", indicator=True)
+    for _, route in unlisted[unlisted["_merge"] == "left_only"].iterrows():
+        announced = _legs_joined(announced, route, routes)
+    return announced
+
+
+def _legs_joined(announced: pd.DataFrame, route: pd.Series, routes: pd.DataFrame) -> pd.DataFrame:
+    """Where the schedule has each leg of a route with stops, make that route of them again.
+
+    The route takes its former share of each leg's flights, as far as every leg has them.
+    """
+    stops = [route["origin"], *route["via"].split("-"), route["destination"]]
+
+    def nonstop(rows: pd.DataFrame, ends: tuple[str, str]) -> pd.DataFrame:
+        own = (rows["airline"] == route["airline"]) & (rows["via"] == "")
+        return rows[own & rows["origin"].isin(ends) & rows["destination"].isin(ends)]
+
+    legs = pd.concat([nonstop(announced, ends) for ends in pairwise(stops)])
+    if len(legs) != len(stops) - 1 or not (legs["flights"] > 0).all():
+        return announced
+    local = np.array([nonstop(routes, ends)["flights"].sum() for ends in pairwise(stops)])
+    share = route["flights"] / (route["flights"] + local)
+    flights = min((legs["flights"] * share).max(), legs["flights"].min())
+    taken = legs[["flights", "seats"]].mul(flights / legs["flights"], axis=0)
+    through = legs.iloc[:1].assign(
+        **route[ROUTE], flights=flights, seats=taken["seats"].min(), fare=np.nan
+    )
+    rest = legs.assign(**(legs[["flights", "seats"]] - taken))
+    rest = rest[rest["flights"] >= WEEKS_PER_YEAR / 2]
+    return pd.concat([announced.drop(legs.index), rest, through], ignore_index=True)
+
+
+def _out_of_totals(
+    others: pd.DataFrame, new: pd.DataFrame, case: Case
+) -> tuple[pd.DataFrame, pd.DataFrame, pd.Series]:
+    """Take the flights of airlines that traffic does not show out of the totals that hold them.
+
+    Return the other airlines' routes, the announced ones, and which of those were within a total.
+    `OTHER` does not hold an airline that traffic names elsewhere.
+    """
+    totals = others[others["airline"].isin([ALL, OTHER]) & (others["flights"] > 0)]
+    totals = totals.drop_duplicates(MARKET)
+    total = new[MARKET].merge(totals.reset_index(names="place"), how="left")
+    unnamed = ~new["airline"].isin(case.traffic["airline"].unique())
+    within = (total["airline"] == ALL) | ((total["airline"] == OTHER) & unnamed)
+    within &= new["flights_before"].isna()
+    if not within.any():
+        return others, new, within
+    for name in ("fare", "miles"):
+        new = new.assign(**{name: new[name].fillna(total[name].where(within))})
+    taken = new.loc[within, ["flights", "seats"]].groupby(total["place"].dropna().astype(int)).sum()
+    before = others.loc[taken.index]
+    flights = before["flights"] - taken["flights"]
+    flights = flights.where(flights >= WEEKS_PER_YEAR / 2, 0.0)
+    # What is left keeps an aircraft of a likely size, where the two sources count seats apart.
+    usual_seats = flights * before["seats"] / before["flights"]
+    seats = (before["seats"] - taken["seats"]).clip(usual_seats / 2, usual_seats * 2)
+    others = others.copy()
+    others.loc[taken.index, ["flights", "seats"]] = np.column_stack([flights, seats])
+    return others, new, within
+
+
+def _announced(case: Case, like: pd.DataFrame) -> tuple[pd.DataFrame, list[Notice]]:
     """Each route's flights and seats at a year's rate, in the case's season or the mean week."""
     rows = oriented(case.schedule, pd.concat([case.traffic[MARKET], like[MARKET]]))
     seasons = rows.groupby("airline")["season"].agg(set)
@@ -77,8 +182,9 @@ def _announced(case: Case, like: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]
     aircraft = rows.sort_values("flights_per_week", kind="stable").groupby(ROUTE)["aircraft"].last()
     week = week.join(aircraft, on=ROUTE)
     yearly = {name: week[f"{name}_per_week"] * WEEKS_PER_YEAR for name in ("flights", "seats")}
-    messages = [f"`schedule` has one season of {listed(lone)}, which stands for both."]
-    return week[[*ROUTE, "fare", "aircraft"]].assign(**yearly), messages if lone else []
+    message = f"`schedule` has one season of {listed(lone)}, which stands for both."
+    notices = [Notice("data", message, "schedule_of_one_season")] if lone else []
+    return week[[*ROUTE, "fare", "aircraft"]].assign(**yearly).reset_index(drop=True), notices
 
 
 def _passengers(before: pd.DataFrame, after: pd.DataFrame, case: Case) -> pd.Series:

@@ -88,6 +88,10 @@ class Run:
         return f"Converged after {rounds}{damped}."
 
 
+class DamagedRunError(InputError):
+    """A run.json that cannot be understood."""
+
+
 def read_info(folder: Path) -> dict[str, Any]:
     """The run.json of a folder."""
     path = folder / INFO_FILE
@@ -97,7 +101,7 @@ def read_info(folder: Path) -> dict[str, Any]:
     except OSError as error:
         raise InputError(f"{folder} is not a run: {INFO_FILE}: {error.strerror}.") from None
     except (ValueError, KeyError, TypeError):
-        raise InputError(f"{path} is damaged, or is not from airfreq.") from None
+        raise DamagedRunError(f"{path} is damaged, or is not from airfreq.") from None
     if stored > FORMAT_VERSION:
         raise InputError(
             f"{path} has format version {stored}, and this airfreq reads up to {FORMAT_VERSION}. "

@@ -17,11 +17,13 @@ from airfreq.equilibrium.rounds import Move, Round
 from airfreq.errors import InputError, StorageError
 from airfreq.files import PARTIAL_SUFFIX, whole_file
 from airfreq.runs.conclusion import opening_info
+from airfreq.runs.declarations import run_tables
 from airfreq.runs.round_tables import move_from_tables, round_tables
 from airfreq.runs.run import (
     FINISHED,
     INFO_FILE,
     ROUND_TABLES,
+    DamagedRunError,
     Run,
     load_run,
     read_info,
@@ -65,13 +67,28 @@ def write_json(path: Path, content: dict[str, Any]) -> None:
         scratch.write_text(json.dumps(content, indent=2, ensure_ascii=False) + "\n", "utf-8")
 
 
+def _earlier_info(path: Path, overwrite: bool) -> dict[str, Any] | None:
+    """The run.json that a folder holds, if any. With `overwrite`, a damaged one is replaced."""
+    if not (path / INFO_FILE).exists():
+        return None
+    try:
+        return read_info(path)
+    except DamagedRunError as error:
+        if overwrite:
+            # Its list of tables is lost, so any table that a run may have is taken for stale.
+            return {"tables": list(run_tables())}
+        raise InputError(
+            f"{error} Choose another --out, or pass --overwrite to replace it."
+        ) from None
+
+
 class RunFolder:
     """The folder of one run, while its lock is held. `open_run` gives one."""
 
     def __init__(self, path: Path, info: dict[str, Any], overwrite: bool) -> None:
         self.path, self.info = path, info
         self._started = False
-        self._earlier = read_info(path) if (path / INFO_FILE).exists() else None
+        self._earlier = _earlier_info(path, overwrite)
         earlier = self._earlier or {}
         self._same = earlier.get("fingerprint") == info["fingerprint"] and not overwrite
         finished = earlier.get("status") in FINISHED
@@ -194,6 +211,6 @@ def open_run(
 def open_season(year: RunFolder, question: Question) -> AbstractContextManager[RunFolder]:
     """Lock the subfolder of one season. A run of other inputs there is replaced."""
     path = year.path / question.case.season
-    earlier = read_info(path) if (path / INFO_FILE).exists() else {}
+    earlier = _earlier_info(path, overwrite=True) or {}
     other = earlier.get("fingerprint") != question.fingerprint
     return open_run(path, question, overwrite=other, prefect_run_id=year.info["prefect_run_id"])

@@ -141,3 +141,12 @@
   message: >-
     the row equals the sum of its fellows, and is added to them. If it is their total, delete it or,
     for a market's total, leave its airline blank
+
+- check: the two directions are alike
+  type: expect_column_values_to_be_between
+  kwargs: {column: imbalance, max_value: 3}
+  severity: warning
+  show: [year, origin, destination, airline, flights, passengers]
+  message: >-
+    one direction is over three times the other, and their mean is used. Mend the wrong one, or
+    delete it so that the other stands for both

@@ -88,3 +88,12 @@
   severity: warning
   blame: airline
   message: traffic has no such airline. Check its code, unless it is a newcomer
+
+- check: the two directions are alike
+  type: expect_column_values_to_be_between
+  kwargs: {column: imbalance, max_value: 3}
+  severity: warning
+  show: [origin, destination, airline, flights_per_week]
+  message: >-
+    one direction is over three times the other, and their mean is used. Mend the wrong one, or
+    delete it so that the other stands for both

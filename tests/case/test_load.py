@@ -71,11 +71,6 @@ def test_usual_other_headers_are_understood(tmp_path):
     assert case.traffic.loc[2, ["airline", "passengers", "fare"]].tolist() == ["CI", 60000, 80.44]
 
 
-def test_only_an_unknown_column_that_looks_misspelt_gives_a_warning(tmp_path):
-    case = load_case(lone(tmp_path, f"{HEADER},saets,source\n{ROW},73000,CAA"))
-    assert messages(case) == "traffic.csv: column `saets` is ignored. If it is seats, rename it."
-
-
 @pytest.mark.parametrize(
     "routes",
     [

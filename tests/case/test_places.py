@@ -4,7 +4,6 @@ import pytest
 
 from airfreq.case.code_tables import code_table
 from airfreq.case.places import EARTH_RADIUS_MILES, country_code, great_circle_miles, locate
-from airfreq.case.renames import synonyms
 
 OWN = pd.DataFrame(
     [("QQ1", 11.5, 104.8, "KH"), ("HKG", np.nan, np.nan, "CN"), ("TPE", 25.0, 121.0, "")],
@@ -62,8 +61,6 @@ def test_a_country_is_known_by_either_code_or_by_name():
 def test_a_city_is_not_taken_for_an_airfield_or_a_namesake():
     places = locate(["LIMA", "FARO", "BALI", "MÜNCHEN", "LIRF", "PNH"], OWN[:0])
     assert places["country"].tolist() == ["PE", "PT", "ID", "DE", "IT", "KH"]
-    assert synonyms(["DELHI", "MUMBAI", "GOA"]) == {"GOA": "GOI"}
-    assert synonyms(["FCO", "GOA"]) == {}
 
 
 @pytest.mark.parametrize("table", ["city-names.csv", "airport-codes.csv"])

@@ -48,5 +48,31 @@ def test_a_typo_and_a_percentage_each_get_one_plain_line():
     with pytest.raises(InputError) as refusal:
         default_settings().updated({"what_if.cost": 1.1, "what_if.growth_per_year": 3})
     growth, cost = str(refusal.value).splitlines()
-    assert growth.endswith("= 3: should be less than or equal to 1, or should be 'forecast'")
+    assert growth.endswith("write 0.03")
     assert "Did you mean what_if.costs" in cost
+
+
+@pytest.mark.parametrize(
+    ("key", "value", "form"),
+    [
+        ("what_if.fuel", 30, "1.3"),
+        ("what_if.fuel", "30%", "1.3"),
+        ("what_if.fuel", "2%", "1.02"),
+        ("what_if.costs", 0.15, "1.15"),
+        ("what_if.costs", -10, "0.9"),
+        ("what_if.demand", 20, "1.2"),
+        ("what_if.demand", -0.2, "0.8"),
+        ("what_if.markets.TPE-HKG", 10, "1.1"),
+        ("what_if.airline_costs.CI", 5, "1.05"),
+        ("what_if.airline_fares.CI", 0.1, "1.1"),
+        ("what_if.fares.CI.TPE-HKG", 199, "2.99"),
+        ("what_if.growth_per_year", 1.03, "0.03"),
+        ("supply.load_factor", 80, "0.8"),
+    ],
+)
+def test_a_factor_that_no_one_means_is_refused_with_the_right_form(key, value, form):
+    with pytest.raises(InputError) as refusal:
+        default_settings().updated({key: value})
+    assert key in str(refusal.value)
+    assert str(refusal.value).split()[-1] == form
+    default_settings().updated({key: float(form)})

@@ -88,3 +88,90 @@ def test_an_import_writes_the_schedule_and_a_later_file_replaces_its_season(tmp_
     assert schedule.drop(columns=["fare", "via", "aircraft"]).to_numpy().tolist() == [
         ["DEN", "SFO", "UA", 7, 1050, 2026, "summer"]
     ]
+
+
+def weekly(schedule, *keys):
+    return schedule.set_index(list(keys))["flights_per_week"].round(2).to_dict()
+
+
+def there_and_back(route, **changes):
+    return [ssim_leg(ends, **changes) for ends in (route, route[3:] + route[:3])]
+
+
+@pytest.mark.parametrize("valid", ["29MAR2600XXX00", "29MAR2624OCT26", " " * 14])
+@pytest.mark.parametrize("start", ["29MAR26", "01JUN26"])
+def test_a_daily_flight_with_no_end_is_daily(valid, start):
+    legs = [*both(period="26OCT2500XXX00"), *there_and_back("DENLAX", period=f"{start}00XXX00")]
+    found = week(*legs, valid=valid)
+    assert set(found["flights_per_week"]) == {7}
+    assert found["destination"].value_counts().nunique() == 1
+
+
+def test_a_flight_with_no_end_is_not_added_to_the_one_that_it_follows():
+    legs = [*both(period="29MAR2631MAY26"), *both(period="01JUN2600XXX00")]
+    assert week(*legs)["flights_per_week"].tolist() == [7]
+
+
+def test_a_stub_of_next_summer_does_not_replace_this_one():
+    legs = [*both(period="13APR2611APR27"), *there_and_back("DENLAX", period="04MAY2627SEP26")]
+    assert weekly(week(*legs, valid="13APR2611APR27"), "year", "season", "destination") == {
+        (2026, "summer", "LAX"): pytest.approx(147 / 195 * 7, abs=0.02),
+        (2026, "summer", "SFO"): 7,
+        (2026, "winter", "SFO"): 7,
+    }
+
+
+def test_one_flight_that_runs_into_winter_closes_no_others():
+    legs = [*both(), *there_and_back("DENLAX", period="29MAR2608NOV26")]
+    assert set(week(*legs, valid=" " * 14)["season"]) == {"summer"}
+
+
+def test_a_later_files_stub_does_not_replace_a_season(tmp_path):
+    desk = Desk(tmp_path)
+    for route, period in (("DENLAX", "29MAR2624OCT26"), ("DENSFO", "28MAR2711APR27")):
+        (tmp_path / "a.ssim").write_text(ssim(ssim_leg(route, period), valid=period))
+        desk.imports(segments(), tmp_path / "a.ssim")
+    assert weekly(load_case(desk.case).schedule, "year") == {2026: 7}
+
+
+def test_a_period_that_is_no_whole_weeks_gives_whole_flights():
+    legs = both(period="06APR2615APR26", days="1      ")
+    assert week(*legs, valid="06APR2615APR26")["flights_per_week"].tolist() == [1]
+
+
+@pytest.mark.parametrize(
+    ("offset", "time", "period"),
+    [("+0800", "2300", "28MAR2623OCT26"), ("-0700", "0300", "30MAR2625OCT26")],
+)
+def test_times_in_utc_count_on_their_local_day(offset, time, period):
+    legs = both(period=period, at40=f"{time}{time}{offset}")
+    text = ssim(*legs, valid="01MAR2630NOV26").replace("2LUA", "2UUA")
+    assert weekly(read_ssim(text.encode(), "a.ssim").schedule, "season") == {"summer": 7}
+
+
+def itinerary(stops, restrictions, number="1"):
+    ends = zip(stops.split(), stops.split()[1:], restrictions, strict=False)
+    return [
+        ssim_leg(start + end, at9=number, at12=f"{n:02}", at150=codes)
+        for n, (start, end, codes) in enumerate(ends, 1)
+    ]
+
+
+@pytest.mark.parametrize(
+    ("stops", "restrictions", "routes"),
+    [
+        ("DEN HNL SYD", ["I", " I"], [("DEN", "HNL", "SYD")]),
+        ("DEN HNL SYD", ["A", " A"], [("DEN", "HNL", "SYD")]),
+        ("DEN HNL SYD", [" ", " "], [("DEN", "", "HNL"), ("HNL", "", "SYD")]),
+        ("DEN HNL NAN SYD", ["II", " II", "  I"], [("DEN", "HNL-NAN", "SYD")]),
+        ("DEN LAX NAN SYD", [" I", " I", "  I"], [("DEN", "", "LAX"), ("LAX", "NAN", "SYD")]),
+    ],
+)
+def test_a_stop_where_no_one_boards_is_part_of_one_route(stops, restrictions, routes):
+    found = week(*itinerary(stops, restrictions))
+    assert weekly(found, "origin", "via", "destination") == dict.fromkeys(routes, 7)
+
+
+def test_a_stop_in_one_direction_makes_no_second_route():
+    found = week(*itinerary("DEN HNL SYD", ["I", " I"]), ssim_leg("SYDDEN"))
+    assert weekly(found, "via") == {"": 7}

@@ -21,7 +21,7 @@ SIGNS = {"dollars": "US dollars that are", "units": "different units", "factor":
         (22_000, {}, {"units"}),
         (22_000, {"about.currency": "JPY"}, {"dollars", "units"}),
         (22_000, IN_YEN, set()),
-        (150, {"what_if.fares.AA.TPE-HKG": 99}, {"factor"}),
+        (150, {"what_if.markets.TPE-HKG": 0.1}, {"factor"}),
     ],
 )
 def test_mixed_currencies_and_slips_of_units_are_named(tmp_path, fare, overrides, expected):

@@ -4,8 +4,9 @@ import pandas as pd
 import pytest
 
 import airfreq
+from airfreq.case.question import ask
 from airfreq.equilibrium import loop
-from airfreq.errors import StorageError
+from airfreq.errors import InputError, StorageError
 from airfreq.runs import store
 from support.small_cases import aircraft, planned, rivals, write_case
 
@@ -121,3 +122,18 @@ def test_what_is_no_readable_run_is_refused(tmp_path, text, cause):
         (tmp_path / "run.json").write_text(text)
     with pytest.raises(airfreq.InputError, match=cause):
         airfreq.load_run(tmp_path)
+
+
+@pytest.mark.parametrize("content", [b'{"for', b"", b"[]", b"\xff\xfe"])
+def test_a_damaged_run_is_replaced_only_on_request(case, tmp_path, content):
+    out = tmp_path / "run"
+    out.mkdir()
+    for name in ("run.json", "mine.parquet", "plan.parquet"):
+        (out / name).write_bytes(content)
+    question = ask(case)
+    with pytest.raises(InputError, match="--overwrite"), store.open_run(out, question):
+        pass
+    with store.open_run(out, question, overwrite=True) as folder:
+        folder.start_seasons()
+    assert json.loads((out / "run.json").read_text("utf-8"))["status"] == "running"
+    assert [path.name for path in out.glob("*.parquet")] == ["mine.parquet"]

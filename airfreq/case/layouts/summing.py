@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from airfreq.case.directions import lone_in_table
+from airfreq.case.directions import MOST_IMBALANCE, alphabetical, direction_imbalance, lone_in_table
 from airfreq.case.layouts.counting import by_day_and_direction
 from airfreq.case.layouts.coverage import (
     given_twice,
@@ -13,7 +13,7 @@ from airfreq.case.layouts.coverage import (
     with_periods_settled,
     years_covered,
 )
-from airfreq.case.markets import AMOUNTS, ROUTE, added_up, oriented
+from airfreq.case.markets import AMOUNTS, ROUTE, WEEKS_PER_YEAR, added_up, market_names, oriented
 from airfreq.case.months import whole_years
 from airfreq.notes import listed
 from airfreq.tables.frames import group_ids
@@ -38,7 +38,10 @@ def years_and_months(
     if rows["months"].isin([3, 6]).any():
         notes.append("Months are estimated: each quarter or half is shared out among them by days.")
     whole_months = _whole_months(rows, notes)
-    rows = spread_over_months(rows).rename(columns={"hours_per_flight": "block_hours"})
+    rows = spread_over_months(rows.reset_index(drop=True)).rename(
+        columns={"hours_per_flight": "block_hours"}
+    )
+    notes += _one_sided_notes(rows)
     rows = _mean_of_directions(rows)
     is_year = rows["months"] == 12
     is_whole = (rows["year"].astype(int) * 100 + rows["month"]).isin(whole_months)
@@ -58,6 +61,15 @@ def _whole_months(rows: pd.DataFrame, notes: list[str]) -> list[int]:
         for month, full in enumerate(month_days(year.year), 1)
         if year.days[month - 1] == full
     ]
+
+
+def _one_sided_notes(rows: pd.DataFrame) -> list[str]:
+    """Name the markets whose directions are far apart, which their mean would hide."""
+    markets = market_names(alphabetical(rows))
+    imbalance = direction_imbalance(rows, [markets, rows["year"]], WEEKS_PER_YEAR)
+    names = markets[imbalance > MOST_IMBALANCE].unique()
+    note = f"One direction is over three times the other, and their mean is used: {listed(names)}."
+    return [note] if len(names) else []
 
 
 def _mean_of_directions(rows: pd.DataFrame) -> pd.DataFrame:

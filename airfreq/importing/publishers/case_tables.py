@@ -8,6 +8,7 @@ from airfreq.case.checks import check_tables
 from airfreq.case.derived import Context
 from airfreq.case.directions import alphabetical
 from airfreq.case.layouts.headers import read_header
+from airfreq.case.layouts.reshaping import own_table
 from airfreq.case.markets import one_way, row_keys
 from airfreq.case.read import parse_table
 from airfreq.case.schema import DEMAND, SCHEDULE, TABLES, Schema
@@ -32,6 +33,8 @@ def read_table(download: Download, sheets: Sequence[Sheet]) -> Reading | None:
             *schema.required,
             *(alias for alias, name in schema.aliases.items() if name in schema.required),
         ]
+        if schema is DEMAND and any(map(_is_traffic, sheets)):
+            return True
         return any(find_header(sheet, wanted)[1] >= len(schema.required) for sheet in sheets)
 
     like_traffic = any(map(_is_like_traffic, sheets))
@@ -43,8 +46,7 @@ def read_table(download: Download, sheets: Sequence[Sheet]) -> Reading | None:
         find_header(sheet, ["origin", "destination"])[1] == 2 for sheet in sheets
     ):
         names = [name for name in names if name != "fleet"]  # its aircraft are those of routes
-    # Demand may be in any layout that traffic may.
-    schema = next((TABLES[name] for name in names if name == "demand" or has(TABLES[name])), None)
+    schema = next((TABLES[name] for name in names if has(TABLES[name])), None)
     if schema is None:
         return None
     table = parse_table(download.content(), download.name, schema)
@@ -64,6 +66,12 @@ def read_table(download: Download, sheets: Sequence[Sheet]) -> Reading | None:
     return reading
 
 
+def _is_traffic(sheet: Sheet) -> bool:
+    """Whether it gives passengers by route and period, in any layout."""
+    own = own_table(sheet, default_settings().importing)
+    return own is not None and not own.missing and "passengers" in own.table.cells
+
+
 def _is_like_traffic(sheet: Sheet) -> bool:
     """Whether it has a column of traffic, or periods across its header."""
     header = read_header(sheet, default_settings().importing)
@@ -78,5 +86,7 @@ def read_ssim(content: bytes, name: str) -> Reading:
     reading = Reading(
         "IATA SSIM schedule", found.legs, used, left_out=found.left_out, notes=found.notes
     )
-    reading.tables["given-schedule"] = shaped(found.schedule, SCHEDULE)
+    reading.tables["given-schedule"] = shaped(found.schedule, SCHEDULE).assign(
+        days=found.schedule["days"].astype(float)
+    )
     return reading

@@ -1,0 +1,53 @@
+"""Words that are one place's name and another's code: GOA is Goa in India, and Genoa's airport."""
+
+from collections.abc import Collection, Sequence
+
+import pandas as pd
+
+from airfreq.case.markets import MARKET
+from airfreq.case.places import code_of_name, current_code, is_code, is_placed, lies_elsewhere
+from airfreq.notes import listed
+
+
+def words_as_names(
+    tables: Sequence[pd.DataFrame], codes: Collection[str] = ()
+) -> tuple[dict[str, str], list[str]]:
+    """The code of each such word that is meant as a name, and a note on those that are unclear.
+
+    A word is what its neighbours are: the other places of its column, and the other ends of its
+    routes. Where they are of both kinds it follows the most, and is unclear. `codes` are codes.
+    """
+    places = {place for rows in tables for end in MARKET for place in rows[end].unique().tolist()}
+    if all(len(place) <= 3 for place in places):
+        return {}, []
+    routes = pd.concat([rows[MARKET].drop_duplicates().astype("str") for rows in tables])
+    words = {p for p in places - set(codes) if len(p) <= 4 and _is_another_name(p)}
+    names: dict[str, str] = {}
+    unclear = []
+    for word in sorted(words):
+        neighbours: set[str] = set()
+        for end, other in (MARKET, MARKET[::-1]):
+            if (own := routes[end] == word).any():
+                neighbours |= {*routes[end], *routes.loc[own, other]}
+        neighbours -= words
+        named = sum(not is_code(place) for place in neighbours)
+        if 2 * named > len(neighbours):
+            names[word] = code_of_name(word)
+        if 0 < named < len(neighbours):
+            taken = f"the city, {names[word]}" if word in names else "a code"
+            unclear.append(f"{word} is taken as {taken}")
+    if not unclear:
+        return names, []
+    note = (
+        "Some places could be a name or a code, and stand among both: "
+        f"{listed(unclear)}. Write codes throughout, or give the code a row in `airports`."
+    )
+    return names, [note]
+
+
+def _is_another_name(word: str) -> bool:
+    """Whether a word is the name of a city that it is not the code of."""
+    city = code_of_name(word)
+    if not city or city == current_code(word):
+        return False
+    return lies_elsewhere(word, city) or not is_placed(word)
