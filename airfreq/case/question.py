@@ -9,7 +9,7 @@ from typing import Any
 
 import pandas as pd
 
-from airfreq.case.markets import OTHER, by_airline, one_way, regular
+from airfreq.case.markets import ALL, OTHER, by_airline, one_way, regular
 from airfreq.case.model import Case
 from airfreq.case.schema import TABLES
 from airfreq.case.settings import MAX_HORIZON_YEARS
@@ -95,6 +95,11 @@ def ask(
             f"traffic has no scheduled flights of airline {chosen} in {base_year}. "
             f"Its airlines, largest first, are {listed(ranked, 30)}."
         )
+    scheduled = known.schedule.groupby("airline")["seats_per_week"].sum()
+    if not chosen and ranked[0] == ALL and len(scheduled) and ALL not in scheduled:
+        chosen = scheduled.idxmax()
+        message = f"No airline was named, so the plan is for the largest in `schedule`, {chosen}."
+        notices.append(Notice("data", message, "airline_chosen"))
     if not chosen and len(ranked) > 1:
         message = f"No airline was named, so the plan is for the largest, {ranked[0]}."
         notices.append(Notice("data", message))

@@ -43,6 +43,11 @@ def evaluate_schedule(question: Question, schedule: pd.DataFrame) -> tuple[World
         world = _noting(world, Notice("supply", f"{gone} List them to keep them."))
     flights = np.where(named, rows["flights_per_week"].fillna(0.0), base.flights)
     seats = np.where(named, rows["seats_per_week"], base.seats)
+    # A market's total holds the flights of an airline that traffic does not show.
+    is_total = ~named & (rows["airline"] == ALL).to_numpy()
+    within = market_total(flights * (named & (base.flights == 0)), base.market)
+    flights = np.where(is_total, np.maximum(flights - within, 0), flights)
+    seats = np.where(is_total & (within > 0), np.nan, seats)
     seats = np.where(np.isnan(seats) | (flights == 0), flights * network.base_size, seats)
     size = np.where(flights > 0, seats / np.maximum(flights, 1e-9), network.base_size)
     mix = likely_mix(*world.terms.in_service(network), flights, size, network.ways)

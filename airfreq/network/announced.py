@@ -53,7 +53,6 @@ def with_announced(routes: pd.DataFrame, case: Case) -> tuple[pd.DataFrame, list
     flying = new["flights"] > 0
     unflown = ~market_names(new).isin(market_names(routes[routes["passengers"] > 0]))
     return after, [
-        *_closing_notices(dropped[regular(dropped)], case.schedule),
         Notice("data", replaces, "schedule_replaces_start"),
         *notices,
         *_naming(
@@ -61,6 +60,7 @@ def with_announced(routes: pd.DataFrame, case: Case) -> tuple[pd.DataFrame, list
             "`schedule` opens routes",
             new[flying & ~(new["flights_before"] > 0) & ~within],
         ),
+        *_closing_notices(dropped[regular(dropped)], case.schedule),
         *_naming(
             "schedule_within_totals",
             "Flights of `schedule` are taken to be among their markets' totals",
@@ -91,11 +91,11 @@ def _closing_notices(closed: pd.DataFrame, schedule: pd.DataFrame) -> list[Notic
     return [
         *_naming(
             "schedule_closes_routes",
-            "`schedule` has no year or season, and is read as all that its airlines fly. So it "
-            "closes routes",
+            "`schedule` closes routes",
             closed[~announced],
-            " To keep them, add their rows. If the file is only for `airfreq evaluate`, rename it "
-            "or move it out of the case.",
+            " It has no year or season, and is read as all that its airlines fly. To keep those "
+            "routes, add their rows. If the file is only for `airfreq evaluate`, rename it or move "
+            "it out of the case.",
         ),
         *_naming("announced_closures", "`schedule` closes routes", closed[announced]),
     ]

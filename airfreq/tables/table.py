@@ -33,7 +33,8 @@ TOTAL = (
     r"(all|every) (the )?(air ?lines?|carriers?|operators?|compan(y|ies)|"
     r"airports?|destinations?|origins?|routes?|markets?)|"
     r"overall|combined|(whole )?market|industry|insgesamt|t o t a l|"
-    r"(alle|todas|todos|toutes|tous|tutte|tutti)( .+)?|ensemble|всего|全部|全體|全体"
+    r"(alle|todas|todos|toutes|tous|tutte|tutti)( .+)?|ensemble|всего|全部|全體|全体|"
+    r"(.* )?(합 ?계|총 ?계|소 ?계)|전체|계"
 )
 _NOTE = (
     r"(?i)(#|//|\*|†|©).*\pL.*|#+|"

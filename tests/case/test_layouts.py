@@ -184,3 +184,12 @@ def test_a_budget_for_a_later_year_is_read_as_written_and_named(tmp_path):
 def test_a_state_in_brackets_is_no_airport(tmp_path):
     case = case_of(tmp_path, f"{HEADER}\n2024,Melbourne (VIC),인천(ICN),KE,365,60000")
     assert case.traffic.loc[2, ["origin", "destination"]].tolist() == ["MELBOURNE (VIC)", "ICN"]
+
+
+@pytest.mark.parametrize("total", ["전체 합계", "모든 노선"])
+@pytest.mark.parametrize("form", ["2025년 {:02}월", "2025년{}월 1일", "2025. {}.", "2025年 {}月"])
+def test_dates_and_totals_in_korean(tmp_path, form, total):
+    rows = [f"{total},,{{}},30000", "인천(ICN),나리타(NRT),{},20000", "인천(ICN),FUK,{},10000"]
+    lines = [row.format(form.format(month)) for month in range(1, 13) for row in rows]
+    case = case_of(tmp_path, "\n".join(["origin,destination,date,passengers", *lines]))
+    assert case.traffic["passengers"].tolist() == [120_000, 240_000]

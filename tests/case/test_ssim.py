@@ -1,5 +1,6 @@
 import pytest
 
+import airfreq
 from airfreq.case.load import load_case, read_schedule
 from airfreq.case.ssim import read_ssim
 from airfreq.errors import InputError
@@ -175,3 +176,11 @@ def test_a_stop_where_no_one_boards_is_part_of_one_route(stops, restrictions, ro
 def test_a_stop_in_one_direction_makes_no_second_route():
     found = week(*itinerary("DEN HNL SYD", ["I", " I"]), ssim_leg("SYDDEN"))
     assert weekly(found, "via") == {"": 7}
+
+
+def test_an_evaluated_files_flights_come_out_of_their_markets_total(tmp_path):
+    traffic = "year,origin,destination,flights,seats,passengers\n2025,DEN,SFO,1040,156000,130000"
+    (tmp_path / "traffic.csv").write_text(traffic)
+    (tmp_path / "a.ssim").write_text(ssim(*both()))
+    plan = airfreq.evaluate(tmp_path, tmp_path / "a.ssim").plan
+    assert weekly(plan, "airline") == {"ALL": 13, "UA": 7}

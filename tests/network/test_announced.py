@@ -2,6 +2,7 @@ import pytest
 
 from airfreq.case.load import load_case
 from airfreq.case.markets import WEEKS_PER_YEAR, route_names
+from airfreq.case.question import ask
 from airfreq.network.starting import starting_routes
 
 TRAFFIC = "year,origin,destination,airline,via,flights,seats,passengers"
@@ -50,8 +51,13 @@ def test_a_schedule_of_legs_keeps_a_route_with_a_stop(tmp_path):
 
 
 @pytest.mark.parametrize(("season", "leads"), [("", True), ("S26", False)])
-def test_an_undated_schedule_that_closes_routes_says_so_first(tmp_path, season, leads):
+def test_an_undated_schedule_that_closes_routes_has_its_own_notice(tmp_path, season, leads):
     flown = {"TPE,HKG,CI,": 42, "TPE,NRT,CI,": 21}
     flights, codes = start(tmp_path, flown, [f"TPE,HKG,CI,70,21000,{season}"])
     assert flights == {"CI TPE-HKG": 70}
-    assert codes[0] == ("schedule_closes_routes" if leads else "announced_closures")
+    assert codes[-1] == ("schedule_closes_routes" if leads else "announced_closures")
+
+
+def test_the_scheduled_airline_is_planned_where_traffic_has_only_totals(tmp_path):
+    start(tmp_path, {"TLL,RIX,,": 7}, ["TLL,RIX,ZZ,7,1260,S26"])
+    assert ask(load_case(tmp_path)).airline == "ZZ"

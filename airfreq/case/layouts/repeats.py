@@ -20,10 +20,10 @@ _KEYS = [*DATE, *ROUTE]
 
 
 def totals(rows: pd.DataFrame) -> np.ndarray:
-    """Rows that sum others: called so beside their parts, or equal to them under no airport."""
+    """Rows that sum others: called so beside their parts, or equal to them under no route."""
     route, period = group_ids(rows, _KEYS), list(DATE)
     found = rows["called_total"].to_numpy() & (np.bincount(route, ~rows["called_total"]) > 0)[route]
-    nowhere = ((rows["origin"] == "") & (rows["destination"] == "")).to_numpy()
+    nowhere = ((rows["origin"] == "") | (rows["destination"] == "")).to_numpy()
     for keys in (period, [*period, "airline"]):
         found |= nowhere & equals_sum(rows, group_ids(rows, keys))
     found[~found] = regional_totals(rows[~found], period)
