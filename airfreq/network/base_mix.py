@@ -10,6 +10,11 @@ from airfreq.network.fleet import Airline, Types
 # In the fit, fleet hours come first, then a route's seats, then using types near its size.
 OVERTIME_WEIGHT = 1000.0
 SEATS_WEIGHT = 10.0
+#: Where several mixes fit equally well, the last digits must not choose. A fixed, irregular cost of
+#: up to this much on each flight does.
+TIE_BREAK = 1e-5
+#: Costs are scaled so that those of a tie are well above the solver's tolerance.
+COST_SCALE = 1000.0
 
 
 def likely_mix(
@@ -74,8 +79,9 @@ def _within_hours(
     )
     slack = np.repeat([SEATS_WEIGHT, OVERTIME_WEIGHT], [2 * routes, len(limited)])
     upper = np.append(np.where(usable, np.inf, 0), np.full(len(slack), np.inf))
+    tie_break = TIE_BREAK * np.random.default_rng(0).random(excess.shape)
     fit = linprog(
-        np.append(excess**2, slack),
+        COST_SCALE * np.append(excess**2 + tie_break, slack),
         A_eq=rows[: 2 * routes],
         b_eq=np.append(flights, np.zeros(routes)),
         A_ub=rows[2 * routes :],
