@@ -1,4 +1,8 @@
-"""One solve of an airline's programme, given a value for each route."""
+"""One solve of an airline's programme, with its choice of how many aircraft to keep.
+
+Where the number of a type may vary, the airline is given the most that it may have, and a spare
+route whose "flights" are aircraft given up. Each takes one aircraft's hours, and saves its cost.
+"""
 
 from dataclasses import replace
 
@@ -15,10 +19,8 @@ from airfreq.solver.route_values import solve_route_values
 
 def solve_step(world: World, airline: Airline, problem: RouteValueProblem) -> Solution:
     """The best flights of all. The objective counts `ownership_saved`."""
-    routes, (options, saved) = (
-        len(problem.flight_cost),
-        _with_spares(world, airline, problem.options),
-    )
+    routes = len(problem.flight_cost)
+    options, saved = _with_spares(world, airline, problem.options)
     if not len(saved):
         return solve_route_values(problem, world.settings.solver)
 
@@ -37,7 +39,8 @@ def solve_among(
     world: World, airline: Airline, options: Options, listed: Listed, gap: float, enough: float
 ) -> Solution | None:
     """The best of the `listed` mixes, if any keep to the limits. It counts `ownership_saved`."""
-    routes, (options, saved) = len(options.routes), _with_spares(world, airline, options)
+    routes = len(options.routes)
+    options, saved = _with_spares(world, airline, options)
     if len(np.unique(listed.route)) < routes:
         return None
     spare, count = spans(options.max_flights[routes:] + 1)
@@ -59,11 +62,9 @@ def ownership_saved(world: World, airline: Airline, mix: Ints) -> Floats:
 
 
 def _with_spares(world: World, airline: Airline, options: Options) -> tuple[Options, Floats]:
-    """Add a route for each type whose number the airline chooses, and give that type's ownership.
-
-    Its "flights" are aircraft given up: each takes one aircraft's hours, and saves its cost.
-    """
-    terms, width = world.terms, len(airline.aircraft)
+    """The options with their spare routes, and the weekly ownership that each spare saves."""
+    terms = world.terms
+    width = len(airline.aircraft)
     spare = np.floor(np.nan_to_num(terms.max_count[airline.code] - terms.min_count[airline.code]))
     if not len(kinds := np.flatnonzero(spare)):
         return options, np.zeros(0)

@@ -1,19 +1,21 @@
-"""What both programmes hand to the master problem: subproblems, and their columns.
+"""What a programme hands to the master problem, and the check of a plan against its limits.
 
 A subproblem is one route, or a few that share links. A mix is a route's flights by type, and a
-column is one mix for each route of a subproblem. Priced profit is net of the rows' dual prices.
+column is one mix for each route of a subproblem. The master's rows tie the subproblems together:
+fleet hours, slots, links between subproblems and a cap on changes. Priced profit is a column's
+profit less its use of the rows at their dual prices.
 """
 
+from abc import ABC, abstractmethod
 from collections.abc import Callable
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, fields
 from typing import Literal
 
 import numpy as np
-from scipy.sparse import csr_array, vstack
+from scipy.sparse import csr_array
 
 from airfreq.arrays import Bools, Floats, Ints
-from airfreq.solver.mixes import Mixes, SearchLimits, hash_weights, ranks
+from airfreq.solver.mixes import SearchLimits
 from airfreq.solver.problem import Options
 
 Solver = Literal["scip", "highs"]
@@ -43,117 +45,107 @@ class Links:
 
 @dataclass(frozen=True, eq=False)
 class Columns:
-    """C columns."""
+    """C columns of the master problem, which has K rows."""
 
     subproblem: Ints
     profit: Floats
-    flights: csr_array  # (C, R·Q)
+    use: Floats  # (C, K)
+    #: (C, W, Q): the mixes of the subproblem's routes, padded to the W routes of the largest.
+    flights: Ints
+    #: Equal for equal columns.
+    key: Ints
 
     def __getitem__(self, which: Ints | Bools) -> "Columns":
-        return Columns(self.subproblem[which], self.profit[which], self.flights[which])
+        return Columns(*(getattr(self, field.name)[which] for field in fields(self)))
 
     def __len__(self) -> int:
         return len(self.subproblem)
 
     def joined(self, other: "Columns") -> "Columns":
         """These columns, and then those of `other` that are new."""
-        both = Columns(
-            np.concatenate([self.subproblem, other.subproblem]),
-            np.concatenate([self.profit, other.profit]),
-            vstack([self.flights, other.flights], format="csr"),
-        )
-        marks = hash_weights(both.flights.shape[1] + 1)
-        first = np.unique(both.flights @ marks[1:] + both.subproblem * marks[0], return_index=True)[
-            1
-        ]
-        return both[np.sort(first)]
+        new = other[~np.isin(other.key, self.key)]
+        names = [field.name for field in fields(self)]
+        return Columns(*(np.concatenate([getattr(self, n), getattr(new, n)]) for n in names))
+
+    def by_subproblem(self) -> list[Ints]:
+        """The places of each subproblem's columns."""
+        order = np.argsort(self.subproblem, kind="stable")
+        return np.split(order, np.cumsum(np.bincount(self.subproblem))[:-1])
+
+    def highest(self, score: Floats) -> Floats:
+        """(B,): the highest score among each subproblem's columns."""
+        highest = np.full(self.subproblem.max() + 1, -np.inf)
+        np.maximum.at(highest, self.subproblem, score)
+        return highest
+
+    def shortfall(self, score: Floats) -> Floats:
+        """How far each column's score is under the highest of its subproblem."""
+        return self.highest(score)[self.subproblem] - score
 
 
 @dataclass(frozen=True, eq=False)
-class Listing:
-    """The best columns of every subproblem at some prices, as their mixes."""
+class Priced:
+    """The best columns of B subproblems at some prices, by subproblem and with the best first."""
 
-    mixes: Mixes
-    #: (M,): the column that each mix is part of.
-    column: Ints
-    #: (C,): the subproblem of each column. Blocks are in order, each with its best column first.
-    subproblem: Ints
+    columns: Columns
     #: (B,): no column of the subproblem has a higher priced profit.
     upper_bound: Floats
-    #: (B,): no column that is not listed has a higher priced profit.
+    #: (B,): no column that is left out has a higher priced profit.
     unlisted: Floats
 
-    def best_priced(self) -> float:
-        """The priced profit of each subproblem's best column, summed."""
-        return float(self.mixes.priced[(ranks(self.subproblem) == 0)[self.column]].sum())
-
-    def best_plan(self, shape: tuple[int, ...]) -> Ints:
-        """The flights of each subproblem's best column."""
-        best = self.mixes[(ranks(self.subproblem) == 0)[self.column]]
-        flights = np.zeros(shape, np.int64)
-        flights[best.route] = best.flights
-        return flights
-
-    def columns(self, charge: Floats) -> Columns:
-        """The columns, with the `charge` on each flight that priced them given back."""
-        mixes = self.mixes
-        profit = mixes.priced + (mixes.flights * charge[mixes.route]).sum(axis=1)
-        mix, aircraft = np.nonzero(mixes.flights)
-        places = (self.column[mix], mixes.route[mix] * charge.shape[1] + aircraft)
-        flights = csr_array(
-            (mixes.flights[mix, aircraft], places), (len(self.subproblem), charge.size)
-        )
-        return Columns(self.subproblem, np.bincount(self.column, profit).astype(float), flights)
-
-
-def single_route_listing(
-    mixes: Mixes, subproblem: Ints, best: Floats, margin: Floats, count: Ints
-) -> Listing:
-    """List the subproblems of one route. Mixes not given earn `best` + `margin` at most."""
-    places_left = count[subproblem[mixes.route]] - ranks(mixes.route)
-    unlisted = best + margin
-    np.maximum.at(
-        unlisted, subproblem[mixes.route[places_left == 0]], mixes.priced[places_left == 0]
-    )
-    kept = mixes[places_left > 0]
-    upper_bound = np.maximum(best, unlisted)
-    return Listing(kept, np.arange(len(kept.route)), subproblem[kept.route], upper_bound, unlisted)
+    @property
+    def best(self) -> Columns:
+        """Each subproblem's best column."""
+        return self.columns[np.diff(self.columns.subproblem, prepend=-1) > 0]
 
 
 @dataclass(frozen=True, eq=False)
-class Programme:
-    """Choose one column for each subproblem, within the limits and the links between them."""
+class Incumbent:
+    """A plan that meets every constraint, with its column for each subproblem."""
+
+    flights: Ints  # (R, Q)
+    objective: float
+    columns: Columns
+
+
+class Programme(ABC):
+    """Choose one column for each subproblem, for the most profit, with Σ use ≤ `rhs`."""
 
     options: Options
-    #: (R,): the subproblem of each route.
-    subproblem: Ints
-    links: Links
-    #: The links that no subproblem holds inside its own columns.
-    open_links: Links
-    #: Takes a charge on each flight (R, Q).
-    search: Callable[[Floats, SearchLimits], Listing]
-    #: The profit of a plan, by route.
-    profit: Callable[[Ints], Floats]
 
-    @cached_property
-    def rows(self) -> csr_array:
-        """The limits and then the open links, as rows · flights ≤ `rhs`."""
-        seats = self.open_links.seats_by_flight(self.options.seats)
-        return vstack([self.options.use, -seats], format="csr")
+    @property
+    @abstractmethod
+    def subproblems(self) -> int:
+        """How many there are."""
 
-    @cached_property
+    @property
+    @abstractmethod
     def rhs(self) -> Floats:
-        """The right-hand side of `rows`."""
-        return np.concatenate([capacities(self.options), -self.open_links.needed_seats])
+        """(K,): the capacity of each row. The limits of `options` come first."""
 
-    def columns_of(self, flights: Ints) -> Columns:
-        """A plan as one column for each subproblem."""
-        mixes = Mixes(np.arange(len(flights)), flights, self.profit(flights))
-        subproblems = np.arange(self.subproblem.max() + 1)
-        unknown = np.full(len(subproblems), np.inf)
-        return Listing(mixes, self.subproblem, subproblems, unknown, unknown).columns(
-            np.zeros(flights.shape)
-        )
+    @abstractmethod
+    def first_penalty(self) -> Floats:
+        """(K,): the price at which the relaxation may at first violate each row."""
+
+    @abstractmethod
+    def price(self, prices: Floats, search_limits: SearchLimits) -> Priced:
+        """Solve the subproblems: list the columns of highest priced profit."""
+
+    @abstractmethod
+    def checked(self, chosen: Columns) -> Incumbent | None:
+        """The plan of one column for each subproblem, or None if it breaks a constraint."""
+
+    @abstractmethod
+    def any_plan(self, solver: Solver, seconds_left: Callable[[], float]) -> Incumbent | None:
+        """A feasible plan, whatever it earns. It may raise on proof that there is none."""
+
+
+def at_prices(use: Floats, prices: Floats) -> Floats:
+    """use · prices, summed in one order. That of a matrix product depends on the processor."""
+    charge = np.zeros(use.shape[:-1])
+    for row in np.flatnonzero(prices):
+        charge += use[..., row] * prices[row]
+    return charge
 
 
 def capacities(options: Options) -> Floats:

@@ -12,7 +12,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from airfreq.arrays import Floats, Ints
-from airfreq.solver.columns import Columns, Links, Programme, Solver, capacities
+from airfreq.solver.columns import Columns, Links, Solver, capacities
 from airfreq.solver.problem import Options
 
 SCIP_SETTINGS = {
@@ -54,12 +54,15 @@ def one_column_per_subproblem(chosen: cp.Variable, subproblem: Ints) -> list[cp.
     ]
 
 
+def within_rows(chosen: cp.Variable, columns: Columns, rhs: Floats) -> list[cp.Constraint]:
+    """The rows that tie the subproblems together: Σ_c use_c · chosen_c ≤ rhs."""
+    return [csr_array(columns.use.T) @ chosen <= rhs] if len(rhs) else []
+
+
 def within_limits(
-    options: Options, flights: csr_array, amount: cp.Variable, excess: cp.Variable | float = 0.0
+    options: Options, flights: csr_array, amount: cp.Variable, excess: cp.Variable
 ) -> list[cp.Constraint]:
     """Eq. 13d and slots: Σ_rq use·N ≤ capacity + excess, where N = flights · amount."""
-    if not options.limits:
-        return []
     return [(options.use @ flights) @ amount - excess <= capacities(options)]
 
 
@@ -99,38 +102,24 @@ def one_type_a_route(options: Options, route: Ints, flown: cp.Variable) -> list[
     return rows
 
 
-def choose_columns(programme: Programme, columns: Columns, solver: Solver, stop: Stop) -> MipResult:
-    """The numbers of the most profitable columns, and a bound on any choice among `columns`."""
-    # Profit is counted down from each subproblem's best column, to keep the numbers small.
-    best_profit = np.full(columns.subproblem.max() + 1, -np.inf)
-    np.maximum.at(best_profit, columns.subproblem, columns.profit)
+def choose_columns(columns: Columns, rhs: Floats, solver: Solver, stop: Stop) -> MipResult:
+    """The master problem in integers: the numbers of the chosen columns, and a bound.
+
+    Profit is counted down from each subproblem's best column, to keep the numbers small. So the
+    bound is the least that any choice among `columns` falls short of those best ones.
+    """
     chosen = cp.Variable(len(columns), boolean=True)
-    flights = columns.flights.T.tocsr()
     model = cp.Problem(
-        cp.Minimize((best_profit[columns.subproblem] - columns.profit) @ chosen),
-        one_column_per_subproblem(chosen, columns.subproblem)
-        + within_limits(programme.options, flights, chosen)
-        + links_hold_flows(programme.options, programme.open_links, flights, chosen),
+        cp.Minimize(columns.shortfall(columns.profit) @ chosen),
+        one_column_per_subproblem(chosen, columns.subproblem) + within_rows(chosen, columns, rhs),
     )
     result = _minimise(model, chosen, solver, stop)
     found = None if result.found is None else np.flatnonzero(result.found)
-    return MipResult(found, best_profit.sum() - result.bound)
+    return MipResult(found, result.bound)
 
 
-def choose_changes(route: Ints, gain: Floats, use: Floats, room: Floats, stop: Stop) -> Ints | None:
-    """The changes, at most one a route, that gain most with their `use` within `room`."""
-    chosen, group = cp.Variable(len(route), boolean=True), np.unique(route, return_inverse=True)[1]
-    of_route = csr_array((np.ones(len(route)), (group, np.arange(len(route)))))
-    model = cp.Problem(
-        cp.Minimize(-gain @ chosen), [of_route @ chosen <= 1, use.T @ chosen <= room]
-    )
-    found = _minimise(model, chosen, "scip", stop).found
-    return None if found is None else np.flatnonzero(found)
-
-
-def least_excess(programme: Programme, solver: Solver, stop: Stop) -> MipResult:
+def least_excess(options: Options, links: Links, solver: Solver, stop: Stop) -> MipResult:
     """The flights that pass the limits by least, and a bound under their excess, in percent."""
-    options = programme.options
     places = np.flatnonzero(options.allowed)
     route = places // len(options.aircraft)
     flown = cp.Variable(len(places), integer=True)
@@ -144,7 +133,7 @@ def least_excess(programme: Programme, solver: Solver, stop: Stop) -> MipResult:
         + listed_frequencies(options, route, flown)
         + one_type_a_route(options, route, flown)
         + within_limits(options, flights, flown, excess)
-        + links_hold_flows(options, programme.links, flights, flown),
+        + links_hold_flows(options, links, flights, flown),
     )
     result = _minimise(model, flown, solver, stop)
     if result.found is None:

@@ -7,18 +7,24 @@ from scipy.sparse import csr_array
 
 from airfreq.arrays import Bools, Floats, Ints
 from airfreq.case.settings import SolverSettings
-from airfreq.solver.columns import Links, Programme, keeps_to
+from airfreq.solver.columns import Links, keeps_to
 from airfreq.solver.cost_plus_search import search_subproblems
-from airfreq.solver.diagnosis import check_routes, less_tolerance, most_seats
+from airfreq.solver.diagnosis import check_routes, less_tolerance, most_seats, out_of_time
 from airfreq.solver.master import solve
 from airfreq.solver.problem import CostPlusProblem, Solution
+from airfreq.solver.searched import SearchedProgramme
 from airfreq.solver.seat_bands import Routes, seat_bands
 from airfreq.solver.shared_links import form_subproblems
+from airfreq.solver.state import EFFORTS, Target
 
 
 def solve_cost_plus(problem: CostPlusProblem, settings: SolverSettings) -> Solution:
     """The flights that maximise Eq. 13a, with the fares of Eq. 15."""
-    return solve(cost_plus_programme(problem), problem.flight_cost, settings)
+    target = Target(settings, EFFORTS, settings.effort, quick=False)
+    solution = solve(cost_plus_programme(problem), target)
+    if solution is None:
+        raise out_of_time(problem.options)
+    return solution
 
 
 def cost_plus_fares(problem: CostPlusProblem, flights: Ints) -> Floats:
@@ -40,7 +46,7 @@ def carries_flows(problem: CostPlusProblem, flights: Ints) -> bool:
     return keeps_to(problem.options, _links(problem), flights)
 
 
-def cost_plus_programme(problem: CostPlusProblem) -> Programme:
+def cost_plus_programme(problem: CostPlusProblem) -> SearchedProgramme:
     """The problem as subproblems, with the search that lists their columns."""
     options, links = problem.options, _links(problem)
     check_routes(options, links)
@@ -63,13 +69,14 @@ def cost_plus_programme(problem: CostPlusProblem) -> Programme:
         useful_seats=largest_need(~np.isin(link, subproblems.open_links)),
         needed_seats=largest_need(np.ones(len(link), bool)),
     )
-    return Programme(
+    return SearchedProgramme(
         options,
         subproblems.subproblem,
         links,
         links[subproblems.open_links],
         partial(search_subproblems, routes, seat_bands(routes), subproblems),
         partial(cost_plus_profit, problem),
+        problem.flight_cost,
     )
 
 

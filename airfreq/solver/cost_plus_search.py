@@ -9,8 +9,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from airfreq.arrays import Floats, Ints
-from airfreq.solver.columns import Listing, single_route_listing
 from airfreq.solver.mixes import WIDTHS, Mixes, SearchLimits, rounding_error, stacked
+from airfreq.solver.searched import Listing, single_route_listing
 from airfreq.solver.seat_bands import Bands, BandSearch, Routes
 from airfreq.solver.shared_links import Subproblems, Tree, best_columns, best_totals, members
 

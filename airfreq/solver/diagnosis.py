@@ -7,7 +7,7 @@ import numpy as np
 from airfreq.arrays import Floats, Ints
 from airfreq.errors import InfeasibleError, SolverError
 from airfreq.notes import listed
-from airfreq.solver.columns import Links, Programme, Solver, capacities, exceeds, keeps_to
+from airfreq.solver.columns import Links, Solver, capacities, exceeds, keeps_to
 from airfreq.solver.problem import Limit, Options
 
 MOST_CAUSES = 12
@@ -52,11 +52,12 @@ def less_tolerance(needed_seats: Floats) -> Floats:
     return needed_seats * (1 - 1e-10) - 1e-7
 
 
-def any_plan(programme: Programme, solver: Solver, seconds_left: Callable[[], float]) -> Ints:
+def feasible_flights(
+    options: Options, links: Links, solver: Solver, seconds_left: Callable[[], float]
+) -> Ints:
     """A plan within every limit, whatever it earns. Raises where there is none."""
     from airfreq.solver.constraints import Stop, least_excess
 
-    options = programme.options
     if not options.limits:
         largest = (options.seats * options.allowed).argmax(axis=1)
         flights = np.zeros(options.seats.shape, np.int64)
@@ -66,10 +67,10 @@ def any_plan(programme: Programme, solver: Solver, seconds_left: Callable[[], fl
     for nodes, gap in ((200, 0.001), (NO_NODE_LIMIT, 0.999)):
         if seconds_left() <= 0:
             break
-        result = least_excess(programme, solver, Stop(seconds_left(), nodes, relative_gap=gap))
+        result = least_excess(options, links, solver, Stop(seconds_left(), nodes, relative_gap=gap))
         if result.found is None:
             continue
-        if keeps_to(options, programme.links, result.found):
+        if keeps_to(options, links, result.found):
             return result.found
         if result.bound > 1e-6:
             needed, capacity = options.use @ result.found.ravel(), capacities(options)

@@ -1,30 +1,43 @@
-"""Choose one of a given list of mixes for each route, within the limits.
+"""The programme that chooses one of a given list of mixes for each route, within the limits."""
 
-The limits are priced by column generation. Most routes then have a clear best mix, and SCIP
-chooses among those of least reduced cost.
-"""
-
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
-from scipy.optimize import linprog
 from scipy.sparse import csr_array
 
 from airfreq.arrays import Bools, Floats, Ints
 from airfreq.case.settings import SolverSettings
-from airfreq.solver.columns import capacities, exceeds
+from airfreq.solver.columns import (
+    Columns,
+    Incumbent,
+    Priced,
+    Programme,
+    Solver,
+    at_prices,
+    capacities,
+    exceeds,
+)
+from airfreq.solver.heuristics import cheapest_to_free, least
+from airfreq.solver.master import solve
+from airfreq.solver.mixes import SearchLimits, ranks
 from airfreq.solver.problem import Options, Solution
+from airfreq.solver.rounding import grid_under, on_grid, with_rounded_limits
+from airfreq.solver.state import GRID_SHARE, Effort, Target
 
-MOST_PRICINGS = 40
-#: For each level of `solver.effort`: the mixes that SCIP sees beyond the best, and its nodes.
-ALTERNATIVES, NODES = 40, 100
+#: For each level of `solver.effort`: the mixes that the solver sees beyond the best, and its nodes.
+ALTERNATIVES = 40
+NODES = 100
+#: The mixes that are listed for each row because they free it cheaply.
+FREEING = 40
 #: An hour or slot over a limit costs this many times the largest difference between two mixes.
 OVERUSE = 10.0
 
 
 @dataclass(frozen=True, eq=False)
 class Listed:
-    """M mixes, sorted by route. Every route has at least one."""
+    """M mixes, sorted by route. Every route has at least one, and the first of equals is chosen."""
 
     route: Ints
     flights: Ints  # (M, Q)
@@ -37,86 +50,103 @@ class Listed:
 def solve_listed(
     options: Options, listed: Listed, settings: SolverSettings, gap: float, enough: float
 ) -> Solution | None:
-    """The best choice to within the absolute `gap`, or None if none is found within the limits.
+    """The best choice, sought to the absolute `gap`, or None if none is found within the limits.
 
     The bound is on the listed mixes alone. Where it is under `enough`, any choice will do.
     """
-    route, (routes, width) = listed.route, options.seats.shape
-    by_flight = options.use.toarray().T.reshape(routes, width, len(options.limits))
-    use, room = np.einsum("mq,mqk->mk", listed.flights, by_flight[route]), capacities(options)
-    fallback = np.zeros(0, np.int64)
-    if listed.changed is not None and listed.most_changes:
-        use, room = np.column_stack([use, listed.changed]), np.append(room, listed.most_changes)
-        fallback = np.flatnonzero(~listed.changed)
-    starts = np.searchsorted(route, np.arange(routes))
-    profit = listed.profit - (top := np.maximum.reduceat(listed.profit, starts))[route]
-
-    def best_at(prices: Floats) -> tuple[Ints, Floats]:
-        """Each route's best mix, and every mix's reduced cost."""
-        priced = profit - use @ prices
-        loss = np.maximum.reduceat(priced, starts)[route] - priced
-        tied = np.flatnonzero(loss == 0)
-        return tied[np.searchsorted(route[tied], np.arange(routes))], loss
-
-    prices = np.zeros(len(room))
-    best, loss = best_at(prices)
-    if not len(room):
-        return Solution(
-            listed.flights[best], top.sum(), top.sum(), "optimal", "enumeration", prices
-        )
-
-    known, overuse = np.isin(np.arange(len(route)), best), OVERUSE * (1 - profit.min())
-    for _ in range(MOST_PRICINGS):
-        relaxed, prices = _relaxed(route[known], profit[known], use[known], room, overuse)
-        best, loss = best_at(prices)
-        bound = float((profit - use @ prices)[best].sum() + prices @ room)
-        if bound - relaxed <= gap / 10 or known[best].all():
-            break
-        known[best] = True
-
-    from airfreq.solver.constraints import Stop, choose_changes
-
-    loss[best] = np.inf
-    order, freed = np.argsort(loss, kind="stable"), (use[best[route]] - use)[:, prices > 0]
-    rates = np.where(freed > 0, (loss[:, None] + gap / 10) / np.maximum(freed, 1e-9), np.inf)
-    futile = bound + top.sum() <= enough
-    stop = Stop(settings.time_limit_seconds, NODES * settings.effort, 1e20 if futile else gap)
-    for count in ALTERNATIVES * (1 if futile else settings.effort) * np.array([1, 8]):
-        # Each limit also gets the changes that free it at the least loss for each unit.
-        cheap = [np.argsort(rate, kind="stable")[: count // 8] for rate in rates.T]
-        others = np.unique(np.concatenate([order[:count], *cheap, fallback]))
-        others = others[np.isfinite(loss[others])]
-        instead, left = best[route[others]], room - use[best].sum(axis=0)
-        changes = profit[others] - profit[instead], use[others] - use[instead]
-        found = choose_changes(route[others], *changes, left, stop) if len(others) else others
-        if found is not None:
-            chosen = best.copy()
-            chosen[route[others[found]]] = others[found]
-            if not exceeds(use[chosen].sum(axis=0), room).any():
-                objective = float(listed.profit[chosen].sum())
-                bound = max(bound + float(top.sum()), objective)
-                prices = prices[: len(options.limits)]
-                return Solution(
-                    listed.flights[chosen], objective, bound, "gap_limit", "scip", prices
-                )
-    return None
-
-
-def _relaxed(
-    route: Ints, profit: Floats, use: Floats, room: Floats, overuse: float
-) -> tuple[float, Floats]:
-    """The objective and prices of the linear relaxation, whose limits give way at a cost."""
-    first = np.searchsorted(route, route)
-    is_first = first == np.arange(len(route))
-    others, limits = np.flatnonzero(~is_first), len(room)
-    group = np.unique(route[others], return_inverse=True)[1]
-    groups = group.max(initial=-1) + 1
-    rows = np.zeros((limits + groups, len(others) + limits))
-    rows[:limits] = np.hstack([(use[others] - use[first[others]]).T, -np.eye(limits)])
-    rows[limits + group, np.arange(len(others))] = 1
-    fit = linprog(
-        np.append(profit[first[others]] - profit[others], np.full(limits, overuse)),
-        A_ub=csr_array(rows),
-        b_ub=np.append(room - use[is_first].sum(axis=0), np.ones(groups)),
+    # The second pass is for a first that found no plan, or left a very wide gap.
+    efforts = tuple(
+        Effort(np.inf, 0.0, more * ALTERNATIVES * settings.effort, NODES * settings.effort)
+        for more in (1, 8)
     )
-    return float(profit[is_first].sum() - fit.fun), (-fit.ineqlin.marginals[:limits]).clip(min=0)
+    target = Target(settings, efforts, strict_passes=1, absolute_gap=gap, enough=enough)
+    return solve(ListedProgramme(with_rounded_limits(options), listed, gap), target)
+
+
+@dataclass(frozen=True, eq=False)
+class ListedProgramme(Programme):
+    """Each route is a subproblem. The rows are the limits, and then any cap on changes."""
+
+    options: Options
+    listed: Listed
+    #: The absolute gap, which sets how far profits are rounded to rank the mixes.
+    gap: float
+
+    @property
+    def subproblems(self) -> int:
+        return len(self.options.routes)
+
+    @cached_property
+    def rhs(self) -> Floats:
+        cap = [self.listed.most_changes] if self._capped else []
+        return np.append(capacities(self.options), cap)
+
+    def first_penalty(self) -> Floats:
+        return np.full(len(self.rhs), OVERUSE * (1 - self._rounded_profit.min()))
+
+    def price(self, prices: Floats, search_limits: SearchLimits) -> Priced:
+        """Every mix is at hand, so those of least reduced cost are listed whatever their route."""
+        route = self.listed.route
+        charge = at_prices(self._use, prices)
+        score = self._rounded_profit - charge
+        loss = np.maximum.reduceat(score, self._starts)[route] - score
+        kept = least(loss, search_limits.count.sum())
+        if search_limits.listing_work:
+            best = np.flatnonzero(loss == 0)
+            best = best[ranks(route[best]) == 0]
+            freed = self._use[best][route] - self._use
+            kept = np.union1d(kept, cheapest_to_free(freed, loss, self.gap, FREEING))
+        kept = kept[np.lexsort((loss[kept], route[kept]))]
+
+        priced = self.listed.profit - charge
+        upper_bound = np.maximum.reduceat(priced, self._starts)
+        priced[kept] = -np.inf
+        return Priced(self._columns(kept), upper_bound, np.maximum.reduceat(priced, self._starts))
+
+    def checked(self, chosen: Columns) -> Incumbent | None:
+        if exceeds(chosen.use.sum(axis=0), self.rhs).any():
+            return None
+        chosen = self._columns(np.sort(chosen.key))
+        return Incumbent(chosen.flights[:, 0], float(chosen.profit.sum()), chosen)
+
+    def any_plan(self, solver: Solver, seconds_left: Callable[[], float]) -> Incumbent | None:
+        """The plan that changes no route, if it fits. Of several such mixes, that of least use."""
+        if self.listed.changed is None:
+            return None
+        order = np.lexsort((self._use.sum(axis=1), self.listed.changed, self.listed.route))
+        return self.checked(self._columns(order[self._starts]))
+
+    @property
+    def _capped(self) -> bool:
+        return self.listed.changed is not None and self.listed.most_changes > 0
+
+    @cached_property
+    def _starts(self) -> Ints:
+        """(R,): the place of each route's first mix."""
+        return np.searchsorted(self.listed.route, np.arange(self.subproblems))
+
+    @cached_property
+    def _rounded_profit(self) -> Floats:
+        """(M,): on the grid, and counted down from the route's best."""
+        listed = self.listed
+        best = np.maximum.reduceat(listed.profit, self._starts)
+        grid = grid_under(GRID_SHARE * self.gap / self.subproblems)
+        return on_grid(listed.profit - best[listed.route], grid)
+
+    @cached_property
+    def _use(self) -> Floats:
+        """(M, K): what each mix takes of each row. Each row lies together in memory."""
+        listed = self.listed
+        mix, aircraft = np.nonzero(listed.flights)
+        places = (mix, listed.route[mix] * len(self.options.aircraft) + aircraft)
+        shape = (len(listed.route), self.options.seats.size)
+        flown = csr_array((listed.flights[mix, aircraft], places), shape)
+        use = flown @ self.options.use.T.toarray()
+        if listed.changed is not None and self._capped:
+            use = np.column_stack([use, listed.changed])
+        return np.asfortranarray(use)
+
+    def _columns(self, mixes: Ints) -> Columns:
+        listed = self.listed
+        flights = listed.flights[mixes, None]
+        return Columns(listed.route[mixes], listed.profit[mixes], self._use[mixes], flights, mixes)

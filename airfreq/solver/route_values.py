@@ -1,5 +1,6 @@
 """The programme of route values, each a function of the route's flights and seats."""
 
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -7,11 +8,17 @@ from scipy.sparse import csr_array
 
 from airfreq.arrays import Floats, Ints
 from airfreq.case.settings import SolverSettings
-from airfreq.solver.columns import Links, Programme, Solver
-from airfreq.solver.diagnosis import check_routes
+from airfreq.solver.columns import Links, Solver
+from airfreq.solver.diagnosis import check_routes, out_of_time
 from airfreq.solver.master import solve
 from airfreq.solver.problem import RouteValueProblem, Solution
+from airfreq.solver.rounding import with_rounded_limits, with_ties_broken
+from airfreq.solver.searched import SearchedProgramme
 from airfreq.solver.seat_search import frequencies, search_seats
+from airfreq.solver.state import EFFORTS, Target
+
+#: The most, as a part of a flight's cost, by which a tie between types is broken.
+TIE_BREAK = 1e-6
 
 
 def solve_route_values(
@@ -21,15 +28,24 @@ def solve_route_values(
     routes = len(problem.options.routes)
     no_links = Links((), csr_array((0, routes)), np.zeros(0))
     check_routes(problem.options, no_links)
-    programme = Programme(
-        problem.options,
+    # Costs are only ever lowered, so the bound holds for the true ones too.
+    flight_cost = with_ties_broken(problem.flight_cost, min(TIE_BREAK, settings.gap / 1000))
+    steady = RouteValueProblem(with_rounded_limits(problem.options), flight_cost, problem.value)
+    programme = SearchedProgramme(
+        steady.options,
         np.arange(routes),
         no_links,
         no_links,
-        partial(search_seats, problem, frequencies(problem)),
-        partial(_by_route, problem),
+        partial(search_seats, steady, frequencies(steady)),
+        partial(_by_route, steady),
+        flight_cost,
     )
-    return solve(programme, problem.flight_cost, settings, solver)
+    solution = solve(programme, Target(settings, EFFORTS, settings.effort), solver)
+    if solution is None:
+        raise out_of_time(problem.options)
+    objective = plan_value(problem, solution.flights)
+    bound = objective if solution.status == "optimal" else solution.bound
+    return replace(solution, objective=objective, bound=bound)
 
 
 def plan_value(problem: RouteValueProblem, flights: Ints) -> float:

@@ -11,7 +11,6 @@ from functools import partial
 import numpy as np
 
 from airfreq.arrays import Floats, Ints, spans
-from airfreq.solver.columns import Listing, single_route_listing
 from airfreq.solver.mixes import (
     WIDTHS,
     Cells,
@@ -23,12 +22,16 @@ from airfreq.solver.mixes import (
     stacked,
 )
 from airfreq.solver.problem import RouteValueProblem
+from airfreq.solver.rounding import grid_under
+from airfreq.solver.searched import Listing, single_route_listing
 
 #: The elements in one call of the value function.
 CHUNK = 65_536
 FIRST_GRID = np.linspace(0, 1, 5)
 GRID = np.linspace(0, 1, 9)
 MOST_GRIDS = 7
+#: A flight's loss is rounded down by at most this part of the largest cost of a flight.
+LOSS_STEP = 1e-5
 
 
 @dataclass(frozen=True, eq=False)
@@ -112,6 +115,9 @@ def search_seats(
     loss = cost[route] - slope[:, None] * options.seats[route]
     intercept = np.where(flights > 0, loss.min(axis=1), 0.0)
     loss = np.where(flights[:, None] > 0, loss - intercept[:, None], np.inf)
+    # Both types at the ends of the chord lose nothing, and the last digits must not rank them.
+    if step := grid_under(LOSS_STEP * np.abs(cost[options.allowed]).max(initial=0.0)):
+        loss = np.floor(loss / step) * step
     linear_bound = top + (end_cost - slope[:, None] * ends).max(axis=1) - flights * intercept
 
     total = flights.astype(np.int64)
@@ -139,7 +145,7 @@ def search_seats(
         mixes = mixes.joined(found)
         best, spread = mixes.spread(search_limits.count)
         floor = best - np.minimum(spread, search_limits.cutoff)
-        mixes = mixes[mixes.priced >= floor[mixes.route]]
+        mixes = mixes[mixes.priced >= (floor - rounding_error(floor))[mixes.route]]
     np.maximum.at(floor, route, left_out)
     return single_route_listing(mixes, np.arange(routes), best, floor - best, search_limits.count)
 

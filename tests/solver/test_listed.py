@@ -4,22 +4,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from airfreq.solver.listed import Listed, solve_listed
-from support.programmes import USUAL, options_of
-
-MIXES = np.array([[1, 0], [0, 1], [2, 0], [1, 1], [0, 3]])
-
-
-def random_listed(seed, routes=4, limited=True):
-    """Options, and five mixes a route with any profits. All but the first count as changes."""
-    rng = np.random.default_rng(seed)
-    hours = rng.uniform(1, 5, (routes, 2))
-    fleet = rng.uniform(0.25, 3.5, 2) * routes if limited else ()
-    options = options_of(np.ones((routes, 2)), 3, hours=hours, fleet=fleet)
-    route = np.repeat(range(routes), len(MIXES))
-    changed = np.tile(np.arange(len(MIXES)) > 0, routes)
-    profit = rng.uniform(0, 100, len(route))
-    return options, Listed(route, np.tile(MIXES, (routes, 1)), profit, changed)
+from airfreq.solver.columns import within_options
+from airfreq.solver.listed import solve_listed
+from airfreq.solver.problem import Limit
+from support.programmes import MIXES, USUAL, random_listed
 
 
 def best_by_brute_force(options, listed):
@@ -54,3 +42,25 @@ def test_a_cap_on_changes_keeps_those_that_gain_most():
     found = solve_listed(options, replace(listed, most_changes=10), USUAL, 1e-6, -np.inf)
     changed = np.flatnonzero((found.flights != MIXES[0]).any(axis=1))
     assert set(changed) == set(np.argsort(-gain)[:10])
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_a_wide_gap_is_kept_against_brute_force(seed):
+    options, listed = random_listed(seed, routes=6)
+    best = best_by_brute_force(options, listed)
+    found = solve_listed(options, listed, USUAL, 10.0, -np.inf)
+    assert (found is None) == (best is None)
+    if found:
+        assert best - 10 <= found.objective <= best + 1e-9 <= found.bound + 2e-9
+
+
+def test_a_capped_choice_on_full_fleets_earns_more_than_no_change():
+    options, listed = random_listed(3, routes=200)
+    flown_today = options.use @ np.tile(MIXES[0], 200)
+    limits = (Limit("fleet", "T0", flown_today[0]), Limit("fleet", "T1", 7.0))
+    listed = replace(listed, profit=listed.profit * listed.changed, most_changes=5)
+    options = replace(options, limits=limits)
+    found = solve_listed(options, listed, USUAL, 1.0, -np.inf)
+    assert within_options(options, found.flights)
+    assert (found.flights != MIXES[0]).any(axis=1).sum() == 5
+    assert found.objective >= 0.9 * found.bound > 0

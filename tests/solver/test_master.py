@@ -5,7 +5,16 @@ import numpy as np
 import pytest
 
 from airfreq.errors import InfeasibleError, SolverError
-from airfreq.solver import cost_plus_search, master, mixes, seat_search
+from airfreq.solver import (
+    branching,
+    cost_plus,
+    cost_plus_search,
+    mixes,
+    route_values,
+    seat_search,
+    state,
+)
+from airfreq.solver.columns import Incumbent
 from airfreq.solver.cost_plus import carries_flows, cost_plus_programme, solve_cost_plus
 from airfreq.solver.mixes import SearchLimits
 from airfreq.solver.problem import RouteValueProblem
@@ -30,7 +39,9 @@ def starved(monkeypatch):
     """Searches that see almost nothing, as those of a large problem do."""
     for module in (mixes, cost_plus_search, seat_search):
         monkeypatch.setattr(module, "WIDTHS", (1, 2))
-    monkeypatch.setattr(master, "EFFORTS", (master.Effort(0, 0, 1, 1),))
+    for module in (cost_plus, route_values):
+        monkeypatch.setattr(module, "EFFORTS", (state.Effort(0, 0, 1, 1),))
+    monkeypatch.setattr(branching, "MOST_WORK", 0)
 
 
 @pytest.mark.parametrize(("make", "solve"), BOTH)
@@ -71,14 +82,16 @@ def test_a_listing_bounds_every_column_that_it_leaves_out(seed, work, monkeypatc
         priced[sum(on * held for on, held in zip(flown, seats, strict=True)) < need] = -np.inf
     assert priced.max() <= listing.upper_bound[0] + 1e-6
     if work:
-        assert listing.best_priced() == pytest.approx(priced.max())
+        assert listing.mixes.priced[listing.column == 0].sum() == pytest.approx(priced.max())
 
     # Columns with a flight to spare are left out by design: the same column without it is better.
     for route in range(3):
         largest = options.seats[route].max()
         most = max(needs[on_link[:, route] > 0].max() + largest, 2 * largest)
         priced = np.where(seats[route] > most, -np.inf, priced)
-    for plan in listing.columns(charge).flights.toarray().reshape(-1, 3, 3):
+    plans = np.zeros((len(listing.subproblem), 3, 3), int)
+    plans[listing.column, listing.mixes.route] = listing.mixes.flights
+    for plan in plans:
         priced[tuple((own[r] == plan[r]).all(axis=1).argmax() for r in range(3))] = -np.inf
     assert priced.max() <= listing.unlisted[0] + 1e-6
 
@@ -108,7 +121,7 @@ def test_time_that_runs_out_at_any_point_gives_a_plan_with_its_gap_or_a_clear_fa
     best, endings = brute_force(problem), []
     for readings in range(1, 200, 2):
         clock = itertools.chain(itertools.repeat(0.0, readings), itertools.repeat(1e6))
-        monkeypatch.setattr(master, "monotonic", clock.__next__)
+        monkeypatch.setattr(state, "monotonic", clock.__next__)
         try:
             solution = solve_cost_plus(problem, EXACT)
         except SolverError as error:
@@ -139,5 +152,6 @@ def test_a_plan_that_beats_the_bound_is_unproven():
 def test_only_rounding_may_put_an_optimal_plans_bound_below_it(bound, status):
     programme = cost_plus_programme(random_cost_plus(0, limited=False))
     flights = np.zeros(programme.options.seats.shape, np.int64)
-    state = master.SearchState(programme, EXACT, np.inf, flights, 1000.0, bound)
-    assert state.solution("scip", np.zeros(0)).status == status
+    target = state.Target(EXACT, state.EFFORTS, strict_passes=5)
+    search = state.SearchState(programme, target, Incumbent(flights, 1000.0, None), bound)
+    assert search.solution("scip", np.zeros(0)).status == status

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from airfreq.errors import InfeasibleError
+from airfreq.solver import branching, restricted
 from airfreq.solver.problem import RouteValueProblem
 from airfreq.solver.route_values import plan_value, solve_route_values
 from support.programmes import (
@@ -22,10 +23,12 @@ def test_small_networks_match_brute_force(seed):
     assert_solves(random_foresight(seed), solve_route_values)
 
 
+@pytest.mark.parametrize("solver", ["scip", "highs"])
 @pytest.mark.parametrize("seed", range(8))
-def test_highs_solves_the_same_model(seed):
-    pytest.importorskip("highspy")
-    assert_solves(random_foresight(seed, limited=True), partial(solve_route_values, solver="highs"))
+def test_a_solver_finds_the_best_plan_where_branching_gives_up(seed, solver, monkeypatch):
+    monkeypatch.setattr(branching, "MOST_WORK", 0)
+    monkeypatch.setattr(restricted, "beam_search", lambda *_: None)
+    assert_solves(random_foresight(seed, limited=True), partial(solve_route_values, solver=solver))
 
 
 @pytest.mark.parametrize(

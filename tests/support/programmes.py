@@ -8,6 +8,7 @@ from scipy.sparse import csr_array
 
 from airfreq.case.settings import SolverSettings
 from airfreq.errors import InfeasibleError
+from airfreq.solver.listed import Listed
 from airfreq.solver.problem import CostPlusProblem, Limit, Options, RouteValueProblem
 
 EXACT = SolverSettings(gap=0, effort=5, time_limit_seconds=60)
@@ -23,6 +24,7 @@ LAYOUTS = (
     [[0, 1], [0, 1], [1]],
     [[0], [0, 1], [1, 2], [2]],
 )
+MIXES = np.array([[1, 0], [0, 1], [2, 0], [1, 1], [0, 3]])
 
 
 def options_of(seats, most, *, fewest=0, allowed=True, hours=None, fleet=(), slots=None):
@@ -117,6 +119,18 @@ def random_foresight(seed, routes=3, types=None, most=None, limited=None):
 
     cost = (1500 + 45 * options.seats) * rng.uniform(0.93, 1.07, (routes, types))
     return RouteValueProblem(options, cost, value)
+
+
+def random_listed(seed, routes=4, limited=True):
+    """Options, and five mixes a route with any profits. All but the first count as changes."""
+    rng = np.random.default_rng(seed)
+    hours = rng.uniform(1, 5, (routes, 2))
+    fleet = rng.uniform(0.25, 3.5, 2) * routes if limited else ()
+    options = options_of(np.ones((routes, 2)), 3, hours=hours, fleet=fleet)
+    route = np.repeat(range(routes), len(MIXES))
+    changed = np.tile(np.arange(len(MIXES)) > 0, routes)
+    profit = rng.uniform(0, 100, len(route))
+    return options, Listed(route, np.tile(MIXES, (routes, 1)), profit, changed)
 
 
 def every_mix(options, route):
