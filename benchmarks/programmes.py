@@ -1,16 +1,18 @@
-"""Time both frequency programmes on seeded networks, and print Markdown tables.
+"""Time the three frequency programmes on seeded networks, and print Markdown tables.
 
     python benchmarks/programmes.py [--routes 50 200 1000] [--baseline-seconds 60]
 
-The cost-plus baseline hands Eqs. 13–15 to SCIP as they stand. The calibrated one is the same
-model in HiGHS.
+The cost-plus baseline hands Eqs. 13–15 to SCIP as they stand. Route values are what an airline
+without connections solves, here with SCIP and with HiGHS. Listed mixes are one step of
+a hub's search. Times are the processor's.
 """
 
 import argparse
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
-from time import perf_counter
+from itertools import product
+from time import process_time
 
 import numpy as np
 from pyscipopt import Model, quicksum
@@ -19,13 +21,16 @@ from scipy.sparse import csr_array
 from airfreq.arrays import Bools, Floats, Ints
 from airfreq.case.settings import default_settings
 from airfreq.solver.cost_plus import solve_cost_plus
+from airfreq.solver.listed import Listed, solve_listed
 from airfreq.solver.problem import CostPlusProblem, Limit, Options, RouteValueProblem, Solution
-from airfreq.solver.route_values import solve_route_values
+from airfreq.solver.route_values import plan_value, solve_route_values
 
 SETTINGS = default_settings().solver
 SEATS = np.array([150.0, 186, 236, 277, 313, 394])
 RANGE_MILES = np.array([3000.0, 3600, 5500, 7000, 8000, 9000])
 LOAD_FACTOR = 0.8
+#: The gap of a choice among listed mixes, as a part of the airline's revenue, as in a hub's search.
+STEP_GAP = 5e-5
 
 
 @dataclass(frozen=True, eq=False)
@@ -131,9 +136,41 @@ def foresight_problem(routes: int, types: int, seed: int) -> RouteValueProblem:
     return RouteValueProblem(net.options(1.02), cost, value)
 
 
+def nearby_mixes(problem: RouteValueProblem, base: Ints) -> Listed:
+    """On each route, up to a third of the `base` flights dropped, and as many of one type added."""
+    options = problem.options
+    routes, mixes = [], []
+    for route, flown in enumerate(base):
+        one_flight = np.eye(len(flown), dtype=np.int64)
+        steps = range(min(flown.sum() // 3 + 2, flown.sum()) + 1)
+        near = [
+            flown - dropped * one_flight[flown.argmax()] + added * new_type
+            for dropped, added in product(steps, steps)
+            for new_type in one_flight[options.allowed[route]]
+        ]
+        mixes.append(np.unique(near, axis=0))
+        routes.append(np.full(len(mixes[-1]), route))
+    owner, flights = np.concatenate(routes), np.concatenate(mixes)
+    seats = (flights * options.seats[owner]).sum(axis=1)
+    cost = (flights * problem.flight_cost[owner]).sum(axis=1)
+    return Listed(owner, flights, problem.value(owner, 1.0 * flights.sum(axis=1), seats) - cost)
+
+
+def listed_step(routes: int, types: int, seed: int) -> tuple[int, float, float]:
+    """The choice among mixes near the base schedule: their number, its seconds and its gap."""
+    problem = foresight_problem(routes, types, seed)
+    base = network(routes, types, np.random.default_rng([seed, routes, types])).base
+    listed = nearby_mixes(problem, base)
+    revenue = plan_value(replace(problem, flight_cost=0 * problem.flight_cost), base)
+    started = process_time()
+    solution = solve_listed(problem.options, listed, SETTINGS, STEP_GAP * revenue, -np.inf)
+    gap = (solution.bound - solution.objective) / revenue if solution else np.nan
+    return len(listed.route), process_time() - started, gap
+
+
 def as_printed(problem: CostPlusProblem, seconds: float) -> tuple[float, float, float]:
     """Eqs. 13–15 in SCIP, with each fare a variable: seconds, objective and bound."""
-    options, started = problem.options, perf_counter()
+    options, started = problem.options, process_time()
     model = Model()
     model.hideOutput()
     model.setParams({"limits/time": seconds, "limits/gap": SETTINGS.gap})
@@ -166,13 +203,13 @@ def as_printed(problem: CostPlusProblem, seconds: float) -> tuple[float, float, 
     model.setObjective(quicksum(profit), "maximize")
     model.optimize()
     objective = model.getObjVal() if model.getNSols() else np.nan
-    return perf_counter() - started, objective, model.getDualbound()
+    return process_time() - started, objective, model.getDualbound()
 
 
 def timed(solve: Callable[[], Solution]) -> tuple[float, Solution]:
-    started = perf_counter()
+    started = process_time()
     solution = solve()
-    return perf_counter() - started, solution
+    return process_time() - started, solution
 
 
 def row(*cells: object) -> None:
@@ -210,7 +247,7 @@ def cost_plus_table(arguments: argparse.Namespace) -> None:
 
 def foresight_table(arguments: argparse.Namespace) -> None:
     names = ("SCIP seconds", "SCIP proven gap", "HiGHS seconds", "HiGHS proven gap")
-    heading("Calibrated", "routes", "types", "fleets that bind", *names)
+    heading("Route values", "routes", "types", "fleets that bind", *names)
     for routes in arguments.routes:
         for types in arguments.types:
             problem = foresight_problem(routes, types, arguments.seed)
@@ -218,6 +255,13 @@ def foresight_table(arguments: argparse.Namespace) -> None:
             highs = timed(partial(solve_route_values, problem, SETTINGS, "highs"))
             cells = [(f"{seconds:.2f}", f"{found.gap:.3%}") for seconds, found in (scip, highs)]
             row(routes, types, binding(scip[1]), *cells[0], *cells[1])
+
+
+def listed_table(arguments: argparse.Namespace) -> None:
+    heading("Listed mixes", "routes", "types", "mixes", "seconds", "proven gap, of revenue")
+    for routes, types in product(arguments.routes, arguments.types):
+        mixes, seconds, gap = listed_step(routes, types, arguments.seed)
+        row(routes, types, mixes, f"{seconds:.2f}", f"{gap:.4%}")
 
 
 def main() -> None:
@@ -229,10 +273,10 @@ def main() -> None:
     parser.add_argument("--baseline-routes", type=int, nargs="+", default=[50, 200, 1000])
     arguments = parser.parse_args()
     # The first solve imports the solvers, which no timing should include.
-    for solver in ("scip", "highs"):
-        solve_route_values(foresight_problem(10, 2, 0), SETTINGS, solver)
+    solve_cost_plus(cost_plus_problem(10, 2, 0), SETTINGS)
     cost_plus_table(arguments)
     foresight_table(arguments)
+    listed_table(arguments)
 
 
 if __name__ == "__main__":
