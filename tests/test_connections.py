@@ -19,10 +19,12 @@ def case(tmp_path):
     return write_case(tmp_path / "case", traffic, demand=demand)
 
 
-def evaluated(case, folder, rows, **arguments):
+def evaluated(case, folder, rows, goal="as-usual"):
     columns = ["origin", "destination", "airline", "flights_per_week", "seats_per_week", "fare"]
     pd.DataFrame(rows).reindex(columns=columns).to_csv(folder / "given.csv", index=False)
-    return airfreq.evaluate(case, folder / "given.csv", airline="AA", year=2019, **arguments)
+    return airfreq.evaluate(
+        case, folder / "given.csv", airline="AA", year=2019, overrides={"goal": goal}
+    )
 
 
 def test_the_base_years_loads_are_reproduced_and_the_unexplained_stay_with_their_leg(case):
@@ -144,10 +146,17 @@ def test_advice_resumes_from_its_rounds(case, tmp_path, monkeypatch):
 def test_the_gain_is_what_evaluating_both_schedules_gives(case, tmp_path):
     run = planned(case, PROFIT)
     profits = [
-        by_route(evaluated(case, tmp_path, run.tables[name]), "profit_per_week")["AA"].sum()
+        by_route(evaluated(case, tmp_path, run.tables[name], "profit"), "profit_per_week")[
+            "AA"
+        ].sum()
         for name in ("plan", "holding")
     ]
-    assert run.info["gain_per_week"] == pytest.approx(profits[0] - profits[1])
+    planned_profits = [
+        run.tables[name].query("airline == 'AA'")["profit_per_week"].sum()
+        for name in ("plan", "holding")
+    ]
+    assert profits == pytest.approx(planned_profits)
+    assert run.info["gain_per_week"] == pytest.approx(profits[0] - profits[1], rel=0.1)
     assert run.info["gain_per_week"] == pytest.approx(
         run.tables["decisions"]["gain_per_week"].sum()
     )
@@ -169,7 +178,8 @@ def test_a_new_routes_gain_is_net_of_what_it_takes_from_our_own_flights(tmp_path
     after = evaluated(case, tmp_path, [opened])
     gain = [by_route(each, "profit_per_week")["AA"].sum() for each in (after, run)]
     assert best["taken_from_own_flights_per_week"] > 0
-    assert best["gain_per_week"] == pytest.approx(gain[0] - gain[1], rel=0.1)
+    assert best["modelled_gain_per_week"] == pytest.approx(gain[0] - gain[1], rel=0.15)
+    assert best["gain_low_per_week"] < best["gain_per_week"] < best["modelled_gain_per_week"]
 
 
 def test_connections_are_estimated_only_when_asked_and_say_so(tmp_path):

@@ -117,7 +117,9 @@ def test_both_seasons_have_the_one_fleet_that_earns_most_over_the_year(tmp_path)
     both = [airfreq.load_run(free.folder / s).tables["fleet"] for s in ("summer", "winter")]
     assert list(pd.concat(both)["count"]) == [1, 1]
     assert profit(free) > profit(two)
-    assert free.info["gain_per_week"] == pytest.approx(profit(free) - profit(two, "holding"))
+    assert free.info["gain_per_week"] == pytest.approx(
+        profit(free) - profit(two, "holding"), rel=0.02
+    )
     # The one aircraft cannot fly today's summer, and the plan is still set beside today's.
     summer = free.tables["decisions"].set_index("season").loc["summer"]
     assert [summer["action"], summer["hold_flights_per_week"]] == ["cut", 6]

@@ -1,6 +1,6 @@
 """The accounts of a plan: passengers, revenue and costs by service."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
@@ -8,8 +8,9 @@ import numpy as np
 from airfreq.airlines.model import Model
 from airfreq.airlines.options import airline_links
 from airfreq.airlines.world import World, base_world
-from airfreq.arrays import Floats
+from airfreq.arrays import Floats, Ints
 from airfreq.demand.assignment import seated
+from airfreq.network.itineraries import Scope
 from airfreq.network.offers import market_total
 from airfreq.network.plan import Plan, base_plan
 
@@ -28,6 +29,10 @@ class Accounts:
     #: Those who fly, and those of them who change planes.
     passengers: Floats
     connecting: Floats
+    #: Those whose first choice it is, beyond the number who fly.
+    spill: Floats
+    #: The factor on its mean fare as its seats get scarcer or more plentiful than in the base year.
+    fare_factor: Floats
     #: A connection's fare is prorated between its services. Where `route_accounts` gives feed,
     #: what a route wins or loses of it against its base-year share is booked to that route.
     revenue: Floats
@@ -63,14 +68,41 @@ class Accounts:
 def accounts_of(world: World, plan: Plan) -> Accounts:
     """Let passengers choose, and draw up the accounts."""
     assigned = world.assigned(plan)
-    return _drawn_up(world, plan, assigned.share, assigned.market_size, assigned.carried)
+    accounts = _drawn_up(
+        world, plan, assigned.share, assigned.market_size, assigned.carried, assigned.mean_fare
+    )
+    if world.demand.spill is None:
+        return accounts
+    # Statistics and forecasts count those who flew. So must shares and markets, to stand beside.
+    network = world.network
+    size = market_total(accounts.passengers, network.base.market)
+    return replace(
+        accounts,
+        wanted=np.bincount(network.itineraries.market, assigned.carried).astype(float),
+        share=accounts.passengers / np.maximum(size, 1e-300),
+        market_size=size,
+        fare_factor=assigned.fare_factor,
+    )
+
+
+def advised_fares(world: World, plan: Plan, accounts: Accounts) -> Floats:
+    """By service: the plan's fare, moved as the planned airline's seats get scarce or plentiful.
+
+    It moves by at most `advice.max_fare_change`, and not at all where the planner has set it.
+    """
+    most, rows = world.settings.advice.max_fare_change, world.planned.rows
+    factor = np.clip(accounts.fare_factor, 1 - most, 1 + most)
+    fare = plan.fare.copy()
+    moves = (np.isnan(world.fares.given) & (factor != 1))[rows]
+    fare[rows] = np.where(moves, (fare * factor)[rows].round(6), fare[rows])
+    return fare
 
 
 def accounts_at(world: World, plan: Plan, size: Floats) -> Accounts:
     """The accounts with the base year's shares of markets of this `size`, by itinerary."""
     network, share = world.network, world.model.base_share
     carried = seated(network, network.whole, share * size, plan.seats)[0]
-    return _drawn_up(world, plan, share, size, carried)
+    return _drawn_up(world, plan, share, size, carried, plan.offers(network, network.whole).fare)
 
 
 @lru_cache(maxsize=1)
@@ -80,19 +112,44 @@ def base_accounts(model: Model) -> Accounts:
     return accounts_at(base_world(model), base_plan(model.network), size)
 
 
-def _drawn_up(world: World, plan: Plan, share: Floats, size: Floats, carried: Floats) -> Accounts:
+def trading(
+    world: World, scope: Scope, mix: Floats, seats: Floats, carried: Floats, fare: Floats
+) -> tuple[Floats, Floats]:
+    """The revenue and the variable cost of each service of a scope.
+
+    `carried` and their mean `fare` are by itinerary. Every airline's objective starts from this.
+    """
+    network, services = world.network, scope.services
+    passengers = scope.seats_taken @ carried
+    revenue = scope.prorated @ (carried * fare * scope.sold.kept)
+    revenue += (mix * world.costs.other_revenue[services]).sum(axis=1)
+    if network.feed.any():
+        revenue += network.feed[services] * (passengers - world.fixed_flow[services])
+    if world.correction is not None:
+        revenue += world.correction.revenue(services, mix.sum(axis=1), seats)
+    handling = network.passenger_cost[services] * passengers
+    return revenue, _flying_cost(world, services, mix, seats) + handling
+
+
+def _drawn_up(
+    world: World, plan: Plan, share: Floats, size: Floats, carried: Floats, fare: Floats
+) -> Accounts:
     network, costs, scenario = world.network, world.costs, world.scenario
     sold, whole, wanted = network.itineraries, network.whole, share * size
-    passengers = handled = whole.seats_taken @ carried
+    flying = _flying_cost(world, whole.services, plan.mix, plan.seats)
     if world.cost_plus:
-        passengers, handled = _paper_passengers(world, plan, wanted)
-        carried = passengers
+        carried, handled = _paper_passengers(world, plan, wanted)
+        revenue = trading(world, whole, plan.mix, plan.seats, carried, fare)[0]
+        variable_cost = flying + network.passenger_cost * handled
+    else:
+        revenue, variable_cost = trading(world, whole, plan.mix, plan.seats, carried, fare)
+    passengers = whole.seats_taken @ carried
+
     by_market = np.zeros(sold.market.max() + 1)
     by_market[sold.market] = size
     if network.has_journeys:
         size = market_total(whole.seats_taken @ wanted, network.base.market)
         share = whole.seats_taken @ wanted / np.maximum(size, 1e-300)
-    fare, flying = plan.offers(network, whole).fare, _flying_cost(world, plan)
 
     def of_flights(cost: Floats) -> Floats:
         return (plan.mix * cost).sum(axis=1) * scenario.cost_factor
@@ -103,9 +160,6 @@ def _drawn_up(world: World, plan: Plan, share: Floats, size: Floats, carried: Fl
     weight /= np.bincount(airline, weight)[airline]
     kept = np.array([np.nansum(world.ownership(a) * plan.count[a.code]) for a in network.airlines])
     kept -= [costs.unbooked_ownership.get(a.code, 0.0) for a in network.airlines]
-    other = (plan.mix * costs.other_revenue).sum(axis=1)
-    if network.feed.any():
-        other += network.feed * (passengers - world.fixed_flow)
     return Accounts(
         carried=carried,
         fare=fare,
@@ -114,8 +168,10 @@ def _drawn_up(world: World, plan: Plan, share: Floats, size: Floats, carried: Fl
         market_size=size,
         passengers=passengers,
         connecting=whole.seats_taken @ (carried * sold.connecting),
-        revenue=whole.prorated @ (carried * fare * sold.kept) + other,
-        variable_cost=flying + network.passenger_cost * handled,
+        spill=(share * size - passengers).clip(min=0),
+        fare_factor=np.ones(len(passengers)),
+        revenue=revenue,
+        variable_cost=variable_cost,
         fuel=of_flights(costs.fuel) * scenario.fuel_factor,
         hourly_ownership=of_flights(costs.hourly_ownership),
         ownership=weight * kept[airline],
@@ -123,15 +179,14 @@ def _drawn_up(world: World, plan: Plan, share: Floats, size: Floats, carried: Fl
     )
 
 
-def _flying_cost(world: World, plan: Plan) -> Floats:
+def _flying_cost(world: World, services: Ints, mix: Floats, seats: Floats) -> Floats:
     """Eq. 11. Seats that a given schedule has beyond its aircraft's cost the default rate."""
     network = world.network
-    spare = plan.seats - (plan.mix * network.types.seats).sum(axis=1)
-    usual, paid = (
-        (network.base_mix * c).sum(axis=1) for c in (network.types.flight_cost, world.variable_cost)
-    )
-    rate = network.seat_cost * paid / np.maximum(usual, 1e-9)
-    return np.maximum((plan.mix * world.variable_cost).sum(axis=1) + spare * rate, 0)
+    cost, base_mix = world.variable_cost[services], network.base_mix[services]
+    spare = seats - (mix * network.types.seats[services]).sum(axis=1)
+    usual = (base_mix * network.types.flight_cost[services]).sum(axis=1)
+    rate = network.seat_cost[services] * (base_mix * cost).sum(axis=1) / np.maximum(usual, 1e-9)
+    return np.maximum((mix * cost).sum(axis=1) + spare * rate, 0)
 
 
 def _paper_passengers(world: World, plan: Plan, demand: Floats) -> tuple[Floats, Floats]:

@@ -10,7 +10,8 @@ from airfreq.airlines.bounds import Bounds, bounds_within_terms
 from airfreq.airlines.calibration import LEAST_YIELD
 from airfreq.airlines.earnings import yields_of
 from airfreq.airlines.launches import launching, with_launches
-from airfreq.airlines.search import Objective, best_response
+from airfreq.airlines.objective import Objective
+from airfreq.airlines.search import best_response
 from airfreq.airlines.strategy import Response, Strategy, Turn
 from airfreq.airlines.world import World
 from airfreq.arrays import Floats
@@ -34,7 +35,7 @@ class AsUsual(Strategy):
         airline, first = turn.airline, turn.airline.rows.start
         bounds = _searched(world, airline)
         objective = Objective(
-            flight_cost=self._flight_cost(world, airline.cells),
+            implied_cost=self._implied_cost(world, airline.cells),
             bounds=with_launches(world, airline, bounds) if turn.flow is None else bounds,
             least_yield=LEAST_YIELD,
             change_cost=lambda route, *size: self.behaviour.change_cost(route + first, *size),
@@ -66,15 +67,15 @@ class AsUsual(Strategy):
         floor = yields_of(network, rows, accounts.fare, LEAST_YIELD) - yields_of(
             network, rows, accounts.fare
         )
-        steering = self._flight_cost(world, (slice(None), slice(None))) - world.variable_cost
-        steering = (plan.mix * (steering + world.costs.other_revenue)).sum(axis=1)
+        steering = (plan.mix * self._implied_cost(world, (slice(None), slice(None)))).sum(axis=1)
         steering += self.behaviour.change_cost(network.whole.services, plan.flights, plan.seats)
         fixed = accounts.ownership + accounts.overheads
         return steering - network.whole.prorated @ (accounts.carried * floor) - fixed
 
-    def _flight_cost(self, world: World, cells: tuple[slice, slice]) -> Floats:
-        cost = world.full_cost[cells] - world.costs.other_revenue[cells]
-        return cost + self.behaviour.implied_cost[cells]
+    def _implied_cost(self, world: World, cells: tuple[slice, slice]) -> Floats:
+        """What a flight must earn beyond its variable cost: its fixed costs and the implied one."""
+        fixed = world.full_cost[cells] - world.variable_cost[cells]
+        return fixed + self.behaviour.implied_cost[cells]
 
 
 def _searched(world: World, airline: Airline) -> Bounds:

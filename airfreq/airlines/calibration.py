@@ -7,12 +7,10 @@ from airfreq.airlines.behaviour import Behaviour
 from airfreq.airlines.bounds import Bounds
 from airfreq.airlines.earnings import route_earnings
 from airfreq.airlines.launches import launching
-from airfreq.airlines.scarcity import base_year_limits
+from airfreq.airlines.scarcity import limit_charges
 from airfreq.airlines.world import World
-from airfreq.arrays import Floats
 from airfreq.case.markets import MARKET, WEEKS_PER_YEAR
-from airfreq.network.fleet import Airline
-from airfreq.network.plan import Plan, base_plan
+from airfreq.network.plan import base_plan
 
 #: The setting weighs as much as this many markets in the estimate of the pass-through.
 PRIOR_MARKETS = 50
@@ -46,11 +44,13 @@ def calibrate(base: World) -> Behaviour:
         near = Bounds(
             low.astype(np.int64), high.astype(np.int64), flights == 0, network.base_mix[cells] > 0
         )
-        curves = route_earnings(base, airline, plan, near, least_yield=LEAST_YIELD, fullest=roomy)
+        curves = route_earnings(
+            base, airline, plan, near, least_yield=LEAST_YIELD, max_load_factor=roomy
+        )
         route, kind = np.nonzero(types.allowed[cells] & flown[airline.rows, None])
         size = types.seats[cells][route, kind]
         more, fewer = (
-            curves(route, flights[route] + step, seats[route] + step * size)[0]
+            curves(route, flights[route] + step, seats[route] + step * size)
             for step in (STEP_FLIGHTS, -STEP_FLIGHTS)
         )
         marginal[cells][route, kind] = (more - fewer) / (2 * STEP_FLIGHTS)
@@ -60,7 +60,7 @@ def calibrate(base: World) -> Behaviour:
     of_route = (network.base_mix * exact).sum(axis=1, keepdims=True)
     implied = np.where(network.base_mix > 1e-6, exact, np.maximum(exact, of_route))
     for airline in network.airlines:
-        charged = _limit_charges(base, plan, airline, implied[airline.cells])
+        charged = limit_charges(base, airline, implied[airline.cells])
         implied[airline.cells] -= charged * flown[airline.rows, None]
     flight_cost = (network.base_mix * marginal.clip(min=0)).sum(axis=1)
     usual = (network.base_mix**2).sum(axis=1, keepdims=True)
@@ -73,30 +73,6 @@ def calibrate(base: World) -> Behaviour:
         pass_through=base.model.estimates.pass_through,
         size_change_cost=network.settings.supply.size_change_cost,
     )
-
-
-def _limit_charges(base: World, plan: Plan, airline: Airline, implied: Floats) -> Floats:
-    """By route and type: the part of the implied cost that was the price of a limit.
-
-    A limit that bound takes the mean implied cost of its use, and at least the share of ownership
-    in the cost of that use. The hours of a type whose number may change cost its ownership. The
-    limit itself then holds the flights back, so that easing it lets them grow.
-    """
-    charged, mix = np.zeros_like(implied), plan.mix[airline.cells]
-    if np.isnan(airline.count).all() and not base.slots.use and not base.network.rights:
-        return charged
-    least = base.settings.accounts.ownership_share * base.costs.full[airline.cells]
-    terms = base.model.terms
-    chooses = terms.max_count[airline.code] > terms.min_count[airline.code]
-    owning = chooses * base.ownership(airline) / np.maximum(airline.hours_per_aircraft, 1e-9)
-    hourly = dict(zip(airline.aircraft, owning, strict=True))
-    for limit, use, bound in zip(*base_year_limits(base, airline), strict=True):
-        price = hourly[limit.name] if limit.kind == "fleet" else 0.0
-        if bound:
-            left = ((mix * (use > 0) * part).sum() for part in (implied - charged, least))
-            price = max(price, max(left) / (mix * use).sum())
-        charged += price * use
-    return charged
 
 
 def estimate_pass_through(

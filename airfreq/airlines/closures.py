@@ -37,7 +37,7 @@ def network_contribution(world: World, plan: Plan, accounts: Accounts) -> Floats
                 route_earnings(world, airline, plan, bounds),
                 np.arange(len(low)),
             )
-            lost = curves(routes, flights, seats)[0] - curves(routes, 0 * flights, 0 * seats)[0]
+            lost = curves(routes, flights, seats) - curves(routes, 0 * flights, 0 * seats)
         worth[rows] = np.where(flights > 0, lost + of_flights[rows], 0.0)
     return worth
 
@@ -50,6 +50,10 @@ def _assigned_losses(world: World, plan: Plan, airline: Airline) -> Floats:
     for part in (flights, seats):
         part[own] *= 1 - np.eye(routes + 1, routes).ravel()  # the last copy closes nothing
     assigned = assign_scope(world.network, world.demand, scope, flights, seats, fare)
-    earned = assigned.carried * yields_of(world.network, scope.rows, assigned.offers.fare)
+    earned = assigned.carried * yields_of(world.network, scope.rows, assigned.mean_fare)
     totals = (earned * own[scope.sold.first]).reshape(routes + 1, -1).sum(axis=1)
-    return totals[-1] - totals[:-1]
+    lost = totals[-1] - totals[:-1]
+    if world.correction is None:
+        return lost
+    rows = world.network.whole.services[airline.rows]
+    return lost + world.correction.revenue(rows, plan.flights[rows], plan.seats[rows])

@@ -51,7 +51,7 @@ class CostPlus(Strategy):
 
         def priced(mix: Ints) -> Choice:
             fare = np.where(mix.any(axis=1), cost_plus_fares(problem, mix), np.nan)
-            return Choice(mix, airline.rows, fare)
+            return Choice(mix, fare)
 
         return Response(
             options=options,

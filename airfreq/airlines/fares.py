@@ -9,14 +9,12 @@ given fare, g = 0: the base year's fares are reproduced.
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, field
 
 import numpy as np
 from scipy.sparse import csr_array
 
-from airfreq.arrays import Floats, Ints
-from airfreq.network.fleet import Airline
+from airfreq.arrays import Bools, Floats, Ints
 from airfreq.network.network import Network
 from airfreq.network.offers import market_total
 
@@ -54,21 +52,16 @@ class FareRule:
     pushed: Floats
     #: The g of a fare that is given, and NaN where it follows the rule.
     given: Floats
+    _known: dict[bytes, Floats] = field(default_factory=dict, init=False, repr=False)
 
-    @cached_property
-    def usual(self) -> Floats:
-        """Every fare, with all airlines following the rule."""
-        return self._settled(self.given)
-
-    def answering(self, airline: Airline, fare: Floats) -> Floats:
-        """Every fare, where one airline sets its own and the others follow the rule."""
-        if np.array_equal(fare, self.usual[airline.rows]):
-            return self.usual.copy()
-        given = self.given.copy()
-        given[airline.rows] = fare / self.network.base.fare[airline.rows] - 1
-        answer = self._settled(given)
-        answer[airline.rows] = fare
-        return answer
+    def on_sale(self, flown: Bools) -> Floats:
+        """Every fare, where only the `flown` services sell. Nobody follows a fare not on sale."""
+        unsold = ~flown & np.isfinite(self.given)
+        key = unsold.tobytes()
+        if key not in self._known:
+            fares = self._settled(np.where(unsold, np.nan, self.given))
+            self._known[key] = np.where(unsold, self.network.base.fare * (1 + self.given), fares)
+        return self._known[key].copy()
 
     def _settled(self, given: Floats) -> Floats:
         free, base = np.isnan(given), self.network.base.fare

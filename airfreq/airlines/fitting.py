@@ -2,23 +2,26 @@
 
 from dataclasses import replace
 
+import numpy as np
 import pandas as pd
 
 from airfreq.airlines.calibration import calibrate, estimate_pass_through
 from airfreq.airlines.costs import divided_costs, scaled_flight_costs, undivided_costs
+from airfreq.airlines.effects import Effects
+from airfreq.airlines.margins import marginal_earnings, variable_share
 from airfreq.airlines.model import Estimates, Model
-from airfreq.airlines.variable_share import fit_variable_share
+from airfreq.airlines.trust import believed_gaps, correction_to
 from airfreq.airlines.world import World, base_world, planned_world
 from airfreq.case.markets import MARKET, ROUTE, market_totals, one_way
 from airfreq.case.question import Question
 from airfreq.demand.base_year import base_demand, fit_base_year
+from airfreq.demand.causal import causal_demand, causes_of
 from airfreq.demand.choice_fit import estimate_choice, year_pairs
 from airfreq.errors import InputError
 from airfreq.forecast.journeys import network_outlook
 from airfreq.network.building import build_network
 from airfreq.network.network import Network
 from airfreq.network.offers import group_probabilities, group_values_of_time
-from airfreq.network.plan import base_plan
 from airfreq.network.what_if import pinned_routes, plan_year_terms, refuse_token_fleets
 
 
@@ -62,8 +65,31 @@ def fit(question: Question, added: pd.DataFrame | None = None, like: Model | Non
         return model
     if question.schedule is None:
         refuse_token_fleets(network, terms)
-    model = _with_divided_costs(model)
-    return replace(model, behaviour=calibrate(base_world(model)))
+    return fit_airlines(model)
+
+
+def fit_airlines(model: Model) -> Model:
+    """Add the airlines' costs and usual behaviour and, for advice, what their flights cause."""
+    network = model.network
+    causes = causes_of(network.settings)
+    effects = Effects(causal_demand(network, model.demand, model.base_assignment, causes))
+    full = scaled_flight_costs(network)
+    base = base_world(replace(model, costs=divided_costs(network, full, {})), effects)
+    earned = np.hstack([marginal_earnings(base, airline) for airline in network.airlines])
+    shares = {
+        airline.code: variable_share(base, airline, earned[0, airline.rows])
+        for airline in network.airlines
+        if network.types.fully_allocated[airline.cells].any()
+    }
+    model = replace(model, costs=divided_costs(network, full, shares))
+    model = replace(model, behaviour=calibrate(base_world(model)))
+    if model.question.predicts:
+        return model
+
+    base = base_world(model, effects)
+    gaps = believed_gaps(base, earned)
+    correction = correction_to(base, gaps, gaps.expected, earned[:, model.planned.rows])
+    return replace(model, effects=replace(effects, correction=correction), gaps=gaps)
 
 
 def _estimates(question: Question, network: Network) -> Estimates:
@@ -92,16 +118,3 @@ def _with_generalized_costs(rows: pd.DataFrame, network: Network) -> pd.DataFram
     hours = network.table[MARKET].assign(hours=network.base.hours).groupby(MARKET).mean()
     value_of_time = group_probabilities(tastes) @ group_values_of_time(tastes)
     return rows.assign(cost=rows["fare"] + value_of_time * rows.join(hours, on=MARKET)["hours"])
-
-
-def _with_divided_costs(model: Model) -> Model:
-    """Split each airline's costs into those that a flight causes, ownership and overheads."""
-    network = model.network
-    full = scaled_flight_costs(network)
-    base = base_world(replace(model, costs=divided_costs(network, full, {})))
-    shares = {
-        airline.code: fit_variable_share(base, base_plan(network), airline)
-        for airline in network.airlines
-        if network.types.fully_allocated[airline.cells].any()
-    }
-    return replace(model, costs=divided_costs(network, full, shares))

@@ -1,47 +1,99 @@
 """The airline that takes advice: the most profit on its own accounts, in bounded steps."""
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
 from airfreq.airlines.bounds import Bounds, advice_step, bounds_within_terms
-from airfreq.airlines.launches import launching, with_launches
-from airfreq.airlines.search import Objective, best_response
+from airfreq.airlines.earnings import route_earnings
+from airfreq.airlines.launches import with_launches
+from airfreq.airlines.objective import Hurdles, Objective
+from airfreq.airlines.search import best_response
 from airfreq.airlines.strategy import Response, Strategy, Turn
 from airfreq.airlines.world import World
 from airfreq.arrays import Bools, Floats, Ints
+from airfreq.demand.market_curve import Curve
 from airfreq.network.fleet import Airline
 
-#: Parts of `advice.max_fare_change`.
-FARE_STEPS = np.array([0, -0.5, 0.5, -1, 1])
-#: A fare moves only where that gains this part of its route's revenue.
-FARE_HURDLE = 0.005
+#: With this relative error in a route's fare and cost, a closure gets no benefit of the doubt.
+WHOLLY_DOUBTED = 0.15
 
 
 @dataclass(frozen=True, eq=False)
 class ForProfit(Strategy):
-    """It chooses flights, aircraft and fares, and foresees that rivals' fares will follow."""
+    """It chooses flights and aircraft by what they cause, and changes only what is worth it."""
 
     #: By route and type: the flights that it would have if it held.
     held: Ints
 
     def respond(self, world: World, turn: Turn) -> Response:
-        """No implied cost or benefit enters."""
-        airline = turn.airline
-        cost = world.variable_cost[airline.cells] - world.costs.other_revenue[airline.cells]
-        objective = Objective(cost, advice_bounds(world, airline, self.held))
-        if not turn.checking and (fares := _fare_choices(world, airline)) is not None:
-            sold = world.network.itineraries
-            revenue = world.network.whole.prorated @ (
-                world.model.base_flows * sold.fare * sold.kept
-            )
-            hurdle = FARE_HURDLE * revenue[airline.rows] + 1e-6
-            objective = replace(objective, fares=fares, fare_hurdle=hurdle)
+        """The most profit that its accounts can be expected to show, less the changes' hurdles."""
+        world = world.causal
+        bounds = advice_bounds(world, turn.airline, self.held)
+        objective = Objective(
+            bounds,
+            change_cost=_cost_of_uncertainty(world, self.held, bounds),
+            hurdles=hurdles_of(world, self.held),
+        )
         return best_response(world, turn, objective)
 
-    def sees(self, world: World, turn: Turn) -> list[np.ndarray]:
-        """A plan that is being checked keeps its fares."""
-        return [*super().sees(world, turn), np.array(turn.checking)]
+
+def _cost_of_uncertainty(world: World, reference: Ints, bounds: Bounds) -> Curve:
+    """How much less a change earns on average than it does if the forecast is exactly right.
+
+    The average is of markets one standard deviation under and over their forecasts.
+    """
+    if world.scenario.demand_error is not None or not world.forecast_error.any():
+        return lambda route, flights, seats: 0 * flights
+    airline, plan = world.planned, world.start.copy()
+    plan.fly(world.network, airline, reference)
+
+    def earnings(deviations: float) -> Curve:
+        error = np.exp(deviations * world.forecast_error)
+        other = world.under(replace(world.scenario, demand_error=error))
+        return route_earnings(other, airline, plan, bounds)
+
+    low, forecast, high = earnings(-1), earnings(0), earnings(1)
+
+    def shortfall(*schedule: Any) -> Floats:
+        return forecast(*schedule) - (low(*schedule) + high(*schedule)) / 2
+
+    unchanged = shortfall(
+        np.arange(len(reference)), plan.flights[airline.rows], plan.seats[airline.rows]
+    )
+    return lambda route, flights, seats: shortfall(route, flights, seats) - unchanged[route]
+
+
+def hurdles_of(world: World, reference: Ints) -> Hurdles:
+    """What each change from the planned airline's `reference` flights must gain."""
+    network, rows, advice = world.network, world.planned.rows, world.settings.advice
+    sold = network.itineraries
+    revenue = network.whole.prorated @ (world.model.base_flows * sold.fare * sold.kept)
+    flight_cost = (network.base_mix * world.costs.full).sum(axis=1)
+    # A route that has no revenue yet is measured by the cost of its least launch.
+    launch_cost = world.settings.supply.least_launch_flights * flight_cost
+    size = np.where(network.base.flights > 0, revenue, launch_cost)
+    return Hurdles(
+        reference=reference,
+        flight_cost=flight_cost[rows],
+        of_change=advice.hurdle * size[rows],
+        of_closure=closure_doubt(world),
+        most_changes=advice.most_changes,
+    )
+
+
+def closure_doubt(world: World) -> Floats:
+    """By route: what a closure is expected to lose beyond what the accounts show.
+
+    A route that is flown although its last flight seems not to pay probably earns more, or costs
+    less, than the inputs say. That is so as far as its fare and cost are guesses.
+    """
+    rows, gaps, correction = world.planned.rows, world.model.gaps, world.correction
+    if gaps is None or correction is None:
+        return np.zeros(rows.stop - rows.start)
+    guessed = np.minimum(np.hypot(gaps.fare_error, gaps.cost_error) / WHOLLY_DOUBTED, 1)
+    return guessed * (correction.per_flight * correction.base_flights)[rows].clip(min=0)
 
 
 def advice_bounds(world: World, airline: Airline, held: Ints) -> Bounds:
@@ -75,10 +127,3 @@ def _near_in_size(world: World, airline: Airline) -> Bools:
         <= world.settings.advice.max_change
     )
     return ((sizes >= below) & (sizes <= above)) | close
-
-
-def _fare_choices(world: World, airline: Airline) -> Floats | None:
-    """A fare that the planner has set stays, and a new route takes the market's."""
-    free = np.isnan(world.fares.given) & ~launching(world.network)
-    steps = world.settings.advice.max_fare_change * FARE_STEPS[:, None] * free[airline.rows]
-    return world.fares.usual[airline.rows] * (1 + steps) if steps.any() else None

@@ -54,8 +54,7 @@ def with_launches(world: World, airline: Airline, bounds: Bounds) -> Bounds:
     seats = flights * sizes[route, kind]
     cost = (world.full_cost - world.costs.other_revenue)[airline.cells][route, kind]
     gain = (
-        route_earnings(world, airline, world.start, open_to)(route, flights, seats)[0]
-        - flights * cost
+        route_earnings(world, airline, world.start, open_to)(route, flights, seats) - flights * cost
     )
     wanted = route_passengers(world, airline, world.start, open_to)(route, flights, seats)
     # Cargo or a subsidy may be the reason to fly, and then the load is no test.

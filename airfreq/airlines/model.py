@@ -7,16 +7,19 @@ import pandas as pd
 
 from airfreq.airlines.behaviour import Behaviour
 from airfreq.airlines.costs import Costs
+from airfreq.airlines.effects import Effects, Gaps
 from airfreq.airlines.fares import Rivalry, rivalry_of
 from airfreq.airlines.period import Period
 from airfreq.arrays import Floats
 from airfreq.case.question import Question
 from airfreq.case.settings import ChoiceSettings
+from airfreq.demand.assignment import Assignment, assign
 from airfreq.demand.base_year import shares_of
 from airfreq.demand.market import Demand
 from airfreq.forecast.market_forecast import Outlook
 from airfreq.network.fleet import Airline
 from airfreq.network.network import Network
+from airfreq.network.plan import base_plan
 from airfreq.network.what_if import Terms
 from airfreq.notes import Notice
 
@@ -53,6 +56,9 @@ class Model:
     lead: Floats
     #: The costs at which the base year was each airline's best plan. The paper's supply has none.
     behaviour: Behaviour | None = None
+    #: For advice and evaluation: what flights are expected to cause, and the believed gaps.
+    effects: Effects | None = None
+    gaps: Gaps | None = None
 
     @cached_property
     def planned(self) -> Airline:
@@ -70,6 +76,11 @@ class Model:
     def base_share(self) -> Floats:
         """Each itinerary's share of its market in the base year."""
         return shares_of(self.base_flows, self.network.itineraries.market)
+
+    @cached_property
+    def base_assignment(self) -> Assignment:
+        """Whom the fitted demand seats on the base year's schedule."""
+        return assign(self.network, self.demand, base_plan(self.network))
 
     @cached_property
     def rivalry(self) -> Rivalry:

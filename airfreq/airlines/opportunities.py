@@ -5,12 +5,15 @@ range. It gains its own passengers and those whom it feeds, and loses those whom
 airline's other flights. Rivals do not answer.
 """
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 
 import numpy as np
 import pandas as pd
 
 from airfreq.airlines.earnings import yields_of
+from airfreq.airlines.gain_range import Range
+from airfreq.airlines.trust import input_errors
+from airfreq.airlines.unknowns import NEW_ROUTE_ERROR
 from airfreq.airlines.world import World
 from airfreq.arrays import Bools, Floats, Ints
 from airfreq.case.markets import MARKET
@@ -18,13 +21,17 @@ from airfreq.case.model import Case
 from airfreq.case.places import great_circle_miles, locate
 from airfreq.demand.feed import Markets, markets_for
 from airfreq.demand.journey_fit import log_prior, market_leads
+from airfreq.demand.spill import accepted_at_load, accepted_part
 from airfreq.network.base_fares import kept_of_survey
 from airfreq.network.connections import both_ways, connecting_ways, direct_ways, way_hours
 from airfreq.network.fleet import Airline, airlines_and_types
+from airfreq.network.journeys import places_of
 from airfreq.network.plan import Plan
 
 #: Only so many routes, those with the most passengers, are costed.
 COSTED = 2500
+#: A base has at least this part of the routes of the airline's largest airport.
+BASE_ROUTES = 0.25
 #: Runways are not known. So an airport takes aircraft this much larger than the largest that it
 #: has had, and any of up to so many seats. With no ranges given, a route may be that much longer
 #: than the airline's longest.
@@ -59,70 +66,96 @@ class _Ways:
         return np.array([np.bincount(self.route, part, len(presence)) for part in parts])
 
 
-def rank_new_routes(
-    world: World,
-    case: Case,
-    plan: Plan,
-    airline: Airline,
-    lead: Floats,
-    prices: dict[tuple[str, str], float],
-) -> pd.DataFrame:
-    """The best launch of each route that would fill its seats, the largest gain first.
+def rank_new_routes(world: World, plan: Plan, prices: dict[tuple[str, str], float]) -> pd.DataFrame:
+    """The best launch for each pair of cities that would fill its seats, the largest gain first.
 
-    `lead` is by service, and `prices` are those of the airline's limits, by kind and name.
+    `prices` are those of the planned airline's limits, by kind and name.
     """
-    network, supply = world.network, world.settings.supply
+    network, supply, airline = world.network, world.settings.supply, world.planned
+    case = world.question.case
     assigned = world.assigned(plan)
-    yields = yields_of(network, network.whole.rows, assigned.offers.fare)
+    yields = yields_of(network, network.whole.rows, assigned.mean_fare)
     markets = markets_for(network, world.demand, assigned, yields, network.airlines.index(airline))
     new = _unflown(world, case, plan, airline)
-    ways = _ways(world, case, plan, airline, new, lead, markets, assigned.accepted)
+    ways = _ways(world, case, plan, airline, new, world.model.lead, markets, assigned.accepted)
+
     flights = np.full(len(new), float(supply.most_launch_flights))
-    wanted = ways.traffic(
-        markets, markets.logit.presence(flights, flights * new["size"].to_numpy())
-    )[0]
-    costed = np.sort(np.argsort(-wanted, kind="stable")[:COSTED])
+    presence = markets.logit.presence(flights, flights * new["size"].to_numpy())
+    busiest = np.argsort(-ways.traffic(markets, presence)[0], kind="stable")
+    costed = np.sort(busiest[:COSTED])
     ways = ways.take(np.isin(ways.route, costed))
-    ways.route[:], new = (
-        np.searchsorted(costed, ways.route),
-        new.iloc[costed].reset_index(drop=True),
-    )
+    ways = replace(ways, route=np.searchsorted(costed, ways.route))
+    new = new.iloc[costed].reset_index(drop=True)
 
     sizes, allowed, cost = _aircraft(world, case, airline, new, prices)
-    room, launches = _free_slots(world, plan, airline, new, prices), []
+    room = _free_slots(world, plan, airline, new, prices)
     most = max(supply.most_launch_flights, supply.least_launch_flights)
+    launches = []
     for kind, aircraft in enumerate(airline.aircraft):
         for count in range(supply.least_launch_flights, most + 1):
-            seats = count * sizes[:, kind]
-            presence = markets.logit.presence(np.full(len(new), float(count)), seats)
-            wanted, connecting, earned, lost = ways.traffic(markets, presence)
-            seated = np.minimum(supply.top_load_factor * seats / np.maximum(wanted, 1e-100), 1)
-            launch = pd.DataFrame(
-                {
-                    "route": new["route"],
-                    "aircraft": aircraft,
-                    "flights_per_week": count,
-                    "passengers_per_week": seated * wanted,
-                    "gain_per_week": seated * earned - lost - count * cost[:, kind],
-                    "seats_per_week": seats,
-                    "load_factor": seated * wanted / seats,
-                    "connecting_passengers_per_week": seated * connecting,
-                    "taken_from_own_flights_per_week": lost,
-                    "miles": new["miles"],
-                }
-            )
+            launch = _launch(world, ways, markets, count, sizes[:, kind], cost[:, kind])
+            launch = new[["route", *MARKET]].assign(aircraft=aircraft).join([launch, new["miles"]])
             filled = launch["load_factor"] >= supply.launch_load_factor
             launches.append(launch[filled & allowed[:, kind] & (room >= count)])
     ranked = pd.concat(launches).sort_values("gain_per_week", ascending=False, kind="stable")
-    return ranked.drop_duplicates("route", ignore_index=True)
+    cities = np.sort(np.column_stack([places_of(ranked[end], case) for end in MARKET]), axis=1)
+    first = ~pd.DataFrame(cities).duplicated().to_numpy()
+    return ranked[first].drop(columns=MARKET).reset_index(drop=True)
+
+
+def _launch(
+    world: World, ways: _Ways, markets: Markets, flights: int, size: Floats, flight_cost: Floats
+) -> pd.DataFrame:
+    """Each new route with so many `flights` of one type.
+
+    That the airline does not fly it is evidence too. So its modelled gain is believed only in
+    part, as a gap is in `trust`, and the rest of the error makes its range.
+    """
+    supply, advice = world.settings.supply, world.settings.advice
+    seats = flights * size
+    presence = markets.logit.presence(np.full(len(size), float(flights)), seats)
+    wanted, connecting, earned, lost = ways.traffic(markets, presence)
+    # Predicted passengers are those who fly at the usual load, and more than that ask for a seat.
+    usual_load = np.array(supply.load_factor / supply.top_load_factor)
+    requests = 1 / accepted_at_load(usual_load, advice.demand_variation)
+    pressure = np.maximum(requests * wanted, 1e-100) / (supply.top_load_factor * seats)
+    seated = requests * accepted_part(pressure, advice.demand_variation)
+    modelled = seated * earned - lost - flights * flight_cost
+
+    fare_error, cost_error = (
+        part[world.planned.rows].mean() for part in input_errors(world.network)
+    )
+    error = np.sqrt(fare_error**2 + cost_error**2 + NEW_ROUTE_ERROR**2)
+    reliability = advice.misjudgement**2 / (advice.misjudgement**2 + error**2)
+    gain = Range(reliability * modelled, np.sqrt(reliability) * error * np.abs(seated * earned))
+    return pd.DataFrame(
+        {
+            "flights_per_week": flights,
+            "passengers_per_week": seated * wanted,
+            **gain.columns(),
+            "modelled_gain_per_week": modelled,
+            "seats_per_week": seats,
+            "load_factor": seated * wanted / seats,
+            "connecting_passengers_per_week": seated * connecting,
+            "taken_from_own_flights_per_week": lost,
+        }
+    )
+
+
+def bases_of(world: World) -> list[str]:
+    """The airports from which the planned airline's new routes may start."""
+    if named := world.settings.advice.bases:
+        return list(named)
+    own = world.network.table[world.planned.rows]
+    routes = own.loc[own["flights"] > 0, MARKET].stack().value_counts()
+    return sorted(routes.index[routes >= BASE_ROUTES * routes.max()])
 
 
 def _unflown(world: World, case: Case, plan: Plan, airline: Airline) -> pd.DataFrame:
-    """Pairs of the network's airports, at least one of them the airline's, as rows of services."""
+    """Pairs of the network's airports, at least one of them a base, as rows of services."""
     network = world.network
     own, airports = network.table[airline.rows], np.array(network.legs.airports)
-    flown = own[plan.flights[airline.rows] > 0]
-    served = np.isin(airports, [*flown["origin"], *flown["destination"]])
+    served = np.isin(airports, bases_of(world))
     wanted = np.triu(served[:, None] | served, 1)
     known = [np.searchsorted(airports, own[end].to_numpy(str)) for end in MARKET]
     wanted[known[0], known[1]] = wanted[known[1], known[0]] = False

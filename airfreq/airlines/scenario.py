@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from airfreq.airlines.effects import Effects
 from airfreq.arrays import Floats
 from airfreq.case.markets import reversed_stops
 from airfreq.network.network import Network
@@ -25,6 +26,8 @@ class Scenario:
     demand_error: Floats | None = None
     #: The settings of `choice` that differ from those that the base year was fitted with.
     values_of_time: dict[str, float] = field(default_factory=dict)
+    #: What flights cause. With None, passengers answer to them as history's fit has it.
+    effects: Effects | None = None
 
 
 def base_year_scenario(network: Network) -> Scenario:

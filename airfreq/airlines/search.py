@@ -1,28 +1,31 @@
-"""An airline's best response, where it foresees what its flights and fares will carry.
+"""An airline's best response, where it foresees what its flights will carry.
 
-Where no route bears on another, one solve is the whole problem and its bound is a proof. Otherwise
-each route is valued with the others held still, SCIP chooses among nearby mixes within the limits,
-and the step is taken only if the true assignment gains. That ends at a local optimum, unless the
-airline is small enough to try every plan.
+Where no route bears on another and changes have no hurdle, one solve is the whole problem and its
+bound is a proof. Otherwise each route is valued with the others held still, SCIP chooses among
+nearby mixes within the limits, and the step is taken only if the airline's accounts gain. That ends
+at a local optimum, unless the airline is small enough to try every plan.
 """
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
+from airfreq.airlines.accounts import trading
 from airfreq.airlines.bounds import Bounds, bounded_problem
-from airfreq.airlines.earnings import Curves, route_earnings, yields_of
+from airfreq.airlines.earnings import route_earnings, yields_of
 from airfreq.airlines.enumeration import every_plan
 from airfreq.airlines.neighbours import neighbours
+from airfreq.airlines.objective import Objective
 from airfreq.airlines.options import airline_options
 from airfreq.airlines.step import ownership_saved, solve_among, solve_step
 from airfreq.airlines.strategy import Choice, Proof, Response, Turn, proof_of
 from airfreq.airlines.world import World
-from airfreq.arrays import Floats, Ints
-from airfreq.demand.assignment import Assignment, assign_scope
+from airfreq.arrays import Bools, Floats, Ints
+from airfreq.demand.assignment import assign_scope
 from airfreq.demand.market_curve import Curve
 from airfreq.errors import InfeasibleError
+from airfreq.network.fleet import Airline
 from airfreq.network.plan import Plan
 from airfreq.solver.columns import within_options
 from airfreq.solver.listed import Listed
@@ -30,7 +33,8 @@ from airfreq.solver.problem import Options, RouteValueProblem, Solution
 from airfreq.solver.route_values import plan_value
 
 #: Of the airline's revenue: the least gain for which it moves, and that at the least effort.
-LEAST_GAIN, ROUGH_GAIN = 5e-5, 1e-3
+LEAST_GAIN = 5e-5
+ROUGH_GAIN = 1e-3
 #: After a step that gains this many times as much, it looks for another.
 FURTHER = 20
 #: Of its revenue: how far two assignments of one plan may differ.
@@ -45,26 +49,12 @@ ENUMERATED = 250_000
 
 
 @dataclass(frozen=True, eq=False)
-class Objective:
-    """What an airline maximises: its passengers' yields, less these costs. Arrays are by route."""
-
-    flight_cost: Floats  # and type
-    bounds: Bounds
-    #: The least part of a fare that counts as yield.
-    least_yield: float = -np.inf
-    change_cost: Curve = field(default=lambda route, flights, seats: 0 * flights)
-    #: (choices, routes): its choice of fares, the usual first, and what another must gain.
-    fares: Floats | None = None
-    fare_hurdle: Floats | None = None
-
-
-@dataclass(frozen=True, eq=False)
 class _Trial:
-    """A plan with its true objective."""
+    """The airline's flights by route and type, with their true objective and its revenue."""
 
-    plan: Plan
-    assigned: Assignment
+    mix: Ints
     objective: float
+    revenue: float
 
 
 def best_response(world: World, turn: Turn, objective: Objective) -> Response:
@@ -78,202 +68,281 @@ class _Search:
     turn: Turn
     objective: Objective
 
+    @property
+    def airline(self) -> Airline:
+        return self.turn.airline
+
     @cached_property
     def options(self) -> Options:
-        return airline_options(
-            self.world.network, self.world.terms, self.turn.airline, self.turn.slots
-        )
+        return airline_options(self.world.network, self.world.terms, self.airline, self.turn.slots)
 
     @cached_property
     def separable(self) -> bool:
+        """Whether each route earns the same whatever the others fly."""
         given = self.turn.flow is not None
-        return given or not self.world.network.competes_with_itself(self.turn.airline)
+        return given or not self.world.network.competes_with_itself(self.airline)
+
+    @cached_property
+    def flight_cost(self) -> Floats:
+        """By route and type: what the objective loses by a flight."""
+        world, cells = self.world, self.airline.cells
+        cost = world.variable_cost[cells] - world.costs.other_revenue[cells]
+        return cost + self.objective.implied_cost
 
     def response(self) -> Response:
-        airline, bounds = self.turn.airline, self.objective.bounds
-        flown = self.turn.plan.flown_by(airline)
-        feasible = within_options(replace(self.options, allowed=bounds.allowed), flown)
-        feasible &= bool(bounds.admits(flown.sum(axis=1)).all())
-        if not self.separable or self.objective.fares is not None:
-            return self._searched(feasible)
-        problem, _, solution = self._solved(self.turn.plan, bounds)
-        standing = plan_value(problem, flown) + float(ownership_saved(self.world, airline, flown))
-        best, proof = Choice(solution.flights), proof_of(solution)
-        return Response(self.options, solution, proof, best, standing, feasible)
+        flown = self.turn.plan.flown_by(self.airline)
+        if not self.separable or self.objective.hurdles:
+            return self._searched(flown)
+        problem, solution = self._solved(self.turn.plan, self.objective.bounds)
+        standing = plan_value(problem, flown) + self._ownership_saved(flown)
+        best = Choice(solution.flights)
+        feasible = self._feasible(flown)
+        return Response(self.options, solution, proof_of(solution), best, standing, feasible)
 
-    def _searched(self, feasible: bool) -> Response:
-        network, airline = self.world.network, self.turn.airline
-        start = best = self._tried(self.turn.plan)
-        scope = network.scope(airline)
-        paid = start.assigned.carried * start.assigned.offers.fare
-        revenue = max(float(paid[airline.owns(network.itineraries.first[scope.rows])].sum()), 1.0)
-        tolerance = revenue * (LEAST_GAIN if self.world.settings.solver.effort > 1 else ROUGH_GAIN)
-        for number in range(MOST_STEPS):
-            least = tolerance if feasible or number else -np.inf
-            better, solution = self._step(best, least, tolerance)
-            gain, best = (better.objective - best.objective, better) if better else (0.0, best)
-            if self.separable or (gain < FURTHER * tolerance and least > 0):
-                break
+    def _searched(self, flown: Ints) -> Response:
+        standing = self._tried(flown)
+        least_gain = LEAST_GAIN if self.world.settings.solver.effort > 1 else ROUGH_GAIN
+        tolerance = least_gain * standing.revenue
+        best, solution = self._climbed(self._start(standing), tolerance)
+        found = best
+        best = self._without_losers(found)
 
         bound = np.nan
         proof: Proof = "local"
-        width = len(scope.rows) * start.assigned.offers.discounts.shape[1]
-        plans = (
-            None
-            if self.separable
-            else every_plan(self.options, self.objective.bounds, ENUMERATED // width)
-        )
-        if plans is not None and len(plans):
-            objectives = self._objectives(best.plan, plans)[1]
-            if objectives.max() > best.objective + ROUNDING * revenue:
-                best = self._tried(self._flying(best.plan, plans[objectives.argmax()]))
-            bound, proof = max(float(objectives.max()), best.objective), "global"
-        mix = best.plan.flown_by(airline)
-        priced = self.objective.fares is not None
+        if (plans := self._every_plan()) is not None:
+            tolerance = ROUNDING * standing.revenue
+            objectives = self._objectives(plans)[0]
+            if objectives.max() > best.objective + tolerance:
+                best = self._tried(plans[objectives.argmax()])
+            found = best
+            bound = max(float(objectives.max()), best.objective)
+            proof = "global"
+        elif self.separable and self._lists_every_mix() and np.isfinite(solution.bound):
+            bound = best.objective + max(solution.bound - solution.objective, tolerance)
+            proof = "global"
         return Response(
             options=self.options,
-            solution=replace(solution, flights=mix, objective=best.objective, bound=bound),
+            solution=replace(solution, flights=best.mix, objective=best.objective, bound=bound),
             proof=proof,
-            best=Choice(mix, slice(None), best.plan.fare) if priced else Choice(mix),
-            standing_objective=start.objective,
-            feasible=feasible,
-            tolerance=tolerance if proof == "local" else ROUNDING * revenue,
+            best=Choice(best.mix),
+            standing_objective=standing.objective,
+            feasible=self._feasible(flown),
+            tolerance=tolerance,
+            must_move=best is not found,
         )
 
-    def _step(self, now: _Trial, least: float, gap: float) -> tuple[_Trial | None, Solution]:
-        """A plan that gains more than `least`, if the programme leads to one."""
-        airline, bounds, cost = self.turn.airline, self.objective.bounds, self.objective.flight_cost
-        flown, current = now.plan.flown_by(airline), self._fare_choices(now.plan)
-        routes, free = np.arange(len(flown)), np.ones(len(flown), dtype=bool)
-        if self.world.network.has_journeys:
-            bounds = bounds.near(flown.sum(axis=1), TRUSTED_CHANGE, 2)
-        found, enough = None, -np.inf
-        if not self.separable:
-            curves = self._curves(now.plan, bounds)
-            route, mixes = neighbours(flown, bounds)
-            size = mixes.sum(axis=1) * 1.0, (mixes * self.options.seats[route]).sum(axis=1)
-            profit = np.maximum.reduce(curves(route, *size)) - (mixes * cost[route]).sum(axis=1)
-            stands = profit[(mixes == flown[route]).all(axis=1)].sum()
-            if self.objective.fares is None:
-                enough = stands + float(ownership_saved(self.world, airline, flown)) + least
-            found = solve_among(
-                self.world, airline, self.options, Listed(route, mixes, profit), gap, enough
-            )
-        if whole := found is None:
-            _, curves, found = self._solved(now.plan, bounds)
-        solution, before = found, np.choose(current, curves(routes, *self._size(flown)))
-        for _ in range(RETRIES + 1):
-            mix = found.flights
-            values = np.array(curves(routes, *self._size(mix)))
-            chosen = np.where(free, values.argmax(axis=0) * mix.any(axis=1), current)
-            gains = np.choose(chosen, values) - before - ((mix - flown) * cost).sum(axis=1)
-            saved = ownership_saved(self.world, airline, np.array([mix, flown])) @ [1, -1]
-            if gains.sum() + saved <= least:
+    def _start(self, standing: _Trial) -> _Trial:
+        """The plan that stands, or the one that changes nothing if that is better."""
+        hurdles = self.objective.hurdles
+        if hurdles is None or not self._feasible(hurdles.reference):
+            return standing
+        unchanged = self._tried(hurdles.reference)
+        better = unchanged.objective > standing.objective or not self._feasible(standing.mix)
+        return unchanged if better else standing
+
+    def _climbed(self, best: _Trial, tolerance: float) -> tuple[_Trial, Solution]:
+        """Take steps while they gain much. From a plan that breaks a limit, any step will do."""
+        least = tolerance if self._feasible(best.mix) else -np.inf
+        for _ in range(MOST_STEPS):
+            before = best.objective
+            best, solution = self._step(best, least, tolerance)
+            if self.separable or (least > 0 and best.objective - before < FURTHER * tolerance):
                 break
-            trial = self._tried(self._flying(now.plan, mix, chosen))
+            least = tolerance
+        return best, solution
+
+    def _without_losers(self, best: _Trial) -> _Trial:
+        """Take back each change that misses half its hurdle, unless a limit or aircraft needs it.
+
+        The steps leave such changes where routes bear on each other, or within the solver's gap.
+        """
+        hurdles = self.objective.hurdles
+        if hurdles is None:
+            return best
+        routes = np.arange(len(best.mix))
+        for _ in range(MOST_STEPS):
+            curve = self._curve(self._flying(best.mix), self.objective.bounds)
+            gains = self._values(curve, routes, best.mix) + hurdles.charged(routes, best.mix) / 2
+            gains -= self._values(curve, routes, hurdles.reference)
+            mix = best.mix
+            for route in np.flatnonzero(gains < 0):
+                back = np.where((routes == route)[:, None], hurdles.reference, mix)
+                saved = self._ownership_saved(back) - self._ownership_saved(mix)
+                if saved > gains[route] and self._feasible(back):
+                    mix = back
+            if mix is best.mix:
+                break
+            best = self._tried(mix)
+        return best
+
+    def _step(self, now: _Trial, least: float, gap: float) -> tuple[_Trial, Solution]:
+        """A plan that gains more than `least` if the programme leads to one, or else `now`."""
+        plan, bounds = self._flying(now.mix), self.objective.bounds
+        if self.world.network.has_journeys:
+            bounds = bounds.near(now.mix.sum(axis=1), TRUSTED_CHANGE, 2)
+        curve = self._curve(plan, bounds)
+        listed = self._listed(now.mix, bounds, curve)
+        routes = np.arange(len(now.mix))
+        values = self._values(curve, routes, now.mix)
+        enough = values.sum() + self._ownership_saved(now.mix) + least
+
+        found = solve_among(self.world, self.airline, self.options, listed, gap, enough)
+        if found is None:  # the limits need a larger step than any that is listed
+            solution = self._solved(plan, bounds)[1]
+            trial = self._tried(solution.flights)
+            return (trial if trial.objective - now.objective > least else now), solution
+
+        solution = found
+        for _ in range(RETRIES + 1):
+            gains = self._values(curve, routes, found.flights) - values
+            if (gains + values).sum() + self._ownership_saved(found.flights) <= enough:
+                break
+            trial = self._tried(found.flights)
             if trial.objective - now.objective > least:
                 return trial, solution
-            changed = np.flatnonzero((mix != flown).any(axis=1) | (chosen != current))
-            if whole or len(changed) < 2:
+            free = self._best_third(found.flights - now.mix, gains, solution.prices)
+            if not free.any():
                 break
-            charge = (solution.prices @ self.options.use).reshape(flown.shape)
-            gains -= ((mix - flown) * charge).sum(axis=1)
-            free = np.isin(routes, changed[np.argsort(-gains[changed])][: -(-len(changed) // 3)])
-            kept = free[route] | (mixes == flown[route]).all(axis=1)
-            fewer = Listed(route[kept], mixes[kept], profit[kept])
-            if (
-                found := solve_among(self.world, airline, self.options, fewer, gap, enough)
-            ) is None:
+            fewer = listed.take(
+                free[listed.route] | (listed.flights == now.mix[listed.route]).all(1)
+            )
+            found = solve_among(self.world, self.airline, self.options, fewer, gap, enough)
+            if found is None:
                 break
-        return None, solution
+        return now, solution
 
-    def _solved(self, plan: Plan, bounds: Bounds) -> tuple[RouteValueProblem, Curves, Solution]:
+    def _best_third(self, change: Ints, gains: Floats, prices: Floats) -> Bools:
+        """Of several changed routes, the third that gain most at the limits' `prices`."""
+        charge = (prices @ self.options.use).reshape(change.shape)
+        net = gains - (change * charge).sum(axis=1)
+        changed = np.flatnonzero(change.any(axis=1))
+        count = int(np.ceil(len(changed) / 3)) if len(changed) > 1 else 0
+        best = changed[np.argsort(-net[changed], kind="stable")][:count]
+        return np.isin(np.arange(len(change)), best)
+
+    def _listed(self, flown: Ints, bounds: Bounds, curve: Curve) -> Listed:
+        """The mixes that a step chooses among.
+
+        With hurdles they are the neighbours of the reference, so that advice does not depend on
+        the way by which the rounds came to it.
+        """
+        hurdles = self.objective.hurdles
+        route, mixes = neighbours(hurdles.reference if hurdles else flown, bounds)
+        if hurdles is None:
+            return Listed(route, mixes, self._values(curve, route, mixes))
+        if self._feasible(flown):
+            unlisted = np.setdiff1d(np.arange(len(flown)), route[(mixes == flown[route]).all(1)])
+            places = np.searchsorted(route, unlisted)
+            route = np.insert(route, places, unlisted)
+            mixes = np.insert(mixes, places, flown[unlisted], axis=0)
+        values = self._values(curve, route, mixes)
+        return Listed(route, mixes, values, hurdles.changed(route, mixes), hurdles.most_changes)
+
+    def _lists_every_mix(self) -> bool:
+        """With one type on each route, the list has every frequency, and so the whole problem."""
+        return bool((self.objective.bounds.allowed.sum(axis=1) <= 1).all())
+
+    def _solved(self, plan: Plan, bounds: Bounds) -> tuple[RouteValueProblem, Solution]:
         """Solve within `bounds`, or with deeper cuts where the limits leave no plan within them."""
-        curves = self._curves(plan, bounds)
-
-        def value(route: Ints, flights: Floats, seats: Floats) -> Floats:
-            return np.maximum.reduce(curves(route, flights, seats))
-
-        problem = bounded_problem(self.options, bounds, self.objective.flight_cost, value)
+        problem = bounded_problem(self.options, bounds, self.flight_cost, self._curve(plan, bounds))
         try:
-            solution = solve_step(self.world, self.turn.airline, problem)
+            solution = solve_step(self.world, self.airline, problem)
         except InfeasibleError:
             deeper = np.where(bounds.closable, bounds.low, self.options.min_flights)
             if (deeper >= bounds.low).all():
                 raise
             return self._solved(plan, replace(bounds, low=deeper))
         mix = solution.flights * bounds.admits(solution.flights.sum(axis=1))[:, None]
-        return problem, curves, replace(solution, flights=mix)
+        return problem, replace(solution, flights=mix)
 
-    def _curves(self, plan: Plan, bounds: Bounds) -> Curves:
-        """Each route's value before the cost of its flights, for each choice of fares."""
-        goal, airline, network = self.objective, self.turn.airline, self.world.network
-        if (flow := self.turn.flow) is None:
+    def _curve(self, plan: Plan, bounds: Bounds) -> Curve:
+        """Each route's value before the cost of its flights, with the others as in `plan`."""
+        objective = self.objective
+        if self.turn.flow is None:
             earnings = route_earnings(
-                self.world,
-                airline,
-                plan,
-                bounds,
-                least_yield=goal.least_yield,
-                fares=goal.fares,
+                self.world, self.airline, plan, bounds, least_yield=objective.least_yield
             )
         else:
-            rows, load_factor = (
-                np.arange(len(plan.fare))[airline.rows],
-                network.load_factor[airline.rows],
-            )
-            fare = plan.fare[rows] / network.base.fare[rows] * network.itineraries.fare[rows]
-            yields = yields_of(network, rows, fare, goal.least_yield)
+            earnings = self._of_given_flow(plan, self.turn.flow)
+        return lambda route, flights, seats: (
+            earnings(route, flights, seats) - objective.change_cost(route, flights, seats)
+        )
 
-            def earnings(route: Ints, flights: Floats, seats: Floats) -> list[Floats]:
-                return [yields[route] * np.minimum(flow[route], load_factor[route] * seats)]
+    def _of_given_flow(self, plan: Plan, flow: Floats) -> Curve:
+        """Earnings where passengers are given, and fill flights to the base year's load factor."""
+        network = self.world.network
+        rows = network.whole.services[self.airline.rows]
+        fare = plan.fare[rows] / network.base.fare[rows] * network.itineraries.fare[rows]
+        yields = yields_of(network, rows, fare, self.objective.least_yield)
+        load_factor = network.load_factor[rows]
+        return lambda route, flights, seats: (
+            yields[route] * np.minimum(flow[route], load_factor[route] * seats)
+        )
 
-        def curves(route: Ints, flights: Floats, seats: Floats) -> list[Floats]:
-            usual, *others = earnings(route, flights, seats)
-            change = goal.change_cost(route, flights, seats)
-            hurdle = 0.0 if goal.fare_hurdle is None else goal.fare_hurdle[route]
-            return [usual - change, *(other - change - hurdle for other in others)]
+    def _values(self, curve: Curve, route: Ints, mixes: Ints) -> Floats:
+        """What each of `mixes` adds to the objective, by its route's `curve`."""
+        flights = mixes.sum(axis=1).astype(float)
+        seats = (mixes * self.options.seats[route]).sum(axis=1)
+        values = curve(route, flights, seats) - (mixes * self.flight_cost[route]).sum(axis=1)
+        hurdles = self.objective.hurdles
+        return values - hurdles.charged(route, mixes) if hurdles else values
 
-        return curves
+    def _feasible(self, mix: Ints) -> bool:
+        bounds, hurdles = self.objective.bounds, self.objective.hurdles
+        return bool(
+            within_options(replace(self.options, allowed=bounds.allowed), mix)
+            and bounds.admits(mix.sum(axis=1)).all()
+            and (hurdles is None or hurdles.within_most_changes(mix))
+        )
 
-    def _size(self, mix: Ints) -> tuple[Floats, Floats]:
-        return mix.sum(axis=-1).astype(float), (mix * self.options.seats).sum(axis=-1)
+    def _every_plan(self) -> Ints | None:
+        """All feasible plans of a small airline."""
+        network = self.world.network
+        groups = 1 if network.has_journeys else network.base.discounts.shape[1]
+        most = ENUMERATED // (len(network.scope(self.airline).rows) * groups)
+        plans = every_plan(self.options, self.objective.bounds, most)
+        if plans is not None and self.objective.hurdles:
+            plans = plans[self.objective.hurdles.within_most_changes(plans)]
+        return plans if plans is not None and len(plans) else None
 
-    def _fare_choices(self, plan: Plan) -> Ints:
-        own, fares = plan.fare[self.turn.airline.rows], self.objective.fares
-        return np.abs((own[None] if fares is None else fares) - own).argmin(axis=0)
+    def _ownership_saved(self, mix: Ints) -> float:
+        return float(ownership_saved(self.world, self.airline, mix))
 
-    def _flying(self, plan: Plan, mix: Ints, chosen: Ints | None = None) -> Plan:
-        plan, airline, fares = plan.copy(), self.turn.airline, self.objective.fares
-        plan.fly(self.world.network, airline, mix)
-        if fares is not None and chosen is not None:
-            plan.fare[:] = self.world.fares.answering(airline, np.choose(chosen, fares))
+    def _flying(self, mix: Ints) -> Plan:
+        plan = self.turn.plan.copy()
+        plan.fly(self.world.network, self.airline, mix)
         return plan
 
-    def _tried(self, plan: Plan) -> _Trial:
-        assigned, objectives = self._objectives(plan, plan.flown_by(self.turn.airline)[None])
-        return _Trial(plan, assigned, float(objectives[0]))
+    def _tried(self, mix: Ints) -> _Trial:
+        objectives, revenues = self._objectives(mix[None])
+        return _Trial(mix, float(objectives[0]), max(float(revenues[0]), 1.0))
 
-    def _objectives(self, plan: Plan, mixes: Ints) -> tuple[Assignment, Floats]:
-        """The true objective of each of `mixes`, with all else as in `plan`."""
-        world, airline, goal, count = self.world, self.turn.airline, self.objective, len(mixes)
-        scope = world.network.scope(airline).copies(count)
-        own, size = airline.owns(scope.services), [part.ravel() for part in self._size(mixes)]
-        flights, seats, fare = (
-            part[scope.services] for part in (plan.flights, plan.seats, plan.fare)
-        )
-        flights[own], seats[own] = size
-        if world.network.has_journeys and count == 1:
-            assigned = world.assigned(self._flying(plan, mixes[0]))
+    def _objectives(self, mixes: Ints) -> tuple[Floats, Floats]:
+        """The true objective and the revenue of each plan in `mixes`, (plans, routes, types)."""
+        world, network, objective = self.world, self.world.network, self.objective
+        count, routes, types = mixes.shape
+        scope = network.scope(self.airline).copies(count)
+        own = self.airline.owns(scope.services)
+        mix, seats = self.turn.plan.mix[scope.services], self.turn.plan.seats[scope.services]
+        mix[own, :types] = mixes.reshape(-1, types)
+        seats[own] = (mixes * self.options.seats).sum(axis=2).ravel()
+        if network.has_journeys and count == 1:
+            assigned = world.assigned(self._flying(mixes[0]))
         else:
-            assigned = assign_scope(world.network, world.demand, scope, flights, seats, fare)
-        yields = yields_of(world.network, scope.rows, assigned.offers.fare, goal.least_yield)
-        earned = assigned.carried * yields * own[scope.sold.first]
-        change = goal.change_cost(np.tile(np.arange(mixes.shape[1]), count), *size)
-        total = earned.reshape(count, -1).sum(axis=1) - change.reshape(count, -1).sum(axis=1)
-        total += ownership_saved(world, airline, mixes) - (mixes * goal.flight_cost).sum(
-            axis=(1, 2)
-        )
-        if goal.fare_hurdle is not None:
-            total -= goal.fare_hurdle @ (self._fare_choices(plan) > 0)
-        return assigned, total
+            fare = self.turn.plan.fare[scope.services]
+            assigned = assign_scope(network, world.demand, scope, mix.sum(axis=1), seats, fare)
+
+        revenue, cost = trading(world, scope, mix, seats, assigned.carried, assigned.mean_fare)
+        value = revenue - cost
+        if np.isfinite(objective.least_yield):
+            counted = yields_of(network, scope.rows, assigned.mean_fare, objective.least_yield)
+            real = yields_of(network, scope.rows, assigned.mean_fare)
+            value += scope.prorated @ (assigned.carried * (counted - real))
+        route = np.tile(np.arange(routes), count)
+        value = value[own] - objective.change_cost(route, mix[own].sum(axis=1), seats[own])
+        if objective.hurdles:
+            value -= objective.hurdles.charged(route, mixes.reshape(-1, types))
+
+        total = value.reshape(count, -1).sum(axis=1) - (mixes * objective.implied_cost).sum((1, 2))
+        total += ownership_saved(world, self.airline, mixes)
+        return total, revenue[own].reshape(count, -1).sum(axis=1)

@@ -28,7 +28,7 @@ class Turn:
     slots: dict[str, float]
     #: Passengers by route, where it takes them as given.
     flow: Floats | None = None
-    #: The loop has stopped: the plan is only being checked, at its own fares.
+    #: The loop has stopped: the plan is only being checked.
     checking: bool = False
 
 
@@ -37,8 +37,7 @@ class Choice:
     """An airline's flights by route and type, and the fares that change with them."""
 
     mix: Ints
-    #: For some rows of the network. A fare that is NaN stays.
-    fare_rows: slice | None = None
+    #: By route, where its programme sets them. A fare that is NaN stays.
     fare: Floats | None = None
 
 
@@ -58,6 +57,8 @@ class Response:
     standing: Choice | None = None
     #: A smaller gain is within the accuracy of the search.
     tolerance: float = 0.0
+    #: The best plan is taken however little it gains, as one is that drops a losing change.
+    must_move: bool = False
 
     @property
     def gain(self) -> float:

@@ -8,8 +8,10 @@ from functools import cached_property
 from typing import Literal
 
 import numpy as np
+from scipy.special import ndtri
 
 from airfreq.airlines.costs import Costs
+from airfreq.airlines.effects import Correction, Effects
 from airfreq.airlines.fares import FareRule
 from airfreq.airlines.model import Model
 from airfreq.airlines.period import Period
@@ -45,6 +47,21 @@ class World:
     def under(self, scenario: Scenario) -> "World":
         """The same model and period in another scenario."""
         return replace(self, scenario=scenario)
+
+    @cached_property
+    def causal(self) -> "World":
+        """The world in which advice is given and judged: this one, with what flights cause.
+
+        A model that only predicts has no other world.
+        """
+        if self.model.effects is None or self.scenario.effects is not None:
+            return self
+        return self.under(replace(self.scenario, effects=self.model.effects))
+
+    @property
+    def correction(self) -> Correction | None:
+        """The revenue that the model is taken to misjudge."""
+        return self.scenario.effects.correction if self.scenario.effects else None
 
     @property
     def question(self) -> Question:
@@ -86,15 +103,20 @@ class World:
         """What the plan is for. Neither the paper's method nor an evaluation has a goal."""
         if self.cost_plus or self.question.schedule is not None:
             return None
-        asked = self.settings.goal
-        predicts = asked == "as-usual" or (asked == "preset" and self.question.baseline)
-        return "as-usual" if predicts or not self.settings.loop.interaction else "profit"
+        return "as-usual" if self.question.predicts else "profit"
 
     @cached_property
     def growth(self) -> Floats:
         """By market: its forecast over its size at the start."""
         markets = self.period.markets
         return (markets["passengers"] / markets["base_passengers"]).fillna(1.0).to_numpy()
+
+    @cached_property
+    def forecast_error(self) -> Floats:
+        """By market: the standard deviation of the logarithm of its size, from its interval."""
+        markets = self.period.markets
+        width = np.log((markets["high"] + 1e-9) / (markets["low"] + 1e-9)).to_numpy()
+        return (width / (2 * ndtri((1 + self.settings.forecast.interval) / 2))).clip(max=1)
 
     @cached_property
     def demand(self) -> Demand:
@@ -114,17 +136,15 @@ class World:
         return demand
 
     def _base_demand(self) -> Demand:
-        demand, markets = self.model.demand, self.model.markets
+        effects, markets = self.scenario.effects, self.model.markets
+        demand = effects.demand if effects else self.model.demand
         if not self.scenario.values_of_time:
             return demand
         tastes = demand.choice.settings.model_copy(update=self.scenario.values_of_time)
         choice = replace(demand.choice, settings=tastes)
-        return base_demand(
-            self.network,
-            choice,
-            markets["base_passengers"].to_numpy(),
-            markets["elasticity"].to_numpy(),
-        )
+        passengers, elasticity = markets[["base_passengers", "elasticity"]].to_numpy().T
+        other = base_demand(self.network, choice, passengers, elasticity)
+        return replace(other, spill=demand.spill)
 
     @cached_property
     def overheads(self) -> Floats:
@@ -167,7 +187,9 @@ class World:
     def start(self) -> Plan:
         """The starting schedule in whole flights, at the usual fares."""
         start = self.period.start
-        return start if self.cost_plus else replace(start, fare=self.fares.usual)
+        return (
+            start if self.cost_plus else replace(start, fare=self.fares.on_sale(start.flights > 0))
+        )
 
     @property
     def held(self) -> Ints:
@@ -203,10 +225,11 @@ class World:
         return most - np.floor(np.minimum(spare + 1e-6, most - fewest)).clip(min=0)
 
 
-def base_world(model: Model) -> World:
+def base_world(model: Model, effects: Effects | None = None) -> World:
     """The base year, with its own markets, fleets and prices."""
     network = model.network
-    return World(model, model.base_period, base_year_scenario(network), network.settings)
+    scenario = replace(base_year_scenario(network), effects=effects)
+    return World(model, model.base_period, scenario, network.settings)
 
 
 def planned_world(model: Model) -> World:

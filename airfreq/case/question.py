@@ -39,6 +39,14 @@ class Question:
         return f"{self.airline} {self.base_year}→{self.plan_year} {self.case.season}".strip()
 
     @property
+    def predicts(self) -> bool:
+        """Whether the airline is predicted as it usually plans, and not advised or judged."""
+        settings = self.case.settings
+        if settings.goal == "as-usual" or (settings.goal == "preset" and self.baseline):
+            return True
+        return self.schedule is None and not settings.loop.interaction
+
+    @property
     def fingerprint(self) -> str:
         """A hash that changes whenever the answer might."""
         case = self.case

@@ -200,6 +200,14 @@ class AccountSettings(Section):
 class AdviceSettings(Section):
     max_change: float = Field(ge=0, le=10)
     max_fare_change: float = Field(ge=0, le=0.5)
+    most_changes: int = Field(ge=0, le=1_000_000)
+    hurdle: float = Field(ge=0, le=0.2)
+    bases: Annotated[tuple[Code, ...], OneOrMany]
+    flights_elasticity: float = Field(ge=0.05, le=0.98)
+    size_elasticity: float = Field(ge=0, le=0.98)
+    demand_variation: float = Field(ge=0.02, le=1)
+    last_fare_discount: float = Field(ge=0, le=0.9)
+    misjudgement: float = Field(ge=0, le=1)
 
 
 class SolverSettings(Section):

@@ -6,17 +6,22 @@ among all itineraries of their market, any number of times. With d the first cho
 market's mean of a, an itinerary then carries
 
     x = d · a / (1 − r + r · ā)
+
+In a prediction θ is 1 until a service reaches its top load factor. For advice, demand varies from
+flight to flight, and `spill` gives θ and the mean fare of those who stay.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
-from airfreq.arrays import Floats
+from airfreq.arrays import Floats, Ints
 from airfreq.demand.market import Demand
+from airfreq.demand.spill import Spill
 from airfreq.network.itineraries import Itineraries, Scope
 from airfreq.network.network import Network
-from airfreq.network.offers import Offers
+from airfreq.network.offers import Offers, market_total
 from airfreq.network.plan import Plan
 
 #: The relative tolerance of θ and the most steps, in a small network and in one of more than
@@ -24,6 +29,11 @@ from airfreq.network.plan import Plan
 EXACT, ROUGH, LARGE = (1e-7, 100), (1e-4, 40), 5_000
 #: Two full services of one connection each answer for the same passengers, so steps are damped.
 STEP = 0.85
+#: A service that turns away this part of its passengers counts as full, and less pro rata.
+CLEARLY_FULL = 0.03
+#: Takes services, those who ask for their seats, and the seats. Gives the passengers, and the
+#: factor on their mean fare.
+Seating = Callable[[Ints, Floats, Floats], tuple[Floats, Floats | float]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +46,11 @@ class Assignment:
     carried: Floats
     #: By service: the part of those who ask for a seat that get one.
     accepted: Floats
+    #: By service: how many passengers one more would displace, and the factor on its mean fare.
+    displaced: Floats
+    fare_factor: Floats
+    #: What those who fly pay on average.
+    mean_fare: Floats
 
     @property
     def wanted(self) -> Floats:
@@ -54,7 +69,58 @@ def assign_scope(
     """The same for some markets, given figures for each service of their scope."""
     offers = network.offers(scope, flights, seats, fare)
     share, size = demand.of(offers, scope.rows)
-    return Assignment(offers, share, size, *seated(network, scope, share * size, seats))
+    if (spill := demand.spill) is None:
+        carried, accepted = seated(network, scope, share * size, seats)
+        displaced = np.minimum((1 - accepted) / CLEARLY_FULL, 1)
+        fare_factor = np.ones(len(seats))
+        mean_fare = offers.fare
+    else:
+        carried, accepted, asking = _seated_with_spill(network, spill, scope, share * size, seats)
+        displaced = spill.displaced(scope.services, asking, seats) * (seats > 0)
+        fare_factor = np.where(seats > 0, spill.fare_factor(scope.services, accepted), 1.0)
+        mean_fare = offers.fare * _along(scope.sold, fare_factor)
+    return Assignment(offers, share, size, carried, accepted, displaced, fare_factor, mean_fare)
+
+
+def seating(network: Network, demand: Demand, max_load_factor: Floats | None = None) -> Seating:
+    """How one service seats those who ask, taken alone."""
+    if (spill := demand.spill) is None:
+        top = network.fullest if max_load_factor is None else max_load_factor
+        return lambda services, asking, seats: (np.minimum(asking, top[services] * seats), 1.0)
+
+    def with_spill(services: Ints, asking: Floats, seats: Floats) -> tuple[Floats, Floats]:
+        accepted = spill.accepted(services, asking, seats)
+        return asking * accepted, spill.fare_factor(services, accepted)
+
+    return with_spill
+
+
+def _seated_with_spill(
+    network: Network, spill: Spill, scope: Scope, wanted: Floats, seats: Floats
+) -> tuple[Floats, Floats, Floats]:
+    """Each itinerary's passengers; each service's θ, and those who ask it for a seat."""
+    services, sold = scope.services, scope.sold
+    if not network.has_journeys:
+        accepted = spill.accepted(services, wanted, seats)
+        return wanted * accepted, accepted, wanted
+
+    wanted = wanted * _along(sold, np.sign(seats))
+    again = network.recapture[scope.rows] / np.maximum(market_total(wanted, sold.market), 1e-300)
+    tolerance, steps = ROUGH if len(network.itineraries) > LARGE else EXACT
+    accepted = spill.accepted(services, scope.seats_taken @ wanted, seats)
+    for _ in range(steps):
+        carried = wanted * _along(sold, accepted)
+        carried /= 1 - again * market_total(wanted - carried, sold.market)
+        asking = scope.seats_taken @ carried / accepted
+        last, accepted = accepted, spill.accepted(services, asking, seats)
+        if np.abs(accepted / last - 1).max() < tolerance:
+            break
+    return carried, last, asking
+
+
+def _along(sold: Itineraries, factor: Floats) -> Floats:
+    """By itinerary: the product of its services' `factor`."""
+    return factor[sold.first] * np.where(sold.connecting, factor[sold.second], 1.0)
 
 
 def seated(network: Network, scope: Scope, wanted: Floats, seats: Floats) -> tuple[Floats, Floats]:

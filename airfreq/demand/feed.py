@@ -22,8 +22,6 @@ from airfreq.network.plan import Plan
 NODES = np.cos(np.pi * (np.arange(4) + 0.5) / 4)
 #: From values at the nodes to a polynomial's coefficients, the highest power first.
 TO_COEFFICIENTS = np.linalg.inv(np.vander(NODES))
-#: A service that turns away this part of its passengers is priced as full, and less pro rata.
-CLEARLY_FULL = 0.03
 TINY = 1e-100
 
 
@@ -59,18 +57,21 @@ def markets_for(
     appeal = logit.appeal(offers, rows)[:, 0]
     attraction = appeal * logit.presence(offers.flights, offers.seats)
     carried, price = assigned.carried * own, np.zeros(len(assigned.accepted))
-    full = np.minimum((1 - assigned.accepted) / CLEARLY_FULL, 1)
+    full = assigned.displaced
     load = np.maximum(taken @ carried, TINY)
-    # A full service turns away its average passenger, and so frees a seat on a connecting one.
+    # A full service turns away a passenger, and so frees a seat on a connecting one. That is its
+    # average passenger in a prediction, and one who pays less for advice.
+    discount = demand.spill.last_fare_discount if demand.spill else 0.0
+    last_yields = yields - discount * assigned.mean_fare * sold.kept
     for _ in range(6 if (full * load > 1e-9).any() else 0):
-        worth = price + taken @ (carried * (yields - price @ taken)) / load
+        worth = price + taken @ (carried * (last_yields - price @ taken)) / load
         price += 0.6 * (full * worth.clip(min=0) - price)
 
     def by_market(values: Floats) -> Floats:
         return np.bincount(sold.market, values)[sold.market].astype(float)
 
     open_part = np.exp(np.log(np.maximum(assigned.accepted, TINY)) @ taken)
-    again = network.settings.connections.recapture * (rows >= len(network.table))
+    again = network.recapture
     spilled = by_market(assigned.share * (1 - open_part) * ~own)
     gain = demand.still_travelling(rows, offers.fare) / (1 - again * spilled)
     weighted = own * attraction * gain * open_part * (yields - price @ taken)
@@ -91,12 +92,9 @@ class Feed:
     coefficients: Floats
     #: What a spilled passenger still pays on the airline's other flights.
     recaptured: Floats
-    #: By seat taken: its route and itinerary, its part of the fare, its passengers and yield.
-    route: Ints
-    rows: Ints
-    prorate: Floats
-    weight: Floats
-    yields: Floats
+    #: What its passengers pay for their whole journeys now, and its own factor on that.
+    paid: Floats
+    fare_factor: Floats
 
     def at(self, route: Ints, flights: Floats, seats: Floats) -> list[Floats]:
         """Those who want a seat, the yield of each, and what each adds to the other flights."""
@@ -110,21 +108,6 @@ class Feed:
                 value += power[route]
             values.append(value)
         return [np.exp(values[0]) * (presence > 0), *values[1:]]
-
-    def at_fares(self, change: Floats, elasticity: Floats, paid: Floats) -> tuple[Floats, Floats]:
-        """The factor on passengers, and what each pays more, at a relative `change` of each fare.
-
-        `elasticity` (without the sign) and what the airline is `paid` are by itinerary.
-        """
-        moved = self.prorate * change[self.route]
-        weight = self.weight * np.exp(-elasticity[self.rows] * moved)
-        before, after = self._sums(self.weight), self._sums(weight)
-        earned = self._sums(weight * (self.yields + paid[self.rows] * moved)) / (after + TINY)
-        usual = self._sums(self.weight * self.yields) / (before + TINY)
-        return (after + TINY) / (before + TINY), earned - usual
-
-    def _sums(self, values: Floats) -> Floats:
-        return np.bincount(self.route, values, len(self.middle)).astype(float)
 
 
 def feed_of(
@@ -176,16 +159,16 @@ def feed_of(
     service = others + grown(terms[0], typical)
     each = markets.per_attraction(row, service)
     wanting = each * grown(terms[1], typical)
-    again = network.settings.connections.recapture * (row >= len(network.table))
+    again = network.recapture[row]
+    weight = each[group] * drawing * typical[route] ** np.where(direct, 1.0, 0.5)
+    paid = (assigned.mean_fare * network.itineraries.kept)[rows]
     return Feed(
         logit=markets.logit,
         middle=middle,
         half=half,
         coefficients=np.einsum("pn,nkr->kpr", TO_COEFFICIENTS, np.array(samples)).copy(),
         recaptured=by_route(wanting * again * earning / service) / (by_route(wanting) + TINY),
-        route=route,
-        rows=rows,
-        prorate=seats.prorate,
-        weight=each[group] * drawing * typical[route] ** np.where(direct, 1.0, 0.5),
-        yields=worth,
+        paid=np.bincount(route, weight * paid, routes)
+        / (np.bincount(route, weight, routes) + TINY),
+        fare_factor=assigned.fare_factor[airline.rows],
     )

@@ -8,6 +8,7 @@ from airfreq.arrays import Floats, Ints
 from airfreq.case.settings import ChoiceSettings
 from airfreq.demand.logit import Logit
 from airfreq.demand.probit import probit_shares
+from airfreq.demand.spill import Spill
 from airfreq.network.offers import Offers, market_total
 
 
@@ -49,6 +50,8 @@ class Demand:
     relief: tuple[Floats, Floats] | None = None
     #: However good its service, a market grows to no more than this many times its `size`.
     most_stimulation: float = np.inf
+    #: How demand varies from flight to flight. With None, only a full service turns any away.
+    spill: Spill | None = None
 
     def service_power(self, rows: Ints) -> Floats:
         """The elasticity of each row's market to its service, where size is a power of that."""
@@ -58,6 +61,8 @@ class Demand:
         """The factor on each row's passengers for those whom its fare keeps at home, or draws."""
         change = fare / self.reference_fare[rows] - 1
         factor = np.exp(-self.fare_decay[rows] * change)
+        if self.spill is not None:  # and for those who asked in the base year, and found no seat
+            factor *= self.spill.requests[rows]
         if self.relief is None:
             return factor
         part, power = self.relief

@@ -12,21 +12,20 @@ from airfreq.network.offers import Offers, group_probabilities, market_total
 
 #: Takes flat arrays of the airline's route numbers, flights and seats.
 Curve = Callable[[Ints, Floats, Floats], Floats]
+#: What an offer earns. Takes the offers' numbers, those who want a seat, and the seats.
+Earned = Callable[[Ints, Floats, Floats], Floats]
 
 
-def earnings_curve(
-    demand: Demand, offers: Offers, rows: Ints, own: Ints, yields: Floats, fullest: Floats
-) -> Curve:
+def earnings_curve(demand: Demand, offers: Offers, rows: Ints, own: Ints, earned: Earned) -> Curve:
     """The airline's earnings in a route's market, from the passengers whom it can seat.
 
     `offers` are whole markets, at `rows` of the network, and `own` are the airline's among them.
-    `yields` (a passenger) and `fullest` (the top load factor) are by offer. What a route takes
-    from the airline's other routes in its market counts against it.
+    What a route takes from the airline's other routes in its market counts against it.
     """
-    general = _by_copying_markets(demand, offers, rows, own, yields, fullest)
+    general = _by_copying_markets(demand, offers, rows, own, earned)
     if not isinstance(demand.choice, Logit):
         return general
-    single = _by_attraction(demand, demand.choice, offers, rows, own, yields, fullest)
+    single = _by_attraction(demand, demand.choice, offers, rows, own, earned)
     shared = np.bincount(offers.market[own])[offers.market[own]] > 1
     if not shared.any():
         return single
@@ -45,8 +44,7 @@ def _by_attraction(
     offers: Offers,
     rows: Ints,
     own: Ints,
-    yields: Floats,
-    fullest: Floats,
+    earned: Earned,
 ) -> Curve:
     """The quick way for an airline's only route in a market: rivals reduce to one sum."""
     rival = np.ones(len(rows))
@@ -60,7 +58,7 @@ def _by_attraction(
     odds = np.maximum(rivals / appeal, np.finfo(float).tiny)
     if np.allclose(odds, odds[:, :1], rtol=1e-12, atol=0):  # no group prefers anybody
         odds, groups = odds[:, :1], np.ones(1)
-    rows, yields, fullest = rows[own], yields[own], fullest[own]
+    rows = rows[own]
     travelling = demand.still_travelling(rows, offers.fare[own])
 
     def curve(route: Ints, flights: Floats, seats: Floats) -> Floats:
@@ -68,20 +66,19 @@ def _by_attraction(
         share = (presence[:, None] / (presence[:, None] + odds[route])) @ groups
         service = rival_service[route] + presence * service_per_presence[route]
         size = demand.market_size(rows[route], rival_flights[route] + flights, service)
-        return yields[route] * np.minimum(share * size * travelling[route], fullest[route] * seats)
+        return earned(own[route], share * size * travelling[route], seats)
 
     return curve
 
 
 def _by_copying_markets(
-    demand: Demand, offers: Offers, rows: Ints, own: Ints, yields: Floats, fullest: Floats
+    demand: Demand, offers: Offers, rows: Ints, own: Ints, earned: Earned
 ) -> Curve:
     """Any choice model and any market: each candidate gets a copy of its whole market."""
     order = np.argsort(offers.market, kind="stable")
     first = np.searchsorted(offers.market[order], offers.market[own])
     members = np.bincount(offers.market)[offers.market[own]]
-    own_yields = np.zeros_like(yields)
-    own_yields[own] = yields[own]
+    ours = np.isin(np.arange(len(rows)), own)
 
     def curve(route: Ints, flights: Floats, seats: Floats) -> Floats:
         if not len(route):
@@ -96,7 +93,7 @@ def _by_copying_markets(
             seats=np.where(changed, seats[copy], offers.seats[source]),
         )
         share, size = demand.of(copies, rows[source])
-        carried = np.minimum(share * size, fullest[source] * copies.seats)
-        return np.bincount(copy, own_yields[source] * carried).astype(float)
+        earnings = ours[source] * earned(source, share * size, copies.seats)
+        return np.bincount(copy, earnings).astype(float)
 
     return curve

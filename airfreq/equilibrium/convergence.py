@@ -89,7 +89,6 @@ def _period(stage: Sequence[Round]) -> int:
     last = stage[-1].move
     for earlier in reversed(stage[1:-1]):
         move = earlier.move
-        priced = last.aim != "profit" or np.array_equal(move.plan.fare, last.plan.fare)
-        if move.damped == last.damped and priced and np.array_equal(move.plan.mix, last.plan.mix):
+        if move.damped == last.damped and np.array_equal(move.plan.mix, last.plan.mix):
             return last.number - move.number
     return 0

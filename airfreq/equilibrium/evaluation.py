@@ -5,9 +5,10 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from airfreq.airlines.accounts import accounts_of
-from airfreq.airlines.fitting import fit
+from airfreq.airlines.accounts import accounts_of, advised_fares
+from airfreq.airlines.fitting import fit, fit_airlines
 from airfreq.airlines.world import World, planned_world
+from airfreq.arrays import Floats
 from airfreq.case.markets import ALL, MARKET, ROUTE, market_names, oriented
 from airfreq.case.question import Question
 from airfreq.case.schedules import WHOLE_AIRLINE
@@ -19,6 +20,9 @@ from airfreq.network.offers import market_total
 from airfreq.network.plan import Plan
 from airfreq.network.routes import as_flown, flown_routes
 from airfreq.notes import Notice, listed
+
+FARE_STEPS = 30
+FARE_TOLERANCE = 1e-10
 
 
 def evaluate_schedule(question: Question, schedule: pd.DataFrame) -> tuple[World, Equilibrium]:
@@ -52,10 +56,29 @@ def evaluate_schedule(question: Question, schedule: pd.DataFrame) -> tuple[World
     size = np.where(flights > 0, seats / np.maximum(flights, 1e-9), network.base_size)
     mix = likely_mix(*world.terms.in_service(network), flights, size, network.ways)
     count = {a.code: world.aircraft_needed(a, mix[a.cells]) for a in network.airlines}
-    flown = Plan(mix, seats, np.where(rows["fare"] > 0, rows["fare"], world.start.fare), count)
+    flown = Plan(mix, seats, world.start.fare, count)
     world = world if network.has_journeys else _with_new_markets(world, flown)
-    only = Round(Move(0, flown), accounts_of(world, flown))
+    flown = _at_given_fares(world, flown, rows["fare"].to_numpy(float))
+    only = Round(Move(0, flown), accounts_of(world.causal, flown))
     return world, Equilibrium([only], Ending("converged"))
+
+
+def _at_given_fares(world: World, flown: Plan, given: Floats) -> Plan:
+    """The schedule at the fares of its file, which are blank where the usual ones apply.
+
+    A given fare is what passengers pay once seats have moved it, as a plan's is. So the fare
+    before that is found by repeated division.
+    """
+    usual = flown.fare if world.cost_plus else world.fares.on_sale(flown.flights > 0)
+    priced = given > 0
+    flown = replace(flown, fare=np.where(priced, given, usual))
+    for _ in range(FARE_STEPS * priced[world.planned.rows].any()):
+        paid = advised_fares(world, flown, accounts_of(world.causal, flown))
+        excess = np.where(priced, paid / given, 1.0)
+        if np.abs(excess - 1).max() < FARE_TOLERANCE:
+            break
+        flown = replace(flown, fare=flown.fare / excess)
+    return flown
 
 
 def _without_itself(question: Question, schedule: pd.DataFrame) -> Question:
@@ -106,7 +129,8 @@ def _with_new_markets(world: World, flown: Plan) -> World:
     )
     markets = world.model.markets.copy()
     markets.loc[market[new], ["passengers", "base_passengers", "factor"]] = [0.0, 0.0, 1.0]
-    return _noting(planned_world(replace(world.model, demand=demand, markets=markets)), notice)
+    model = replace(world.model, demand=demand, markets=markets)
+    return _noting(planned_world(model if world.cost_plus else fit_airlines(model)), notice)
 
 
 def _noting(world: World, notice: Notice) -> World:

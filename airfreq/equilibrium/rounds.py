@@ -56,7 +56,7 @@ class Round:
 def share_out(world: World, move: Move) -> Round:
     """Step 2 of the paper: market sizes, shares and flows for a plan."""
     if world.settings.loop.interaction:
-        return Round(move, accounts_of(world, move.plan))
+        return Round(move, accounts_of(world.causal, move.plan))
     return Round(move, accounts_at(world, move.plan, world.demand.size))
 
 
@@ -76,10 +76,23 @@ def programme(world: World, last: Round, aim: Aim, damped: bool, memory: Memory)
         airlines.sort(key=lambda airline: airline is not world.planned)
     for airline in airlines:
         slots = open_slots(world, airline, plan, first=last.move.number == 0)
+        _set_fares(world, plan, also_on_sale=airline.rows)
         turn = Turn(airline, plan, slots, demand[airline.rows] if at_once else None)
         least = max(inertia, TIE) * float(last.accounts.revenue[airline.rows].sum())
         solves.append(adopt(world, turn, aim, remembered(world, turn, aim, memory), least))
+    _set_fares(world, plan)
     return Move(last.move.number + 1, plan, tuple(solves), damped, aim)
+
+
+def _set_fares(world: World, plan: Plan, also_on_sale: slice = slice(0)) -> None:
+    """Let fares follow those that are on sale. The paper's are set by each airline's programme.
+
+    An airline decides as if its own fares were on sale, or a route would close and open in turn.
+    """
+    if not world.cost_plus:
+        flown = plan.flights > 0
+        flown[also_on_sale] = True
+        plan.fare[:] = world.fares.on_sale(flown)
 
 
 def without_interaction(world: World, codes: Collection[str]) -> Move:
@@ -92,6 +105,7 @@ def without_interaction(world: World, codes: Collection[str]) -> Move:
             solves.append(
                 adopt(world, turn, "as-usual", usual_strategy(world).respond(world, turn), 0.0)
             )
+    _set_fares(world, plan)
     return Move(1, plan, tuple(solves))
 
 
@@ -124,13 +138,13 @@ def adopt(world: World, turn: Turn, aim: Aim, response: Response, least: float) 
     """Write an airline's best plan into that of its turn, unless it gains no more than `least`."""
     airline, plan, solution = turn.airline, turn.plan, response.solution
     stays = response.feasible and response.gain <= max(least, response.tolerance)
+    stays &= not response.must_move
     choice = (response.standing or Choice(plan.flown_by(airline))) if stays else response.best
     moved = not np.array_equal(choice.mix, plan.flown_by(airline))
     plan.fly(world.network, airline, choice.mix)
     plan.count[airline.code] = aircraft_kept(world, airline, aim, choice.mix)
     if choice.fare is not None:
-        rows = choice.fare_rows
-        moved |= aim == "profit" and not np.array_equal(plan.fare[rows], choice.fare)
+        rows = airline.rows
         plan.fare[rows] = np.where(np.isnan(choice.fare), plan.fare[rows], choice.fare)
     figures = solution.objective, solution.bound, solution.gap
     return Solve(airline.code, solution.solver, solution.status, *figures, moved)

@@ -1,27 +1,23 @@
-"""Plans beside the main one: for other demand, fuel and fares, and without interaction."""
+"""Plans beside the main one: for other demand, and without interaction."""
 
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from airfreq.airlines.accounts import accounts_at
-from airfreq.airlines.strategies import strategy_of, usual_strategy
-from airfreq.airlines.strategy import Turn
+from airfreq.airlines.accounts import accounts_at, advised_fares
+from airfreq.airlines.strategies import usual_strategy
 from airfreq.airlines.world import World
 from airfreq.arrays import Floats
 from airfreq.equilibrium.loop import settle, settle_from
-from airfreq.equilibrium.rounds import Round, open_slots, without_interaction
+from airfreq.equilibrium.rounds import Round, without_interaction
 from airfreq.errors import InfeasibleError, SolverError
-from airfreq.network.base_fares import DEFAULT, RIVALS
 from airfreq.notes import Notice
 
 NAMES = ["airline", "origin", "destination", "route"]
 #: The low and high plans need only show a direction, so their loops are damped this early. With
 #: connections every move touches every airline, and the first round shows it.
 ROUGH_ROUNDS, ROUGH_ROUNDS_WITH_JOURNEYS = 3, 1
-#: The stresses that advice is put to: a factor on fuel, and an error in default fares.
-DEARER_FUEL, FARE_ERROR = 1.3, 0.15
 
 
 def low_and_high(world: World, last: Round) -> tuple[pd.DataFrame, list[Notice]]:
@@ -43,7 +39,8 @@ def low_and_high(world: World, last: Round) -> tuple[pd.DataFrame, list[Notice]]
             status = "failed"
         else:
             other, profit = found.last.move.plan.flights, found.last.accounts.profit
-            fare, status = found.last.move.plan.fare, found.ending.status
+            fare = advised_fares(other_world, found.last.move.plan, found.last.accounts)
+            status = found.ending.status
             if status != "converged":
                 notices.append(Notice("loop", f"The plan for {end} demand did not converge."))
         table[f"{end}_flights_per_week"] = other
@@ -70,35 +67,6 @@ def starting_flights(world: World) -> Floats:
     flights = world.start.flights
     flights[world.planned.rows] = world.held.sum(axis=1)
     return flights
-
-
-def stressed_advice(world: World, last: Round) -> dict[str, tuple[Floats, Floats]]:
-    """Flights, and fares over the usual ones, that advice gives under each stress.
-
-    Rivals keep their flights. `low_fares` and `high_fares` are left out where no fare is a default.
-    """
-    rough, network, airline = _rough(world), world.network, world.planned
-    fuel = replace(world.scenario, fuel_factor=world.scenario.fuel_factor * DEARER_FUEL)
-    worlds = {"fuel": rough.under(fuel)}
-    guessed = network.table["fare_source"].isin([DEFAULT, RIVALS]).to_numpy()
-    if guessed[airline.rows].any():
-        sold, wrong = network.itineraries, guessed @ network.whole.prorated
-        for name, error in (("low_fares", -FARE_ERROR), ("high_fares", FARE_ERROR)):
-            erring = replace(sold, kept=sold.kept * (1 + error * wrong))
-            model = replace(world.model, network=replace(network, itineraries=erring))
-            worlds[name] = replace(rough, model=model)
-    found, steps = {}, (last.move.plan.fare / world.fares.usual)[airline.rows]
-    for name, other in worlds.items():
-        usual = other.fares.usual[airline.rows]
-        plan = replace(last.move.plan, fare=other.fares.answering(airline, usual * steps))
-        turn = Turn(airline, plan, open_slots(world, airline, plan, first=False))
-        try:
-            best = strategy_of(other, other.planned, "profit").respond(other, turn).best
-        except SolverError:
-            continue
-        fare = plan.fare if best.fare is None else best.fare
-        found[name] = best.mix.sum(axis=1).astype(float), fare[airline.rows] / usual
-    return found
 
 
 def baseline(world: World) -> Round:

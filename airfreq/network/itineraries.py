@@ -111,9 +111,8 @@ class SeatsSold:
     """Each pair of one airline's itinerary and a service whose seat it takes."""
 
     rows: Ints
-    #: The service, numbered within the airline, and its part of the fare.
+    #: The service, numbered within the airline.
     route: Ints
-    prorate: Floats
     #: The itinerary's other service, by its number in the network, or −1.
     partner: Ints
     #: Pairs of one service and one market form a group. `leading` has a pair of each group.
@@ -130,5 +129,4 @@ def seats_sold(sold: Itineraries, services: slice) -> SeatsSold:
     partner = np.append(np.where(sold.connecting[own], sold.second[own], -1), sold.first[both])
     key = route * (sold.market.max() + 1) + sold.market[rows]
     _, leading, group = np.unique(key, return_index=True, return_inverse=True)
-    prorate = np.append(sold.prorate[own], 1 - sold.prorate[both])
-    return SeatsSold(rows, route, prorate, partner, group, leading)
+    return SeatsSold(rows, route, partner, group, leading)

@@ -90,6 +90,12 @@ class Network:
         return len(self.journeys) > 0
 
     @cached_property
+    def recapture(self) -> Floats:
+        """By itinerary: the part of those turned away who choose again. Only journeys' do."""
+        of_journeys = np.arange(len(self.itineraries)) >= len(self.table)
+        return self.settings.connections.recapture * of_journeys
+
+    @cached_property
     def whole(self) -> Scope:
         """Every market."""
         return Scope(np.arange(len(self.itineraries)), np.arange(len(self.table)), self.itineraries)

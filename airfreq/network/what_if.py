@@ -118,6 +118,7 @@ def plan_year_terms(network: Network, pins: pd.DataFrame, year: int) -> Terms:
     codes = [airline.code for airline in network.airlines]
     for name in ("airline_costs", "fleet", "fixed_airlines", "airline_fares", "fares"):
         refuse_unknown(f"what_if.{name}", getattr(what_if, name), codes)
+    refuse_unknown("advice.bases", network.settings.advice.bases, network.legs.airports)
     for name in ("revenue_per_year", "cost_per_year"):
         refuse_unknown(f"accounts.{name}", getattr(network.settings.accounts, name), codes)
     for code, asked_counts in what_if.fleet.items():

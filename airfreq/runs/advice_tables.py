@@ -1,17 +1,17 @@
-"""The plan beside holding: decisions, accounts and routes worth opening."""
+"""The plan beside holding: decisions and accounts."""
 
 import numpy as np
 import pandas as pd
 
 from airfreq.airlines.accounts import Accounts, base_accounts
 from airfreq.airlines.for_profit import advice_bounds
-from airfreq.airlines.opportunities import rank_new_routes
 from airfreq.airlines.world import World
-from airfreq.arrays import Floats
+from airfreq.equilibrium.analysis import Verdict
 from airfreq.equilibrium.loop import Equilibrium
-from airfreq.equilibrium.scenarios import NAMES, stressed_advice
+from airfreq.equilibrium.scenarios import NAMES
 from airfreq.network.base_fares import DEFAULT, RIVALS
 from airfreq.runs.actions import NOTICEABLE, actions_of
+from airfreq.runs.range_tables import STRESSES, decision_ranges
 
 #: The figures of a route that stand beside those of holding.
 COMPARED = [
@@ -59,58 +59,50 @@ def _lines(accounts: Accounts) -> pd.DataFrame:
 
 
 def decisions_table(
-    world: World, found: Equilibrium, tables: dict[str, pd.DataFrame]
+    world: World, found: Equilibrium, tables: dict[str, pd.DataFrame], verdict: Verdict | None
 ) -> pd.DataFrame:
     """Each route of the planned airline beside holding, with its part of the gain."""
     airline, network, rows = world.planned, world.network, world.planned.rows
     plan, held = (tables[name][rows].reset_index(drop=True) for name in ("plan", "holding"))
     now, before = plan["flights_per_week"].to_numpy(), held["flights_per_week"].to_numpy()
-    seats = np.sign(_noticeable(plan["seats_per_week"] / held["seats_per_week"]))
-    # Fares that merely follow costs are the same if the airline holds.
-    fare = np.sign(_noticeable(plan["fare"] / held["fare"])) * (now > 0)
-    others = {"larger aircraft": seats > 0, "smaller aircraft": seats < 0, "fare": fare != 0}
-    advised = found.last.move.aim == "profit"
-    bounds = advice_bounds(world, airline, world.held)
+    retyped = (found.last.move.plan.flown_by(airline) != world.held).any(axis=1)
+    more_seats = (plan["seats_per_week"] - held["seats_per_week"]).to_numpy()
+    others = {"larger aircraft": retyped & (more_seats > 0), "smaller aircraft": retyped}
+    if verdict is None:  # a prediction trades single flights between types
+        noticeable = np.abs(more_seats) >= NOTICEABLE * held["seats_per_week"].to_numpy()
+        others = {name: routes & noticeable for name, routes in others.items()}
+
+    bounds = advice_bounds(world.causal, airline, world.held)
+    at_bound = (now != before) & (now > 0) & ((now == bounds.low) | (now == bounds.high))
     flown = (found.last.move.plan.mix + world.start.mix)[airline.cells] > 0
     table = plan[NAMES].assign(
         action=actions_of(now, before, now - before, others),
-        gain_per_week=route_gains(plan, held),
-        at_bound=advised
-        & (now != before)
-        & (now > 0)
-        & ((now == bounds.low) | (now == bounds.high)),
+        at_bound=at_bound & (found.last.move.aim == "profit"),
         default_fare=network.table["fare_source"].isin([DEFAULT, RIVALS]).to_numpy()[rows],
         default_cost=(network.types.default_cost[airline.cells] & flown).any(axis=1),
     )
+    if verdict is None:
+        gains = _as_predicted(plan, held, tables.get("scenarios"))
+    else:
+        gains = decision_ranges(verdict, (plan["seats_per_week"] * plan["miles"]).to_numpy())
+    return table.join([gains, plan[COMPARED], held[COMPARED].add_prefix("hold_")])
 
-    def survives(flights: Floats, fares: Floats | None = None) -> pd.Series:
-        """Whether flights move the same way, a closure stands, and a lone change of fare does."""
-        same = (np.sign(flights - before) == np.sign(now - before)) & ((flights == 0) | (now > 0))
-        if fares is not None:
-            same &= (table["action"] != "fare") | (np.sign(_noticeable(fares)) == fare)
-        return pd.Series(same, dtype="boolean").mask(np.isnan(flights))
 
-    tried = dict.fromkeys(["low_demand", "high_demand", "dearer_fuel", "fare_errors"], pd.NA)
-    checks = pd.DataFrame(tried, index=table.index, dtype="boolean")
-    if (scenarios := tables.get("scenarios")) is not None:
+def _as_predicted(
+    plan: pd.DataFrame, held: pd.DataFrame, scenarios: pd.DataFrame | None
+) -> pd.DataFrame:
+    """The gains of the as-usual plan, and whether its flights move alike at low and high demand."""
+    survives = dict.fromkeys(STRESSES, pd.NA)
+    checks = pd.DataFrame(survives, index=plan.index, dtype="boolean")
+    if scenarios is not None:
+        now, before = plan["flights_per_week"], held["flights_per_week"]
+        own = plan[NAMES].merge(scenarios, how="left")
         for end in ("low", "high"):
-            fares = scenarios[f"{end}_fare"].to_numpy()[rows] / held["fare"].to_numpy()
-            checks[f"{end}_demand"] = survives(
-                scenarios[f"{end}_flights_per_week"].to_numpy()[rows], fares
-            )
-    if advised and world.settings.loop.low_and_high:
-        stressed = {
-            name: survives(*other) for name, other in stressed_advice(world, found.last).items()
-        }
-        if "fuel" in stressed:
-            checks["dearer_fuel"] = stressed["fuel"]
-        if {"low_fares", "high_fares"} <= set(stressed):
-            checks["fare_errors"] = stressed["low_fares"] & stressed["high_fares"]
-    # The tests do not follow aircraft, so they say nothing where only those change.
-    checks = checks.mask(table["action"].str.endswith("aircraft"), axis=0)
-    return table.join(
-        [plan[COMPARED], held[COMPARED].add_prefix("hold_"), checks.add_prefix("survives_")]
-    )
+            flights = own[f"{end}_flights_per_week"]
+            same = np.sign(flights - before) == np.sign(now - before)
+            same &= (flights == 0) | (now > 0)
+            checks[f"{end}_demand"] = same.astype("boolean").mask(flights.isna())
+    return checks.add_prefix("survives_").assign(gain_per_week=route_gains(plan, held))
 
 
 def route_gains(plan: pd.DataFrame, held: pd.DataFrame) -> pd.Series:
@@ -119,18 +111,3 @@ def route_gains(plan: pd.DataFrame, held: pd.DataFrame) -> pd.Series:
     of_fleet = (plan["profit_per_week"] - held["profit_per_week"] - gain).sum()
     weight = plan["seats_per_week"] * plan["miles"] + 1e-9
     return gain + of_fleet * weight / weight.sum()
-
-
-def _noticeable(ratio: Floats | pd.Series) -> Floats:
-    change = np.nan_to_num(np.asarray(ratio, dtype=float) - 1, posinf=1.0)
-    return np.where(np.abs(change) >= NOTICEABLE, change, 0.0)
-
-
-def opportunities_table(world: World, found: Equilibrium, limits: pd.DataFrame) -> pd.DataFrame:
-    """The unflown routes that would gain, at the prices of the planned airline's `limits`."""
-    own = limits[limits["airline"] == world.planned.code].dropna(subset="price")
-    prices = {(row.kind, row.name): row.price for row in own.itertuples()}
-    ranked = rank_new_routes(
-        world, world.question.case, found.last.move.plan, world.planned, world.model.lead, prices
-    )
-    return ranked[ranked["gain_per_week"] > 0]

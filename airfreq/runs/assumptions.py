@@ -46,6 +46,13 @@ SOURCES = {
 }
 PAPER_CHOICE = ("value_of_time_spread", "correlation", "delay_multiplier")
 PAPER_DEPARTURES = ("operating_hours_per_week", "fit_offsets", "normalise", "taste_spread")
+CAUSES = (
+    "flights_elasticity",
+    "size_elasticity",
+    "demand_variation",
+    "last_fare_discount",
+    "misjudgement",
+)
 GROUPS = ("business_value_of_time", "non_business_value_of_time", "business_share", "tier_shares")
 
 
@@ -195,7 +202,11 @@ def _used_settings(world: World) -> list[str]:
     if world.network.has_journeys:
         ways = ("stop_penalty", "hour_penalty", "most_extra_hours", "recapture", "most_stimulation")
         keys += ["supply.hours_per_stop", *(f"connections.{name}" for name in ways)]
-    return keys + ["advice.max_change", "advice.max_fare_change"] * (world.goal == "profit")
+    if world.goal == "profit":
+        keys += ["advice.max_change", "advice.max_fare_change", "advice.hurdle"]
+    if world.model.effects is not None:
+        keys += [f"advice.{name}" for name in CAUSES]
+    return keys
 
 
 def _settings(world: World) -> Iterator[Assumption]:

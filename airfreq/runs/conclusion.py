@@ -10,12 +10,9 @@ import pandas as pd
 
 from airfreq.airlines.world import World
 from airfreq.case.question import Question
-from airfreq.equilibrium.certificate import certify
+from airfreq.equilibrium.analysis import analyse
 from airfreq.equilibrium.loop import Equilibrium, last_as_usual
-from airfreq.equilibrium.scenarios import baseline, low_and_high
-from airfreq.errors import InfeasibleError, SolverError
-from airfreq.notes import Notice
-from airfreq.runs import advice_tables, final_tables
+from airfreq.runs import advice_tables, final_tables, range_tables
 from airfreq.runs.assumptions import assumptions_of
 from airfreq.runs.result_notices import result_notices
 from airfreq.runs.round_tables import plan_table, round_tables
@@ -42,6 +39,10 @@ def opening_info(question: Question, prefect_run_id: str | None = None) -> dict[
         "season": case.season,
         "goal": None,
         "gain_per_week": None,
+        "gain_low_per_week": None,
+        "gain_high_per_week": None,
+        "chance_of_loss": None,
+        "gain_from_demand_per_week": None,
         "holds": False,
         "connections": "",
         "damped": False,
@@ -63,7 +64,8 @@ def opening_info(question: Question, prefect_run_id: str | None = None) -> dict[
 
 
 def conclude(world: World, found: Equilibrium, info: dict[str, Any]) -> Run:
-    """Certify the plan, try low and high demand, and draw up every table."""
+    """Analyse the plan, and draw up every table."""
+    analysis = analyse(world, found)
     question, last, history = world.question, found.last, found.history
     rounds = [round_tables(world, history[: count + 1]) for count in range(len(history))]
     plan = rounds[-1]["rounds"].drop(columns="round")
@@ -79,34 +81,24 @@ def conclude(world: World, found: Equilibrium, info: dict[str, Any]) -> Run:
         "checks": question.case.checks,
         **final_tables.forecast_tables(world, last),
     }
-    notices = list(world.model.notices)
+    tables |= analysis.tables
+    notices = [*world.model.notices, *analysis.notices]
     if question.case.season:
         tables["season_starts"], of_start = season_starts(question, plan)
         notices += of_start
-    if question.schedule is None:
-        tables["certificate"], tables["limits"] = certify(world, last, found.memory)
-        if world.settings.loop.low_and_high and question.plan_year > question.base_year:
-            tables["scenarios"], more = low_and_high(world, last)
-            notices += more
-    gain = None
+    gains: dict[str, float] = {}
     if found.holding:
         tables["holding"] = plan_table(world, found.holding.last, last_as_usual(history))
         tables["holding_aircraft"] = final_tables.holding_aircraft_table(world)
-        tables["decisions"] = advice_tables.decisions_table(world, found, tables)
-        gain = float(
-            (plan["profit_per_week"] - tables["holding"]["profit_per_week"])[
-                world.planned.rows
-            ].sum()
-        )
-        if world.network.has_journeys:
-            tables["opportunities"] = advice_tables.opportunities_table(
-                world, found, tables["limits"]
-            )
-    if question.baseline:
-        try:
-            tables["without_interaction"] = plan_table(world, baseline(world))
-        except (InfeasibleError, SolverError) as error:
-            notices.append(Notice("supply", f"There is no plan without interaction. {error}"))
+        tables["decisions"] = advice_tables.decisions_table(world, found, tables, analysis.verdict)
+        gains = {"gain_per_week": float(tables["decisions"]["gain_per_week"].sum())}
+    if verdict := analysis.verdict:
+        tables["fleet"] = range_tables.with_fleet_ranges(tables["fleet"], verdict.outcomes)
+        tables["curves"] = range_tables.curves_table(verdict.outcomes)
+        tables["unknowns"] = range_tables.unknowns_table(verdict.outcomes)
+        gains = range_tables.whole_range(verdict)
+    if analysis.without_interaction:
+        tables["without_interaction"] = plan_table(world, analysis.without_interaction)
 
     for name in ROUND_TABLES:
         tables[name] = pd.concat([parts[name] for parts in rounds], ignore_index=True)
@@ -119,7 +111,7 @@ def conclude(world: World, found: Equilibrium, info: dict[str, Any]) -> Run:
         "status": found.ending.status,
         "rounds": last.move.number,
         "goal": world.goal,
-        "gain_per_week": gain,
+        **gains,
         "holds": last.move.aim == "hold",
         "connections": _connections(world),
         "damped": last.move.damped,

@@ -68,15 +68,13 @@ def _holding_notices(world: World, found: Equilibrium) -> Iterator[Notice]:
         )
         yield Notice("supply", message, "fleet_chosen_for_year")
     own, usual = world.planned.rows, last_as_usual(found.history)
-    if (
-        aim != "as-usual"
-        and (more := (usual.accounts.profit - found.last.accounts.profit)[own].sum()) > 0
-    ):
+    more = (usual.accounts.profit - found.last.accounts.profit)[own].sum()
+    if aim != "as-usual" and more > NOTABLE_GAIN * found.last.accounts.revenue[own].sum():
         message = (
             f"The as-usual schedule earns {code} {more:,.0f} a week more than this plan. It may "
-            "take larger steps than advice.max_change allows."
+            "take larger steps, or more of them, than the settings of [advice] allow."
         )
-        yield Notice("loop", message)
+        yield Notice("loop", message, "as_usual_earns_more")
     lost = world.start.flights[world.planned.rows].sum() - world.held.sum()
     if found.holding and lost > 0:
         message = (

@@ -7,7 +7,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 import pandas as pd
 
-from airfreq.airlines.accounts import base_accounts
+from airfreq.airlines.accounts import advised_fares, base_accounts
 from airfreq.airlines.closures import network_contribution
 from airfreq.airlines.strategies import usual_strategy
 from airfreq.airlines.world import World
@@ -37,7 +37,7 @@ def plan_table(world: World, played: Round, usual: Round | None = None) -> pd.Da
     figures = {
         "flights_per_week": _flights(world, plan.flights),
         "seats_per_week": plan.seats,
-        "fare": plan.fare,
+        "fare": advised_fares(world, plan, accounts),
         "share": accounts.share,
         "passengers_per_week": accounts.passengers,
         "market_passengers_per_year": accounts.market_size * WEEKS_PER_YEAR,
@@ -46,7 +46,7 @@ def plan_table(world: World, played: Round, usual: Round | None = None) -> pd.Da
         "cost_per_week": accounts.cost,
         "implied_cost_per_week": implied,
         "load_factor": accounts.passengers / np.where(plan.seats > 0, plan.seats, 1.0),
-        "spill_per_week": (accounts.demand - accounts.passengers).clip(min=0),
+        "spill_per_week": accounts.spill,
         "base_flights_per_week": base.flights,
         "base_seats_per_week": table["seats"].fillna(table["flights"] * table["size"]),
         "base_fare": base.fare,
@@ -59,7 +59,7 @@ def plan_table(world: World, played: Round, usual: Round | None = None) -> pd.Da
         "connecting_passengers_per_week": accounts.connecting,
         "unexplained_passengers_per_week": accounts.carried[: len(table)] * network.has_journeys,
         "contribution_per_week": accounts.contribution,
-        "network_contribution_per_week": network_contribution(world, plan, accounts),
+        "network_contribution_per_week": network_contribution(world.causal, plan, accounts),
     }
     return pd.DataFrame({name: table[name] for name in NAMES} | figures)
 
@@ -99,9 +99,12 @@ def move_from_tables(world: World, tables: Mapping[str, pd.DataFrame]) -> Move:
     aim, count = measures["aim"], dict(world.terms.count)
     for airline in map(network.airline, tables["solves"]["airline"]):
         count[airline.code] = aircraft_kept(world, airline, aim, mix[airline.cells])
+    fare = tables["rounds"]["fare"].to_numpy()
+    if not world.cost_plus:  # the table has the advised fares, and the plan the usual ones
+        fare = world.fares.on_sale(mix.sum(axis=1) > 0)
     return Move(
         number=int(measures["round"]),
-        plan=plan_of(network, mix, tables["rounds"]["fare"].to_numpy(), count),
+        plan=plan_of(network, mix, fare, count),
         solves=tuple(Solve(**solve) for solve in solves),
         damped=bool(measures["damped"]),
         aim=aim,

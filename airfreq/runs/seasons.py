@@ -3,8 +3,10 @@
 from collections.abc import Mapping
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
+from airfreq.airlines.gain_range import RANGE_DEVIATIONS, Range
 from airfreq.case.markets import MARKET, WEEKS_PER_YEAR
 from airfreq.case.schedules import SEASON_WEEKS
 from airfreq.runs.declarations import run_tables
@@ -44,7 +46,7 @@ def year_of(seasons: Mapping[str, Run], info: dict[str, Any]) -> Run:
         key: max(run.info[key] for run in runs) for key in ("rounds", "damped", "finished_at")
     }
     ending |= {
-        "gain_per_week": _gain(tables, worst.airline),
+        **_gains(seasons),
         "holds": all(run.info["holds"] for run in runs),
         "tables": list(tables),
     }
@@ -63,14 +65,21 @@ def _mean_week(name: str, both: pd.DataFrame) -> pd.DataFrame:
     return mean_week(name, both.drop(columns="season"), part_of_year)
 
 
-def _gain(tables: Mapping[str, pd.DataFrame], airline: str) -> float | None:
-    if "holding" not in tables:
-        return None
-    planned, held = (
-        table.loc[table["airline"] == airline, "profit_per_week"].sum()
-        for table in (tables["plan"], tables["holding"])
-    )
-    return float(planned - held)
+def _gains(seasons: Mapping[str, Run]) -> dict[str, float]:
+    """The year's gain and its range. What is unknown is taken to move both seasons alike."""
+
+    def mean(key: str) -> float | None:
+        if any(run.info[key] is None for run in seasons.values()):
+            return None
+        total = sum(SEASON_WEEKS[season] * run.info[key] for season, run in seasons.items())
+        return float(total / WEEKS_PER_YEAR)
+
+    gain, high = mean("gain_per_week"), mean("gain_high_per_week")
+    if gain is None or high is None:
+        return {} if gain is None else {"gain_per_week": gain}
+    whole = Range(np.array(gain), np.array((high - gain) / RANGE_DEVIATIONS))
+    figures = {name: float(value) for name, value in whole.columns().items()}
+    return figures | {"gain_from_demand_per_week": mean("gain_from_demand_per_week") or 0.0}
 
 
 def _said_once(both: pd.DataFrame, column: str) -> pd.DataFrame:

@@ -46,6 +46,12 @@ class Listed:
     changed: Bools | None = None
     most_changes: int = 0
 
+    def take(self, kept: Bools) -> "Listed":
+        """Only the `kept` mixes."""
+        changed = None if self.changed is None else self.changed[kept]
+        mixes = self.route[kept], self.flights[kept], self.profit[kept]
+        return Listed(*mixes, changed, self.most_changes)
+
 
 def solve_listed(
     options: Options, listed: Listed, settings: SolverSettings, gap: float, enough: float

@@ -154,7 +154,7 @@ def test_advice_matches_brute_force_and_no_added_flight_lowers_contribution(tmp_
         for end in ("HKG", "NRT", "MNL")
     ]
     fleet = [aircraft("AA", "X", 200, 1.2, cost_per_departure=4000, cost_per_mile=8)]
-    world = world_of(tmp_path, traffic, STILL | {"solver.gap": 0}, fleet=fleet)
+    world = world_of(tmp_path, traffic, STILL | {"solver.gap": 0, "advice.hurdle": 0}, fleet=fleet)
     plan, today = settle(world).last.move.plan, world.start.flights[:3]
     choices = [[0, *(n + np.arange(-max(n // 3, 1), max(n // 3, 1) + 1))] for n in today]
     best = max(contribution(world, other) for other in plans_within_fleet(world, plan, choices))
@@ -169,9 +169,9 @@ def test_advice_keeps_to_its_steps(tmp_path):
     for change, most in [(1 / 3, [28, 18, 9]), (0.01, [22, 15, 8])]:
         run = planned(case, {"what_if.demand": 3, "advice.max_change": change}, goal="profit")
         assert by_route(run)["AA"].tolist() == most
-        assert (by_route(run, "fare") / by_route(run, "base_fare"))["AA"].tolist() == pytest.approx(
-            [1.1] * 3
-        )
+        dearer = (by_route(run, "fare") / by_route(run, "base_fare"))["AA"]
+        assert dearer.min() > 1
+        assert dearer.max() == pytest.approx(1.1)
         assert by_route(run, "hold_flights_per_week")["AA"].tolist() == [21, 14, 7]
         assert (by_route(run, "usual_flights_per_week")["AA"] > most).all()
 
@@ -241,10 +241,19 @@ def test_a_type_that_the_airline_lacks_is_not_the_next_size(tmp_path):
     assert flights["TPE-NRT"] == 0 < flights["TPE-HKG"]
 
 
-def test_a_closure_does_not_survive_where_high_demand_only_cuts(tmp_path):
-    traffic = [flown("AA", "TPE-HKG", 9, load=0.5, fare=100), flown("BB", "TPE-HKG", 14, fare=100)]
-    fleet = [aircraft("AA", "X", 200, 3, cost_per_departure=4000, cost_per_mile=8)]
-    run = airfreq.plan(write_case(tmp_path, traffic, fleet=fleet), airline="AA")
-    assert run.tables["decisions"].loc[0, "action"] == "close"
-    assert 0 < run.tables["scenarios"].loc[0, "high_flights_per_week"] < 9
-    assert not run.tables["decisions"].loc[0, "survives_high_demand"]
+def test_a_larger_aircraft_does_not_make_passengers():
+    run = airfreq.plan(FAULTS / "seats-make-passengers", year=2026)
+    assert by_route(run, "seats_per_week")["CI", "TPE-PEK"] == 7 * 180
+    assert by_route(run, "passengers_per_week")["CI", "TPE-PEK"] == pytest.approx(756)
+
+
+@GOALS
+def test_rivals_follow_only_fares_that_are_on_sale(goal):
+    cheap = {"what_if.fares.CI.TPE-HKG": 0.7}
+
+    def rivals_fare(overrides):
+        run = fault("rival-matches-absent-fare", goal, overrides, airline="CI")
+        return (by_route(run, "fare") / by_route(run, "base_fare"))["BR", "TPE-HKG"]
+
+    assert rivals_fare(cheap | {"what_if.flights.CI.TPE-HKG": 0}) == 1
+    assert rivals_fare(cheap | {"what_if.flights.CI.TPE-HKG": 42}) < 0.85

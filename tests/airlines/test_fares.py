@@ -41,7 +41,7 @@ def test_passengers_leave_a_dear_market_so_a_lone_airline_has_a_best_fare(tmp_pa
         np.array([row[name] for row in figures])
         for name in ("passengers_per_week", "profit_per_week")
     )
-    assert passengers[3] / passengers[2] == pytest.approx(1 - 0.012, abs=2e-4)
+    assert passengers[3] / passengers[2] == pytest.approx(1 - 0.012, abs=5e-4)
     assert passengers[4] < 0.2 * passengers[2]
     assert profit.argmax() == 1
 

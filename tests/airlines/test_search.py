@@ -14,7 +14,10 @@ from support.hubs import contribution, hub, plans_within_fleet, random_hub, with
 def advised(tmp_path, seed):
     traffic, tables = random_hub(seed)
     world = world_of(
-        tmp_path, traffic, {"goal": "profit", "what_if.fixed_airlines": ["BB"]}, **tables
+        tmp_path,
+        traffic,
+        {"goal": "profit", "advice.hurdle": 0, "what_if.fixed_airlines": ["BB"]},
+        **tables,
     )
     found = settle(world)
     today, plan = world.start.flights[world.planned.rows], found.last.move.plan
@@ -70,7 +73,7 @@ def test_a_routes_curve_is_what_the_whole_assignment_gives(tmp_path):
     )
     for route in range(3):
         flights = today[route] + np.array([0, -2, 3, -today[route]])
-        earned = curves(np.full(4, route), flights, flights * size[route])[0]
+        earned = curves(np.full(4, route), flights, flights * size[route])
         earned -= flights * world.variable_cost[route, 0]
         true = [
             contribution(

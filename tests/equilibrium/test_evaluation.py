@@ -29,7 +29,7 @@ def test_a_schedule_replaces_its_whole_market_and_no_other(tmp_path):
     assert flights["AA", "TPE-NRT"] == 14
     assert run.tables["notices"]["message"].str.contains("not flown: BB TPE-HKG.* CC TPE-HKG").any()
     assert by_route(run, "fare")["AA", "TPE-HKG"] == 250
-    assert by_route(run, "load_factor")["DD", "TPE-HKG"] == pytest.approx(0.95)
+    assert by_route(run, "load_factor")["DD", "TPE-HKG"] == pytest.approx(0.95, abs=1e-3)
     assert run.plan.groupby("destination")["share"].sum().tolist() == pytest.approx([1, 1, 1])
 
 

@@ -7,6 +7,7 @@ import numpy as np
 import airfreq
 from airfreq.airlines.accounts import accounts_of
 from airfreq.airlines.fitting import prepare
+from airfreq.airlines.for_profit import closure_doubt
 from airfreq.case.question import ask
 from airfreq.network.plan import plan_of
 from support.small_cases import QUICK, aircraft, flown, write_case
@@ -79,4 +80,7 @@ def plans_within_fleet(world, plan, choices):
 
 
 def contribution(world, plan):
-    return accounts_of(world, plan).contribution[world.planned.rows].sum()
+    """As the planned airline expects it: by what flights cause, and doubting each closure."""
+    world, rows = world.causal, world.planned.rows
+    closed = plan.flights[rows] == 0
+    return accounts_of(world, plan).contribution[rows].sum() - closure_doubt(world) @ closed

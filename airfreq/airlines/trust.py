@@ -1,0 +1,137 @@
+"""How much of a gap between the model and today's schedule is the airline's, and not the model's.
+
+With a best schedule, the last flight on each route would just pay. So a route's gap,
+g = ln(marginal revenue ÷ marginal cost), is the sum of three things:
+
+1. A pattern that routes share, by airline, market share, distance and so on. That is the model's
+   error, and a regression over all airlines takes it out.
+2. The model's error on that route, with a variance e² that depends on what the case gives.
+3. The airline's own misjudgement, with the variance m². Only this is worth acting on.
+
+What the regression leaves is correlated with the misjudgement by m/√(m² + e²). It says which routes
+are off more surely than by how much: where fares are guessed, only load factors show, and those
+move little. So the believed gaps keep its order, and are scaled to the spread m²/√(m² + e²) that
+such a correlation supports. No more than the whole of a gap is ever believed. But where the fare is
+given, so is all of a gap that lies beyond three times e.
+"""
+
+import numpy as np
+
+from airfreq.airlines.effects import Correction, Gaps
+from airfreq.airlines.launches import launching
+from airfreq.airlines.margins import marginal_costs
+from airfreq.airlines.world import World
+from airfreq.arrays import Bools, Floats
+from airfreq.network.base_fares import DEFAULT, GIVEN, RIVALS, SURVEY
+from airfreq.network.network import Network
+from airfreq.network.offers import market_total
+
+#: Illustrative standard deviations of relative errors: in a route's fare, by its source ...
+FARE_ERRORS = {DEFAULT: 0.15, RIVALS: 0.1, SURVEY: 0.05, GIVEN: 0.0}
+#: ... in its cost: by its charges and crews, and by a default cost of its aircraft ...
+ROUTE_COST_ERROR = 0.08
+TYPE_COST_ERROR = 0.05
+#: ... and in how its revenue answers to flights, which no input mends.
+RESPONSE_ERROR = 0.1
+
+#: Standard deviations of the pattern before any route is seen: its level and each airline's ...
+LEVEL_PRIOR = 0.15
+#: ... and its slope on a feature that has a deviation of 1: for all, and for the planned airline.
+SLOPE_PRIOR = 0.1
+OWN_SLOPE_PRIOR = 0.05
+#: The spread that m and e explain weighs as much as this many routes.
+PRIOR_ROUTES = 2
+#: No error in the model is this many of its standard deviations.
+CLEAR_GAP = 3
+#: A larger gap than this, either way, says no more.
+WIDEST_GAP = 1.5
+
+
+def believed_gaps(base: World, earned: Floats) -> Gaps:
+    """The planned airline's gaps. `earned` has every service's `marginal_earnings`."""
+    network, own = base.network, base.planned.rows
+    cost = np.hstack([marginal_costs(base, a, earned[:, a.rows]) for a in network.airlines])
+    measured = (cost > 0) & ~launching(network) & (network.table["passengers"] > 0).to_numpy()
+    ratio = np.divide(earned, cost, out=np.ones_like(cost), where=measured)
+    gap = np.log(np.clip(ratio, np.exp(-WIDEST_GAP), np.exp(WIDEST_GAP)))
+
+    fare_error, cost_error = input_errors(network)
+    misjudged = base.settings.advice.misjudgement**2
+    variance = misjudged + fare_error**2 + cost_error**2 + RESPONSE_ERROR**2
+    features = _features(base)
+    left = np.array([_beyond_pattern(gap[k], variance, features, measured[k]) for k in (0, 1)])
+    left, measured, variance = left[:, own], measured[:, own], variance[own]
+
+    squares = (left**2 / variance).sum(axis=1, keepdims=True)
+    count = measured.sum(axis=1, keepdims=True)
+    spread = np.sqrt((squares + PRIOR_ROUTES) / (count + PRIOR_ROUTES))
+    reliability = misjudged / variance
+    believed = np.abs(left) * np.minimum(reliability / spread, 1)
+    beyond_error = np.abs(left) - CLEAR_GAP * np.sqrt(variance - misjudged)
+    believed = np.maximum(believed, beyond_error * (fare_error[own] == 0) * (misjudged > 0))
+    return Gaps(
+        expected=np.expm1(np.sign(left) * believed),
+        marginal_cost=cost[:, own],
+        measured=measured,
+        reliability=reliability,
+        fare_error=fare_error[own],
+        cost_error=cost_error[own],
+    )
+
+
+def correction_to(base: World, gaps: Gaps, gap: Floats, earned: Floats) -> Correction:
+    """The correction that gives the planned airline's routes this `gap`.
+
+    `earned` is what its last flights and seats earn without one.
+    """
+    network = base.network
+    missing = np.zeros((2, len(network.table)))
+    missing[:, base.planned.rows] = gaps.measured * (gaps.marginal_cost * (1 + gap) - earned)
+    return Correction(missing[0], missing[1], network.base.flights, network.base_size)
+
+
+def input_errors(network: Network) -> tuple[Floats, Floats]:
+    """By service: the standard deviation of the error in its fare, and in its cost."""
+    table = network.table
+    fare = table["fare_source"].map(FARE_ERRORS).to_numpy(float)
+    default = (network.base_mix * network.types.default_cost).sum(axis=1)
+    cost = np.hypot(ROUTE_COST_ERROR, TYPE_COST_ERROR * default)
+    return fare, np.where(table.get("own_costs", False), 0.0, cost)
+
+
+def _features(base: World) -> Floats:
+    """(services, terms): the terms of the pattern, each times its prior standard deviation."""
+    network = base.network
+    table, offers = network.table, network.base
+    market_seats = market_total(offers.seats, offers.market) + 1e-9
+    connecting = network.whole.seats_taken @ (
+        base.model.base_flows * network.itineraries.connecting
+    )
+    # Each is in units of about its deviation in a large network, so that a small one moves little.
+    traits = np.column_stack(
+        [
+            offers.seats / market_seats / 0.3,
+            np.log(table["miles"]) / 0.7,
+            np.log(market_seats) / 1.0,
+            np.log(network.base_size) / 0.4,
+            connecting / (table["passengers"] + 1e-9) / 0.25,
+        ]
+    )
+    traits -= np.average(traits, axis=0, weights=np.sign(offers.flights) + 1e-12)
+    airlines = np.eye(len(network.airlines))[offers.airline]
+    planned = base.planned.owns(network.whole.services)
+    return np.column_stack(
+        [
+            np.full(len(table), LEVEL_PRIOR),
+            LEVEL_PRIOR * airlines,
+            SLOPE_PRIOR * traits,
+            OWN_SLOPE_PRIOR * traits * planned[:, None],
+        ]
+    )
+
+
+def _beyond_pattern(gap: Floats, variance: Floats, features: Floats, measured: Bools) -> Floats:
+    """The residuals of a ridge regression, whose coefficients have a standard normal prior."""
+    weighted = features.T * (measured / variance)
+    precision = weighted @ features + np.eye(features.shape[1])
+    return measured * (gap - features @ np.linalg.solve(precision, weighted @ gap))

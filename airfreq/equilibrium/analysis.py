@@ -1,0 +1,80 @@
+"""All that is solved or simulated after the rounds have stopped. Tables only write it down."""
+
+from dataclasses import dataclass, field
+
+import pandas as pd
+
+from airfreq.airlines.opportunities import rank_new_routes
+from airfreq.airlines.world import World
+from airfreq.arrays import Bools, Floats, Ints
+from airfreq.equilibrium.certificate import certify
+from airfreq.equilibrium.loop import Equilibrium
+from airfreq.equilibrium.outcomes import Outcomes, gain_from_demand, outcomes_of, stressed
+from airfreq.equilibrium.packages import packages_of
+from airfreq.equilibrium.rounds import Round
+from airfreq.equilibrium.scenarios import baseline, low_and_high
+from airfreq.errors import InfeasibleError, SolverError
+from airfreq.notes import Notice
+
+
+@dataclass(frozen=True, eq=False)
+class Verdict:
+    """What advice is worth."""
+
+    outcomes: Outcomes
+    #: By route: its package, or 0.
+    packages: Ints
+    gain_from_demand: float
+    #: By stress, as `stressed` gives them.
+    stresses: dict[str, tuple[Floats, Bools]]
+
+
+@dataclass(eq=False)
+class Analysis:
+    """Each part is there where the question calls for it."""
+
+    #: `certificate`, `limits`, `scenarios` and `opportunities`.
+    tables: dict[str, pd.DataFrame] = field(default_factory=dict)
+    verdict: Verdict | None = None
+    without_interaction: Round | None = None
+    notices: list[Notice] = field(default_factory=list)
+
+
+def analyse(world: World, found: Equilibrium) -> Analysis:
+    """Certify the plan, try it in other scenarios, and look for new routes."""
+    question, last, analysis = world.question, found.last, Analysis()
+    tables = analysis.tables
+    if question.schedule is None:
+        tables["certificate"], tables["limits"] = certify(world, last, found.memory)
+        if world.settings.loop.low_and_high and question.plan_year > question.base_year:
+            tables["scenarios"], analysis.notices = low_and_high(world, last)
+    if found.holding and world.goal == "profit":
+        analysis.verdict = verdict_on(world, last, found.holding.last)
+    if found.holding and world.network.has_journeys:
+        prices = _prices(world, tables["limits"])
+        ranked = rank_new_routes(world, last.move.plan, prices)
+        tables["opportunities"] = ranked[ranked["gain_per_week"] > 0]
+    if question.baseline:
+        try:
+            analysis.without_interaction = baseline(world)
+        except (InfeasibleError, SolverError) as error:
+            message = f"There is no plan without interaction. {error}"
+            analysis.notices.append(Notice("supply", message))
+    return analysis
+
+
+def verdict_on(world: World, last: Round, holding: Round) -> Verdict:
+    """Judge the plan of the `last` round against `holding`."""
+    outcomes = outcomes_of(world, last.move.plan, holding.move.plan)
+    return Verdict(
+        outcomes=outcomes,
+        packages=packages_of(outcomes.advice, outcomes.of_changes.mean(axis=0)),
+        gain_from_demand=gain_from_demand(outcomes),
+        stresses=stressed(outcomes.advice),
+    )
+
+
+def _prices(world: World, limits: pd.DataFrame) -> dict[tuple[str, str], float]:
+    """The prices of the planned airline's limits, by kind and name."""
+    own = limits[limits["airline"] == world.planned.code].dropna(subset="price")
+    return {(row.kind, row.name): row.price for row in own.itertuples()}

@@ -1,0 +1,157 @@
+"""What a plan gains over holding in one world, in all and by route."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from airfreq.airlines.accounts import accounts_of
+from airfreq.airlines.bounds import Bounds, advice_step
+from airfreq.airlines.earnings import route_earnings
+from airfreq.airlines.for_profit import advice_bounds, closure_doubt
+from airfreq.airlines.world import World
+from airfreq.arrays import Bools, Floats, Ints, spans
+from airfreq.network.base_mix import whole_mix
+from airfreq.network.offers import market_total
+from airfreq.network.plan import Plan
+
+
+@dataclass(frozen=True, eq=False)
+class Gains:
+    """Weekly profit over holding. Arrays are by route of the planned airline."""
+
+    total: float
+    #: What each change adds to the plan, with its part of the aircraft that it takes or frees.
+    of_changes: Floats
+    #: Within that: fares less handling, before the cost of flying.
+    earnings: Floats
+    #: By point of `Advice.curves`.
+    of_curves: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Advice:
+    """A plan beside holding, which can be flown in any scenario of its `world`."""
+
+    world: World
+    plan: Plan
+    holding: Plan
+
+    @cached_property
+    def mix(self) -> Ints:
+        """The planned airline's flights by route and type."""
+        return self.plan.flown_by(self.world.planned)
+
+    @cached_property
+    def held(self) -> Ints:
+        """The same if it holds."""
+        return self.holding.flown_by(self.world.planned)
+
+    @cached_property
+    def changed(self) -> Bools:
+        """The routes whose flights or aircraft change."""
+        return (self.mix != self.held).any(axis=1)
+
+    @cached_property
+    def added_hours(self) -> Floats:
+        """By route and type: block hours over holding."""
+        network = self.world.network
+        hours = network.ways * network.types.block_hours[self.world.planned.cells]
+        return (self.mix - self.held) * hours
+
+    @cached_property
+    def curves(self) -> tuple[Ints, Ints]:
+        """Each point's route and mix: none, and every frequency within a step, as planned."""
+        route, step = spans(self._span.high - self._span.low + 2)
+        flights = np.where(step == 0, 0, self._span.low[route] + step - 1)
+        usual = self.world.network.base_mix[self.world.planned.cells]
+        unflown = np.where(self.held.any(axis=1, keepdims=True), self.held, usual)
+        proportions = np.where(self.mix.any(axis=1, keepdims=True), self.mix, unflown)
+        return route, whole_mix(proportions[route].astype(float), flights)
+
+    def gains_in(self, world: World, matching: float = 0.0) -> Gains:
+        """The gains in another scenario.
+
+        Rivals fly as predicted, and on top of that match the part `matching` of the airline's
+        change in each market's seats.
+        """
+        airline = world.planned
+        plan = _at_fares_of(world, self._matched(matching))
+        holding = _at_fares_of(world, self.holding)
+        total = (accounts_of(world, plan).profit - accounts_of(world, holding).profit)[airline.rows]
+
+        curve = route_earnings(world, airline, plan, self._span)
+        sizes = world.network.types.seats[airline.cells]
+        cost = (world.variable_cost - world.costs.other_revenue)[airline.cells]
+        doubt = self._closure_doubt * self.held.any(axis=1)
+
+        def earned(route: Ints, mixes: Ints) -> Floats:
+            return curve(route, mixes.sum(axis=1) * 1.0, (mixes * sizes[route]).sum(axis=1))
+
+        def spent(route: Ints, mixes: Ints) -> Floats:
+            flying = ((mixes - self.held[route]) * cost[route]).sum(axis=1)
+            return flying + doubt[route] * ~mixes.any(axis=1)
+
+        routes = np.arange(len(self.mix))
+        if_held = earned(routes, self.held)
+        earnings = earned(routes, self.mix) - if_held
+        route, mixes = self.curves
+        return Gains(
+            total=float(total.sum() - doubt @ ~self.mix.any(axis=1)),
+            of_changes=self.changed * (earnings - spent(routes, self.mix) - self._ownership),
+            earnings=earnings,
+            of_curves=earned(route, mixes) - if_held[route] - spent(route, mixes),
+        )
+
+    @cached_property
+    def idle_saving(self) -> Floats:
+        """By type: the ownership saved on aircraft that holding would not need either."""
+        airline = self.world.planned
+        given_up = self.holding.count[airline.code] - self.plan.count[airline.code]
+        saved = np.nan_to_num(given_up * self.world.ownership(airline))
+        return saved + self._ownership_by_type.sum(axis=0)
+
+    @cached_property
+    def _ownership(self) -> Floats:
+        return self._ownership_by_type.sum(axis=1)
+
+    @cached_property
+    def _ownership_by_type(self) -> Floats:
+        """By route and type: aircraft taken or freed, shared by the hours that cause it."""
+        world, airline = self.world, self.world.planned
+        needed = world.aircraft_needed(airline, np.array([self.mix, self.held]))
+        added = np.nan_to_num(needed[0] - needed[1])
+        hours = (self.added_hours * np.sign(added)).clip(min=0)
+        return added * world.ownership(airline) * hours / np.maximum(hours.sum(axis=0), 1e-9)
+
+    @cached_property
+    def _closure_doubt(self) -> Floats:
+        return closure_doubt(self.world)
+
+    @cached_property
+    def _span(self) -> Bounds:
+        """The flights that a route's curve covers, whether or not its rules allow them."""
+        world = self.world
+        bounds = advice_bounds(world, world.planned, world.held)
+        flights, held = self.mix.sum(axis=1), self.held.sum(axis=1)
+        step = advice_step(held, world.settings.advice.max_change).astype(np.int64)
+        low = np.where(held > 0, held - step, bounds.low)
+        low = np.where(flights > 0, np.minimum(low, flights), low)
+        high = np.maximum(np.where(held > 0, held + step, bounds.high), flights)
+        return Bounds(np.maximum(low, 1), high, flights >= 0, self.mix + self.held > 0)
+
+    def _matched(self, matching: float) -> Plan:
+        rows, market = self.world.planned.rows, self.world.network.base.market
+        added = np.zeros(len(market))
+        added[rows] = (self.plan.seats - self.holding.seats)[rows]
+        seats = np.maximum(market_total(self.holding.seats, market), 1.0)
+        factor = 1 + np.clip(matching * market_total(added, market) / seats, -0.5, 0.5)
+        fixed = self.world.terms.pinned.copy()
+        fixed[rows] = True
+        factor[fixed] = 1.0
+        plan = self.plan
+        return Plan(plan.mix * factor[:, None], plan.seats * factor, plan.fare, plan.count)
+
+
+def _at_fares_of(world: World, plan: Plan) -> Plan:
+    return Plan(plan.mix, plan.seats, world.fares.on_sale(plan.flights > 0), plan.count)
