@@ -76,7 +76,7 @@ def feeders_of(run: Run, most: int) -> pd.DataFrame:
     names = {reversed_stops(route): route for route in plan["route"]}
     names |= {route: route for route in plan["route"]}
     pairs = []
-    for route, hub, passengers in zip(ways["route"], ways["hub"], ways[PASSENGERS], strict=True):
+    for route, hub, passengers in ways[["route", "hub", PASSENGERS]].to_numpy().tolist():
         start, _, end = route.partition(f"-{hub}-")
         first, second = names.get(f"{start}-{hub}"), names.get(f"{hub}-{end}")
         pairs += [(first, second, passengers), (second, first, passengers)]

@@ -8,7 +8,8 @@ from airfreq.runs.run import Run
 
 def own_rows(run: Run, name: str) -> pd.DataFrame:
     """The planned airline's rows of a table, and no rows where the run lacks the table."""
-    table = run.tables.get(name, pd.DataFrame(columns=["airline"]))
+    if (table := run.tables.get(name)) is None:
+        return pd.DataFrame(columns=["airline"])
     return table[table["airline"] == run.airline]
 
 
@@ -24,7 +25,7 @@ def has_seasons(run: Run) -> bool:
 
 def has_holding(run: Run) -> bool:
     """Whether the run knows what the plan year brings if the airline changes nothing."""
-    return all(len(own_rows(run, name)) for name in ("decisions", "holding"))
+    return all(len(run.tables.get(name, ())) for name in ("decisions", "holding"))
 
 
 def is_advice(run: Run) -> bool:
