@@ -102,6 +102,9 @@ def forecast_chart(run: Run, title: str, history: Mapping[int, float], forecast:
 
 def curve_chart(decision: Decision, points: Sequence[Row], money: Money) -> Chart:
     """A route's gain against its weekly flights, in its range, with holding and the plan marked."""
+    if decision.before.flights and decision.planned.flights:
+        # Closing loses so much that the choices near the plan would all look alike.
+        points = [row for row in points if row["flights_per_week"]] or points
 
     def along(column: str) -> dict[float, float]:
         return dict(sorted((row["flights_per_week"], row[column] * DIRECTIONS) for row in points))

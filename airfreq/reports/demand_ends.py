@@ -51,7 +51,7 @@ def _why_fewer(ends: pd.DataFrame) -> str:
 def _why_less(run: Run, less: pd.DataFrame) -> Iterator[str]:
     """What the run shows of the routes that fly less than today even at high demand."""
     if cut := less["cut"].sum():
-        yield f"the plan cuts {counted(cut, 'route')} of those at forecast demand too"
+        yield f"the plan cuts {cut:,} of them at forecast demand too"
     markets = less[MARKET].drop_duplicates()
     forecasts = flown_forecasts(run).merge(markets)
     base, high = (forecasts[f"{name}_passengers_per_year"].sum() for name in ("base", "high"))

@@ -101,7 +101,10 @@ class Money:
 
     def span(self, low: float, high: float) -> str:
         """Two amounts from a run's tables, for both directions: `USD 35k to 120k`."""
-        first, second = (short(amount * DIRECTIONS, 2) for amount in (low, high))
+        ends = [float(f"{amount * DIRECTIONS:.2g}") for amount in (low, high)]
+        # Both ends are written alike, and `short` writes a small one out.
+        small = min(map(abs, ends)) < 1e4 and max(map(abs, ends)) < 1e6
+        first, second = map(WHOLE if small else short, ends)
         return f"{self._marked(first)} to {second}"
 
     def short(self, amount: float) -> str:

@@ -12,6 +12,8 @@ from airfreq.runs.run import Run
 SIZE_STEP = 0.05
 #: Added flights that leave a route under this load are pointed out.
 THIN_LOAD = 0.65
+#: A reason says so where more than this part of a gain is not in the route's own accounts.
+NOTABLE_PART = 0.25
 
 
 class Reasons:
@@ -89,7 +91,12 @@ class Reasons:
         if isnan(revenue):
             return f"{load}."
         cost = revenue - (planned.contribution - before.contribution)
-        return f"{load}, {self._moved('revenue', revenue)}, {self._moved('costs', cost)}."
+        text = f"{load}, {self._moved('revenue', revenue)}, {self._moved('costs', cost)}."
+        elsewhere = decision.gain.per_week - (revenue - cost)
+        if abs(elsewhere) <= NOTABLE_PART * abs(decision.gain.per_week) + 0.5:
+            return text
+        amount = self._money.both_ways(abs(elsewhere))
+        return f"{text} Other routes and the fleet {'gain' if elsewhere > 0 else 'lose'} {amount}."
 
     def _moved(self, name: str, change: float) -> str:
         return f"{name} {'down' if change < 0 else 'up'} {self._money.both_ways(abs(change))}"

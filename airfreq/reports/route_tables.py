@@ -102,7 +102,7 @@ def _knock_on_rows(decisions: Sequence[Decision]) -> Iterator[dict[str, Any]]:
         yield {
             "route": counted(len(kept), "other route"),
             "decision": "Keep",
-            "reason": "What the changes bring them or take from them.",
+            "reason": "Their part of the changes in feed, rivals and fleet costs.",
             "gain_per_week": gain,
         }
 
@@ -114,18 +114,20 @@ def _fleet_rows(run: Run) -> Iterator[dict[str, Any]]:
         if decision.count:
             sentences.append(f"The plan uses {SHARE(decision.use)} of their hours.")
         if decision.gain.known:
-            sentences.append("This gain overlaps the routes': do not add them.")
+            sentences.append("Its gain overlaps the routes' gains.")
         row = {"route": decision.aircraft, "decision": fleet_step(decision)}
         yield row | {"reason": " ".join(sentences)} | _gain_cells(decision.gain)
 
 
 def _row(reasons: Reasons, decision: Decision) -> dict[str, Any]:
+    # A route that is left alone takes no risk of its own.
+    gain = decision.gain if decision.changes else Gain(decision.gain.per_week)
     return {
         "route": decision.route,
         "season": decision.season,
         "decision": reasons.what(decision),
         "reason": reasons.why(decision),
-        **_gain_cells(decision.gain),
+        **_gain_cells(gain),
     }
 
 

@@ -74,7 +74,7 @@ class _Views:
         yield Charts(list(self._charts(decisions, market)), key="charts")
         columns = [
             Group([Heading("Market"), Text(self._forecast(market), key="forecast")]),
-            Group([Heading(f"Rivals, {self.years}"), self._rivals(market)]),
+            Group([Heading("Rivals"), *self._rivals(market)]),
             Group([Heading("Feed"), *self._feed(route)]),
         ]
         yield Group(columns)
@@ -114,17 +114,20 @@ class _Views:
             f"({growth}{WHOLE(low)} to {WHOLE(high)})."
         )
 
-    def _rivals(self, market: tuple[str, str]) -> Part:
+    def _rivals(self, market: tuple[str, str]) -> list[Part]:
         offers = [row for row in self.offers[market] if row["base"] or row["flights_per_week"]]
         if all(row["airline"] == self.run.airline for row in offers):
-            return Text("No other airline flies it.", key="rivals")
+            return [Text("No other airline flies it.", key="rivals")]
         lines = []
         for row in offers:
             stops = f" ({row['route']})" if row["route"].count("-") > 1 else ""
-            flights = f"{FLIGHTS(row['base'])} → {FLIGHTS(row['flights_per_week'])} flights"
-            share = f"{SHARE(row['base_share'])} → {SHARE(row['share'])} share"
+            flights = f"{FLIGHTS(row['base'])} → {FLIGHTS(row['flights_per_week'])}"
+            share = f"{SHARE(row['base_share'])} → {SHARE(row['share'])}"
             lines.append(f"{row['airline']}{stops}: {flights}, {share}")
-        return Points(Points(lines).first(MOST_AIRLINES), key="rivals")
+        return [
+            Text(f"Flights and share, {self.years}", Style.SMALL),
+            Points(Points(lines).first(MOST_AIRLINES), key="rivals"),
+        ]
 
     def _feed(self, route: str) -> Iterator[Part]:
         [row] = self.plan[route,]

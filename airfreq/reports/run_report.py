@@ -96,7 +96,7 @@ def _routes(run: Run, decisions: Sequence[Decision]) -> Iterator[Part]:
     if full:
         full.sort(key=lambda decision: -decision.planned.spill)
         names = listed(dict.fromkeys(decision.route for decision in full))
-        yield Text(f"Full, or turning passengers away: {names}.", key="full_routes")
+        yield Text(f"Full, or turning many away: {names}.", key="full_routes")
     yield Heading("Starts that differ from the last such season")
     yield route_tables.season_starts_table(run).into(Output.FILES)
     yield Group(partial(route_map.closer_map_parts, run, decisions), outputs=Output.PAGE)
@@ -109,8 +109,8 @@ def _route_notes(run: Run, decisions: Sequence[Decision]) -> Iterator[str]:
         yield f"Flights of {run.info['base_year']} are the year's mean{rounded}."
         return
     yield (
-        "A route can gain or lose without changing, as other routes and rivals take or bring its "
-        "passengers."
+        "A route can gain or lose without changing: through its feed, its rivals, and its share "
+        "of the fleet's cost."
     )
     if bounded := sum(decision.at_bound for decision in decisions):
         step = SHARE(run.info["settings"]["advice"]["max_change"])
@@ -160,7 +160,7 @@ def _new_routes(run: Run) -> Iterator[Part]:
     yield table.into(Output.FILES)
     yield table.only(*summary).first(5).into(Output.SUMMARY)
     if "opportunities" in run.tables and not table:
-        yield Text("None would fill its seats and gain.", key="no_new_routes")
+        yield Text("None is expected to gain.", key="no_new_routes")
 
 
 def _markets(run: Run) -> Iterator[Part]:

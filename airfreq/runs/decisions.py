@@ -17,8 +17,8 @@ from airfreq.runs.run import Run
 STRESSES = ("low_demand", "high_demand", "dearer_fuel", "fare_errors")
 #: The actions that change nothing.
 UNCHANGED = ("keep", "not flown")
-#: A route that turns away this share of its passengers is full.
-NOTABLE_SPILL = 0.01
+#: Demand varies, so every route turns some away. One that loses this share of its load is full.
+NOTABLE_SPILL = 0.1
 
 Row = Mapping[Any, Any]
 
@@ -141,7 +141,8 @@ class FleetDecision:
 
 def decisions_of(run: Run) -> list[Decision]:
     """Every route of the planned airline: the weightiest change first, and packages together."""
-    plan = own_rows(run, "seasons" if has_seasons(run) else "plan")
+    plan = run.tables["seasons"] if has_seasons(run) else run.plan
+    plan = plan[plan["airline"] == run.airline]
     held = has_holding(run)
     rows = _with_holding(run, plan) if held else _with_base_year(run, plan)
     if len(starts := own_rows(run, "season_starts")):

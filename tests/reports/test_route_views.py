@@ -1,12 +1,13 @@
 """What a route opens to, and what the report says of connections."""
 
+import pandas as pd
 import pytest
 
 from airfreq.reports.document import Document
 from airfreq.reports.outputs import Output
 from airfreq.reports.run_report import run_document
 from support.hubs import hub
-from support.pages import as_advice, with_info, with_tables
+from support.pages import as_advice, with_columns, with_info, with_tables
 from support.small_cases import by_route, planned, write_case
 
 
@@ -37,6 +38,20 @@ def test_a_view_has_the_routes_curve_for_both_directions(wide_run):
     assert line.y == [1200, 1800, 2000, 1800, 1200]
     assert (held.x, plan.x) == ([flights - 1], [flights])
     assert {(flights, 1000), (flights, 3000)} < set(curve.band)
+
+
+def test_a_curve_leaves_out_closing_unless_the_route_closes(wide_run):
+    advice = as_advice(wide_run, [1000])
+    curves = advice.tables["curves"]
+    closed = curves.head(1).assign(flights_per_week=0, gain_per_week=-1e6)
+    advice = with_tables(advice, curves=pd.concat([closed, curves]))
+    route = closed["route"].item()
+    shut = advice.plan["flights_per_week"].mask(advice.plan["route"] == route, 0)
+    for run, drawn in (
+        (advice, False),
+        (with_columns(advice, "plan", flights_per_week=shut), True),
+    ):
+        assert (0 in view_of(run, route).find("charts").charts[0].lines[0].x) == drawn
 
 
 def test_a_view_has_the_markets_history_and_forecast(prediction):
