@@ -63,7 +63,7 @@ def what_changed(found: Comparison, names: tuple[str, str] = ("A", "B")) -> str:
         opening += f" All of it comes from {found.sole_cause}, as no other input differs."
     parts = largest_steps(steps, money.both_ways)
     routes = counted(len(found.advice), "route") if len(found.advice) else "no route"
-    return f"{opening} Most of what moved is {parts}. The advice changes on {routes}."
+    return f"{opening} Most of what moved is {parts}. The plan differs on {routes}."
 
 
 def _how_to_read(found: Comparison) -> str:

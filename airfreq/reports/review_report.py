@@ -79,7 +79,7 @@ def what_happened(review: Review) -> str:
         side = "above" if steps.sum() > 0 else "below"
         sentences.append(
             f"On the routes with accounts, profit was {money.both_ways(abs(steps.sum()))} a week "
-            f"{side} the plan, mostly from {largest_steps(steps, money.both_ways)}."
+            f"{side} the plan: {largest_steps(steps, money.both_ways)}."
         )
     return " ".join(sentences)
 

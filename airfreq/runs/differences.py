@@ -63,6 +63,8 @@ def input_causes(a: Run, b: Run) -> set[str]:
     # An evaluation's schedule is an input of its own, which run.json does not record.
     if a.info["kind"] == b.info["kind"] == "evaluation":
         causes.add(ANY)
+    if _setting_names(a) != _setting_names(b):
+        causes.add(ANY)
     return causes - {NO_EFFECT}
 
 
@@ -76,6 +78,15 @@ def same_demand(a: Run, b: Run) -> bool:
     """Whether the runs have the same forecast of every market."""
     first, second = (run.tables["forecasts"]["forecast_passengers_per_year"] for run in (a, b))
     return first.equals(second)
+
+
+def _setting_names(run: Run) -> set[str]:
+    """The settings that the run's code knew. They tell apart two builds of one version number."""
+    return {
+        f"{section}.{name}"
+        for section, content in run.info["settings"].items()
+        for name in (content if isinstance(content, dict) and section != "labels" else [""])
+    }
 
 
 def _cause_of(key: str, airline: str) -> str:

@@ -52,10 +52,10 @@ def season_starts(question: Question, plan: pd.DataFrame) -> tuple[pd.DataFrame,
     table["restores"] = (way_back > 0) & (way_back <= 1)
     columns = ["airline", *MARKET, "route", START, LAST, "perhaps_seasonal", "restores"]
     table = table[columns].astype({"airline": "str", "route": "str"}).reset_index(drop=True)
-    return table, _notices(table, case.season, last.name)
+    return table, _notices(table, last.name)
 
 
-def _notices(table: pd.DataFrame, season: str, last_name: str) -> list[Notice]:
+def _notices(table: pd.DataFrame, last_name: str) -> list[Notice]:
     if table.empty:
         return []
     named = [
@@ -65,7 +65,7 @@ def _notices(table: pd.DataFrame, season: str, last_name: str) -> list[Notice]:
     ]
     airline, route = table.loc[0, ["airline", "route"]]
     question = (
-        f"Is this your {season}? Weekly flights start from the latest months, and differ from "
+        "Is this your schedule? Weekly flights start from the latest months, and differ from "
         f"{last_name} (in brackets): {listed(named, NAMED)}. To start from those, set "
         f"repeat_last_season={airline}.{route}, or ={airline} for all; or give a `schedule`."
     )

@@ -163,6 +163,17 @@ def test_a_stored_run_of_each_release_has_a_bridge_to_one_of_today(release):
     assert amounts(found.bridge, "passengers").idxmax() == "demand"
 
 
+def test_a_what_if_is_not_the_sole_cause_between_runs_of_different_code(network):
+    _, case, settings, run = network
+    dearer = planned(case, settings | {"what_if.fuel": 1.2}, year=2020)
+    earlier = {name: value for name, value in run.info["settings"].items() if name != "seasons"}
+    old = replace(run, info=run.info | {"settings": earlier})
+    assert (compare_runs(run, dearer).sole_cause, compare_runs(old, dearer).sole_cause) == (
+        "costs",
+        "",
+    )
+
+
 def test_nothing_explains_the_difference_between_two_airlines(network):
     run = network[-1]
     found = assert_adds_up(run, replace(run, info=run.info | {"airline": "DD"}))
