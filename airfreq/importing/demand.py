@@ -119,11 +119,15 @@ def _sources(
             published=tickets["journeys"],
         )
     if "airfare" in ledger.tables:
-        rows, result.airports = airfare.with_places(ledger.tables["airfare"], names.code)
+        stored = ledger.tables["airfare"]
+        respelled = airfare.respelled(stored)
+        balance.leave_out(GIVEN_AGAIN, stored.loc[respelled, "journeys"].sum())
+        stored = stored[~respelled]
+        rows, result.airports = airfare.with_places(stored, names.code)
         unknown = np.zeros(len(rows), bool)
         for end in MARKET:
             lacking = rows[end] == ""
-            sizes = ledger.tables["airfare"][lacking].groupby(end)["journeys"].sum()
+            sizes = stored[lacking].groupby(end)["journeys"].sum()
             names.unknown.update(
                 {("airport_names", name): int(size) for name, size in sizes.items()}
             )

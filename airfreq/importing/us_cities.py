@@ -8,6 +8,7 @@ import pycountry
 
 from airfreq.case.code_tables import code_table
 
+METROPOLITAN = " (METROPOLITAN AREA)"
 _MILITARY = re.compile(
     r"\b(AFB|AAF|NAS|ARB|ANGB|MCAS|Air Force|Army|Naval|Heliport|Seaplane)\b", re.I
 )
@@ -21,7 +22,7 @@ def airports_of(city: str) -> tuple[str, ...]:
 
     `conf/us-cities.csv` has the cities of several airports, and those that the library misplaces.
     """
-    city = city.upper().removesuffix(" (METROPOLITAN AREA)")
+    city = city.upper().removesuffix(METROPOLITAN)
     if city in _listed():
         return _listed()[city]
     towns, _, state = city.rpartition(", ")

@@ -130,6 +130,14 @@ def test_flights_whose_passengers_are_blank_did_not_fly_empty(desk, rows, blank,
     assert desk.figures("passengers") == [(18_000,)]
 
 
+@pytest.mark.parametrize(("mark", "named"), [(":", True), ("n/a", True), ("-", False)])
+def test_a_users_route_whose_figures_are_not_available_is_named(desk, mark, named):
+    rows = [[date, "WAW", "FRA", 900] for date in months(2025)]
+    rows += [[date, "WAW", "RIX", 200 if date < "2025-07" else mark] for date in months(2025)]
+    said = desk.imports([["date", "origin", "destination", "passengers"], *rows])
+    assert ("WAW-RIX" in said) == named
+
+
 @pytest.mark.parametrize("name", ["eurostat-confidential", "eurostat-labels-both"])
 def test_eurostats_flags_and_labels_are_read(desk, name):
     desk.imports(FAULTS / name)
@@ -174,6 +182,11 @@ def test_traffic_by_city_and_by_airport_counts_once(desk, own, expected):
     row = {"year": 2023, "origin": "DEN", "destination": "NYC", "airline": "UA", "passengers": own}
     desk.imports(segments(dest="JFK"), [row])
     assert desk.figures("destination", "passengers") == [expected]
+
+
+def test_a_city_that_two_tables_spell_differently_counts_once(desk):
+    desk.imports(fare_report(), fare_report(city2="San Francisco, CA"))
+    assert desk.figures("passengers", name="demand") == [(36_500,)]
 
 
 def test_the_airfare_reports_small_cities_are_placed(desk):

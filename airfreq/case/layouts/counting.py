@@ -12,10 +12,11 @@ from airfreq.case.layouts import repeats
 from airfreq.case.layouts.dates import by_day
 from airfreq.case.layouts.reshaping import FILTERED, OwnTable
 from airfreq.case.layouts.rows import refuse_faults, typed_rows
-from airfreq.case.markets import AMOUNTS, ROUTE
+from airfreq.case.markets import AMOUNTS, ROUTE, market_names
 from airfreq.case.settings import ImportSettings
 from airfreq.case.totals import market_total_rows
 from airfreq.errors import InputError
+from airfreq.notes import listed
 from airfreq.tables.frames import group_ids
 from airfreq.tables.periods import DATE
 
@@ -66,6 +67,7 @@ def counted_once(
         )
     rows = rows.assign(airline=rows["airline"].mask(called_total | equals_sum, ""))
     doubts = repeats.sum_notes(rows, [header for own in tables for header in own.unread])
+    doubts += _unknown_notes(tables, left_out)
     return Counted(rows, left_out, notes, doubts)
 
 
@@ -99,6 +101,22 @@ def _reasons(rows: pd.DataFrame) -> np.ndarray:
         counted = np.flatnonzero(reasons == "")
         reasons[counted[find(rows.iloc[counted])]] = reason
     return reasons
+
+
+def _unknown_notes(tables: Sequence[OwnTable], left_out: pd.DataFrame) -> list[str]:
+    """Name the rows that hold only a mark such as `:` or `n/a`. A dash says that nobody flew."""
+    notes = []
+    for own in tables:
+        marks = own.table.cells.get("passengers", pd.Series(dtype="str"))
+        marked = marks.index[marks.str.contains(r"^[^\d]*[:.a-zA-Z][^\d]*$")]
+        empty = left_out[(left_out["reason"] == NO_FIGURES) & (left_out["file"] == own.sheet)]
+        if len(unknown := empty[empty["row"].isin(marked)]):
+            notes.append(
+                "Figures that are not available count as no flights, so these routes may be "
+                f"incomplete, or look closed: {listed(market_names(unknown).unique())} (row "
+                f"{repeats.row_numbers(unknown)}). If they flew, give at least their flights."
+            )
+    return notes
 
 
 def _loops(rows: pd.DataFrame) -> np.ndarray:

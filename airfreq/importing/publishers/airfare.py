@@ -18,7 +18,7 @@ from airfreq.case.schema import AIRPORTS
 from airfreq.errors import InputError
 from airfreq.importing.edits import shaped
 from airfreq.importing.reading import Reading
-from airfreq.importing.us_cities import place_of, shared_cities
+from airfreq.importing.us_cities import METROPOLITAN, place_of, shared_cities
 from airfreq.notes import listed
 from airfreq.tables.periods import read_dates, with_year
 from airfreq.tables.table import Sheet, find_header, find_table
@@ -77,6 +77,13 @@ def quarter_days(years: pd.Series, quarters: pd.Series) -> np.ndarray:
     """The days of each quarter."""
     leap = years.isin([year for year in years.unique() if calendar.isleap(year)])
     return np.array([90, 91, 92, 92])[quarters - 1] + (leap & (quarters == 1)).to_numpy()
+
+
+def respelled(rows: pd.DataFrame) -> pd.Series:
+    """The rows that a later one gives again, with or without `(Metropolitan Area)`."""
+    bare = rows.assign(**{end: rows[end].str.removesuffix(METROPOLITAN) for end in MARKET})
+    keys = ["year", "quarter", *MARKET]
+    return alphabetical(bare).duplicated(keys, keep="last") & ~rows.duplicated(keys, keep=False)
 
 
 def with_places(

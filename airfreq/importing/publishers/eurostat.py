@@ -50,8 +50,9 @@ def read_routes(sheet: Sheet, large: Download | None = None) -> Reading | None:
             f"{sheet.file}, row {listed(bad)}: airp_pr is no code such as IT_LIRF_FR_LFPG. "
             "Download the table with codes, or with codes and labels."
         )
+    periods = each_text(cells["time_period"], _code).rename("TIME_PERIOD")
     figures = pairs.assign(
-        **read_dates(each_text(cells["time_period"], _code), sheet.file)[list(DATE)],
+        **read_dates(periods, sheet.file)[list(DATE)],
         measure=each_text(cells["tra_meas"], _code),
         value=table.numbers("obs_value"),
     ).dropna(subset="value")
