@@ -21,6 +21,7 @@ from airfreq.importing.publishers import (
     eurostat,
     income,
     own,
+    schedule_exports,
     survey,
     t100,
     taiwan,
@@ -140,9 +141,13 @@ def _read_sheets(
             readings.append(reading)
         elif not any(_has(sheet, headers) for headers in [*_COMPANIONS.values(), *_NEAR_MISSES]):
             rest.append(sheet)
-    if rest and not readings and (table := case_tables.read_table(download, rest)):
+    # A case's own `schedule` has no months, so a table that has them may only be an export.
+    by_month = any(_has(sheet, ["month", "flights_per_week"]) for sheet in rest)
+    if rest and not readings and not by_month and (table := case_tables.read_table(download, rest)):
         return [table]
     readings += own.read_tables(rest, settings)
+    if not readings:
+        readings += filter(None, (schedule_exports.read_export(sheet, settings) for sheet in rest))
     if readings and not any(reading.rows for reading in readings):
         raise InputError(f"{download.name}: this {readings[0].kind} table has no figures in it.")
     return readings or [_companion(sheets, settings)]

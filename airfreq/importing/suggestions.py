@@ -77,7 +77,7 @@ def suggested_lines(sheets: Sequence[Sheet], settings: ImportSettings) -> list[s
         names = (column_meant(word, COLUMNS, ALIASES)[0] for word in re.findall(r"[^\W_]+", header))
         numeric = _most(readings, cells)
         fitting = [name for name in names if name in PERIODS or (name in NUMBERS) == numeric]
-        guess([name for name in fitting if name not in NUMBERS or _may_count(header)], header)
+        guess([name for name in fitting if name not in NUMBERS or may_count(header)], header)
     for header, cells in free().items():
         guess(_by_look(cells), header)
     if "route" not in found:
@@ -87,7 +87,7 @@ def suggested_lines(sheets: Sequence[Sheet], settings: ImportSettings) -> list[s
     counts = {
         header: cells
         for header, cells in free(numeric=True).items()
-        if _may_count(header) and not _are_ids(cells, labels)
+        if may_count(header) and not _are_ids(cells, labels)
     }
     _guess_amounts(found, columns, counts)
     needed = ["passengers"]
@@ -105,7 +105,8 @@ def suggested_lines(sheets: Sequence[Sheet], settings: ImportSettings) -> list[s
     ]
 
 
-def _may_count(header: str) -> bool:
+def may_count(header: str) -> bool:
+    """Whether a header may be that of passengers, flights or seats."""
     words = re.findall(r"[^\W\d_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header))
     return not _NO_COUNT.search(" ".join(words))
 

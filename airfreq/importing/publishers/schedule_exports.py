@@ -1,0 +1,182 @@
+"""Schedules as OAG, Cirium and the like export them: flights and seats by route and month."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from airfreq.case.layouts.counting import by_day_and_direction, counted_once
+from airfreq.case.layouts.coverage import spread_over_months, with_periods_settled, years_covered
+from airfreq.case.layouts.headers import plain, read_header
+from airfreq.case.layouts.reshaping import OTHER, OwnTable, own_table
+from airfreq.case.markets import MARKET, ROUTE, one_way
+from airfreq.case.schema import SCHEDULE
+from airfreq.case.settings import ImportSettings
+from airfreq.errors import InputError
+from airfreq.importing.edits import shaped
+from airfreq.importing.reading import Reading
+from airfreq.importing.suggestions import may_count
+from airfreq.notes import listed
+from airfreq.tables.periods import DATE
+from airfreq.tables.table import Sheet
+
+#: Headers beyond those of traffic, the preferred first. `Seats` beside a total is for one flight.
+_HEADERS = {
+    "airline": "mkt_al mkt_airline marketing_airline marketing_carrier published_carrier",
+    "flights": "frequency total_frequency frequency_total total_flights flights_total ops "
+    "operations deps",
+    "seats": "seats_total total_seats capacity",
+    "aircraft": "specific_aircraft_code general_aircraft_code equip equipment equipment_code",
+}
+#: Read if there is no total for the period.
+_WEEKLY = {
+    "flights": "flights_per_week flights_week ops_week ops_per_week weekly_flights "
+    "weekly_frequency",
+    "seats": "seats_per_week seats_week weekly_seats",
+}
+_PER_FLIGHT = "seats_dep seats_per_dep seats_per_departure seats_per_flight seats_flight"
+_OPERATOR = "op_al op_airline operating_airline operating_carrier operating_carrier_code"
+_STOPS = "stops no_of_stops number_of_stops"
+_CABIN = re.compile(r"(?i)seat|class|cabin|first|business|econ")
+#: No airliner has fewer seats, or more.
+FEWEST_SEATS, MOST_SEATS = 8, 900
+#: The months that lie mostly in IATA's summer.
+SUMMER_MONTHS = range(4, 11)
+_SEASON = ["year", "season"]
+
+
+def read_export(sheet: Sheet, settings: ImportSettings) -> Reading | None:
+    """The mean week of each season. None unless the sheet has flights, seats and no passengers."""
+    header = read_header(sheet, settings)
+    texts = [heading.text for heading in header.headings] if header else []
+    settings = _with_usual_headers(settings, texts)
+    own = own_table(sheet, settings)
+    if (
+        own is None
+        or own.missing != ["passengers"]
+        or not {"flights", "seats"} <= {*own.table.cells}
+    ):
+        return None
+    if own.table.cells.empty or _may_have_passengers(own):
+        return None
+    counted = counted_once([own], settings, sheets_add_up=True)
+    rows = counted.rows
+    if (rows["months"] == 12).any():
+        return None
+    if len(blank := rows.loc[rows[["flights", "seats"]].isna().any(axis=1), "row"]):
+        raise InputError(f"{own.table.file}, row {listed(blank.unique())}: no flights or no seats.")
+    reading = Reading("schedule export", notes=[*own.notes, *counted.notes])
+    reasons = counted.left_out["reason"]
+    reading.sift(len(reasons), {reason: reasons == reason for reason in reasons.unique()})
+    faults = {
+        "flights with stops, whose legs count": _column(own, rows, _STOPS).str.match("[1-9]"),
+        "code shares": _code_shares(rows, _column(own, rows, _OPERATOR).str.upper()),
+    }
+    rows = rows[reading.sift(len(rows), faults)]
+    if not (rows["flights"] > 0).any():
+        raise InputError(f"{own.table.file}: this schedule has no nonstop flight.")
+    if _is_one_of(settings.columns.get("seats", ""), _PER_FLIGHT) or _look_per_flight(rows):
+        reading.notes.append("Its seats are taken to be those of one flight.")
+        rows = rows.assign(seats=rows["seats"] * rows["flights"])
+    by_month = "month" in own.table.cells and not rows["day"].any()
+    weekly = _is_one_of(settings.columns.get("flights", ""), _WEEKLY["flights"])
+    period = settings.period or ("month" if by_month else "")
+    rows, notes = with_periods_settled(by_day_and_direction(rows), period)
+    schedule, note = _mean_weeks(rows, weekly=weekly)
+    reading.notes += [*notes, note]
+    reading.tables["given-schedule"] = schedule
+    return reading
+
+
+def _is_one_of(header: str, names: str) -> bool:
+    return plain(header) in map(plain, names.split())
+
+
+def _first_of(headers: Sequence[str], names: str) -> str:
+    """The header that answers to the earliest of `names`; blank if none does."""
+    found = (text for name in names.split() for text in headers if _is_one_of(text, name))
+    return next(found, "")
+
+
+def _with_usual_headers(settings: ImportSettings, headers: Sequence[str]) -> ImportSettings:
+    """The settings with the exports' own headers mapped, and the user's that this table has."""
+    usual = {name: _first_of(headers, names) for name, names in _HEADERS.items()}
+    totals = usual["flights"] or _first_of(headers, "flights departures")
+    if not totals and (flights := _first_of(headers, _WEEKLY["flights"])):
+        usual |= {"flights": flights, "seats": _first_of(headers, _WEEKLY["seats"])}
+    if not usual["seats"] and not _first_of(headers, "seats"):
+        usual["seats"] = _first_of(headers, _PER_FLIGHT)
+    given = {n: text for n, text in settings.columns.items() if plain(text) in map(plain, headers)}
+    columns = {name: text for name, text in usual.items() if text} | given
+    return settings.model_copy(update={"columns": columns})
+
+
+def _may_have_passengers(own: OwnTable) -> bool:
+    """Whether a column that is not read could fill the seats, so that the table may be traffic."""
+    seats = own.table.parse("seats").values.sum()
+    return any(
+        seats / 5 < own.table.parse(name).values.sum() < seats
+        for name, header in own.headers.items()
+        if name.startswith(OTHER) and may_count(header) and not _CABIN.search(header)
+    )
+
+
+def _column(own: OwnTable, rows: pd.DataFrame, names: str) -> pd.Series:
+    """Each row's cell under one of the headers `names`; blank if the table has none of them."""
+    for name, header in own.headers.items():
+        if _is_one_of(header, names):
+            return rows["row"].map(own.table.cells[name].groupby(level=0).first())
+    return pd.Series("", rows.index, "str")
+
+
+def _code_shares(rows: pd.DataFrame, operator: pd.Series) -> pd.Series:
+    """Rows whose operator sells the route itself. A regional operator's are its brand's own."""
+    keys = [*DATE, *MARKET, "airline"]
+    sold = pd.MultiIndex.from_frame(rows[keys])
+    flown = pd.MultiIndex.from_frame(rows.assign(airline=operator)[keys])
+    return (operator != rows["airline"]) & flown.isin(sold)
+
+
+def _look_per_flight(rows: pd.DataFrame) -> bool:
+    """Seats fit one aircraft, and are too few for the flights or stay as the flights change."""
+    rows = rows[rows["flights"] > 0]
+    distinct = rows.groupby([*ROUTE, "aircraft"])[["flights", "seats"]].nunique()
+    steady = (distinct["seats"] < distinct["flights"]).any()
+    few = (rows["seats"] < FEWEST_SEATS * rows["flights"]).mean() > 0.5
+    return bool(rows["seats"].max() <= MOST_SEATS and (steady or few))
+
+
+def _mean_weeks(rows: pd.DataFrame, *, weekly: bool) -> tuple[pd.DataFrame, str]:
+    """Flights and seats over the days that the file covers of each season, and a note on those.
+
+    Each row keeps its season's `days`, by which a stub is told. With `weekly`, each given
+    row is already a week of its period.
+    """
+    years = years_covered("", rows.assign(part=""))
+    covered = pd.DataFrame(
+        [(year.year, month, days) for year in years for month, days in enumerate(year.days, 1)],
+        columns=["year", "month", "days"],
+    )
+    rows = spread_over_months(rows.assign(air_hours=np.nan)).merge(covered, on=["year", "month"])
+    if weekly:
+        weeks = (rows["days"] * rows["months"] / 7).where(rows["day"] == 0, 1.0)
+        rows = rows.assign(flights=rows["flights"] * weeks, seats=rows["seats"] * weeks)
+    days = _by_season(covered).groupby(_SEASON)["days"].sum().loc[lambda days: days > 0]
+    rows = _by_season(rows)
+    sums = rows.groupby([*_SEASON, *ROUTE], as_index=False)[["flights", "seats"]].sum()
+    weeks = sums.join(days, on=_SEASON)["days"] / 7
+    week = sums.assign(
+        flights_per_week=sums["flights"] / weeks, seats_per_week=sums["seats"] / weeks
+    )
+    periods = listed(f"{season} {year} ({count} days)" for (year, season), count in days.items())
+    schedule = one_way(shaped(week, SCHEDULE)).join(days, on=_SEASON)
+    return schedule, f"Each figure is the mean week of: {periods}."
+
+
+def _by_season(rows: pd.DataFrame) -> pd.DataFrame:
+    """Rows of months under their season, and the year in which it starts."""
+    return rows.assign(
+        year=rows["year"] - (rows["month"] < SUMMER_MONTHS.start),
+        season=np.where(rows["month"].isin(SUMMER_MONTHS), "summer", "winter"),
+    )

@@ -1,0 +1,75 @@
+"""Schedules by month, as OAG and Cirium export them."""
+
+import calendar
+
+import pytest
+
+from airfreq.errors import InputError
+from support import ROOT
+
+
+def daily(row, months=range(4, 11)):
+    """A row for each month of 2026 and direction, made from its date and number of days."""
+    return [
+        {"Orig": origin, "Dest": destination}
+        | row(f"2026-{m:02}-01", calendar.monthrange(2026, m)[1])
+        for m in months
+        for origin, destination in [("DUB", "MAN"), ("MAN", "DUB")]
+    ]
+
+
+def cirium(date, days):
+    return {"Mkt Al": "ZZ", "Travel Month": date, "Flights": days, "Seats": 180 * days}
+
+
+def week(desk):
+    return desk.figures("airline", "flights_per_week", "seats_per_week", name="schedule")
+
+
+def test_oags_export_is_a_schedule_and_a_table_of_fares_is_fares(desk):
+    traffic = {"year": 2025, "origin": "BOI", "destination": "LAX", "passengers": 9000}
+    desk.imports([traffic], ROOT / "tests/fixtures/faults/schedule-export")
+    schedule = desk.table("schedule")
+    assert set(schedule["season"]) == {"summer", "winter"}
+    assert schedule["flights_per_week"].between(6.8, 7.1).all()
+    assert (schedule["seats_per_week"] / schedule["flights_per_week"]).round().eq(180).all()
+    assert desk.figures("passengers", "fare") == [(9000, 150.25)]
+
+
+@pytest.mark.parametrize(
+    "row",
+    [
+        lambda date, days: cirium(date, days) | {"ASMs": 29_700 * days, "Seats/Dep": 180},
+        lambda date, days: {"Carrier": "ZZ", "Month": date[:7], "Frequency": days, "Seats": 180},
+        lambda date, days: {"Airline": "ZZ", "Date": date, "Ops": days, "Seats per flight": 180},
+        lambda date, _: {"Airline": "ZZ", "Month": date, "Ops/Week": 7, "Seats/Week": 1260},
+        lambda date, _: {
+            "airline": "ZZ",
+            "month": date,
+            "flights_per_week": 7,
+            "seats_per_week": 1260,
+        },
+    ],
+)
+def test_any_export_by_month_gives_its_mean_week(desk, row):
+    desk.imports(daily(row))
+    assert week(desk) == [("ZZ", 7, 1260)]
+
+
+def test_a_season_is_averaged_over_the_months_that_the_file_covers(desk):
+    june_only = [row | {"Mkt Al": "YY"} for row in daily(cirium, [6])[:1]]
+    desk.imports(daily(cirium, [6, 9]) + june_only)
+    assert week(desk) == [("YY", 3.5, 630), ("ZZ", 7, 1260)]
+
+
+def test_code_shares_and_flights_with_stops_count_once(desk):
+    rows = [row | {"Op Al": "ZZ", "Stops": 0} for row in daily(cirium)]
+    others = [{"Mkt Al": "YY"}, {"Dest": "OSL", "Stops": 1}]
+    desk.imports(rows + [row | other for row in rows for other in others])
+    assert week(desk) == [("ZZ", 7, 1260)]
+
+
+def test_traffic_whose_passengers_have_an_unknown_header_is_no_schedule(desk):
+    rows = daily(lambda date, days: cirium(date, days) | {"Reisende": 150 * days})
+    with pytest.raises(InputError, match='passengers = "Reisende"'):
+        desk.imports(rows)
