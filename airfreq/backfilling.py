@@ -41,7 +41,7 @@ def backfill_question(
     """The question of one base year. With `hindsight`, markets have their actual size."""
     # A base year that the case lacks is refused with all the years that it has.
     known = case.at_end_of(base_year) if base_year in case.years else case
-    quick = with_settings(known, {"loop.low_and_high": False})
+    quick = with_settings(known, {"loop.low_and_high": False, "through": 0})
     question = replace(ask(quick, airline, base_year, base_year + horizon), baseline=True)
     return (
         replace(question, actual_markets=actual_markets(case, question)) if hindsight else question

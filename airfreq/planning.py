@@ -13,7 +13,7 @@ from airfreq.airlines.fitting import prepare
 from airfreq.airlines.world import World
 from airfreq.case.load import load_case, read_schedule
 from airfreq.case.model import Case
-from airfreq.case.question import Question, ask, with_settings
+from airfreq.case.question import Question, ask, refuse_two_years, with_settings
 from airfreq.equilibrium.evaluation import evaluate_schedule
 from airfreq.equilibrium.loop import Equilibrium, RoundSteps, settle
 from airfreq.reports.run_report import write_reports
@@ -21,6 +21,7 @@ from airfreq.runs.conclusion import conclude, opening_info
 from airfreq.runs.run import Run
 from airfreq.runs.store import RunFolder, open_run
 from airfreq.seasonal import by_seasons, plan_seasons, season_worlds
+from airfreq.year_by_year import Advance, advance, plan_years
 
 
 def plan(
@@ -33,6 +34,7 @@ def plan(
     interaction: bool | None = None,
     goal: str | None = None,
     seasons: bool | None = None,
+    through: int | None = None,
     overrides: Mapping[str, Any] | None = None,
     out: Path | str | None = None,
     overwrite: bool = False,
@@ -41,7 +43,8 @@ def plan(
 
     `overrides` are settings by dotted key. Without `out`, nothing is written.
     """
-    chosen = _case(case, all_overrides(overrides, method, interaction, goal, seasons))
+    refuse_two_years(year, through)
+    chosen = _case(case, all_overrides(overrides, method, interaction, goal, seasons, through))
     return answer(ask(chosen, airline, base_year, year), out, overwrite=overwrite)
 
 
@@ -68,9 +71,16 @@ def all_overrides(
     interaction: bool | None = None,
     goal: str | None = None,
     seasons: bool | None = None,
+    through: int | None = None,
 ) -> dict[str, Any]:
     """`overrides` with the settings that have an argument of their own."""
-    named = {"method": method, "loop.interaction": interaction, "goal": goal, "seasons": seasons}
+    named: dict[str, Any] = {
+        "method": method,
+        "loop.interaction": interaction,
+        "goal": goal,
+        "seasons": seasons,
+    }
+    named["through"] = through
     return {**(overrides or {}), **{key: v for key, v in named.items() if v is not None}}
 
 
@@ -104,6 +114,8 @@ class Steps:
     """The steps of a plan, in their order. A flow puts its tasks here."""
 
     forecast: Callable[[Question], Sequence[World]] = forecast
+    #: With `through`, before each year's rounds.
+    advance: Advance = advance
     interact: Callable[[World, RunFolder | None], Equilibrium] = interact
     #: Also takes the run.json so far.
     certify: Callable[[World, Equilibrium, dict[str, Any]], Run] = conclude
@@ -138,10 +150,16 @@ def _worked_out(question: Question, folder: RunFolder | None, steps: Steps) -> R
         found = steps.interact(world, folder)
         return steps.certify(world, found, _info(world.question, folder))
 
+    def one_year(question: Question, worlds: Sequence[World], folder: RunFolder | None) -> Run:
+        if by_seasons(question):
+            return plan_seasons(worlds, _info(question, folder), folder, planned)
+        return planned(worlds[0], folder)
+
     worlds = steps.forecast(question)
-    if by_seasons(question):
-        return plan_seasons(worlds, _info(question, folder), folder, planned)
-    return planned(worlds[0], folder)
+    if question.path_years:
+        info = _info(question, folder)
+        return plan_years(question, worlds, info, folder, steps.advance, one_year)
+    return one_year(question, worlds, folder)
 
 
 def _info(question: Question, folder: RunFolder | None) -> dict[str, Any]:

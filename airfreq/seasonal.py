@@ -13,7 +13,7 @@ from airfreq.network.season_case import season_case
 from airfreq.reports.run_report import write_reports
 from airfreq.runs.run import Run
 from airfreq.runs.seasons import year_of
-from airfreq.runs.store import RunFolder, open_season
+from airfreq.runs.store import RunFolder, open_part
 
 #: Plans one world: in memory, or recording its rounds in a folder.
 Work = Callable[[World, RunFolder | None], Run]
@@ -25,13 +25,17 @@ def by_seasons(question: Question) -> bool:
 
 
 def season_worlds(question: Question) -> list[World]:
-    """Summer and winter, with one forecast, one set of estimates and one fleet."""
+    """Summer and winter, with one forecast, one set of estimates and one fleet.
+
+    On a path of years, each year chooses its own fleet later.
+    """
     summer, winter = (
         replace(question, case=season_case(question.case, question.base_year, season))
         for season in SEASONS
     )
     first = fit(summer)
-    return with_one_fleet([planned_world(first), planned_world(fit(winter, like=first))])
+    worlds = [planned_world(first), planned_world(fit(winter, like=first))]
+    return worlds if question.path_years else with_one_fleet(worlds)
 
 
 def plan_seasons(
@@ -39,12 +43,12 @@ def plan_seasons(
 ) -> Run:
     """The year's run. Each season's is made by `work`, and kept or resumed in its own subfolder."""
     if folder:
-        folder.start_seasons()
+        folder.start_parts()
 
     def plan(world: World) -> Run:
         if folder is None:
             return work(world, None)
-        with open_season(folder, world.question) as own:
+        with open_part(folder, world.period.season, world.question) as own:
             return own.finished or own.publish(work(world, own), write_reports)
 
     return year_of({world.period.season: plan(world) for world in worlds}, info)

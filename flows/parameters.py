@@ -12,6 +12,7 @@ SETTING_OF = {
     "interaction": "loop.interaction",
     "goal": "goal",
     "seasons": "seasons",
+    "through": "through",
     "demand_factor": "what_if.demand",
     "cost_factor": "what_if.costs",
     "fuel_factor": "what_if.fuel",

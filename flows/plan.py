@@ -6,7 +6,7 @@ from pathlib import Path
 from prefect import flow
 
 from airfreq.case.model import Case
-from airfreq.case.question import ask, with_settings
+from airfreq.case.question import ask, refuse_two_years, with_settings
 from airfreq.flows.interaction import interact, tags_of
 from airfreq.flows.parameters import (
     DemandFactor,
@@ -20,7 +20,7 @@ from airfreq.planning import Steps, answer
 from airfreq.runs.run import Run
 from airfreq.tasks.artifacts import outcome
 from airfreq.tasks.folders import out_folder
-from airfreq.tasks.forecast import forecast
+from airfreq.tasks.forecast import advance, forecast
 from airfreq.tasks.ingest import checked
 from airfreq.tasks.names import with_what_ifs
 from airfreq.tasks.publish import certify, publish
@@ -45,6 +45,7 @@ def plan_flow(
     fuel_factor: PriceFactor = None,
     fare_factor: PriceFactor = None,
     seasons: YesOrNo = None,
+    through: int | None = None,
 ) -> Run:
     """Plan an airline's weekly flights, aircraft and fares, with demand and rivals responding.
 
@@ -64,13 +65,16 @@ def plan_flow(
         fuel_factor: What if the price of fuel moves? 1.3 is 30% dearer.
         fare_factor: What if this airline changes all of its fares? 0.9 is 10% less.
         seasons: Whether to plan IATA's summer and winter, with one fleet.
+        through: Plan every year up to this one, each from the one before. Leave Year empty.
     """
+    refuse_two_years(year, through)
     overrides = overrides_of(
         settings,
         method=method,
         interaction=interaction,
         goal=goal,
         seasons=seasons,
+        through=through,
         demand_factor=demand_factor,
         cost_factor=cost_factor,
         fuel_factor=fuel_factor,
@@ -97,6 +101,8 @@ def paper_steps(case: Case) -> Steps:
     return Steps(
         # Forecast each market's size, and fit passengers' choices.
         forecast=lambda question: forecast(whole(question), wait_for=[whole(case)]),
+        # On a path of years: each year's markets and fleet, and the plan of the year before.
+        advance=lambda last, year, before: advance(year, whole(last), whole(before)),
         # The looping subflow: airlines programme their flights, and passengers share out anew.
         interact=interact,
         # Check that the rounds ended in an equilibrium.

@@ -40,6 +40,7 @@ def yearly_flow(
     airline: str | None = None,
     method: MethodChoice = None,
     settings: list[str] | None = None,
+    through: int | None = None,
 ) -> Run:
     """Import new downloads, review the earlier yearly plans, and plan from the latest data.
 
@@ -49,8 +50,9 @@ def yearly_flow(
         airline: The airline's code. Empty: the case's own choice, or its largest airline.
         method: Calibrated to the base year, or the paper's cost-plus method.
         settings: Changes to the case's settings, each as KEY=VALUE, such as what_if.demand=1.2.
+        through: Plan every year up to this one. Once it is past, up to the usual plan year.
     """
-    overrides = overrides_of(settings, method=method)
+    overrides = overrides_of(settings, method=method, through=through)
     failures: list[str] = []
     inbox = inbox_of(case, overrides)
     if inbox and (refused := take_inbox(case_folder(case), inbox)):
@@ -60,6 +62,9 @@ def yearly_flow(
     if scheduled_year is None:
         scheduled_year = local_year(runtime.flow_run.scheduled_start_time, known.settings.schedule)
     years = yearly_years(known.years, scheduled_year, known.settings.horizon_years)
+    if through := known.settings.through:
+        years = replace(years, plan_year=through if through > years.base_year else years.plan_year)
+        known = with_settings(known, {"through": years.plan_year})
     tell(f"The run of {scheduled_year} plans {years.plan_year} from {years.base_year}.")
     steps = paper_steps(known)
     if years.warning:

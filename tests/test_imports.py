@@ -15,7 +15,7 @@ LAYERS = [
     *("arrays", "errors", "notes", "files", "console", "processes", "conf", "data"),
     *("tables", "case", "importing"),
     *("network", "forecast", "demand", "solver", "airlines", "equilibrium", "runs", "reports"),
-    *("seasonal", "planning", "batching", "backfilling", "sweeping", "reviewing"),
+    *("seasonal", "year_by_year", "planning", "batching", "backfilling", "sweeping", "reviewing"),
     *("tasks", "flows", "serving", "cli"),
 ]
 ORCHESTRATION = {"prefect", "prefect_dask", "great_expectations"}

@@ -18,13 +18,15 @@ from airfreq.network.fleet import Airline
 
 #: With this relative error in a route's fare and cost, a closure gets no benefit of the doubt.
 WHOLLY_DOUBTED = 0.15
+#: Undoing an earlier year's opening or closure must gain this part of the route's revenue too.
+UNDOING = 0.1
 
 
 @dataclass(frozen=True, eq=False)
 class ForProfit(Strategy):
     """It chooses flights and aircraft by what they cause, and changes only what is worth it."""
 
-    #: By route and type: the flights that it would have if it held.
+    #: By route and type: the flights that it would have if it changed nothing.
     held: Ints
 
     def respond(self, world: World, turn: Turn) -> Response:
@@ -74,11 +76,14 @@ def hurdles_of(world: World, reference: Ints) -> Hurdles:
     # A route that has no revenue yet is measured by the cost of its least launch.
     launch_cost = world.settings.supply.least_launch_flights * flight_cost
     size = np.where(network.base.flights > 0, revenue, launch_cost)
+    before = world.period.predecessor
+    undoing = UNDOING * (size * before.switched)[rows] if before else 0.0
+    flown = reference.any(axis=1)
     return Hurdles(
         reference=reference,
         flight_cost=flight_cost[rows],
-        of_change=advice.hurdle * size[rows],
-        of_closure=closure_doubt(world),
+        of_change=advice.hurdle * size[rows] + undoing * ~flown,
+        of_closure=closure_doubt(world) + undoing * flown,
         most_changes=advice.most_changes,
     )
 
@@ -97,20 +102,23 @@ def closure_doubt(world: World) -> Floats:
 
 
 def advice_bounds(world: World, airline: Airline, held: Ints) -> Bounds:
-    """Within `advice.max_change` of the starting schedule, or closed.
+    """Within `advice.max_change` of the starting schedule or the year before's, or closed.
 
     Where the limits cut a route by more than that even if the airline holds, the step down is
     from its `held` flights.
     """
-    today, change = world.start.flights[airline.rows], world.settings.advice.max_change
+    today, change = world.period.before.flights[airline.rows], world.settings.advice.max_change
     step, free = advice_step(today, change), world.terms.min_flights[airline.rows] == 0
     left = held.sum(axis=1)
     fewest = np.where(left < today - step, left - advice_step(left, change), today - step)
+    if world.period.predecessor:  # or yearly steps would wear a route down to a token flight
+        fewest = np.maximum(fewest, np.minimum(left, world.settings.supply.least_launch_flights))
     bounds = bounds_within_terms(world.terms, airline, fewest, today + step)
     near = _near_in_size(world, airline) | ~free[:, None] | (held > 0)
     allowed = bounds.allowed & near
     low, high = (bound * (allowed.any(axis=1) | ~free) for bound in (bounds.low, bounds.high))
-    return with_launches(world, airline, Bounds(low, high, free, allowed, bounds.rules))
+    bounds = Bounds(low, high, free, allowed, bounds.rules)
+    return with_launches(world, airline, bounds, world.period.predecessor)
 
 
 def _near_in_size(world: World, airline: Airline) -> Bools:

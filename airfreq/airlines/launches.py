@@ -6,6 +6,7 @@ import numpy as np
 
 from airfreq.airlines.bounds import Bounds, bounds_within_terms
 from airfreq.airlines.earnings import route_earnings, route_passengers
+from airfreq.airlines.period import Predecessor
 from airfreq.airlines.world import World
 from airfreq.arrays import Bools, spans
 from airfreq.network.fleet import Airline
@@ -22,7 +23,9 @@ def launching(network: Network) -> Bools:
     return (flights == 0) | (network.table["proposed"].to_numpy() & (flights < least - 0.5))
 
 
-def with_launches(world: World, airline: Airline, bounds: Bounds) -> Bounds:
+def with_launches(
+    world: World, airline: Airline, bounds: Bounds, before: Predecessor | None = None
+) -> Bounds:
     """`bounds` in which each new route either stays shut or opens in earnest.
 
     Against the starting schedule, the best launch that fills its seats sets the most flights and
@@ -30,14 +33,20 @@ def with_launches(world: World, airline: Airline, bounds: Bounds) -> Bounds:
     shut in turn.
     """
     network, supply, rows = world.network, world.settings.supply, airline.rows
-    new = launching(network)[rows] & ~world.terms.pinned[rows]
+    new = launching(network)
+    if before:
+        # A route that an earlier year opened is new no more, and one that it closed is new again.
+        new = np.where(before.switched, before.plan.flights == 0, new)
+        new &= before.plan.flights <= world.start.flights
+    new = (new & ~world.terms.pinned)[rows]
     if not new.any():
         return bounds
     base, stated = network.base, network.table["max_flights"].to_numpy()[rows]
     flying = np.maximum(market_total(np.sign(base.flights), base.market), 1)
     usual = np.floor(OF_RIVALS * market_total(base.flights, base.market) / flying)[rows]
     most = np.where(np.isnan(stated), np.maximum(usual, supply.most_launch_flights), stated)
-    today, forced = world.start.flights[rows], world.terms.min_flights[rows] > 0
+    today = (before.plan if before else world.start).flights[rows]
+    forced = world.terms.min_flights[rows] > 0
     least = np.where(today > 0, today, np.where(forced, 1, supply.least_launch_flights))
     open_to = bounds_within_terms(
         world.terms, airline, np.minimum(least, most), np.maximum(most, least)

@@ -6,7 +6,7 @@ from functools import cached_property
 import pandas as pd
 
 from airfreq.airlines.nearest import nearest_flyable
-from airfreq.arrays import Floats, Ints
+from airfreq.arrays import Bools, Floats, Ints
 from airfreq.case.markets import WEEKS_PER_YEAR
 from airfreq.case.schedules import SEASON_WEEKS
 from airfreq.network.fleet import Airline
@@ -14,6 +14,15 @@ from airfreq.network.network import Network
 from airfreq.network.plan import Plan, starting_plan
 from airfreq.network.slots import Slots
 from airfreq.network.what_if import Terms
+
+
+@dataclass(frozen=True, eq=False)
+class Predecessor:
+    """What the same period of the year before ended with, in a plan that goes year by year."""
+
+    plan: Plan
+    #: By service: whether any year so far has opened or closed it.
+    switched: Bools
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,7 +37,8 @@ class Period:
     markets: pd.DataFrame
     #: The fleets, and the bounds on each route.
     terms: Terms
-    _held: dict[str, Ints] = field(default_factory=dict, init=False, repr=False)
+    predecessor: Predecessor | None = None
+    _flyable: dict[tuple[str, str], Ints] = field(default_factory=dict, init=False, repr=False)
 
     @property
     def weeks(self) -> float:
@@ -47,11 +57,26 @@ class Period:
 
     def held(self, airline: Airline) -> Ints:
         """By route and type: the starting schedule, as far as the airline's limits allow it."""
-        if airline.code not in self._held:
-            self._held[airline.code] = nearest_flyable(
-                self.network, self.terms, self.slots, airline, self.start
+        return self._nearest(airline, "start", self.start)
+
+    @property
+    def before(self) -> Plan:
+        """The schedule from which this period's step is taken: the year before's, or today's."""
+        return self.predecessor.plan if self.predecessor else self.start
+
+    def carried_over(self, airline: Airline) -> Ints:
+        """By route and type: the schedule `before`, as far as the airline's limits allow it."""
+        if self.predecessor is None:
+            return self.held(airline)
+        return self._nearest(airline, "predecessor", self.predecessor.plan)
+
+    def _nearest(self, airline: Airline, name: str, plan: Plan) -> Ints:
+        key = airline.code, name
+        if key not in self._flyable:
+            self._flyable[key] = nearest_flyable(
+                self.network, self.terms, self.slots, airline, plan
             )
-        return self._held[airline.code]
+        return self._flyable[key]
 
     def with_fleets(self, counts: dict[str, Floats]) -> "Period":
         """The same period, in which each airline plans for these aircraft and has no choice.
@@ -63,5 +88,5 @@ class Period:
     def eased(self, terms: Terms) -> "Period":
         """The same period on other terms, with the schedule of holding left as it is."""
         period = replace(self, terms=terms)
-        object.__setattr__(period, "_held", self._held)
+        object.__setattr__(period, "_flyable", self._flyable)
         return period

@@ -19,4 +19,4 @@ def strategy_of(world: World, airline: Airline, aim: Aim) -> Strategy:
     """How an airline responds in a round with that aim."""
     if airline is not world.planned or aim == "as-usual":
         return usual_strategy(world)
-    return ForProfit(world.held) if aim == "profit" else Holding()
+    return ForProfit(world.reference) if aim == "profit" else Holding()

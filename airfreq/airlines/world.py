@@ -199,6 +199,20 @@ class World:
             return self.start.flown_by(airline)
         return self.period.held(airline)
 
+    @property
+    def reference(self) -> Ints:
+        """What advice counts its changes from: the year before's flights, or else those held."""
+        return self.period.carried_over(self.planned) if self.period.predecessor else self.held
+
+    @property
+    def opening(self) -> Plan:
+        """The plan of round 0: the year before's flights, or else the starting schedule."""
+        if self.period.predecessor is None:
+            return self.start
+        before = self.period.before
+        fare = before.fare if self.cost_plus else self.fares.on_sale(before.flights > 0)
+        return Plan(before.mix, before.seats, fare, self.terms.count)
+
     def assigned(self, plan: Plan) -> Assignment:
         """`assign`, remembered for the last few plans: each airline starts from the same one."""
         key = b"".join(part.tobytes() for part in (plan.flights, plan.seats, plan.fare))

@@ -47,6 +47,17 @@ class Question:
         return self.schedule is None and not settings.loop.interaction
 
     @property
+    def path_years(self) -> range:
+        """The years to plan one after another. There are none without `through`."""
+        through = self.case.settings.through if self.schedule is None else 0
+        return range(min(self.base_year + 1, through), through + 1) if through else range(0)
+
+    @property
+    def on_the_way(self) -> bool:
+        """Whether this is a year of a path before its last."""
+        return self.plan_year in self.path_years[:-1]
+
+    @property
     def fingerprint(self) -> str:
         """A hash that changes whenever the answer might."""
         case = self.case
@@ -75,7 +86,9 @@ def ask(
     exist = f"The case has traffic for {year_ranges(years)}."
     if base_year not in years:
         raise InputError(f"traffic has no rows for the base year {base_year}. {exist}")
-    year = base_year + case.settings.horizon_years if year is None else int(year)
+    through = case.settings.through
+    usual_year = through or base_year + case.settings.horizon_years
+    year = usual_year if year is None else int(year)
     if year < base_year:
         raise InputError(f"The plan year {year} is before the base year {base_year}. {exist}")
     if year > base_year + MAX_HORIZON_YEARS:
@@ -84,6 +97,10 @@ def ask(
             f"{base_year}, which is the limit."
         )
     known, notices = _with_current_schedule(case.until(base_year), base_year, year)
+    if through and through != year:
+        known = with_settings(known, {"through": 0})
+        message = f"{year} is planned in one step, so the setting through = {through} is not used."
+        notices.append(Notice("data", message, "through_not_used"))
     notices += _later_renames(case, base_year, year)
     flown = by_airline(one_way(known.traffic[known.traffic["year"] == base_year]))
     sizes = flown[regular(flown)].groupby("airline")["passengers"].sum()
@@ -112,6 +129,15 @@ def ask(
         message = f"No airline was named, so the plan is for the largest, {ranked[0]}."
         notices.append(Notice("data", message))
     return Question(known, chosen or ranked[0], base_year, year, tuple(notices))
+
+
+def refuse_two_years(year: int | None, through: int | None) -> None:
+    """A plan is for one year, or for every year through one."""
+    if year is not None and through and year != through:
+        raise InputError(
+            f"--year {year} plans that year in one step, and --through {through} every year up to "
+            "that one. Give one of them."
+        )
 
 
 def _with_current_schedule(case: Case, base_year: int, year: int) -> tuple[Case, list[Notice]]:

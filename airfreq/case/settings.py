@@ -267,6 +267,7 @@ class Settings(Section):
     method: Method
     goal: Annotated[Literal["preset", "profit", "as-usual"], AnyCase]
     seasons: bool
+    through: int = Field(ge=0)
     repeat_last_season: Annotated[tuple[Code, ...], OneOrMany]
     airline: Code
     horizon_years: int = Field(ge=0, le=MAX_HORIZON_YEARS)

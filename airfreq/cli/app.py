@@ -109,6 +109,10 @@ def plan(
     seasons: Annotated[
         bool, Option("--seasons", help="Plan summer and winter, with one fleet.")
     ] = False,
+    through: Annotated[
+        int | None,
+        Option(min=1, metavar="YEAR", help="Plan every year up to this one, step by step."),
+    ] = None,
     settings: Settings = None,
     out: Out = None,
     overwrite: Overwrite = False,
@@ -123,6 +127,7 @@ def plan(
         goal=goal and goal.value,
         interaction=False if no_interaction else None,
         seasons=seasons or None,
+        through=through,
         settings=settings,
         out=out,
         overwrite=overwrite,

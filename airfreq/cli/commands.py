@@ -151,9 +151,11 @@ def _case(asked: dict[str, Any]) -> "Case":
 
 
 def _question(asked: dict[str, Any]) -> "Question":
-    from airfreq.case.question import ask
+    from airfreq.case.question import ask, refuse_two_years
 
-    return ask(_case(asked), asked["airline"], asked["base_year"], asked["year"])
+    refuse_two_years(asked["year"], asked.get("through"))
+    year = asked.get("through") or asked["year"]
+    return ask(_case(asked), asked["airline"], asked["base_year"], year)
 
 
 @contextmanager

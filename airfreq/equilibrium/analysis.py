@@ -44,13 +44,13 @@ def analyse(world: World, found: Equilibrium) -> Analysis:
     """Certify the plan, try it in other scenarios, and look for new routes."""
     question, last, analysis = world.question, found.last, Analysis()
     tables = analysis.tables
-    if question.schedule is None:
+    if question.schedule is None and not question.on_the_way:
         tables["certificate"], tables["limits"] = certify(world, last, found.memory)
         if world.settings.loop.low_and_high and question.plan_year > question.base_year:
             tables["scenarios"], analysis.notices = low_and_high(world, last)
     if found.holding and world.goal == "profit":
         analysis.verdict = verdict_on(world, last, found.holding.last)
-    if found.holding and world.network.has_journeys:
+    if found.holding and world.network.has_journeys and not question.on_the_way:
         prices = _prices(world, tables["limits"])
         ranked = rank_new_routes(world, last.move.plan, prices)
         tables["opportunities"] = ranked[ranked["gain_per_week"] > 0]

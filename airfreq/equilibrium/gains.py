@@ -132,7 +132,7 @@ class Advice:
     def _span(self) -> Bounds:
         """The flights that a route's curve covers, whether or not its rules allow them."""
         world = self.world
-        bounds = advice_bounds(world, world.planned, world.held)
+        bounds = advice_bounds(world, world.planned, world.reference)
         flights, held = self.mix.sum(axis=1), self.held.sum(axis=1)
         step = advice_step(held, world.settings.advice.max_change).astype(np.int64)
         low = np.where(held > 0, held - step, bounds.low)

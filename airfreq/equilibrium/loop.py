@@ -52,6 +52,8 @@ def settle(
     history, last = list(found.history), found.last
     gain = (last.accounts.profit - holding.last.accounts.profit)[world.planned.rows].sum()
     advised = last.move.aim == "profit" and found.ending.status == "converged"
+    # Once an earlier year has changed the schedule, today's may be more than a step away.
+    advised = advised and bool((world.reference == world.held).all())
     if advised and gain < 0 and world.terms.allows_todays_fleet(world.planned):
         _play(world, steps, history, replace(holding.last.move, number=last.move.number + 1))
         return Equilibrium(history, holding.ending, holding, found.memory)
@@ -69,7 +71,7 @@ def rounds_of(
     steps = steps or RoundSteps()
     history = [share_out(world, move) for move in played if move.aim != "hold"]
     if not history:
-        _play(world, steps, history, Move(0, world.start))
+        _play(world, steps, history, Move(0, world.opening))
     memory: Memory = {}
     ending = _played_out(world, steps, history, "as-usual", memory)
     moves = world.planned in moving_airlines(world)

@@ -14,6 +14,7 @@ from airfreq.reports.names import run_subtitle, run_title
 from airfreq.reports.outputs import Output, Part
 from airfreq.reports.risks import NAMED, opening_of, other_notices, risks_of
 from airfreq.reports.route_tables import leading_table
+from airfreq.reports.years_report import due_now
 from airfreq.runs.baseline import has_holding, has_seasons, is_advice, is_evaluation
 from airfreq.runs.decisions import Decision, Gain, fleet_decisions_of
 from airfreq.runs.run import Run
@@ -123,6 +124,8 @@ def _figures(run: Run, decisions: Sequence[Decision]) -> Iterator[Figure]:
 
 def _basis(run: Run, decisions: Sequence[Decision]) -> Iterator[Text]:
     """What changes in all, what kind of figure the gain is, and what the run was told."""
+    if "years" in run.tables:
+        yield due_now(run)
     if not has_holding(run):
         if run.info["parts"]["supply"] == "paper" and not is_evaluation(run):
             yield Text(COST_PLUS, key="cost_plus")

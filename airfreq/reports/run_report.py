@@ -15,6 +15,7 @@ from airfreq.reports import (
     route_tables,
     seasons_report,
     trust_tables,
+    years_report,
 )
 from airfreq.reports.charts import convergence_charts, forecast_charts
 from airfreq.reports.demand_ends import demand_ends
@@ -52,6 +53,8 @@ def run_document(run: Run) -> Document:
     decisions = decisions_of(run)
     first_page = first_page_of(run, decisions)
     sections = [Section("Routes", partial(_routes, run, decisions))]
+    if "years" in run.tables:
+        sections.insert(0, Section("Year by year", partial(years_report.year_parts, run)))
     if has_seasons(run):
         sections += seasons_report.season_sections(run)
     else:

@@ -40,10 +40,11 @@ def _side_by_side(run: Run) -> list[Part]:
     rows = rows.assign(today=today, change=rows["flights_per_week"] - today)
     own = rows[rows["airline"] == run.airline]
     on_page = [f"{season} {name}" for season in SEASONS for name in list(BY_ROUTE)[:4]]
+    folder = f"{run.info['plan_year']}/" if "years" in run.tables else ""
     words = "Each season has its own report, which takes the year's fleet as given:"
     return [
         _totals(run, own),
-        Links(words, {season: f"{season}/report.html" for season in SEASONS}),
+        Links(words, {season: f"{folder}{season}/report.html" for season in SEASONS}),
         Text("The folders summer and winter hold a workbook each.", outputs=Output.WORKBOOK),
         Heading("Weekly flights by route", outputs=Output.PAGE),
         *_routes(own).by_output(["route", *on_page]),

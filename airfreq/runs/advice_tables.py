@@ -72,7 +72,7 @@ def decisions_table(
         noticeable = np.abs(more_seats) >= NOTICEABLE * held["seats_per_week"].to_numpy()
         others = {name: routes & noticeable for name, routes in others.items()}
 
-    bounds = advice_bounds(world.causal, airline, world.held)
+    bounds = advice_bounds(world.causal, airline, world.reference)
     at_bound = (now != before) & (now > 0) & ((now == bounds.low) | (now == bounds.high))
     flown = (found.last.move.plan.mix + world.start.mix)[airline.cells] > 0
     table = plan[NAMES].assign(

@@ -139,6 +139,9 @@ def _fleet_notices(fleet: pd.DataFrame, question: Question) -> Iterator[Notice]:
         today = (each * fleet["hold_count"]).mask(fleet["hold_count"] == 0, 0.0)
         fleet = fleet.assign(available_hours_per_week=today)
     short = needed > fleet["available_hours_per_week"] + 0.5
+    if not given:  # a renewal moves flights between types, and holding says what it cannot fly
+        dated = question.case.fleet["year"].between(question.base_year + 1, question.plan_year)
+        short &= ~fleet["airline"].isin(question.case.fleet.loc[dated, "airline"])
     if short.any():
         types = [
             f"{row.airline} {row.aircraft} needs {hours:,.0f} block hours a week and has "

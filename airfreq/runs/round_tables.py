@@ -19,6 +19,7 @@ from airfreq.equilibrium.loop import last_as_usual
 from airfreq.equilibrium.rounds import Move, Round, Solve, aircraft_kept
 from airfreq.equilibrium.scenarios import NAMES, starting_flights
 from airfreq.network.plan import plan_of
+from airfreq.runs.run import ROUND_TABLES, Run
 
 #: A round's tables serve both its files and the finished run, and go when the round does.
 _DRAWN_UP: WeakKeyDictionary[Round, dict[str, pd.DataFrame]] = WeakKeyDictionary()
@@ -109,6 +110,19 @@ def move_from_tables(world: World, tables: Mapping[str, pd.DataFrame]) -> Move:
         damped=bool(measures["damped"]),
         aim=aim,
     )
+
+
+def last_move(world: World, run: Run) -> Move:
+    """The last move of a finished run: of the world's own season, where the run has both."""
+    tables = {name: run.tables[name] for name in ROUND_TABLES}
+    if "seasons" in run.tables:
+        season = world.period.season
+        tables = {
+            name: rows[rows["season"] == season].drop(columns="season")
+            for name, rows in tables.items()
+        }
+    last = tables["rounds"]["round"].max()
+    return move_from_tables(world, {name: t[t["round"] == last] for name, t in tables.items()})
 
 
 def _flights(world: World, flights: Floats) -> np.ndarray:

@@ -9,6 +9,7 @@ import pandas as pd
 import pyarrow as pa
 
 from airfreq.errors import InputError
+from airfreq.notes import listed
 from airfreq.runs.upgrades import upgraded_info, upgraded_table
 
 FORMAT_VERSION = 1
@@ -70,6 +71,12 @@ class Run:
             return f"The run failed: {info['error']}"
         if self.status == "running":
             return "The run has not finished. The same command resumes it."
+        if "years" in self.tables and not self.converged:
+            years = self.tables["years"].query("status != 'converged'")["year"]
+            return (
+                f"NOT CONVERGED in {listed(years)}: schedules were still moving, and the last "
+                "round's stands for the year."
+            )
         if self.status == "cycle":
             return (
                 f"NOT CONVERGED: after {rounds} the schedules repeat in a cycle of "

@@ -113,8 +113,8 @@ class RunFolder:
         self._begin(len(moves))
         return moves
 
-    def start_seasons(self) -> None:
-        """Mark as running a run whose rounds are in a subfolder for each season."""
+    def start_parts(self) -> None:
+        """Mark as running a run whose rounds are in a subfolder for each season or year."""
         self._begin(0)
 
     def _begin(self, rounds: int) -> None:
@@ -122,21 +122,29 @@ class RunFolder:
         stale = (self._earlier or {}).get("tables", [])
         if self._earlier and not self._same:
             self._write_info(fingerprint="")
-            for path in (self.path / season for season in SEASONS):
-                if (path / INFO_FILE).exists():
-                    RunFolder(path, self.info, overwrite=True)._remove_run()
+            self._remove_parts()
         self._remove_all_but(rounds, stale)
         self._write_info(rounds=max(rounds - 1, 0))
         self._started = True
 
+    def _remove_parts(self) -> None:
+        """Remove the runs of seasons, and of the years of a path."""
+        years = sorted(self.path.glob("[12][0-9][0-9][0-9]"))
+        for path in [*(self.path / season for season in SEASONS), *years]:
+            if (path / INFO_FILE).exists():
+                part = RunFolder(path, self.info, overwrite=True)
+                if path.name in SEASONS or (part._earlier or {}).get("settings", {}).get("through"):
+                    part._remove_run()
+
     def _remove_run(self) -> None:
-        self._write_info(fingerprint="")
+        self._write_info(fingerprint="", settings=(self._earlier or {}).get("settings", {}))
+        self._remove_parts()
         self._remove_all_but(0, (self._earlier or {}).get("tables", []))
         with suppress(OSError):  # a folder that holds the user's own files stays
             for name in (INFO_FILE, LOCK_FILE):
                 (self.path / name).unlink(missing_ok=True)
             for path in [*self.path.iterdir(), self.path]:
-                if path.name in (*ROUND_TABLES, *SEASONS):
+                if path.name in ROUND_TABLES or path == self.path:
                     path.rmdir()
 
     def record(self, world: World, history: Sequence[Round]) -> None:
@@ -208,9 +216,9 @@ def open_run(
             raise
 
 
-def open_season(year: RunFolder, question: Question) -> AbstractContextManager[RunFolder]:
-    """Lock the subfolder of one season. A run of other inputs there is replaced."""
-    path = year.path / question.case.season
+def open_part(whole: RunFolder, name: str, question: Question) -> AbstractContextManager[RunFolder]:
+    """Lock the subfolder of one season or year. A run of other inputs there is replaced."""
+    path = whole.path / name
     earlier = _earlier_info(path, overwrite=True) or {}
     other = earlier.get("fingerprint") != question.fingerprint
-    return open_run(path, question, overwrite=other, prefect_run_id=year.info["prefect_run_id"])
+    return open_run(path, question, overwrite=other, prefect_run_id=whole.info["prefect_run_id"])

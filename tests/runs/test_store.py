@@ -134,6 +134,6 @@ def test_a_damaged_run_is_replaced_only_on_request(case, tmp_path, content):
     with pytest.raises(InputError, match="--overwrite"), store.open_run(out, question):
         pass
     with store.open_run(out, question, overwrite=True) as folder:
-        folder.start_seasons()
+        folder.start_parts()
     assert json.loads((out / "run.json").read_text("utf-8"))["status"] == "running"
     assert [path.name for path in out.glob("*.parquet")] == ["mine.parquet"]
