@@ -8,9 +8,9 @@ from airfreq.airlines.bounds import Bounds
 from airfreq.arrays import Bools, Floats, Ints
 from airfreq.demand.market_curve import Curve
 
-#: A flight that moves to another type must gain this part of its cost, or types of about the same
-#: cost a seat would swap for nothing.
-RETYPING = 0.01
+#: A flight that moves to another type must gain this part of its cost. Crews and maintenance must
+#: move with it, and the costs of two types are seldom known more closely.
+RETYPING = 0.03
 
 
 @dataclass(frozen=True, eq=False)
