@@ -4,7 +4,7 @@ import numpy as np
 
 from airfreq.airlines.bounds import Bounds
 from airfreq.airlines.earnings import route_earnings
-from airfreq.airlines.scarcity import limit_charges
+from airfreq.airlines.scarcity import base_year_limits, limit_charges
 from airfreq.airlines.world import World
 from airfreq.arrays import Floats
 from airfreq.network.fleet import Airline
@@ -12,6 +12,8 @@ from airfreq.network.plan import base_plan
 
 #: The relative change of flights or seats at which a slope is measured.
 STEP = 1e-4
+#: A type whose size is this far from a route's, in logarithms, counts a quarter in its slope.
+NEAR_IN_SIZE = 0.25
 
 
 def marginal_earnings(base: World, airline: Airline) -> Floats:
@@ -43,24 +45,39 @@ def marginal_earnings(base: World, airline: Airline) -> Floats:
 def marginal_costs(base: World, airline: Airline, earned: Floats | None = None) -> Floats:
     """(2, routes): of one more flight and of one more seat, with the price of any limit that bound.
 
-    Given what they `earned`, a limit that the airline could not ease is priced at what its last
+    Given what they `earned`, limits that the airline could not ease are priced at what its last
     flights earned beyond their cost. A seat costs the slope of a flight's cost on its size, over
-    the types that may fly the route. With only one size to choose from, that is 0.
+    the types that may fly the route and most over those near its size. With one size, that is 0.
     """
-    network, cells, terms = base.network, airline.cells, base.model.terms
+    network, cells = base.network, airline.cells
     cost = (base.costs.variable - base.costs.other_revenue)[cells]
-    surplus = np.zeros_like(cost)
-    if earned is not None:
-        more_seats = network.types.seats[cells] - network.base_size[airline.rows, None]
-        chooses = terms.max_count[airline.code] > terms.min_count[airline.code]
-        surplus = ~chooses * (earned[0, :, None] + more_seats * earned[1, :, None] - cost)
+    surplus = 0 * cost if earned is None else _surplus(base, airline, earned[0], cost)
     cost = cost + limit_charges(base, airline, surplus)
-    owned = network.types.allowed[cells] & (airline.count != 0)
+
     seats = network.types.seats[cells]
-    mean_seats = (owned * seats).sum(axis=1) / np.maximum(owned.sum(axis=1), 1)
-    larger = owned * (seats - mean_seats[:, None])
-    of_seat = (larger * cost).sum(axis=1) / np.maximum((larger**2).sum(axis=1), 1.0)
+    distance = np.log(seats / network.base_size[airline.rows, None]) / NEAR_IN_SIZE
+    weight = network.types.allowed[cells] * (airline.count != 0) / (1 + distance**2) ** 2 + 1e-12
+    weight /= weight.sum(axis=1, keepdims=True)
+    larger = seats - (weight * seats).sum(axis=1, keepdims=True)
+    spread = (weight * larger**2).sum(axis=1)
+    of_seat = (spread > 0.01) * (weight * larger * cost).sum(axis=1) / np.maximum(spread, 0.01)
     return np.array([(network.base_mix[cells] * cost).sum(axis=1), of_seat])
+
+
+def _surplus(base: World, airline: Airline, earned: Floats, cost: Floats) -> Floats:
+    """By route and type: what a flight under a limit that bound earned beyond its `cost`.
+
+    It is the same part of the cost for all such flights, since single types have too few routes
+    to tell theirs apart. The hours of a type whose number may change cost only its ownership.
+    """
+    terms = base.model.terms
+    _, use, bound = base_year_limits(base, airline)
+    chooses = terms.max_count[airline.code] > terms.min_count[airline.code]
+    limited = (use[bound] > 0).any(axis=0) & ~chooses
+    flights = limited * base_plan(base.network).mix[airline.cells]
+    route_cost = (base.network.base_mix[airline.cells] * cost).sum(axis=1)
+    part = flights.sum(axis=1) @ (earned - route_cost) / max((flights * cost).sum(), 1e-9)
+    return part * limited * cost
 
 
 def variable_share(base: World, airline: Airline, earned: Floats) -> float:

@@ -5,14 +5,15 @@ g = ln(marginal revenue ÷ marginal cost), is the sum of three things:
 
 1. A pattern that routes share, by airline, market share, distance and so on. That is the model's
    error, and a regression over all airlines takes it out.
-2. The model's error on that route, with a variance e² that depends on what the case gives.
+2. The model's error on that route, with a variance e² that depends on what the case gives. The
+   error in a guessed fare is that of the whole market, so rivals' gaps there show some of it.
 3. The airline's own misjudgement, with the variance m². Only this is worth acting on.
 
 What the regression leaves is correlated with the misjudgement by m/√(m² + e²). It says which routes
 are off more surely than by how much: where fares are guessed, only load factors show, and those
 move little. So the believed gaps keep its order, and are scaled to the spread m²/√(m² + e²) that
-such a correlation supports. No more than the whole of a gap is ever believed. But where the fare is
-given, so is all of a gap that lies beyond three times e.
+such a correlation supports. Where the fare is given, all of a gap that lies beyond three times e is
+believed too.
 """
 
 import numpy as np
@@ -21,7 +22,7 @@ from airfreq.airlines.effects import Correction, Gaps
 from airfreq.airlines.launches import launching
 from airfreq.airlines.margins import marginal_costs
 from airfreq.airlines.world import World
-from airfreq.arrays import Bools, Floats
+from airfreq.arrays import Bools, Floats, Ints
 from airfreq.network.base_fares import DEFAULT, GIVEN, RIVALS, SURVEY
 from airfreq.network.network import Network
 from airfreq.network.offers import market_total
@@ -40,7 +41,9 @@ LEVEL_PRIOR = 0.15
 SLOPE_PRIOR = 0.1
 OWN_SLOPE_PRIOR = 0.05
 #: The spread that m and e explain weighs as much as this many routes.
-PRIOR_ROUTES = 2
+PRIOR_ROUTES = 0.5
+#: Gaps that hardly differ are scaled up by no more than this.
+MOST_SCALED = 2.5
 #: No error in the model is this many of its standard deviations.
 CLEAR_GAP = 3
 #: A larger gap than this, either way, says no more.
@@ -60,13 +63,14 @@ def believed_gaps(base: World, earned: Floats) -> Gaps:
     variance = misjudged + fare_error**2 + cost_error**2 + RESPONSE_ERROR**2
     features = _features(base)
     left = np.array([_beyond_pattern(gap[k], variance, features, measured[k]) for k in (0, 1)])
+    left = _beyond_market(left, variance, fare_error**2, measured, network.base.market)
     left, measured, variance = left[:, own], measured[:, own], variance[own]
 
     squares = (left**2 / variance).sum(axis=1, keepdims=True)
     count = measured.sum(axis=1, keepdims=True)
     spread = np.sqrt((squares + PRIOR_ROUTES) / (count + PRIOR_ROUTES))
     reliability = misjudged / variance
-    believed = np.abs(left) * np.minimum(reliability / spread, 1)
+    believed = np.abs(left) * np.minimum(reliability / spread, MOST_SCALED)
     beyond_error = np.abs(left) - CLEAR_GAP * np.sqrt(variance - misjudged)
     believed = np.maximum(believed, beyond_error * (fare_error[own] == 0) * (misjudged > 0))
     return Gaps(
@@ -135,3 +139,19 @@ def _beyond_pattern(gap: Floats, variance: Floats, features: Floats, measured: B
     weighted = features.T * (measured / variance)
     precision = weighted @ features + np.eye(features.shape[1])
     return measured * (gap - features @ np.linalg.solve(precision, weighted @ gap))
+
+
+def _beyond_market(
+    gap: Floats, variance: Floats, shared: Floats, measured: Bools, market: Ints
+) -> Floats:
+    """Take out what rivals' gaps say of a guessed fare, whose error all in a market have.
+
+    `shared` is the variance of that error, within each route's whole `variance`. With w the
+    inverse of the rest, the error is shared · Σ w·gap / (1 + shared · Σ w), summed over the market.
+    A route with no rival keeps its gap.
+    """
+    own_variance = variance - shared
+    weight = measured / own_variance
+    gaps, weights = (market_total(part.T, market).T for part in (weight * gap, weight))
+    error = shared * gaps / (1 + shared * weights)
+    return measured * (gap - error) * variance / own_variance

@@ -33,12 +33,12 @@ FUEL_ERROR = 0.2
 CAUSE_SPREADS = {
     "flights_elasticity": 0.09,
     "size_elasticity": 1.0,
-    "demand_variation": 1 / 3,
+    "demand_variation": 0.4,
     "last_fare_discount": 0.6,
     "stimulation": 0.5,
 }
 #: The reliability of gaps is as uncertain as a proportion seen in so many cases.
-RELIABILITY_CASES = 7
+RELIABILITY_CASES = 3
 #: The standard deviation of a gap that all of the airline's routes share.
 SHARED_GAP = 0.04
 #: That of the part of the airline's change in seats which rivals match, beyond their prediction.
