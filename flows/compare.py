@@ -34,12 +34,12 @@ def compare_flow(
         out: The folder of the report. In a form, a name lies under runs/. Empty: by the runs.
     """
     label("Comparison", ["airfreq", "compare"])
-    first = first and located(first)
-    second = located(second) if second else _latest(case, other_than=first)
+    first = located(first)
+    second = located(second) or _latest(case, other_than=first)
     first = first or _latest(case, other_than=second)
     label(f"{second.name} against {first.name}")
     a, b = load_run(first), load_run(second)
-    folder = located(out) if out else comparison_folder(a, b)
+    folder = located(out) or comparison_folder(a, b)
     found = compare(whole(a), whole(b), folder, NAMES)
     return flow_ended(found, what_changed(found, NAMES))
 

@@ -117,5 +117,7 @@ def plan_ended(run: Run, before: str = "", after: str = "") -> Run:
     if year < date.today().year:
         over = f"The plan year {year} is already over."
         warn([over])
-    message = " ".join(filter(None, [before, outcome(run), over, after.strip()]))
+    # That a plan did not converge comes before anything else.
+    first = [before, outcome(run)] if run.converged else [outcome(run), before]
+    message = " ".join(filter(None, [*first, over, after.strip()]))
     return flow_ended(run, message, converged=run.converged)

@@ -32,9 +32,9 @@ def review_flow(
         overwrite: Replace another review in that folder.
     """
     known = checked(case, {})
-    plan = located(run) if run else _latest_with_later_traffic(known)
+    plan = located(run) or _latest_with_later_traffic(known)
     label(f"Review of {plan.name}", ["review"])
-    found = review("review", plan, whole(known), out and located(out), overwrite)
+    found = review("review", plan, whole(known), located(out), overwrite)
     label(f"Review of {found.title}", [found.airline])
     return flow_ended(found, what_happened(found))
 

@@ -25,16 +25,20 @@ def runs_folder() -> Path:
     return Path(os.environ.get(RUNS_VARIABLE) or "runs").expanduser().absolute()
 
 
-def located(path: Path) -> Path:
+def located(path: Path | None) -> Path | None:
     """A path in full, since workers and people who read the UI have other working directories.
 
     A deployment's form has no working directory, so a path from it starts at the folder of runs.
     """
     from prefect import runtime  # Commands that need no server use this module too.
 
+    if path is None:
+        return None
     path = Path(path).expanduser()
     if path.is_absolute() or runtime.deployment.id is None:
         return path.absolute()
+    if not path.parts:  # a field that was typed in, and then cleared
+        return None
     runs = Path(os.path.normpath(runs_folder()))
     inside = Path(os.path.normpath(runs / path))
     if runs not in inside.parents:
@@ -46,8 +50,8 @@ def located(path: Path) -> Path:
 
 def out_folder(out: Path | None, question: Question, kind: str = "", *asked: object) -> Path:
     """`out`, or a folder under runs/ that only the same question leads to."""
-    if out is not None:
-        return located(out)
+    if given := located(out):
+        return given
     digest = hashlib.sha256(repr([question.fingerprint, *asked]).encode()).hexdigest()
     years = (question.base_year, question.plan_year)
     return named_folder(case_name(question.case), kind, question.airline[:12], *years, digest[:8])

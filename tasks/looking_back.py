@@ -46,4 +46,6 @@ def comparison_folder(first: Run, second: Run) -> Path:
     """A folder under runs/ that only the same two runs lead to."""
     both = first.info["fingerprint"] + second.info["fingerprint"]
     digest = hashlib.sha256(both.encode()).hexdigest()
-    return named_folder(second.info["case"][:40], "compare", second.title[-22:], digest[:8])
+    info = second.info
+    years = (info["base_year"], info["plan_year"])
+    return named_folder(info["case"][:40], "compare", second.airline[:12], *years, digest[:8])

@@ -52,7 +52,9 @@ class Review:
         """A name for its folder that only the same run and the same data lead to."""
         inputs = repr([self.info["run_fingerprint"], sorted(self.info["input_hashes"].items())])
         digest = hashlib.sha256(inputs.encode()).hexdigest()
-        words = f"{self.info['case'][:40]} review {self.run.title[-22:]} {digest[:8]}"
+        info = self.info
+        plan = f"{self.run.airline[:12]} {info['base_year']} {info['plan_year']}"
+        words = f"{info['case'][:40]} review {plan} in {info['year']} {digest[:8]}"
         return re.sub(r"\W+", "-", words).strip("-")
 
     @property

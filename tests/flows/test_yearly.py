@@ -137,5 +137,6 @@ def test_a_name_in_a_form_lies_under_the_folder_of_runs(tmp_path, monkeypatch):
     monkeypatch.setenv("PREFECT__RUNTIME__DEPLOYMENT__ID", "a-deployment")
     assert located("board/draft") == tmp_path / "runs" / "board" / "draft"
     assert located(tmp_path / "elsewhere") == tmp_path / "elsewhere"
+    assert located("") is None
     with pytest.raises(InputError):
         located("../draft")
