@@ -155,6 +155,7 @@ class SupplySettings(Section):
     load_factor: LoadFactor
     margin: float = Field(gt=-1, le=100)
     cost_per_passenger: NotNegative
+    linear_cost: bool
     cost_per_block_hour: NotNegative
     cost_per_seat_hour: Positive
     speed_mph: Positive
@@ -293,13 +294,13 @@ class Settings(Section):
 
     def updated(self, changes: Mapping[str, Any], source: str = "--set") -> "Settings":
         """A copy with `changes`, whose keys may be dotted. Errors name `source`."""
-        values = self.model_dump()
+        given: dict[str, Any] = {}
         for key, value in changes.items():
             # The last part of a key may hold dots of its own: a label's column, an aircraft's name.
             for name in reversed(key.split(".", 1 if key.startswith("labels.") else 3)):
                 value = {name: value}
-            values = _merged(values, value)
-        return _checked(values, source)
+            given = _merged(given, value)
+        return _checked(_merged(self.model_dump(), _with_linear_cost(given)), source)
 
 
 def default_settings() -> Settings:
@@ -313,7 +314,7 @@ def settings_from_toml(text: str, source: str = "case.toml") -> Settings:
         own = tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
         raise InputError(f"{source}: not valid TOML: {error}") from None
-    return _checked(_merged(_defaults(), own), source)
+    return _checked(_merged(_defaults(), _with_linear_cost(own)), source)
 
 
 def parse_value(text: str) -> Any:
@@ -348,6 +349,17 @@ def flattened(values: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
 
 def _defaults() -> dict[str, Any]:
     return tomllib.loads(files("airfreq.conf").joinpath("defaults.toml").read_text("utf-8"))
+
+
+def _with_linear_cost(given: Mapping[str, Any]) -> dict[str, Any]:
+    """Whoever sets a term of the linear cost means that cost to be used."""
+    supply = given.get("supply")
+    if isinstance(supply, Mapping) and supply.keys() & {
+        "cost_per_block_hour",
+        "cost_per_seat_hour",
+    }:
+        return _merged(given, {"supply": {"linear_cost": True}})
+    return dict(given)
 
 
 def _merged(base: Mapping[str, Any], top: Mapping[str, Any]) -> dict[str, Any]:

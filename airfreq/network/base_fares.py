@@ -10,6 +10,7 @@ from airfreq.case.markets import ROUTE, WEEKS_PER_YEAR, by_airline, one_way, ori
 from airfreq.case.model import Case
 from airfreq.case.settings import Settings
 from airfreq.errors import InputError
+from airfreq.network.default_costs import default_hourly_cost, wide_body_share
 from airfreq.notes import Notice, listed
 
 #: Where a service's fare comes from.
@@ -96,10 +97,12 @@ def distance_curve(
 ) -> Callable[[Floats], Floats]:
     """The usual fare at any distance: the default cost and margin, bent to the known `fares`."""
     supply = settings.supply
+    seats = np.array(supply.seats)
+    seat_hour = default_hourly_cost(seats, wide_body_share(seats), settings) / seats
 
     def default(distance: Floats) -> Floats:
         hours = distance / supply.speed_mph + supply.hours_per_departure
-        seat = hours * (supply.cost_per_block_hour / supply.seats + supply.cost_per_seat_hour)
+        seat = hours * seat_hour
         return (1 + supply.margin) * (seat / supply.load_factor + supply.cost_per_passenger)
 
     known = (fares > 0) & (passengers > 0) & (miles > 0)

@@ -28,7 +28,7 @@ from airfreq.network.journeys import given_journeys, journeys_between, plans_con
 from airfreq.network.legs import legs_of
 from airfreq.network.network import Network
 from airfreq.network.offers import PURPOSES, TIERS, Offers, group_probabilities
-from airfreq.network.own_costs import UnitCosts, as_booked, with_cargo, with_own_costs
+from airfreq.network.own_costs import as_booked, modelled_costs, with_cargo, with_own_costs
 from airfreq.network.own_revenue import (
     default_fare_factors,
     overlap_notices,
@@ -98,14 +98,8 @@ def _of_segments(case: Case, base_year: int, added: pd.DataFrame) -> Network:
     # Eq. 15 at a route's own load would make an empty route as profitable as a full one.
     flying = (mix * types.flight_cost).sum(axis=1)
     usual = flying / (flown_size * supply.load_factor) + supply.cost_per_passenger
-    costs = UnitCosts(
-        types=types,
-        passenger_cost=np.full(len(table), supply.cost_per_passenger),
-        seat_cost=supply.cost_per_seat_hour * hours,
-        fixed_cost=np.full(len(table), np.nan),
-        own=np.zeros(len(table), dtype=bool),
-    )
-    costs = with_own_costs(costs, table, books, airlines, mix, base_size - flown_size, supply)
+    costs = modelled_costs(types, mix, settings)
+    costs = with_own_costs(costs, table, books, airlines, mix, base_size - flown_size, settings)
     table = table.assign(own_costs=costs.own, fixed_cost_per_flight=costs.fixed_cost)
     flying = (mix * costs.types.flight_cost).sum(axis=1)
     cost = flying / (flown_size * load_factor) + costs.passenger_cost

@@ -7,8 +7,9 @@ import numpy as np
 import pandas as pd
 
 from airfreq.arrays import Bools, Floats, Ints
-from airfreq.case.settings import Settings, SupplySettings
+from airfreq.case.settings import Settings
 from airfreq.errors import InfeasibleError
+from airfreq.network.default_costs import default_hourly_cost, wide_body_share
 from airfreq.network.ranges import STRETCH, range_by_name, range_by_seats, sizes_with_range
 
 #: The one type of an airline that has no fleet: on each route, its base-year size.
@@ -48,6 +49,8 @@ class Types:
     """Arrays by service and type. Column q is the qth type of the service's airline."""
 
     seats: Floats
+    #: 1 for a wide body, 0 for a narrow one, and between them where only its size is known.
+    wide_body: Floats
     allowed: Bools
     #: The types that have the range, whether or not the route names them.
     in_range: Bools
@@ -63,11 +66,6 @@ class Types:
     cargo_tonnes: Floats
     #: By service: no type has the range, by a default and not by the case's own figure.
     beyond_default_range: Bools
-
-
-def default_hourly_cost(seats: Floats, supply: SupplySettings) -> Floats:
-    """The cost of a block hour of an aircraft that `fleet` does not price."""
-    return supply.cost_per_block_hour + supply.cost_per_seat_hour * seats
 
 
 def type_name(name: str) -> str:
@@ -133,11 +131,12 @@ def airlines_and_types(
     timed = cruise + by_route("legs") * settings.hours_per_departure
     block_hours = np.where(np.isnan(by_route("block_hours")), timed, by_route("block_hours"))
     priced = np.isfinite(np.fmax(by_airline("cost_per_departure"), by_airline("cost_per_mile")))
+    wide = wide_body_share(seats, by_type("usual_range", np.nan), by_type("range_miles", np.nan))
     flight_cost = np.where(
         priced[which],
         by_type("cost_per_departure", 0) * by_route("legs")
         + by_type("cost_per_mile", 0) * by_route("miles"),
-        block_hours * default_hourly_cost(seats, settings),
+        block_hours * default_hourly_cost(seats, wide, all_settings),
     )
     reach = by_type("range_miles", np.inf)
     named = _named_types(table, airlines, seats.shape[1])
@@ -155,6 +154,7 @@ def airlines_and_types(
         in_range = allowed | (in_range & (usual >= by_route("longest_leg_miles")))
     return airlines, Types(
         seats=seats,
+        wide_body=wide,
         allowed=allowed,
         in_range=in_range,
         block_hours=block_hours,

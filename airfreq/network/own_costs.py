@@ -14,9 +14,10 @@ import numpy as np
 import pandas as pd
 
 from airfreq.arrays import Bools, Floats
-from airfreq.case.settings import SupplySettings
+from airfreq.case.settings import Settings
 from airfreq.network.books import KEY, Books
-from airfreq.network.fleet import Airline, Types, default_hourly_cost
+from airfreq.network.default_costs import default_hourly_cost
+from airfreq.network.fleet import Airline, Types
 
 #: Named aircraft are a route's base mix if its seats a flight are this near to theirs.
 SIZE_TOLERANCE = 0.05
@@ -38,6 +39,20 @@ class UnitCosts:
     fixed_cost: Floats
     #: Where the cost of flying is the route's own.
     own: Bools
+
+
+def modelled_costs(types: Types, mix: Floats, settings: Settings) -> UnitCosts:
+    """Costs as `fleet` and the settings give them."""
+    hourly, with_seat_more = (
+        default_hourly_cost(types.seats + more, types.wide_body, settings) for more in (0, 1)
+    )
+    return UnitCosts(
+        types=types,
+        passenger_cost=np.full(len(mix), settings.supply.cost_per_passenger),
+        seat_cost=(mix * types.block_hours * (with_seat_more - hourly)).sum(axis=1),
+        fixed_cost=np.full(len(mix), np.nan),
+        own=np.zeros(len(mix), dtype=bool),
+    )
 
 
 def as_booked(
@@ -67,7 +82,7 @@ def with_own_costs(
     airlines: tuple[Airline, ...],
     mix: Floats,
     spare_seats: Floats,
-    supply: SupplySettings,
+    settings: Settings,
 ) -> UnitCosts:
     """`costs` at the level of the accounts. `spare_seats` are a flight's beyond those of `mix`."""
     types, totals = costs.types, books.totals
@@ -79,9 +94,9 @@ def with_own_costs(
 
     # What the booked flights would cost, at the size that they had then.
     booked_size = (totals["seats"] / totals["flights"]).fillna(table["size"]).to_numpy()
-    resized = default_hourly_cost(booked_size, supply) / default_hourly_cost(
-        table["size"].to_numpy(), supply
-    )
+    wide = (mix * types.wide_body).sum(axis=1)
+    resized = default_hourly_cost(booked_size, wide, settings)
+    resized /= default_hourly_cost(table["size"].to_numpy(), wide, settings)
     of_flight = (mix * flight_cost).sum(axis=1) + spare_seats * costs.seat_cost
     modelled = flights * _market_mean(table, of_flight * resized)
     flying, handling, fixed = _kinds(

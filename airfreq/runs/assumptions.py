@@ -9,6 +9,7 @@ from airfreq.airlines.world import World
 from airfreq.case.settings import default_settings, flattened
 from airfreq.demand.choice_fit import PRIORS
 from airfreq.network.base_fares import DEFAULT, RIVALS, SURVEY
+from airfreq.network.default_costs import is_linear
 from airfreq.network.fleet import BASE_SIZE
 from airfreq.notes import Assumption, Label, listed
 
@@ -119,6 +120,9 @@ def _filled_in(world: World) -> Iterator[Assumption]:
     if plain := sorted(set(codes) - set(case.discounts["airline"])):
         value = f"{len(plain)} of {len(codes)} airlines"
         yield Assumption("no frequent-flyer discounts", value, "illustrative", listed(plain))
+    if world.network.types.default_cost.any() and not is_linear(world.settings):
+        note = "A block hour's, in US$, from US airlines' Form 41 of 2024 and 2025."
+        yield Assumption("default costs", "by class and size", "estimated", note)
     if not world.cost_plus:
         note = "Solved so that the base year is each airline's best response. No part of profit."
         yield Assumption("implied costs", "by route", "estimated", note)
@@ -180,8 +184,8 @@ def _used_settings(world: World) -> list[str]:
     calibrated = not world.cost_plus
     supply = {
         "cost_per_passenger": True,
-        "cost_per_block_hour": unpriced,
-        "cost_per_seat_hour": unpriced,
+        "cost_per_block_hour": unpriced and is_linear(settings),
+        "cost_per_seat_hour": unpriced and is_linear(settings),
         "margin": (table["fare"].isna() & table["margin"].isna()).any(),
         "load_factor": (table["seats"].isna() & table["load_factor"].isna()).any(),
         "speed_mph": table["block_hours"].isna().any(),

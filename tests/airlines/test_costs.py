@@ -12,7 +12,7 @@ def accounts(run, schedule="base"):
 
 
 def test_default_costs_split_into_lines_that_add_up_to_the_full_cost(tmp_path):
-    run = planned(write_case(tmp_path, rivals()))
+    run = planned(write_case(tmp_path, rivals()), {"supply.linear_cost": True})
     lines, plan = accounts(run), run.plan.query("airline == 'AA'")
     hours = plan["miles"] / 520 + 0.6
     flying = (

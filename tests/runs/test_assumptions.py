@@ -10,7 +10,7 @@ def test_a_bare_case_lists_the_defaults_that_it_used(tmp_path):
     assert found["traffic"] == found["supply.margin"] == "given"
     assert found["fares"] == found["forecast.market_elasticity"] == "illustrative"
     assert found["choice.business_share"] == "published"
-    assert found["supply.cost_per_seat_hour"] == "estimated"
+    assert found["default costs"] == "estimated"
     assert "supply.load_factor" not in found
 
 
