@@ -7,6 +7,7 @@ today's schedule is uneven, as a real one is.
 """
 
 import calendar
+from functools import cache
 from itertools import combinations
 from pathlib import Path
 
@@ -50,11 +51,20 @@ STOP_WEIGHT, DETOUR = 0.12, 1.45
 GRAVITY, WITHOUT_NONSTOP = 95.0, 0.3
 #: The part of a leg's passengers who are on no journey of `demand`.
 UNSURVEYED = 0.04
-#: The costs of flying are left to airfreq's defaults.
 AIRCRAFT = pd.DataFrame(
-    [("E175", 76, 9.5, 1900, 480), ("A320", 156, 11.0, 3200, 510)],
-    columns=["aircraft", "seats", "block_hours_per_day", "range_miles", "speed_mph"],
+    [("E175", 76, 9.5, 1900, 480, 0.5), ("A320", 156, 11.0, 3200, 510, 2.0)],
+    columns=["aircraft", "seats", "block_hours_per_day", "range_miles", "speed_mph", "cargo_tonnes"],
 ).set_index("aircraft")
+#: In this year, so many larger aircraft replace as many A320.
+DELIVERY_YEAR = 2027
+DELIVERED = 3
+LARGER = {"aircraft": "A321", "seats": 196, "cargo_tonnes": 3.0}
+#: HUB's books: a block hour by type, a passenger, and fixed costs for each dollar of flying.
+HOURLY_COST = {"E175": 2700, "A320": 4200}
+PASSENGER_COST = 26
+FIXED_COST = 0.25
+#: What a tonne of hold earns in a block hour.
+CARGO_RATE = 60
 #: HUB flies its small type on shorter routes that have fewer weekly passengers than this.
 THIN, SHORT_MILES = 1900, 900
 RIVAL_SEATS = {"LOW": 175, "NAT": 160}
@@ -80,8 +90,15 @@ def ways(a: str, b: str) -> dict[tuple[str, tuple[str, ...]], float]:
     return found
 
 
+@cache
+def prorated(routes: tuple[str, ...]) -> dict[str, float]:
+    """Each route's part of a journey's fare, by the square root of its length."""
+    weights = {route: np.sqrt(miles(*route.split("-"))) for route in routes}
+    return {route: weight / sum(weights.values()) for route, weight in weights.items()}
+
+
 def journeys(rng: np.random.Generator) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """Each market's year, and the weekly passengers of each leg in each month."""
+    """Each market's year, and each leg's weekly passengers and revenue in each month."""
     markets, legs = [], []
     for a, b in combinations(CITIES, 2):
         if not (options := ways(a, b)):
@@ -99,11 +116,12 @@ def journeys(rng: np.random.Generator) -> tuple[pd.DataFrame, pd.DataFrame]:
                 season = 1 + (CITIES[a][1] + CITIES[b][1]) * np.cos((month - 7) * np.pi / 6)
                 for (airline, routes), weight in options.items():
                     carried = weekly * season * weight / sum(options.values()) / (1 - UNSURVEYED)
-                    legs += [(airline, route, year, month, carried) for route in routes]
+                    for route, part in prorated(routes).items():
+                        legs.append((airline, route, year, month, carried, carried * fare * part))
     keys = ["airline", "route", "year", "month"]
     return (
         pd.DataFrame(markets, columns=["year", "origin", "destination", "passengers", "fare"]),
-        pd.DataFrame(legs, columns=[*keys, "weekly"]).groupby(keys, as_index=False).sum(),
+        pd.DataFrame(legs, columns=[*keys, "weekly", "revenue"]).groupby(keys, as_index=False).sum(),
     )
 
 
@@ -130,20 +148,47 @@ def flown(legs: pd.DataFrame, rng: np.random.Generator) -> pd.DataFrame:
                 seats=flights * seats,
                 passengers=(rows["weekly"] * weeks).round().astype(int),
                 aircraft=aircraft,
+                revenue=rows["revenue"] * weeks,
             )
         )
     return pd.concat(parts, ignore_index=True)
 
 
+def block_hours(rows: pd.DataFrame) -> pd.Series:
+    """The block hours of each of HUB's months, out and back."""
+    distance = np.array([miles(*ends) for ends in rows[["origin", "destination"]].to_numpy()])
+    return 2 * rows["flights"] * (0.6 + distance / rows["aircraft"].map(AIRCRAFT["speed_mph"]))
+
+
+def route_accounts(monthly: pd.DataFrame, rng: np.random.Generator) -> pd.DataFrame:
+    """HUB's books by year. Each route has its own charges and crews, and so its own costs."""
+    rows = monthly[monthly["airline"] == "HUB"]
+    hours = block_hours(rows)
+    dearness = {city: rng.lognormal(0, 0.08) for city in CITIES}
+    flying = hours * rows["aircraft"].map(HOURLY_COST) * rows["destination"].map(dearness)
+    keys = ["year", "origin", "destination", "airline"]
+    books = rows[keys].assign(
+        revenue=2 * rows["revenue"],
+        flying_cost=flying,
+        passenger_cost=2 * rows["passengers"] * PASSENGER_COST,
+        fixed_cost=FIXED_COST * flying,
+        cargo_revenue=CARGO_RATE * hours * rows["aircraft"].map(AIRCRAFT["cargo_tonnes"]),
+    )
+    return books.groupby(keys).sum().round(-3).astype(int).reset_index()
+
+
 def fleet(monthly: pd.DataFrame) -> pd.DataFrame:
     """HUB has the aircraft that its busiest month needs, and may have one more or fewer of each."""
     rows = monthly[(monthly["airline"] == "HUB") & (monthly["year"] == YEARS[-1])]
-    distance = np.array([miles(*ends) for ends in rows[["origin", "destination"]].to_numpy()])
-    hours = 2 * rows["flights"] * (0.6 + distance / rows["aircraft"].map(AIRCRAFT["speed_mph"]))
-    daily = hours / [calendar.mdays[month] for month in rows["month"]]
+    daily = block_hours(rows) / [calendar.mdays[month] for month in rows["month"]]
     peak = daily.groupby([rows["aircraft"], rows["month"]]).sum().groupby("aircraft").max()
     count = np.ceil(peak / AIRCRAFT["block_hours_per_day"]).astype(int)
     table = AIRCRAFT.assign(count=count, min_count=count - 1, max_count=count + 1).reset_index()
+    bounds = ["count", "min_count", "max_count"]
+    replaced = table[table["aircraft"] == "A320"].assign(year=DELIVERY_YEAR)
+    delivered = replaced.assign(**LARGER, **dict.fromkeys(bounds, DELIVERED))
+    replaced[bounds] -= DELIVERED
+    table = pd.concat([table, replaced, delivered], ignore_index=True).astype({"year": "Int64"})
     return table.assign(airline="HUB")[["airline", *table.columns]]
 
 
@@ -152,7 +197,12 @@ def tables() -> dict[str, pd.DataFrame]:
     rng = np.random.default_rng(SEED)
     demand, legs = journeys(rng)
     monthly = flown(legs, rng)
-    return {"demand": demand, "monthly": monthly, "fleet": fleet(monthly)}
+    return {
+        "demand": demand,
+        "monthly": monthly.drop(columns="revenue"),
+        "fleet": fleet(monthly),
+        "route_accounts": route_accounts(monthly, rng),
+    }
 
 
 def main() -> None:

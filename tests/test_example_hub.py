@@ -1,6 +1,5 @@
 """The bundled example of a hub."""
 
-import pandas as pd
 import pytest
 
 import airfreq
@@ -11,8 +10,8 @@ from support.small_cases import rivals, write_case
 
 def test_its_tables_are_what_its_script_writes():
     for name, table in tables().items():
-        stored = pd.read_csv(bundled_case("example-hub") / f"{name}.csv", keep_default_na=False)
-        pd.testing.assert_frame_equal(stored, table, check_dtype=False)
+        stored = (bundled_case("example-hub") / f"{name}.csv").read_text("utf-8")
+        assert stored == table.to_csv(index=False, lineterminator="\n")
 
 
 def test_a_bundled_case_is_found_by_name_unless_a_folder_has_that_name(tmp_path, monkeypatch):
@@ -38,7 +37,7 @@ def test_it_shows_connections_advice_and_seasons_and_is_labelled_illustrative():
     assert flights.loc["STL-RSW"].idxmax() == "winter"
     assert own["connecting_passengers_per_week"].sum() > 0.3 * own["passengers_per_week"].sum()
     labels = run.tables["assumptions"].set_index("name")["label"]
-    assert set(labels[["traffic", "demand", "fleet"]]) == {"illustrative"}
+    assert set(labels[["traffic", "demand", "fleet", "route_accounts"]]) == {"illustrative"}
 
 
 def test_aircraft_that_the_plan_gives_up_still_count_for_the_base_year():
