@@ -53,7 +53,14 @@ GRAVITY, WITHOUT_NONSTOP = 95.0, 0.3
 UNSURVEYED = 0.04
 AIRCRAFT = pd.DataFrame(
     [("E175", 76, 9.5, 1900, 480, 0.5), ("A320", 156, 11.0, 3200, 510, 2.0)],
-    columns=["aircraft", "seats", "block_hours_per_day", "range_miles", "speed_mph", "cargo_tonnes"],
+    columns=[
+        "aircraft",
+        "seats",
+        "block_hours_per_day",
+        "range_miles",
+        "speed_mph",
+        "cargo_tonnes",
+    ],
 ).set_index("aircraft")
 #: In this year, so many larger aircraft replace as many A320.
 DELIVERY_YEAR = 2027
@@ -121,7 +128,9 @@ def journeys(rng: np.random.Generator) -> tuple[pd.DataFrame, pd.DataFrame]:
     keys = ["airline", "route", "year", "month"]
     return (
         pd.DataFrame(markets, columns=["year", "origin", "destination", "passengers", "fare"]),
-        pd.DataFrame(legs, columns=[*keys, "weekly", "revenue"]).groupby(keys, as_index=False).sum(),
+        pd.DataFrame(legs, columns=[*keys, "weekly", "revenue"])
+        .groupby(keys, as_index=False)
+        .sum(),
     )
 
 

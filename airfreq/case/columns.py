@@ -53,6 +53,8 @@ class RawTable:
     months: pd.DataFrame | None = None
     #: Why an import would refuse the file. It is told where the suites find no error.
     doubt: str = ""
+    #: The sheet of the airline's own workbook that some of its rows come from.
+    sheet: str = ""
 
 
 def absent(schema: Schema) -> RawTable:

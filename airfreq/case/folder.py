@@ -5,6 +5,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from airfreq.case.columns import column_meant
+from airfreq.case.own_tables import OWN_TABLES
 from airfreq.case.problems import Finding
 from airfreq.case.schema import TABLES, Schema
 from airfreq.case.ssim import is_ssim
@@ -46,7 +47,7 @@ def case_files(folder: Path) -> tuple[dict[str, Path], list[Finding]]:
         table = _TABLE_FILE.fullmatch(name)
         if _SETTINGS_FILE.fullmatch(name):
             found.setdefault(SETTINGS_FILE, []).append(path)
-        elif table and table[1] in TABLES:
+        elif table and table[1] in (*TABLES, OWN_TABLES):
             found.setdefault(table[1], []).append(path)
         elif table and _is_table_like(path):
             findings.append(unread_file(path.name, table[1]))
@@ -75,7 +76,7 @@ def holds_something_else(path: Path, name: str) -> bool:
     An attempt has the required columns, some perhaps misspelt. The only traffic of a case, and a
     table that an import wrote, are never something else.
     """
-    if name in (*FIRST_TABLES, SETTINGS_FILE):
+    if name in (*FIRST_TABLES, SETTINGS_FILE, OWN_TABLES):
         return False
     folder = path.parent
     has_traffic = any(other.name.casefold().startswith("traffic.") for other in folder.iterdir())

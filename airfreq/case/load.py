@@ -13,6 +13,7 @@ from airfreq.case.flights import estimate_notes, with_flights
 from airfreq.case.markets import ALL, one_way, oriented
 from airfreq.case.model import Case
 from airfreq.case.months import disagreement_notes, whole_years
+from airfreq.case.own_tables import by_source
 from airfreq.case.problems import Finding, Validation
 from airfreq.case.read import RawCase, bundled_case, parse_table, read_case
 from airfreq.case.renames import regional_notes, with_renames
@@ -54,9 +55,9 @@ def validate(raw: RawCase, engine: Engine = pandas_engine) -> Validation:
     """Run the suites on a parsed case."""
     frames = {name: table.frame for name, table in raw.tables.items()}
     context = Context(frames, raw.settings.forecast.skipped_years)
-    return check_tables(
-        raw.tables, context, [*raw.findings, *_whole_year_findings(raw.tables)], engine
-    )
+    found = [*raw.findings, *_whole_year_findings(raw.tables)]
+    checked = check_tables(raw.tables, context, found, engine)
+    return Validation(by_source(checked.findings, raw.tables), checked.checks)
 
 
 def _whole_year_findings(tables: Mapping[str, RawTable]) -> list[Finding]:

@@ -13,6 +13,7 @@ from airfreq.case.cells import each_text
 from airfreq.case.columns import RawTable, absent, from_typed, read_table
 from airfreq.case.fleet_years import filled
 from airfreq.case.folder import SETTINGS_FILE, case_files, holds_something_else, skipped_file
+from airfreq.case.own_tables import OWN_TABLES, with_own_tables
 from airfreq.case.problems import Finding
 from airfreq.case.schedules import named_seasons
 from airfreq.case.schema import TABLES, WITH_TOTALS, Schema
@@ -53,20 +54,32 @@ def case_folder(folder: Path | str | None) -> Path:
 
 
 def read_case(
-    folder: Path | str | None = None, overrides: Mapping[str, Any] | None = None
+    folder: Path | str | None = None,
+    overrides: Mapping[str, Any] | None = None,
+    *,
+    own_tables: bool = True,
 ) -> RawCase:
-    """Parse a case, the bundled one by default. Faults in its files are collected, not raised."""
+    """Parse a case, the bundled one by default. Faults in its files are collected, not raised.
+
+    Without `own_tables`, each table is just as its own file has it.
+    """
     folder = case_folder(folder)
     paths, findings = case_files(folder)
     settings, hashes = default_settings(), {}
     tables = {name: absent(schema) for name, schema in TABLES.items()}
-    # The settings come first, as they may say how to read a table.
-    for name, path in sorted(paths.items(), key=lambda item: item[0] != SETTINGS_FILE):
+    if not own_tables:
+        paths.pop(OWN_TABLES, None)
+    # The settings may say how to read a table, and the workbook's rows join those of the files.
+    order = {SETTINGS_FILE: -1, OWN_TABLES: 1}
+    for name, path in sorted(paths.items(), key=lambda item: order.get(item[0], 0)):
         try:
             content = read_file(path, MIB if name == SETTINGS_FILE else MAX_TABLE_BYTES)
             hashes[path.name] = hashlib.sha256(content).hexdigest()
             if name == SETTINGS_FILE:
                 settings = settings_from_toml(_toml_text(content, path.name), path.name)
+            elif name == OWN_TABLES:
+                tables, of_sheets = with_own_tables(tables, read_sheets(content, path.name))
+                findings += of_sheets
             else:
                 # After an import, [import] describes the downloads and not the case's tables.
                 layout = None if (folder / "imported").is_dir() else settings.importing

@@ -238,6 +238,18 @@ def import_files(
 
 
 @app.command()
+def workbook(
+    case: Case = None,
+    airline: Airline = None,
+    out: Annotated[
+        Path | None, Option(metavar="FILE", help="Default: own_tables.xlsx in the case.")
+    ] = None,
+) -> None:
+    """Write a workbook to fill in with the airline's accounts, fleet, rules and rights."""
+    commands.workbook(case, airline, out)
+
+
+@app.command()
 def check(case: Case = None, settings: Settings = None) -> None:
     """Report all that is wrong with a case, without planning."""
     commands.check(case, settings)

@@ -119,6 +119,14 @@ def review(run: Path, case: Path | None, out: Path | None, overwrite: bool) -> N
     _show_files(out, "report.html", "review.parquet", "bridge.parquet")
 
 
+def workbook(case: Path | None, airline: str | None, out: Path | None) -> None:
+    """Write the workbook of an airline's own tables, with no server."""
+    from airfreq.reports.own_workbook import FILE, write_own_workbook
+
+    path = write_own_workbook(case, airline, out)
+    say(f"Wrote {path}. Fill in what you know. A case reads it from its own folder, as {FILE}.")
+
+
 def check(case: Path | None, settings: list[str] | None) -> None:
     """Validate a case and fit its model, with no server and no files written."""
     from airfreq.airlines.fitting import prepare

@@ -137,7 +137,7 @@ def _remove_unused(lock: Path, made: Sequence[Path]) -> None:
 
 def open_target(folder: Path) -> Target:
     """Read what a case folder holds. Settings that cannot be read are refused."""
-    raw = read_case(folder)
+    raw = read_case(folder, own_tables=False)
     _refuse_errors(raw, SETTINGS_FILE)
     return Target(folder, raw)
 

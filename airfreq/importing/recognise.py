@@ -9,6 +9,7 @@ from pathlib import PurePosixPath
 
 import pyarrow as pa
 
+from airfreq.case.own_tables import OWN_TABLES
 from airfreq.case.settings import ImportSettings
 from airfreq.case.ssim import is_ssim
 from airfreq.errors import InputError
@@ -90,6 +91,10 @@ def read_download(download: Download, settings: ImportSettings) -> list[Reading]
         return [Reading("system file", notes=["Skipped."])]
     if PurePosixPath(download.name).stem.casefold() in ("readme", "terms"):
         return [Reading("readme", notes=["Skipped."])]
+    if PurePosixPath(download.name).stem.casefold() == OWN_TABLES:
+        raise UnrecognisedError(
+            f"{download.name}: this needs no import. Put it in the case's folder."
+        )
     if is_ssim(download.start()):
         return [case_tables.read_ssim(download.content(), download.name)]
     for layout in LAYOUTS:
