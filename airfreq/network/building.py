@@ -20,6 +20,7 @@ from airfreq.network.base_fares import (
 from airfreq.network.base_mix import likely_mix
 from airfreq.network.books import books_of
 from airfreq.network.connections import first_part, journey_ways
+from airfreq.network.default_costs import fare_basis
 from airfreq.network.fleet import airlines_and_types
 from airfreq.network.fleet_plan import fleet_plan
 from airfreq.network.itineraries import Itineraries
@@ -96,7 +97,8 @@ def _of_segments(case: Case, base_year: int, added: pd.DataFrame) -> Network:
     hours = (mix * types.block_hours).sum(axis=1)
 
     # Eq. 15 at a route's own load would make an empty route as profitable as a full one.
-    flying = (mix * types.flight_cost).sum(axis=1)
+    basis = np.where(types.default_cost, fare_basis(types.seats, types.wide_body, settings), 1.0)
+    flying = (mix * types.flight_cost * basis).sum(axis=1)
     usual = flying / (flown_size * supply.load_factor) + supply.cost_per_passenger
     costs = modelled_costs(types, mix, settings)
     costs = with_own_costs(costs, table, books, airlines, mix, base_size - flown_size, settings)

@@ -13,6 +13,8 @@ from airfreq.case.settings import Settings
 REGIONAL = (500.0, 36.0)
 NARROW_BODY = (3600.0, 10.0)
 WIDE_BODY = (5000.0, 20.0)
+#: The usual seats of a narrow and of a wide body.
+USUAL_SEATS = (170.0, 280.0)
 #: Between these sizes an aircraft may be of either body, and a route's mean may mix the two.
 EITHER_BODY_SEATS = (200.0, 250.0)
 #: No narrow body has a longer range by its name, in `ranges`; nor by any maker's figure.
@@ -48,3 +50,18 @@ def default_hourly_cost(seats: Floats, wide: Floats, settings: Settings) -> Floa
         of_hour + of_seat * seats for of_hour, of_seat in (REGIONAL, NARROW_BODY, WIDE_BODY)
     )
     return (1 - wide) * np.minimum(regional, narrow_body) + wide * wide_body
+
+
+def fare_basis(seats: Floats, wide: Floats, settings: Settings) -> Floats:
+    """The factor on a default cost that gives the cost which a default fare is set by.
+
+    A market's fare does not fall because larger aircraft of the same class fly it. So fares
+    follow the line, which is almost the same for each seat, at the level of the class's usual size.
+    """
+
+    def line(size: Floats) -> Floats:
+        return settings.supply.cost_per_block_hour + settings.supply.cost_per_seat_hour * size
+
+    usual = np.interp(wide, (0.0, 1.0), USUAL_SEATS)
+    level = default_hourly_cost(usual, wide, settings) / line(usual)
+    return level * (line(seats) / default_hourly_cost(seats, wide, settings))

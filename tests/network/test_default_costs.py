@@ -46,3 +46,13 @@ def test_seats_add_little_within_a_class_and_a_wide_body_much(tmp_path):
 def test_the_settings_line_holds_for_whoever_asks_for_it(tmp_path, overrides, toml, cost):
     fleet = [{"aircraft": "B777", "seats": 300}]
     assert hourly(tmp_path, fleet, overrides, toml) == pytest.approx({"B777": cost})
+
+
+def test_a_default_fare_does_not_fall_with_the_cost_of_a_seat(tmp_path):
+    fares = [
+        build_network(
+            load_case(write_case(tmp_path, [flown("AA", "TPE-HKG", 7, size)])), 2019
+        ).base.fare[0]
+        for size in (130, 190)
+    ]
+    assert fares[1] == pytest.approx(fares[0], rel=0.03)
