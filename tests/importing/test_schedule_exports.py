@@ -73,3 +73,9 @@ def test_traffic_whose_passengers_have_an_unknown_header_is_no_schedule(desk):
     rows = daily(lambda date, days: cirium(date, days) | {"Reisende": 150 * days})
     with pytest.raises(InputError, match='passengers = "Reisende"'):
         desk.imports(rows)
+
+
+def test_a_month_of_the_next_summer_replaces_no_whole_one(desk):
+    later = [row | {"Travel Month": "2027-04-01", "Flights": 10} for row in daily(cirium, [4])]
+    desk.imports(daily(cirium), later)
+    assert week(desk) == [("ZZ", 7, 1260)]
