@@ -70,11 +70,12 @@ def believed_gaps(base: World, earned: Floats) -> Gaps:
     count = measured.sum(axis=1, keepdims=True)
     spread = np.sqrt((squares + PRIOR_ROUTES) / (count + PRIOR_ROUTES))
     reliability = misjudged / variance
-    believed = np.abs(left) * np.minimum(reliability / spread, MOST_SCALED)
-    beyond_error = np.abs(left) - CLEAR_GAP * np.sqrt(variance - misjudged)
-    believed = np.maximum(believed, beyond_error * (fare_error[own] == 0) * (misjudged > 0))
+    believed = left * np.minimum(reliability / spread, MOST_SCALED)
+    # A last seat's revenue is too uncertain for this, so seats follow their route's flights.
+    clear = np.abs(left[0]) - CLEAR_GAP * np.sqrt(variance - misjudged) - np.abs(believed[0])
+    believed += np.sign(left[0]) * clear.clip(min=0) * (fare_error[own] == 0) * (misjudged > 0)
     return Gaps(
-        expected=np.expm1(np.sign(left) * believed),
+        expected=measured * np.expm1(believed),
         marginal_cost=cost[:, own],
         measured=measured,
         reliability=reliability,
