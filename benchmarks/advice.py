@@ -1,6 +1,6 @@
-"""What advice gains in the model, and two tests of it against reality, for docs/advice.md.
+"""What advice claims on real cases, and tests of it on them, for docs/evidence.md.
 
-python benchmarks/advice.py $DATA [--only taipei,us,cuts,hidden]
+python benchmarks/advice.py $DATA [--only taipei,us,noise,cuts,hidden]
 """
 
 import argparse
@@ -15,11 +15,11 @@ import airfreq
 from airfreq.airlines.fitting import prepare
 from airfreq.airlines.opportunities import rank_new_routes
 from airfreq.case.markets import MARKET, WEEKS_PER_YEAR, one_way, oriented
-from airfreq.case.question import ask
+from airfreq.case.question import ask, with_settings
 from airfreq.network.journeys import places_of
 
 QUICK = {"loop.low_and_high": False}
-SCHEDULE = [*MARKET, "airline", "flights_per_week", "seats_per_week", "fare"]
+SCHEDULE = [*MARKET, "airline", "flights_per_week", "seats_per_week"]
 #: A route was really cut if it lost this part of its flights.
 CUT = 0.1
 TOP = 100
@@ -37,22 +37,51 @@ def evaluated_profit(case: airfreq.Case, airline: str, schedule: pd.DataFrame) -
     return float(own(run.plan, airline)["profit_per_week"].sum())
 
 
+def claim(run: airfreq.Run) -> str:
+    """The expected gain and its range, in parts of revenue."""
+    revenue = own(run.plan, run.airline)["revenue_per_week"].sum()
+    gain, low, high = (run.info[f"gain{end}_per_week"] / revenue for end in ("", "_low", "_high"))
+    return f"{gain:.2%} ({low:.2%} to {high:.2%})"
+
+
 def gains(case: airfreq.Case, airlines: list[str]) -> None:
-    """The gain as planned, as evaluated, and as planned with no advice on fares."""
+    """Each airline's claim. With a survey, also that without its fares, and what that earns."""
     for airline in airlines:
         run = airfreq.plan(case, airline=airline)
-        plan, held = own(run.plan, airline), run.tables["holding"]
-        advised, holding = (evaluated_profit(case, airline, s) for s in (run.plan, held))
-        unpriced = airfreq.plan(case, airline=airline, overrides={"advice.max_fare_change": 0})
-        found = np.array([run.info[GAIN], advised - holding, unpriced.info[GAIN]])
-        flying = [
-            (plan["flights_per_week"] * weight).sum()
-            / (plan["usual_flights_per_week"] * weight).sum()
-            for weight in (1, plan["miles"])
+        actions = run.tables["decisions"]["action"]
+        changes = f"{(actions != 'keep').sum()} of {len(actions)}"
+        cells = [airline, run.headline, changes, claim(run), f"{run.info['chance_of_loss']:.0%}"]
+        if len(case.demand):
+            unpriced = replace(case, demand=case.demand.assign(fare=np.nan))
+            blind = airfreq.plan(unpriced, airline=airline)
+            advised = evaluated_profit(case, airline, blind.plan)
+            holding = evaluated_profit(case, airline, blind.tables["holding"])
+            revenue = own(run.plan, airline)["revenue_per_week"].sum()
+            cells += [claim(blind), f"{(advised - holding) / revenue:.2%}"]
+        print(f"| {' | '.join(cells)} |", flush=True)
+
+
+def noise(case: airfreq.Case, airlines: list[str]) -> None:
+    """The routes whose flights move, the airline's and all, with other rows or passengers."""
+    traffic = case.traffic
+
+    def shaken(deviation: float, seed: int) -> pd.DataFrame:
+        factor = 1 + deviation * np.random.default_rng(seed).standard_normal(len(traffic))
+        return traffic.assign(passengers=np.fmin(traffic["passengers"] * factor, traffic["seats"]))
+
+    trials = [traffic.sample(frac=1, random_state=0), shaken(1e-9, 0)]
+    trials += [shaken(0.01, seed) for seed in range(3)]
+    for airline in airlines:
+        usual, *others = (
+            airfreq.plan(replace(case, traffic=rows), airline=airline).plan
+            for rows in (traffic, *trials)
+        )
+        ours = usual["airline"] == airline
+        moved = [other["flights_per_week"] != usual["flights_per_week"] for other in others]
+        cells = [
+            f"{each[ours].sum()} of {ours.sum()}, {each.sum()} of {len(each)}" for each in moved
         ]
-        cells = [f"{gain:.2%}" for gain in found / plan["revenue_per_week"].sum()]
-        cells += [f"{ratio - 1:+.1%}" for ratio in flying]
-        print(f"| {case.name} | {airline} | {run.headline} | {' | '.join(cells)} |", flush=True)
+        print(f"| {airline} | {' | '.join(cells)} |", flush=True)
 
 
 def cuts(case: airfreq.Case, airlines: list[str]) -> None:
@@ -80,10 +109,11 @@ def hidden(case: airfreq.Case, airlines: list[str]) -> None:
     """Hide a tenth of an airline's legs, and see where they rank among the routes it lacks."""
     for airline in airlines:
         gone = own(case.traffic, airline).sample(frac=0.1, random_state=0)
-        world = prepare(
-            ask(replace(case, traffic=case.traffic.drop(gone.index)), airline, None, 2010)
-        )
-        ranked = rank_new_routes(world, case, world.start, world.planned, world.model.lead, {})
+        known = replace(case, traffic=case.traffic.drop(gone.index))
+        # Any airport that it still serves may start a route, as the hidden ones did.
+        bases = sorted(set(own(known.traffic, airline)[MARKET].stack()))
+        world = prepare(ask(with_settings(known, {"advice.bases": bases}), airline, None, 2010))
+        ranked = rank_new_routes(world, world.start, {})
         airports, flown = world.network.legs.airports, own(world.network.table, airline)
         served = {*flown["origin"], *flown["destination"]}
         known = {frozenset(route.split("-")) for route in flown["route"]}
@@ -120,7 +150,7 @@ def hidden(case: airfreq.Case, airlines: list[str]) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path, help="the folder of real data")
-    parser.add_argument("--only", default="taipei,us,cuts,hidden")
+    parser.add_argument("--only", default="taipei,us,noise,cuts,hidden")
     options = parser.parse_args()
     taipei, us = (
         airfreq.load_case(options.data / "cases" / n, QUICK) for n in ("taipei", "us-domestic")
@@ -128,6 +158,7 @@ def main() -> None:
     parts = {
         "taipei": lambda: gains(taipei, ["CI", "BR", "JX"]),
         "us": lambda: gains(us, ["AS", "DL", "WN"]),
+        "noise": lambda: noise(taipei, ["CI", "BR", "JX"]),
         "cuts": lambda: cuts(taipei, ["CI", "BR", "JX", "IT"]),
         "hidden": lambda: hidden(us, ["AS", "DL", "WN"]),
     }

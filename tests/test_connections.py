@@ -144,6 +144,7 @@ def test_advice_resumes_from_its_rounds(case, tmp_path, monkeypatch):
 
 
 def test_the_gain_is_what_evaluating_both_schedules_gives(case, tmp_path):
+    (case / "case.toml").write_text("[what_if]\ndemand = 1.3\nfixed_airlines = ['BB']\n")
     run = planned(case, PROFIT)
     profits = [
         by_route(evaluated(case, tmp_path, run.tables[name], "profit"), "profit_per_week")[
@@ -220,3 +221,30 @@ def test_an_airport_that_shares_its_citys_code_keeps_its_own_demand(tmp_path):
     traffic = [flown("AA", "HOU-ATL", 14), flown("BB", "IAH-ATL", 14)]
     run = planned(write_case(tmp_path, traffic, demand=[journey("HOU", "ATL", 1500, 200)]))
     assert set(run.tables["itineraries"]["route"]) == {"HOU-ATL"}
+
+
+def test_statistics_that_cannot_show_connections_are_refused_the_estimate(tmp_path):
+    abroad = [flown("AA", f"TPE-{end}", 14) for end in ("KIX", "NRT", "MNL")]
+    for traffic, place in [(abroad, "TPE"), ([*abroad, flown("AA", "KHH-NRT", 7)], "TW")]:
+        with pytest.raises(airfreq.InputError, match=f"starts or ends in {place}"):
+            planned(write_case(tmp_path, traffic), {"connections.estimate": True})
+
+
+def test_no_estimated_journey_makes_a_great_detour(tmp_path):
+    traffic = [flown("AA", f"TPE-{end}", 14) for end in ("KIX", "NRT", "MNL")]
+    run = planned(
+        write_case(tmp_path, [*traffic, flown("BB", "MNL-NRT", 7)]), {"connections.estimate": True}
+    )
+    through = run.tables["itineraries"].query("hub != ''")["route"]
+    assert set(through) == {"KIX-TPE-MNL", "MNL-TPE-NRT"}
+
+
+def test_new_routes_start_from_a_base(tmp_path):
+    traffic, demand = hub(scale=2)
+    case = write_case(tmp_path, traffic, demand=demand)
+    still = {"what_if.fixed_airlines": ["AA", "BB"]}
+    assert planned(case, still | {"advice.bases": "ATL"}).tables["opportunities"].empty
+    found = planned(case, still | {"advice.bases": "sav"}).tables["opportunities"]
+    assert found["route"].tolist() == ["SAV-MCO"]
+    with pytest.raises(airfreq.InputError, match=r"advice\.bases.*no JFK"):
+        planned(case, {"advice.bases": "JFK"})

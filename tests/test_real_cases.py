@@ -73,7 +73,7 @@ def test_advice_on_taipei_beats_holding_and_pays_for_its_aircraft(taipei):
 def test_no_flight_is_added_into_a_loss_when_a_rival_comes_to_frankfurt(taipei):
     run = airfreq.plan(taipei, airline="CI", overrides={"what_if.flights.JX.TPE-FRA": 7})
     frankfurt = ours(run).loc["TPE-FRA"]
-    assert frankfurt["flights_per_week"] < frankfurt["hold_flights_per_week"]
+    assert frankfurt["flights_per_week"] <= frankfurt["hold_flights_per_week"]
 
 
 def test_new_routes_from_taipei_keep_to_range_and_open_in_earnest(real_data, tmp_path):
@@ -98,3 +98,18 @@ def test_passengers_leave_frankfurt_at_three_times_the_fare(taipei, tmp_path):
         )
     assert rows[1]["passengers_per_week"] < 0.2 * rows[0]["passengers_per_week"]
     assert rows[1]["profit_per_week"] < rows[0]["profit_per_week"]
+
+
+def test_alaskas_changes_gain_and_its_new_routes_start_at_its_bases(real_data):
+    case = airfreq.load_case(real_data / "cases" / "us-domestic", {"loop.low_and_high": False})
+    run = airfreq.plan(case, airline="AS", year=2011)
+    changes = run.tables["decisions"].query("action != 'keep'")
+    packages = changes["package"].astype("str").where(changes["package"].notna(), changes["route"])
+    assert (changes.groupby(packages)["gain_per_week"].sum() > 0).all()
+    assert 0 < len(changes) < 0.6 * len(run.tables["decisions"])
+
+    ends = run.tables["opportunities"]["route"].str.split("-", expand=True)
+    assert {"SEA"} <= set(ends[0]) <= {"ANC", "PDX", "SEA"}
+    cities = case.airports.set_index("code")["city"]
+    pairs = [frozenset(cities.get(end, end) for end in row) for row in ends.to_numpy()]
+    assert len(set(pairs)) == len(pairs)

@@ -22,7 +22,7 @@ from airfreq.demand.causal import Causes, causal_demand, causes_of
 SEED = 2003
 #: The pairs of scenarios, and those of a network with more than `LARGE` itineraries.
 PAIRS = 24
-PAIRS_IF_LARGE = 12
+PAIRS_IF_LARGE = 16
 
 # All spreads are illustrative.
 #: The part of the variance of a market's forecast error that all markets share.
@@ -38,13 +38,26 @@ CAUSE_SPREADS = {
     "stimulation": 0.5,
 }
 #: The reliability of gaps is as uncertain as a proportion seen in so many cases.
-RELIABILITY_CASES = 3
+RELIABILITY_CASES = 2
 #: The standard deviation of a gap that all of the airline's routes share.
 SHARED_GAP = 0.04
 #: That of the part of the airline's change in seats which rivals match, beyond their prediction.
 MATCHING_ERROR = 0.3
 #: That of the revenue of a route that opens, for passengers who have never been counted on it.
 NEW_ROUTE_ERROR = 0.2
+
+
+@dataclass(frozen=True)
+class Conduct:
+    """How hard rivals answer the planned airline's changes."""
+
+    #: The part of their predicted answer that they give.
+    answer: float = 1.0
+    #: The part of its change in a market's seats that they match on top of that.
+    matching: float = 0.0
+
+
+AS_PREDICTED = Conduct()
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,7 +68,9 @@ class Draw:
     fuel: float
     trust: float
     shared_gap: float
-    rivals: float
+    #: How far rivals go of their predicted answer, and how much they match beyond that.
+    answer: float
+    matching: float
     #: One for each of `CAUSE_SPREADS`.
     causes: Floats
     #: By market.
@@ -79,13 +94,13 @@ def draws_for(world: World) -> Iterator[Draw]:
         drawn = rng.standard_normal((pairs, *shape))
         return drawn / np.sqrt((drawn**2).mean(axis=0))
 
-    singles = np.linalg.qr(scores(5 + len(CAUSE_SPREADS)))[0] * np.sqrt(pairs)
+    singles = np.linalg.qr(scores(6 + len(CAUSE_SPREADS)))[0] * np.sqrt(pairs)
     markets = scores(len(world.period.markets))
     gaps = scores(2, routes)
     contributions = scores(routes)
-    for pair, (demand, fuel, trust, shared_gap, rivals, *causes) in enumerate(singles):
+    for pair, (demand, fuel, trust, shared_gap, answer, matching, *causes) in enumerate(singles):
         by_part = np.array(causes), markets[pair], gaps[pair], contributions[pair]
-        draw = Draw(demand, fuel, trust, shared_gap, rivals, *by_part)
+        draw = Draw(demand, fuel, trust, shared_gap, answer, matching, *by_part)
         yield draw
         yield draw.opposite()
 
@@ -99,6 +114,14 @@ def scenario_of(world: World, draw: Draw) -> Scenario:
         fuel_factor=world.scenario.fuel_factor * fuel,
         effects=_effects(world, draw),
     )
+
+
+def conduct_of(draw: Draw) -> Conduct:
+    """Rivals go evenly from none to all of the way that is predicted.
+
+    Backtests show predicted flights to be little better than no change, so neither is preferred.
+    """
+    return Conduct(answer=float(ndtr(draw.answer)), matching=MATCHING_ERROR * draw.matching)
 
 
 def demand_errors(world: World, draw: Draw) -> Floats:

@@ -9,6 +9,7 @@ from airfreq.airlines.accounts import accounts_of
 from airfreq.airlines.bounds import Bounds, advice_step
 from airfreq.airlines.earnings import route_earnings
 from airfreq.airlines.for_profit import advice_bounds, closure_doubt
+from airfreq.airlines.unknowns import AS_PREDICTED, Conduct
 from airfreq.airlines.world import World
 from airfreq.arrays import Bools, Floats, Ints, spans
 from airfreq.network.base_mix import whole_mix
@@ -69,14 +70,10 @@ class Advice:
         proportions = np.where(self.mix.any(axis=1, keepdims=True), self.mix, unflown)
         return route, whole_mix(proportions[route].astype(float), flights)
 
-    def gains_in(self, world: World, matching: float = 0.0) -> Gains:
-        """The gains in another scenario.
-
-        Rivals fly as predicted, and on top of that match the part `matching` of the airline's
-        change in each market's seats.
-        """
+    def gains_in(self, world: World, conduct: Conduct = AS_PREDICTED) -> Gains:
+        """The gains in another scenario, with rivals answering by `conduct`."""
         airline = world.planned
-        plan = _at_fares_of(world, self._matched(matching))
+        plan = _at_fares_of(world, self._answered(conduct))
         holding = _at_fares_of(world, self.holding)
         total = (accounts_of(world, plan).profit - accounts_of(world, holding).profit)[airline.rows]
 
@@ -140,17 +137,19 @@ class Advice:
         high = np.maximum(np.where(held > 0, held + step, bounds.high), flights)
         return Bounds(np.maximum(low, 1), high, flights >= 0, self.mix + self.held > 0)
 
-    def _matched(self, matching: float) -> Plan:
-        rows, market = self.world.planned.rows, self.world.network.base.market
-        added = np.zeros(len(market))
-        added[rows] = (self.plan.seats - self.holding.seats)[rows]
-        seats = np.maximum(market_total(self.holding.seats, market), 1.0)
-        factor = 1 + np.clip(matching * market_total(added, market) / seats, -0.5, 0.5)
-        fixed = self.world.terms.pinned.copy()
-        fixed[rows] = True
-        factor[fixed] = 1.0
-        plan = self.plan
-        return Plan(plan.mix * factor[:, None], plan.seats * factor, plan.fare, plan.count)
+    def _answered(self, conduct: Conduct) -> Plan:
+        """The plan with rivals' flights as `conduct` has them. Those may be fractional."""
+        plan, holding, network = self.plan, self.holding, self.world.network
+        own = self.world.planned.owns(network.whole.services)
+        market = network.base.market
+        added = market_total(own * (plan.seats - holding.seats), market)
+        change = added / np.maximum(market_total(holding.seats, market), 1.0)
+        free = ~own & ~self.world.terms.pinned
+        factor = 1 + free * np.clip(conduct.matching * change, -0.5, 0.5)
+        held_back = free * (1 - conduct.answer)
+        mix = plan.mix + held_back[:, None] * (holding.mix - plan.mix)
+        seats = plan.seats + held_back * (holding.seats - plan.seats)
+        return Plan(mix * factor[:, None], seats * factor, plan.fare, plan.count)
 
 
 def _at_fares_of(world: World, plan: Plan) -> Plan:

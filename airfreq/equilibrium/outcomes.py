@@ -4,9 +4,16 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from airfreq.airlines import unknowns
 from airfreq.airlines.for_profit import hurdles_of
-from airfreq.airlines.unknowns import Draw, demand_errors, draws_for, scenario_of, true_gaps
+from airfreq.airlines.unknowns import (
+    NEW_ROUTE_ERROR,
+    Draw,
+    conduct_of,
+    demand_errors,
+    draws_for,
+    scenario_of,
+    true_gaps,
+)
 from airfreq.airlines.world import World
 from airfreq.arrays import Bools, Floats
 from airfreq.equilibrium.gains import Advice, Gains
@@ -104,12 +111,12 @@ def stressed(advice: Advice) -> dict[str, tuple[Floats, Bools]]:
 def _gains_in(advice: Advice, draw: Draw) -> Gains:
     """The gains in a drawn scenario, with the error in the totals of routes that open or close."""
     world = advice.world.under(scenario_of(advice.world, draw))
-    gains = advice.gains_in(world, unknowns.MATCHING_ERROR * draw.rivals)
+    gains = advice.gains_in(world, conduct_of(draw))
     gaps = world.model.gaps
     assert gaps is not None
     opens = advice.changed & ~advice.held.any(axis=1)
     closes = advice.changed & ~advice.mix.any(axis=1)
-    error = np.sqrt(gaps.fare_error**2 + gaps.cost_error**2 + opens * unknowns.NEW_ROUTE_ERROR**2)
+    error = np.sqrt(gaps.fare_error**2 + gaps.cost_error**2 + opens * NEW_ROUTE_ERROR**2)
     surprise = (opens | closes) * error * draw.contributions * gains.earnings
     return replace(
         gains, total=gains.total + float(surprise.sum()), of_changes=gains.of_changes + surprise
@@ -149,7 +156,7 @@ def _variance_shares(advice: Advice, draws: list[Draw], gain: Floats) -> dict[st
         "fuel": [[draw.fuel] for draw in draws],
         "route economics": [[(at_stake * true_gaps(world, draw)).sum()] for draw in draws],
         "passengers' response": [list(draw.causes) for draw in draws],
-        "rivals": [[draw.rivals] for draw in draws],
+        "rivals": [[draw.answer, draw.matching] for draw in draws],
     }
     terms = np.hstack([np.array(columns) for columns in scores.values()])
     terms = (terms - terms.mean(axis=0)) / np.maximum(terms.std(axis=0), 1e-6)

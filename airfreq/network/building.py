@@ -21,6 +21,7 @@ from airfreq.network.base_mix import likely_mix
 from airfreq.network.books import books_of
 from airfreq.network.connections import first_part, journey_ways
 from airfreq.network.default_costs import fare_basis
+from airfreq.network.detours import on_the_way, refuse_partial_network
 from airfreq.network.fleet import airlines_and_types
 from airfreq.network.fleet_plan import fleet_plan
 from airfreq.network.itineraries import Itineraries
@@ -184,7 +185,9 @@ def _with_journeys(network: Network, case: Case, base_year: int) -> Network:
         journeys, notices = given_journeys(case, base_year)
         ways = journey_ways(table, case, journeys.markets, base.hours)
     else:
+        refuse_partial_network(table, case)
         ways, notices = journey_ways(table, case, None, base.hours), []
+        ways = ways[on_the_way(ways, table, case)].reset_index(drop=True)
         journeys = journeys_between(ways.drop_duplicates(MARKET).sort_values(MARKET), True)
     if ways.empty:
         message = (
