@@ -13,7 +13,7 @@ from airfreq.case.layouts.coverage import (
     with_periods_settled,
     years_covered,
 )
-from airfreq.case.markets import ALL, MARKET, oriented
+from airfreq.case.markets import ALL, MARKET, market_names, oriented
 from airfreq.case.schema import MONEY, ROUTE_ACCOUNTS
 from airfreq.case.settings import Settings
 from airfreq.importing.edits import shaped
@@ -32,7 +32,7 @@ def route_accounts(
     if rows.empty:
         return shaped(None, ROUTE_ACCOUNTS), notes
     rows, settled = with_periods_settled(rows, settings.importing.period)
-    rows = rows.fillna({"revenue": 0.0}).assign(part=rows["airline"], via="")
+    rows = rows.assign(part=rows["airline"], via="")
     rows, partial = _whole_months(_with_way_back(rows))
     rows, overlapping = _each_period_once(rows)
 
@@ -44,7 +44,11 @@ def route_accounts(
     rows["aircraft"] = rows["aircraft"].mask(unnamed, "")
     sums = rows.groupby([*keys, "aircraft"], as_index=False, dropna=False)[list(MONEY)]
     rows = oriented(sums.sum(min_count=1).round(2), traffic)
-    return shaped(rows, ROUTE_ACCOUNTS), [*notes, *settled, *partial, *overlapping]
+    unearned = rows["revenue"].isna()
+    if unearned.any():
+        names = listed(market_names(rows[unearned]).unique())
+        notes.append(f"route_accounts: periods whose revenue is blank are left out, on {names}.")
+    return shaped(rows[~unearned], ROUTE_ACCOUNTS), [*notes, *settled, *partial, *overlapping]
 
 
 def _with_airline(
@@ -95,7 +99,7 @@ def _whole_months(rows: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
 
 def _each_period_once(rows: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
     """Where a period is also given in parts, the parts stand unless they have less revenue."""
-    revenue = rows["revenue"].to_numpy()
+    revenue = rows["revenue"].to_numpy(na_value=0.0)
     keep = given_twice(rows, revenue)[0] == 0
     year = group_ids(rows, ROUTE_YEAR)
     whole = (rows["months"] == 12).to_numpy()

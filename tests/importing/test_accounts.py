@@ -144,3 +144,10 @@ def test_traffic_is_imported_whatever_stands_in_a_column_called_revenue(desk):
     desk.imports(save(desk, header, [2025, "DUB", "MAN", "ZZ", 500, "yes"]))
     assert desk.figures("passengers") == [(500,)]
     assert not (desk.case / "route_accounts.csv").exists()
+
+
+def test_a_month_whose_revenue_is_blank_is_not_taken_to_have_earned_nothing(desk):
+    header = ["Month", "Route", "Airline", "Revenue", "Cost"]
+    rows = [["2025-01", "DUB-MAN", "ZZ", "", 90], ["2025-02", "DUB-MAN", "ZZ", 100, 80]]
+    desk.imports(save(desk, header, *rows))
+    assert accounts(desk, "month", "revenue", "cost") == [(2, 100, 80)]

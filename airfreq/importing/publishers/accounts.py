@@ -129,6 +129,8 @@ def _money(
         figures = pd.concat([named.numbers(header) * units[header] for header in found], axis=1)
         money[kind] = figures.sum(axis=1, min_count=1)
         notes.append(f"{kind} is {' + '.join(found)}.")
+        if kind == "revenue" and len(blank := figures.index[money[kind].isna()]):
+            notes.append(f"Revenue is blank in row {listed(blank)}.")
         if kind in (*COST_KINDS, "cost") and money[kind].sum() < 0:
             money[kind] *= -1
             notes.append(f"{kind} is written with a minus sign, which is taken off.")
