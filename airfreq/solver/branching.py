@@ -18,16 +18,17 @@ MOST_WORK = 2e6
 
 
 def better_plans(
-    columns: Columns, rhs: Floats, prices: Floats, floor: float, gap: float
+    columns: Columns, rhs: Floats, prices: Floats, floor: float, gap: float, patience: int
 ) -> Ints | None:
     """(P, B): every choice of columns that fits and earns over `floor`. None if they are many.
 
-    `gap` is about how far the relaxation is above `floor`.
+    `gap` is about how far the relaxation is above `floor`. `patience` multiplies the work allowed.
     """
+    most_work = patience * MOST_WORK
     by_subproblem = columns.by_subproblem()
     spread = np.array([columns.use[own].std(axis=0) for own in by_subproblem])
     trials = _trial_prices(prices, gap, spread)
-    if len(columns) * len(trials) > MOST_WORK:
+    if len(columns) * len(trials) > most_work:
         return None
     priced = columns.profit[:, None] - columns.use @ trials.T
     highest = np.array([priced[own].max(axis=0) for own in by_subproblem])
@@ -39,11 +40,11 @@ def better_plans(
     work = 0
     for subproblem in np.argsort(-at_prices(spread, prices), kind="stable"):
         own = by_subproblem[subproblem]
-        if len(plans) * len(own) > MOST_WORK:
+        if len(plans) * len(own) > most_work:
             return None
         parent, child = np.nonzero(margin[:, :1] >= reduced_cost[own, 0])
         work += len(parent) * len(trials)
-        if work > MOST_WORK:
+        if work > most_work:
             return None
         margin = margin[parent] - reduced_cost[own[child]]
         alive = margin.min(axis=1) >= 0

@@ -188,7 +188,10 @@ def _solved_by_branching(state: SearchState, candidates: Candidates) -> bool:
     exact = replace(core.columns, profit=columns.profit[core.places])
     fixed_profit = columns.profit[core.fixed].sum()
     gap = candidates.lagrangian - state.objective
-    plans = better_plans(exact, core.rhs, candidates.prices, state.objective - fixed_profit, gap)
+    # A gap too wide to accept would take the solver pass after pass, so it is worth more work here.
+    patience = 1 if state.met(RELAXED_GAP_FACTOR) else 10
+    floor = state.objective - fixed_profit
+    plans = better_plans(exact, core.rhs, candidates.prices, floor, gap, patience)
     if plans is None:
         return False
     profits = fixed_profit + exact.profit[plans].sum(axis=1)
