@@ -7,9 +7,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from airfreq.runs.bridge import UNEXPLAINED, bridge_between, parameters_of, totals_of
+from airfreq.runs.bridge import UNEXPLAINED, bridge_between, totals_of
 from airfreq.runs.differences import ANY, differing_inputs, input_causes, same_costs, same_demand
 from airfreq.runs.run import Run
+from airfreq.runs.week_model import parameters_of
 from airfreq.runs.weeks import turned_like, week_of
 
 TOTALS = ("flights", "seats", "passengers", "revenue", "profit")

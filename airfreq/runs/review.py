@@ -13,7 +13,7 @@ from airfreq.case.model import Case
 from airfreq.errors import InputError
 from airfreq.runs.actual_money import booked_in, fare_changes, with_money
 from airfreq.runs.actuals import Span, flown_in, span_to_review
-from airfreq.runs.bridge import COSTS, MEASURES, aligned, bridge_between, parameters_of, totals_of
+from airfreq.runs.bridge import COSTS, MEASURES, aligned, bridge_between, totals_of
 from airfreq.runs.expected import (
     expected_of,
     seasonality_before,
@@ -23,6 +23,7 @@ from airfreq.runs.plain_rules import SERVICE
 from airfreq.runs.review_notices import money_notices, period_notices, traffic_notices
 from airfreq.runs.run import Run
 from airfreq.runs.verdicts import advice_table, intervals_table, scores_table
+from airfreq.runs.week_model import parameters_of
 from airfreq.runs.weeks import KEY, Week
 
 
@@ -208,7 +209,9 @@ def _route_bridges(
     """The bridge of each of `own_rows`. Accounts give each route fixed costs, which are `costs`."""
     first, second = (side.set_index(KEY) for side in (planned, actual))
     before, after = (Week(side.assign(fixed_cost=0.0)) for side in (first, second))
-    bridges = bridge_between(before, after, airline, parameters_of(run))
+    # Actual fares are what passengers paid, so all of a change in them belongs to `fares`.
+    parameters = replace(parameters_of(run), last_fare_discount=0.0)
+    bridges = bridge_between(before, after, airline, parameters)
     saved = first["fixed_cost"].sub(second["fixed_cost"], fill_value=0.0)
     saved = saved[saved.index.get_level_values("airline") == airline].droplevel("airline")
     of_costs = (bridges["measure"] == "profit") & (bridges["cause"] == COSTS)

@@ -2,9 +2,13 @@
 
 from dataclasses import dataclass, field
 
+import numpy as np
 import pandas as pd
 
+from airfreq.arrays import Floats
 from airfreq.case.markets import MARKET, WEEKS_PER_YEAR, reversed_stops
+from airfreq.demand.causal import HEADROOM
+from airfreq.demand.spill import accepted_at_load
 from airfreq.runs.run import Run
 
 KEY = ["airline", "route"]
@@ -30,12 +34,19 @@ class Week:
 def week_of(run: Run, *, split_costs: bool = True) -> Week:
     """A run's plan. Without `split_costs`, all of a route's cost is taken as variable."""
     routes = routes_of(run.plan, split_costs=split_costs)
+    if has_varying_demand(run):
+        routes["fare"] /= _advised_fare_factors(run)
     fleet = run.tables["fleet"]
     if not split_costs or "ownership_per_aircraft_per_week" not in fleet:
         return Week(routes, price_level=_price_level(run))
     counted = fleet[fleet["airline"] == run.airline].set_index("aircraft").dropna(subset="count")
     aircraft = counted[["count"]].assign(ownership=counted["ownership_per_aircraft_per_week"])
     return Week(routes, aircraft, _price_level(run))
+
+
+def has_varying_demand(run: Run) -> bool:
+    """Whether the run's passengers are those of advice, whose demand varies between flights."""
+    return bool(run.tables["assumptions"]["name"].str.endswith("advice.demand_variation").any())
 
 
 def routes_of(plan: pd.DataFrame, *, split_costs: bool = True) -> pd.DataFrame:
@@ -63,6 +74,28 @@ def turned_like(rows: pd.DataFrame, like: pd.DataFrame) -> pd.DataFrame:
         destination=rows["destination"].mask(back, rows["origin"]),
         route=rows["route"].mask(back, rows["route"].map(reversed_stops)),
     )
+
+
+def _advised_fare_factors(run: Run) -> Floats:
+    """The plan's fares over the usual ones, by which passengers choose.
+
+    An advised fare is the usual one times (θ ÷ the base year's θ)^−γ, within its limit. θ is the
+    part of a route's requests that find a seat.
+    """
+    plan, settings = run.plan, run.info["settings"]
+    advice, what_if = settings["advice"], settings["what_if"]
+    top = settings["supply"]["top_load_factor"]
+    base_load = (plan["base_passengers_per_week"] / plan["base_seats_per_week"]).to_numpy(float)
+    room = np.clip(HEADROOM * base_load, top, 1.0)
+    loads = (plan["load_factor"].to_numpy(float), base_load)
+    now, then = (accepted_at_load(load / room, advice["demand_variation"]) for load in loads)
+    most = advice["max_fare_change"]
+    factor = np.clip((now / then) ** -advice["last_fare_discount"], 1 - most, 1 + most)
+    given = what_if["fares"].get(run.airline, {})
+    free = (plan["airline"] == run.airline) & (run.airline not in what_if["airline_fares"])
+    free &= ~plan["route"].isin([*given, *map(reversed_stops, given)])
+    free &= plan["flights_per_week"] > 0
+    return np.where(free & np.isfinite(factor), factor, 1.0)
 
 
 def _price_level(run: Run) -> float:

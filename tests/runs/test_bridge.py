@@ -112,19 +112,23 @@ def test_each_routes_bridge_adds_up_to_its_change_of_contribution(network):
     assert "TPE-NRT" in found.advice["route"].tolist()
 
 
-def test_the_causes_are_those_of_the_full_model_asked_in_every_order(tmp_path):
-    case = airfreq.load_case(write_case(tmp_path / "case", rivals()), QUICK)
+@pytest.mark.parametrize("goal", ["as-usual", "profit"])
+def test_the_causes_are_those_of_the_full_model_asked_in_every_order(tmp_path, goal):
+    case = airfreq.load_case(write_case(tmp_path / "case", rivals()), QUICK | {"goal": goal})
     players = ["demand", "rivals", "own schedule", "fares"]
     runs = {}
 
     def evaluated(changed):
         own = 28 if "own schedule" in changed else 21
         rival = 24 if "rivals" in changed else 14
-        rows = [("AA", own, 300, 110 if "fares" in changed else 100), ("BB", rival, 180, 100)]
-        schedule = pd.DataFrame(rows, columns=["airline", "flights_per_week", "size", "fare"])
+        rows = [("AA", own, 300), ("BB", rival, 180)]
+        schedule = pd.DataFrame(rows, columns=["airline", "flights_per_week", "size"])
         schedule["seats_per_week"] = schedule["flights_per_week"] * schedule.pop("size")
         schedule.assign(origin="TPE", destination="HKG").to_csv(tmp_path / "s.csv", index=False)
-        what_ifs = {"what_if.demand": 0.85 if "demand" in changed else 1}
+        what_ifs = {
+            "what_if.demand": 0.85 if "demand" in changed else 1,
+            "what_if.airline_fares": {"AA": 1.1 if "fares" in changed else 1, "BB": 1},
+        }
         run = airfreq.evaluate(case, tmp_path / "s.csv", year=2019, overrides=what_ifs)
         runs[len(changed)] = run
         return np.array([own_total(run, "profit")])
