@@ -186,3 +186,13 @@ def test_the_flow_plans_both_seasons_as_the_library_does(cli, tmp_path):
     ]
     assert summer > winter
     assert_frame_equal(airfreq.load_run("run").tables["seasons"], same.tables["seasons"])
+
+
+def test_the_flow_shows_the_rounds_of_each_year_of_a_path(cli, case, prefect_api):
+    ran = cli("plan", case, "--through", "2021", "--goal", "as-usual", "--out", "run")
+    assert ran.status == 0
+    same = airfreq.plan(case, through=2021, goal="as-usual")
+    assert_frame_equal(airfreq.load_run("run").tables["path"], same.tables["path"])
+    loops = query(prefect_api, "flow_runs", flows={"name": {"any_": ["interaction"]}})
+    assert {"AA 2019→2020: rounds", "AA 2019→2021: rounds"} <= {loop["name"] for loop in loops}
+    assert cli("plan", case, "--through", "2021", "--year", "2020").status == 2
