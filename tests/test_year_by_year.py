@@ -1,5 +1,7 @@
 """Planning every year up to one, each from the one before."""
 
+import gc
+import weakref
 from dataclasses import replace
 
 import numpy as np
@@ -8,10 +10,11 @@ import pytest
 
 import airfreq
 from airfreq import planning
-from airfreq.case.question import ask
+from airfreq.case.question import ask, with_settings
 from airfreq.errors import InfeasibleError, InputError
 from airfreq.reports.run_report import run_document
 from airfreq.runs.declarations import undeclared
+from support.hubs import hub
 from support.months import by_season, monthly_case, months
 from support.small_cases import aircraft, flown, write_case
 
@@ -158,6 +161,23 @@ def test_a_closed_route_opens_again_only_for_a_real_gain(tmp_path):
     # In the second year, flying it as today would already have earned a little.
     gains = run.tables["path_decisions"].set_index(["route", "year"])["gain_per_week"]
     assert gains["TPE-NRT", 2021] < 0
+
+
+def test_a_hub_goes_year_by_year_and_keeps_no_earlier_years_world(tmp_path):
+    traffic, demand = hub()
+    case = airfreq.load_case(write_case(tmp_path, traffic, demand=demand), GROWING)
+    worlds, alive = [], []
+
+    def interact(world, folder):
+        gc.collect()
+        alive.append(sum(earlier() is not None for earlier in worlds))
+        worlds.append(weakref.ref(world))
+        return planning.interact(world, folder)
+
+    question = ask(with_settings(case, {"through": 2021}), "AA")
+    run = planning.answer(question, steps=replace(planning.Steps(), interact=interact))
+    assert alive == [0, 0]
+    assert flights(run).sum(axis=1).diff().iloc[1] > 0
 
 
 def test_a_year_that_cannot_be_flown_is_named(tmp_path):

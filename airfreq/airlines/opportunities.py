@@ -27,6 +27,7 @@ from airfreq.network.connections import both_ways, connecting_ways, direct_ways,
 from airfreq.network.fleet import Airline, airlines_and_types
 from airfreq.network.journeys import places_of
 from airfreq.network.plan import Plan
+from airfreq.network.rights import room_left
 
 #: Only so many routes, those with the most passengers, are costed.
 COSTED = 2500
@@ -88,7 +89,8 @@ def rank_new_routes(world: World, plan: Plan, prices: dict[tuple[str, str], floa
     new = new.iloc[costed].reset_index(drop=True)
 
     sizes, allowed, cost = _aircraft(world, case, airline, new, prices)
-    room = _free_slots(world, plan, airline, new, prices)
+    rights = room_left(new, world.terms.rights, case, plan.flights, plan.seats)
+    room = np.minimum(_free_slots(world, plan, airline, new, prices), rights["rights_flights"])
     most = max(supply.most_launch_flights, supply.least_launch_flights)
     launches = []
     for kind, aircraft in enumerate(airline.aircraft):
@@ -96,7 +98,8 @@ def rank_new_routes(world: World, plan: Plan, prices: dict[tuple[str, str], floa
             launch = _launch(world, ways, markets, count, sizes[:, kind], cost[:, kind])
             launch = new[["route", *MARKET]].assign(aircraft=aircraft).join([launch, new["miles"]])
             filled = launch["load_factor"] >= supply.launch_load_factor
-            launches.append(launch[filled & allowed[:, kind] & (room >= count)])
+            fits = (room >= count) & (rights["rights_seats"] >= count * sizes[:, kind])
+            launches.append(launch[filled & allowed[:, kind] & fits])
     ranked = pd.concat(launches).sort_values("gain_per_week", ascending=False, kind="stable")
     cities = np.sort(np.column_stack([places_of(ranked[end], case) for end in MARKET]), axis=1)
     first = ~pd.DataFrame(cities).duplicated().to_numpy()

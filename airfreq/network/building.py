@@ -172,7 +172,8 @@ def _services(case: Case, base_year: int, added: pd.DataFrame) -> tuple[pd.DataF
     table, stale = with_earlier_fares(table, case, base_year)
     table["size"] = base_sizes(table, case)
     keys = pd.MultiIndex.from_frame(table[ROUTE])
-    bare = rules[rules[ROUTE_FIGURES].isna().all(axis=1)]
+    patterned = (rules[["frequencies", "one_type"]] != "").any(axis=1)
+    bare = rules[rules[ROUTE_FIGURES].isna().all(axis=1) & ~patterned]
     for name, rows in (("asked", added), ("proposed", bare)):
         table[name] = keys.isin(pd.MultiIndex.from_frame(rows[ROUTE]))
     return table, [*notices, *unplaced, *stale]

@@ -111,16 +111,21 @@ def airlines_and_types(
         return table[column].to_numpy(dtype=float)[:, None]
 
     names = np.split(fleet["aircraft"].to_numpy(dtype=str), np.cumsum(owned)[:-1])
-    figures = [by_airline("count"), by_airline("block_hours_per_day") * DAYS_PER_WEEK]
-    figures += map(by_airline, ("min_count", "max_count", "ownership_cost_per_week"))
     in_base_year = np.isnan(by_airline("year"))
+    figures = {
+        "count": by_airline("count"),
+        "hours_per_aircraft": by_airline("block_hours_per_day") * DAYS_PER_WEEK,
+        "min_count": by_airline("min_count"),
+        "max_count": by_airline("max_count"),
+        "ownership": by_airline("ownership_cost_per_week"),
+    }
     airlines = tuple(
         Airline(
-            str(code),
-            slice(int(first[a]), int(first[a] + routes[a])),
-            tuple(names[a].tolist()) or (BASE_SIZE,),
-            *(figure[a, : max(owned[a], 1)] for figure in figures),
+            code=str(code),
+            rows=slice(int(first[a]), int(first[a] + routes[a])),
+            aircraft=tuple(names[a].tolist()) or (BASE_SIZE,),
             in_base_year=in_base_year[a, : max(owned[a], 1)],
+            **{name: figure[a, : max(owned[a], 1)] for name, figure in figures.items()},
         )
         for a, code in enumerate(codes)
     )

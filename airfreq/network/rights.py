@@ -1,5 +1,6 @@
 """Traffic rights: caps on an airline's weekly flights or seats to a country."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
@@ -49,3 +50,16 @@ def rights_of(services: pd.DataFrame, case: Case) -> tuple[Right, ...]:
                 capacity = float(np.floor(row[column]))
                 rights.append(Right(row["airline"], row["country"], kind, capacity, counted))
     return tuple(rights)
+
+
+def room_left(
+    new: pd.DataFrame, rights: Sequence[Right], case: Case, flights: Floats, seats: Floats
+) -> dict[Kind, Floats]:
+    """By `new` route: the flights and seats that its caps leave, given those of each service."""
+    flown = {"rights_flights": flights, "rights_seats": seats}
+    used = {(r.airline, r.country, r.kind): flown[r.kind][r.counted].sum() for r in rights}
+    room = {kind: np.full(len(new), np.inf) for kind in _COLUMNS}
+    for right in rights_of(new, case):
+        left = right.capacity - used.get((right.airline, right.country, right.kind), 0.0)
+        room[right.kind][right.counted] = room[right.kind][right.counted].clip(max=left)
+    return room

@@ -111,7 +111,10 @@ def _flights_by_year(run: Run) -> pd.DataFrame:
 
 
 def _route_headings(run: Run) -> Headings:
-    return {"route": "Route"} | ({"season": "Season"} if "path_seasons" in run.tables else {})
+    headings: Headings = {"route": "Route"}
+    if "path_seasons" in run.tables:
+        headings["season"] = "Season"
+    return headings
 
 
 def _flights_table(run: Run) -> Table:

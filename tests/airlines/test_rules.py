@@ -7,6 +7,7 @@ import pytest
 
 import airfreq
 from airfreq.airlines.accounts import accounts_of
+from airfreq.airlines.for_profit import hurdles_of
 from airfreq.airlines.strategies import usual_strategy
 from airfreq.equilibrium.loop import settle
 from airfreq.errors import InfeasibleError, InputError
@@ -74,6 +75,29 @@ def test_brute_force_finds_no_better_plan_within_the_rules(tmp_path, tables):
     assert objective(chosen) == pytest.approx(max(map(objective, filter(keeps_to_rules, every))))
 
 
+@pytest.mark.parametrize("demand", [0.7, 1.6])
+def test_brute_force_finds_no_better_advice_within_the_rules(tmp_path, demand):
+    traffic = [flown("AA", "TPE-KIX", 2, 300, 0.8), flown("AA", "TPE-NRT", 3, 150, 0.9)]
+    routes = [rule("TPE-KIX", frequencies="0|2|4"), rule("TPE-NRT", one_type="yes")]
+    tables = {"fleet": TWO_TYPES, "routes": routes, "rights": [cap("JP", seats=1700)]}
+    world = world_of(tmp_path, traffic, {"goal": "profit", "what_if.demand": demand}, **tables)
+    plan = settle(world).last.move.plan
+    hurdles = hurdles_of(world.causal, world.held)
+
+    def objective(mix):
+        other = plan_of(world.network, mix, plan.fare, plan.count)
+        earned = accounts_of(world.causal, other).contribution.sum()
+        return earned - hurdles.charged(np.arange(2), mix).sum()
+
+    to_kix = [(small, flights - small) for flights in (0, 2, 4) for small in range(flights + 1)]
+    to_nrt = [mix for flights in (0, 2, 3, 4) for mix in ((flights, 0), (0, flights))]
+    every = [np.array(mix) for mix in itertools.product(to_kix, to_nrt)]
+    within = [mix for mix in every if (mix @ [150, 300]).sum() <= 1700]
+    chosen = plan.flown_by(world.planned)
+    assert any((chosen == mix).all() for mix in within)
+    assert objective(chosen) == pytest.approx(max(map(objective, within)))
+
+
 @pytest.mark.parametrize("seed", range(6))
 def test_no_plan_and_no_holding_breaks_a_rule(tmp_path, seed):
     rng = np.random.default_rng(seed)
@@ -122,6 +146,17 @@ def test_a_new_route_opens_at_an_allowed_frequency(tmp_path):
     traffic = [flown("AA", "TPE-HKG", 7), flown("BB", "TPE-NRT", 28, load=0.95, fare=400)]
     case = write_case(tmp_path, traffic, routes=[rule("TPE-NRT", frequencies="0|5")])
     assert by_route(planned(case))["AA", "TPE-NRT"] == 5
+
+
+def test_no_new_route_is_proposed_beyond_the_rights(tmp_path):
+    traffic, demand = hub()
+
+    def proposed(name, **tables):
+        case = write_case(tmp_path / name, traffic, demand=demand, **tables)
+        run = planned(case, {"goal": "profit", "what_if.fixed_airlines": ["AA", "BB"]})
+        return run.tables["opportunities"]["flights_per_week"].max()
+
+    assert proposed("free") > proposed("capped", rights=[cap("US", flights=49 + 3)]) == 3
 
 
 def test_holding_takes_the_nearest_frequency_and_says_so(tmp_path):

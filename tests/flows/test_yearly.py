@@ -140,3 +140,11 @@ def test_a_name_in_a_form_lies_under_the_folder_of_runs(tmp_path, monkeypatch):
     assert located("") is None
     with pytest.raises(InputError):
         located("../draft")
+
+
+@pytest.mark.parametrize(("through", "years"), [(2021, [2020, 2021]), (2018, [2020])])
+def test_the_yearly_run_plans_through_a_year_until_it_is_past(served, tmp_path, through, years):
+    case = write_case(tmp_path, rivals(2019))
+    (case / "case.toml").write_text(SETTINGS.replace('"inbox"', '""'))
+    run = yearly_flow(2020, case, airline="BB", through=through)
+    assert run.tables["years"]["year"].tolist() == years
