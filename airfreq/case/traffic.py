@@ -63,7 +63,7 @@ def read_traffic(
         check_mapping(settings)
         tables = _tables(sheets, schema, settings)
     if in_format:
-        tables = [_with_columns_aside(tables[0], set(PERIODS) - set(schema.columns))]
+        tables = [_with_columns_aside(tables[0], {*PERIODS, "end_date"} - set(schema.columns))]
     _refuse_unusable(tables, sheets, schema)
     findings = _layout_findings(tables, sheets, schema)
     has_columns = len(tables) == 1 and _has_only_periods_of(tables[0], schema)

@@ -193,3 +193,22 @@ def test_dates_and_totals_in_korean(tmp_path, form, total):
     lines = [row.format(form.format(month)) for month in range(1, 13) for row in rows]
     case = case_of(tmp_path, "\n".join(["origin,destination,date,passengers", *lines]))
     assert case.traffic["passengers"].tolist() == [120_000, 240_000]
+
+
+@pytest.mark.parametrize(
+    ("headers", "cells", "expected"),
+    [
+        ("flights_out,flights_in", "365,365", [365, 60_000]),
+        ("passengers_out,passengers_in", "59000,61000", [365, 60_000]),
+        ("passengers_out,passengers_in", "29000,31000", [182.5, 30_000]),
+    ],
+)
+def test_a_row_counts_both_directions_only_if_it_is_their_sum(tmp_path, headers, cells, expected):
+    case = case_of(tmp_path, f"{HEADER},{headers}\n2024,TPE,HKG,CI,365,60000,{cells}")
+    assert case.traffic[AMOUNTS].to_numpy().tolist() == [expected]
+
+
+def test_a_footer_is_no_heading_of_an_airlines_rows(tmp_path):
+    rows = "CI,2024,TPE,HKG,60000\n,2024,TPE,BKK,9000\nPrepared by planning"
+    case = case_of(tmp_path, f"airline,year,origin,destination,passengers\n{rows}")
+    assert case.traffic["airline"].tolist() == ["CI", ""]

@@ -27,7 +27,7 @@ from airfreq.case.schema import MONEY, TRAFFIC
 from airfreq.case.settings import ImportSettings
 from airfreq.errors import InputError
 from airfreq.notes import listed
-from airfreq.tables.numbers import CURRENCY_CODES, readings
+from airfreq.tables.numbers import CURRENCY_CODES, parse_numbers, readings
 from airfreq.tables.periods import is_period, with_year
 from airfreq.tables.table import TOTAL, Sheet, Table, normal_header, rows_under
 
@@ -183,14 +183,26 @@ def _paired(
     cells: pd.DataFrame, factors: dict[str, float], settings: ImportSettings
 ) -> pd.DataFrame:
     """An amount's outward column takes its name, and `_in` stays only as one of a pair."""
+    one_way = _has_one_way_passengers(cells)
     for name in AMOUNTS:
         ways = [way for way in (f"{name}_out", f"{name}_in") if way in cells]
-        if name in cells and (name in settings.columns or len(ways) < 2):
+        if (one_way and len(ways) == 2) or (
+            name in cells and (name in settings.columns or len(ways) < 2)
+        ):
             cells = cells.drop(columns=ways)
         elif ways:
             cells = cells.drop(columns=name, errors="ignore").rename(columns={ways[0]: name})
             factors[name] = factors.pop(ways[0], 1.0)
     return cells
+
+
+def _has_one_way_passengers(cells: pd.DataFrame) -> bool:
+    """Whether a column `passengers` is there, and is not the sum of columns for in and out."""
+    names = ["passengers", "passengers_out", "passengers_in"]
+    if not set(names) <= set(cells):
+        return "passengers" in cells
+    given, *ways = (parse_numbers(cells[name], ".", frozenset()).values.sum() for name in names)
+    return bool(0 < given < 0.75 * sum(ways))
 
 
 def _is_value(heading: Heading) -> bool:
@@ -285,6 +297,7 @@ def _fill_labels(
             if [at for at, cell in enumerate(sheet.rows[row - 1]) if cell] == [n]
             and not re.fullmatch(TOTAL, text)
             and ":" not in text
+            and row < grid.index.max()
         }
         cells = pd.concat([grid[n], pd.Series(alone, dtype="str")]).sort_index()
         given = cells != ""
@@ -313,14 +326,15 @@ def _fill_labels(
 def _blanks_are_totals(labels: pd.DataFrame, chosen: dict[str, int]) -> bool:
     """Whether a blank airline is its market's total, as the case format has it.
 
-    It is where each row has its own year, origin and destination, and no two rows have the same
-    labels. Elsewhere it may stand for the airline above.
+    It is where each row has its own year, origin and destination, and no market has two blanks
+    in a period. Elsewhere it may stand for the airline above.
     """
     if not {"year", *MARKET, "passengers"} <= set(chosen):
         return False
     keys = labels[[chosen[name] for name in ("year", *MARKET)]]
-    with_places = keys[(keys.iloc[:, 1:] != "").any(axis=1)]
-    return bool((with_places != "").all(axis=None)) and not labels.duplicated().any()
+    has_place = (keys.iloc[:, 1:] != "").any(axis=1)
+    blanks = labels[has_place & (labels[chosen["airline"]] == "")]
+    return bool((keys[has_place] != "").all(axis=None)) and not blanks.duplicated().any()
 
 
 def _measures(cells: pd.Series) -> dict[str, tuple[str, float]]:
