@@ -142,12 +142,14 @@ def _flown(rows: pd.DataFrame, context: Context, weeks: float) -> Columns:
     total_given = in_market(is_total & (passengers.notna() | _unread(rows, "passengers")))
     passengers_known = passengers.notna() | total_given.mask(is_total, all_airlines_give)
     routes = route_names(rows)
+    # A single month may be one-sided, as at the start of the holidays.
+    market_year = [_market_numbers(rows), rows["year"]]
     return {
         **_against_totals(rows, market_period, context),
         **_against_positions(rows, routes, context),
         "stops_differ": _ends_and_stops_differ(rows),
         "flights_per_week": flights / weeks,
-        "imbalance": direction_imbalance(rows, [market_period], weeks),
+        "imbalance": direction_imbalance(rows, market_year, WEEKS_PER_YEAR),
         "flights_known": rows[AMOUNTS].notna().any(axis=1) | is_total | ~passengers_known,
         "passengers_known": passengers_known,
         "passengers_flown": is_total | ~(flights.eq(0) & passengers.gt(0)),

@@ -8,6 +8,9 @@ from airfreq.case.markets import MARKET
 from airfreq.case.places import code_of_name, current_code, is_code, is_placed, lies_elsewhere
 from airfreq.notes import listed
 
+#: So few neighbours of the other kind leave no doubt, as one old code among hundreds does.
+STRAY_SHARE = 0.1
+
 
 def words_as_names(
     tables: Sequence[pd.DataFrame], codes: Collection[str] = ()
@@ -33,7 +36,7 @@ def words_as_names(
         named = sum(not is_code(place) for place in neighbours)
         if 2 * named > len(neighbours):
             names[word] = code_of_name(word)
-        if 0 < named < len(neighbours):
+        if min(named, len(neighbours) - named) > STRAY_SHARE * len(neighbours):
             taken = f"the city, {names[word]}" if word in names else "a code"
             unclear.append(f"{word} is taken as {taken}")
     if not unclear:

@@ -190,7 +190,7 @@ def test_sheets_may_be_named_for_their_months(desk):
         (
             "S.No.,Year,CITY 1,CITY 2,PASSENGERS TO CITY 2,PASSENGERS FROM CITY 2,FREIGHT"
             "\n1,2024,Delhi,Goa,900,1100,5",
-            ("DELHI", "GOA", 1000),
+            ("DELHI", "GOI", 1000),
         ),
         (
             "rundate,this_period,last_period,home,abroad,pax_this_period,pax_last_period\n"
