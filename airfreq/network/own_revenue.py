@@ -24,7 +24,10 @@ def default_fare_factors(table: pd.DataFrame, default: Floats) -> Floats:
     """By service: a default fare's factor, its airline's booked fares over their defaults."""
     passengers = table["passengers"].to_numpy()
     booked = passengers * table["fare"].where(table["own_revenue"]).to_numpy()
-    factor = np.nan_to_num(airline_ratio(table, booked, passengers * default), nan=1.0)
+    # A default fare is its market's mean, as in `service_fares`.
+    market, weight = table["market"].to_numpy(), passengers + 1e-9
+    usual = (np.bincount(market, weight * default) / np.bincount(market, weight))[market]
+    factor = np.nan_to_num(airline_ratio(table, booked, passengers * usual), nan=1.0)
     return np.where(table["fare_source"] == DEFAULT, factor, 1.0)
 
 
