@@ -4,9 +4,9 @@ import numpy as np
 
 from airfreq.airlines.bounds import Bounds
 from airfreq.airlines.earnings import route_earnings
-from airfreq.airlines.scarcity import base_year_limits, limit_charges
+from airfreq.airlines.scarcity import base_year_limits
 from airfreq.airlines.world import World
-from airfreq.arrays import Floats
+from airfreq.arrays import Bools, Floats
 from airfreq.network.fleet import Airline
 from airfreq.network.plan import base_plan
 
@@ -45,39 +45,49 @@ def marginal_earnings(base: World, airline: Airline) -> Floats:
 def marginal_costs(base: World, airline: Airline, earned: Floats | None = None) -> Floats:
     """(2, routes): of one more flight and of one more seat, with the price of any limit that bound.
 
-    Given what they `earned`, limits that the airline could not ease are priced at what its last
-    flights earned beyond their cost. A seat costs the slope of a flight's cost on its size, over
-    the types that may fly the route and most over those near its size. With one size, that is 0.
+    A seat costs the slope of a flight's cost on its size, over the types that may fly the route and
+    most over those near its size. With one size, that is 0. `earned` is as in `_scarcity_factor`.
     """
-    network, cells = base.network, airline.cells
+    network, cells, terms = base.network, airline.cells, base.model.terms
+    # The hours of a type whose number may change cost its ownership.
+    chooses = terms.max_count[airline.code] > terms.min_count[airline.code]
+    hourly = np.where(chooses, base.ownership(airline) / airline.hours_per_aircraft, 0.0)
     cost = (base.costs.variable - base.costs.other_revenue)[cells]
-    surplus = 0 * cost if earned is None else _surplus(base, airline, earned[0], cost)
-    cost = cost + limit_charges(base, airline, surplus)
+    cost = cost + hourly * network.ways * network.types.block_hours[cells]
+    of_flight = (network.base_mix[cells] * cost).sum(axis=1)
 
     seats = network.types.seats[cells]
     distance = np.log(seats / network.base_size[airline.rows, None]) / NEAR_IN_SIZE
-    weight = network.types.allowed[cells] * (airline.count != 0) / (1 + distance**2) ** 2 + 1e-12
+    owned = network.types.allowed[cells] & (airline.count != 0)
+    weight = owned / (1 + distance**2) ** 2 + 1e-12
     weight /= weight.sum(axis=1, keepdims=True)
     larger = seats - (weight * seats).sum(axis=1, keepdims=True)
     spread = (weight * larger**2).sum(axis=1)
     of_seat = (spread > 0.01) * (weight * larger * cost).sum(axis=1) / np.maximum(spread, 0.01)
-    return np.array([(network.base_mix[cells] * cost).sum(axis=1), of_seat])
+
+    usable = (owned & (np.abs(distance) < 2)) | (network.base_mix[cells] > 0)
+    limits, use, bound = base_year_limits(base, airline)
+    eased = [each.kind == "fleet" and chooses[airline.aircraft.index(each.name)] for each in limits]
+    blocked = (use[bound & ~np.array(eased, dtype=bool)] > 0).any(axis=0)
+    limited = (blocked | ~usable).all(axis=1)
+    factor = _scarcity_factor(base, airline, limited, of_flight, earned)
+    return np.array([of_flight, of_seat]) * np.where(limited, factor, 1.0)
 
 
-def _surplus(base: World, airline: Airline, earned: Floats, cost: Floats) -> Floats:
-    """By route and type: what a flight under a limit that bound earned beyond its `cost`.
+def _scarcity_factor(
+    base: World, airline: Airline, limited: Bools, cost: Floats, earned: Floats | None
+) -> float:
+    """What a flight had to earn over its `cost` on the `limited` routes, where no type had room.
 
-    It is the same part of the cost for all such flights, since single types have too few routes
-    to tell theirs apart. The hours of a type whose number may change cost only its ownership.
+    It is at least the share of ownership more, and as much as their last flights `earned`. One
+    factor serves them all, and none applies where a type had hours to spare: prices by type would
+    show gains from trading aircraft between routes that the airline could have had, and did not.
     """
-    terms = base.model.terms
-    _, use, bound = base_year_limits(base, airline)
-    chooses = terms.max_count[airline.code] > terms.min_count[airline.code]
-    limited = (use[bound] > 0).any(axis=0) & ~chooses
-    flights = limited * base_plan(base.network).mix[airline.cells]
-    route_cost = (base.network.base_mix[airline.cells] * cost).sum(axis=1)
-    part = flights.sum(axis=1) @ (earned - route_cost) / max((flights * cost).sum(), 1e-9)
-    return part * limited * cost
+    least = 1 / (1 - base.settings.accounts.ownership_share)
+    flights = base.network.base.flights[airline.rows] * limited * (cost > 0)
+    if earned is None or not flights.any():
+        return least
+    return max(float(flights @ earned[0] / (flights @ cost)), least)
 
 
 def variable_share(base: World, airline: Airline, earned: Floats) -> float:

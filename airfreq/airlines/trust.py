@@ -34,6 +34,8 @@ ROUTE_COST_ERROR = 0.08
 TYPE_COST_ERROR = 0.05
 #: ... and in how its revenue answers to flights, which no input mends.
 RESPONSE_ERROR = 0.1
+#: A case tells the error of its own default fares. The figure above weighs as so many routes.
+FARE_ERROR_ROUTES = 10
 
 #: Standard deviations of the pattern before any route is seen: its level and each airline's ...
 LEVEL_PRIOR = 0.15
@@ -60,8 +62,13 @@ def believed_gaps(base: World, earned: Floats) -> Gaps:
 
     fare_error, cost_error = input_errors(network)
     misjudged = base.settings.advice.misjudgement**2
-    variance = misjudged + fare_error**2 + cost_error**2 + RESPONSE_ERROR**2
+    beside_fares = misjudged + cost_error**2 + RESPONSE_ERROR**2
     features = _features(base)
+    defaults = measured[0] & (network.table["fare_source"] == DEFAULT).to_numpy()
+    first_look = _beyond_pattern(gap[0], beside_fares + fare_error**2, features, measured[0])
+    fare_error = np.where(defaults, _default_fare_error(first_look[defaults]), fare_error)
+
+    variance = beside_fares + fare_error**2
     left = np.array([_beyond_pattern(gap[k], variance, features, measured[k]) for k in (0, 1)])
     left = _beyond_market(left, variance, fare_error**2, measured, network.base.market)
     left, measured, variance = left[:, own], measured[:, own], variance[own]
@@ -102,6 +109,16 @@ def input_errors(network: Network) -> tuple[Floats, Floats]:
     default = (network.base_mix * network.types.default_cost).sum(axis=1)
     cost = np.hypot(ROUTE_COST_ERROR, TYPE_COST_ERROR * default)
     return fare, np.where(table.get("own_costs", False), 0.0, cost)
+
+
+def _default_fare_error(gaps: Floats) -> float:
+    """The error of default fares, as the `gaps` of the routes that have them tell it.
+
+    Airlines fly emptier where fares are high. So where load factors leave wide gaps, fares differ
+    widely from the default, and the error is taken to be as wide as those gaps.
+    """
+    squares = gaps @ gaps + FARE_ERROR_ROUTES * FARE_ERRORS[DEFAULT] ** 2
+    return max(float(np.sqrt(squares / (len(gaps) + FARE_ERROR_ROUTES))), FARE_ERRORS[RIVALS])
 
 
 def _features(base: World) -> Floats:
