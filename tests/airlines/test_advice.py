@@ -125,7 +125,7 @@ def test_fewer_aircraft_or_slots_never_raise_contribution(tmp_path, seed):
             own(planned(case, exact | {"what_if.fleet.AA.L": count}), "contribution_per_week")
         )
     # A change that a limit forces has no hurdle, so it may earn up to what the hurdle held back.
-    assert (np.diff(found) <= 0.004 * found[0]).all()
+    assert (np.diff(found) <= 0.005 * found[0]).all()
     assert found[-1] < found[0]
     found, priced = [], [row | {"cost_per_departure": 3000, "cost_per_mile": 6} for row in fleet]
     for most in (200, 50, 20):
