@@ -81,7 +81,7 @@ def hurdles_of(world: World, reference: Ints) -> Hurdles:
     flown = reference.any(axis=1)
     return Hurdles(
         reference=reference,
-        flight_cost=flight_cost[rows],
+        of_flight=advice.flight_hurdle * flight_cost[rows],
         of_change=advice.hurdle * size[rows] + undoing * ~flown,
         of_closure=closure_doubt(world) + undoing * flown,
         most_changes=advice.most_changes,

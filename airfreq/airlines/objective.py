@@ -8,20 +8,17 @@ from airfreq.airlines.bounds import Bounds
 from airfreq.arrays import Bools, Floats, Ints
 from airfreq.demand.market_curve import Curve
 
-#: A flight that moves to another type must gain this part of its cost. Crews and maintenance must
-#: move with it, and the costs of two types are seldom known more closely.
-RETYPING = 0.03
-
 
 @dataclass(frozen=True, eq=False)
 class Hurdles:
     """What a change must gain before it is advised. Arrays are by route."""
 
-    #: By route and type: the flights from which changes are counted, and what one of them costs.
+    #: By route and type: the flights from which changes are counted.
     reference: Ints
-    flight_cost: Floats
-    #: What any change of a route must gain, and what a closure must gain on top of that.
+    #: What any change of a route must gain ...
     of_change: Floats
+    #: ... and on top each flight that is added, cut or given to another type, and a closure.
+    of_flight: Floats
     of_closure: Floats
     #: The most routes that may change; 0 is no limit.
     most_changes: int = 0
@@ -33,12 +30,10 @@ class Hurdles:
     def charged(self, route: Ints, mixes: Ints) -> Floats:
         """The hurdle of each of `mixes`."""
         difference = mixes - self.reference[route]
-        retyped = np.minimum(difference.clip(min=0).sum(-1), -difference.clip(max=0).sum(-1))
+        moved = np.maximum(difference.clip(min=0).sum(-1), -difference.clip(max=0).sum(-1))
         closed = ~mixes.any(axis=-1)
         return self.changed(route, mixes) * (
-            self.of_change[route]
-            + closed * self.of_closure[route]
-            + retyped * RETYPING * self.flight_cost[route]
+            self.of_change[route] + closed * self.of_closure[route] + moved * self.of_flight[route]
         )
 
     def within_most_changes(self, mixes: Ints) -> Bools:

@@ -203,6 +203,7 @@ class AdviceSettings(Section):
     max_fare_change: float = Field(ge=0, le=0.5)
     most_changes: int = Field(ge=0, le=1_000_000)
     hurdle: float = Field(ge=0, le=0.2)
+    flight_hurdle: float = Field(ge=0, le=0.5)
     bases: Annotated[tuple[Code, ...], OneOrMany]
     flights_elasticity: float = Field(ge=0.05, le=0.98)
     size_elasticity: float = Field(ge=0, le=0.98)

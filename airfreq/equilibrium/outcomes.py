@@ -85,12 +85,14 @@ def stressed(advice: Advice) -> dict[str, tuple[Floats, Bools]]:
             error = (markets[end] / markets["passengers"]).fillna(1.0).to_numpy()
             scenarios[f"{end}_demand"] = replace(scenario, demand_error=error)
 
+    hurdles = hurdles_of(world, advice.held).charged(*advice.curves)
+
     def best(of_curves: Floats) -> Floats:
-        route = advice.curves[0]
-        return np.maximum.reduceat(of_curves, np.searchsorted(route, np.arange(len(advice.mix))))
+        firsts = np.searchsorted(advice.curves[0], np.arange(len(advice.mix)))
+        return np.maximum.reduceat(of_curves - hurdles, firsts)
 
     usual = advice.gains_in(world)
-    enough = best(usual.of_curves).clip(min=0) + hurdles_of(world, advice.held).of_change
+    enough = best(usual.of_curves).clip(min=0) + 1e-6
     found = {}
     for name, other in scenarios.items():
         gains = advice.gains_in(world.under(other))

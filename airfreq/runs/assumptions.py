@@ -207,7 +207,12 @@ def _used_settings(world: World) -> list[str]:
         ways = ("stop_penalty", "hour_penalty", "most_extra_hours", "recapture", "most_stimulation")
         keys += ["supply.hours_per_stop", *(f"connections.{name}" for name in ways)]
     if world.goal == "profit":
-        keys += ["advice.max_change", "advice.max_fare_change", "advice.hurdle"]
+        keys += [
+            "advice.max_change",
+            "advice.max_fare_change",
+            "advice.hurdle",
+            "advice.flight_hurdle",
+        ]
     if world.model.effects is not None:
         keys += [f"advice.{name}" for name in CAUSES]
     return keys

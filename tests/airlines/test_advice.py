@@ -155,7 +155,12 @@ def test_advice_matches_brute_force_and_no_added_flight_lowers_contribution(tmp_
         for end in ("HKG", "NRT", "MNL")
     ]
     fleet = [aircraft("AA", "X", 200, 1.2, cost_per_departure=4000, cost_per_mile=8)]
-    world = world_of(tmp_path, traffic, STILL | {"solver.gap": 0, "advice.hurdle": 0}, fleet=fleet)
+    world = world_of(
+        tmp_path,
+        traffic,
+        STILL | {"solver.gap": 0, "advice.hurdle": 0, "advice.flight_hurdle": 0},
+        fleet=fleet,
+    )
     plan, today = settle(world).last.move.plan, world.start.flights[:3]
     choices = [[0, *(n + np.arange(-max(n // 3, 1), max(n // 3, 1) + 1))] for n in today]
     best = max(contribution(world, other) for other in plans_within_fleet(world, plan, choices))

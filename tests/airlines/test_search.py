@@ -16,7 +16,12 @@ def advised(tmp_path, seed):
     world = world_of(
         tmp_path,
         traffic,
-        {"goal": "profit", "advice.hurdle": 0, "what_if.fixed_airlines": ["BB"]},
+        {
+            "goal": "profit",
+            "advice.hurdle": 0,
+            "advice.flight_hurdle": 0,
+            "what_if.fixed_airlines": ["BB"],
+        },
         **tables,
     )
     found = settle(world)

@@ -91,7 +91,11 @@ def test_a_routes_curve_is_what_its_accounts_give(tmp_path):
 
 @pytest.mark.parametrize("most", [1, 2])
 def test_most_changes_gives_the_best_that_brute_force_finds(tmp_path, most):
-    settings = PROFIT | {"what_if.fixed_airlines": ["BB"], "advice.hurdle": 0}
+    settings = PROFIT | {
+        "what_if.fixed_airlines": ["BB"],
+        "advice.hurdle": 0,
+        "advice.flight_hurdle": 0,
+    }
     settings |= {"advice.most_changes": most}
     fleet = [aircraft("AA", "X", 200, 2 * 45 * (1000 / 520 + 0.6) / 70 + 0.08, **COSTS)]
     world = world_of(tmp_path, traffic(AIRPORTS[:5]), settings, fleet=fleet)
