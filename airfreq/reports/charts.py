@@ -112,7 +112,7 @@ def curve_chart(decision: Decision, points: Sequence[Row], money: Money) -> Char
     gains = along("gain_per_week")
     band = [*along("gain_low_per_week").items(), *reversed(along("gain_high_per_week").items())]
     lines = [Line(list(gains), list(gains.values()), BLUE, "expected, in 80% range", dots=False)]
-    marks = [("held", decision.before.flights, INK), ("plan", decision.planned.flights, ORANGE)]
+    marks = [("before", decision.before.flights, INK), ("plan", decision.planned.flights, ORANGE)]
     lines += [Line([x], [gains[x]], colour, name) for name, x, colour in marks if x in gains]
     title = money.label(f"{decision.season} gain a week by flights".strip().capitalize())
     return LineChart(title, lines, band=band)

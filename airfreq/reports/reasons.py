@@ -14,6 +14,8 @@ SIZE_STEP = 0.05
 THIN_LOAD = 0.65
 #: A reason says so where more than this part of a gain is not in the route's own accounts.
 NOTABLE_PART = 0.25
+#: An arrow at which a line does not break.
+TO = "\xa0→\xa0"
 
 
 class Reasons:
@@ -40,7 +42,7 @@ class Reasons:
             new_size = planned.seats / planned.flights
             if abs(new_size / old_size - 1) >= SIZE_STEP or decision.action.endswith("aircraft"):
                 size = "larger" if new_size > old_size else "smaller"
-                parts.append(f"{size} aircraft ({WHOLE(old_size)} → {WHOLE(new_size)} seats)")
+                parts.append(f"{size} aircraft ({WHOLE(old_size)}{TO}{WHOLE(new_size)} seats)")
             if step := decision.fare_change:
                 parts.append(f"fare {'up' if step > 0 else 'down'} {SHARE(abs(step))}")
         if decision.restores_last_season:
@@ -96,7 +98,7 @@ class Reasons:
         if abs(elsewhere) <= NOTABLE_PART * abs(decision.gain.per_week) + 0.5:
             return text
         amount = self._money.both_ways(abs(elsewhere))
-        return f"{text} Other routes and the fleet {'gain' if elsewhere > 0 else 'lose'} {amount}."
+        return f"{text} Wider effects {'add' if elsewhere > 0 else 'cost'} {amount}."
 
     def _moved(self, name: str, change: float) -> str:
         return f"{name} {'down' if change < 0 else 'up'} {self._money.both_ways(abs(change))}"
@@ -144,8 +146,8 @@ def _flights_step(decision: Decision) -> str:
     steps = {
         "open": f"Open with {planned} a week",
         "close": f"Close, from {before} a week",
-        "add": f"Add {change} ({before} → {planned} a week)",
-        "cut": f"Cut {change} ({before} → {planned} a week)",
+        "add": f"Add {change} ({before}{TO}{planned} a week)",
+        "cut": f"Cut {change} ({before}{TO}{planned} a week)",
         "not flown": "Not flown",
     }
     return steps.get(decision.action, f"Keep {before} a week")

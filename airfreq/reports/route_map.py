@@ -154,7 +154,7 @@ def route_map(routes: Sequence[MapRoute], places: Places, frame: Frame) -> str:
     for each, track in zip(routes, tracks, strict=True):
         change = round(each.planned - each.before, FLIGHTS.decimals)
         colour = BLUE if change > 0 else ORANGE if change < 0 else KEPT
-        width = 0.5 + thickest * (max(each.planned, each.before) / most) ** 0.6
+        width = (1 if change else 0.5) + thickest * (max(each.planned, each.before) / most) ** 0.6
         dashes = ' stroke-dasharray="7 4"' if change < 0 else ""
         lines.append(
             f'<a href="{view_address(each.route)}" tabindex="-1">'

@@ -87,6 +87,8 @@ def _routes(run: Run, decisions: Sequence[Decision]) -> Iterator[Part]:
     page += ["load_factor", "profit"]
     summary = [*FLIGHT_COLUMNS, "load_factor", *gains[:1], "chance_of_loss", "profit"]
     text = "A route's name opens its history, forecast, rivals and more."
+    if "curves" in run.tables:
+        text += " Its curve is with the plan's aircraft, before ownership, and ignores limits."
     yield Text(text, Style.SMALL, outputs=Output.PAGE)
     yield from table.by_output(page, summary)
     yield Text(" ".join(_route_notes(run, decisions)), Style.SMALL, outputs=Output.FILES)

@@ -71,8 +71,8 @@ def _holding_notices(world: World, found: Equilibrium) -> Iterator[Notice]:
     more = (usual.accounts.profit - found.last.accounts.profit)[own].sum()
     if aim != "as-usual" and more > NOTABLE_GAIN * found.last.accounts.revenue[own].sum():
         message = (
-            f"The as-usual schedule earns {code} {more:,.0f} a week more than this plan. It may "
-            "take larger steps, or more of them, than the settings of [advice] allow."
+            f"The as-usual schedule earns {code} {more:,.0f} a week more than this plan in each "
+            "direction. It may take larger steps, or more of them, than [advice] allows."
         )
         yield Notice("loop", message, "as_usual_earns_more")
     lost = world.start.flights[world.planned.rows].sum() - world.held.sum()

@@ -116,7 +116,8 @@ def test_a_caveat_stands_once(advice, tmp_path):
     text = report_of(run, tmp_path).text
     caveat = run_document(run).find("doubtful_inputs").text
     assert [text.count(each) for each in (caveat, "No feed.", "Mind the gap.")] == [1, 1, 1]
-    assert text.lower().count("default costs") <= 1
+    own_costs = report_of(with_columns(run, "decisions", default_cost=False), tmp_path).text
+    assert abs(len(text.split()) - len(own_costs.split())) < len(GAINS)
 
 
 def test_risks_beyond_the_limit_of_words_move_to_the_warnings(advice, tmp_path):
