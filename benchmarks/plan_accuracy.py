@@ -1,4 +1,4 @@
-"""Score plans on the two real cases, and print the tables of docs/accuracy.md.
+"""Score plans on the two real cases, and print the tables of docs/evidence.md.
 
 python benchmarks/plan_accuracy.py $DATA
 """

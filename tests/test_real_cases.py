@@ -1,4 +1,4 @@
-"""The figures of docs/accuracy.md that are quick enough to hold on every run."""
+"""The figures of docs/evidence.md that are quick enough to hold on every run."""
 
 import shutil
 

@@ -54,7 +54,8 @@ def bounds_within_terms(
     fewest, most = terms.min_flights[airline.rows], terms.max_flights[airline.rows]
     most = np.maximum(most, fewest)
     rules = route_rules(terms, airline)
-    low, high = (np.clip(bound, fewest, most) for bound in (low, high))
+    low = np.clip(low, fewest, most).astype(np.int64)
+    high = np.clip(high, fewest, most).astype(np.int64)
     low, high = _to_frequencies(rules, low, high, fewest, most)
     return Bounds(low, high, np.zeros(len(low), dtype=bool), terms.allowed[airline.cells], rules)
 

@@ -43,7 +43,7 @@ def neighbours(flown: Ints, bounds: Bounds) -> tuple[Ints, Ints]:
     )
     parts.append((np.repeat(route, added.shape[1]), mixes.reshape(-1, width)))
 
-    route, mixes = (np.concatenate(part) for part in zip(*parts, strict=True))
+    route, mixes = (np.concatenate(part).astype(np.int64) for part in zip(*parts, strict=True))
     total = mixes.sum(axis=1)
     fits = (total >= bounds.low[route]) & (total <= bounds.high[route])
     fits &= bounds.rules.allow(route, mixes)

@@ -34,8 +34,10 @@ ROUTE_COST_ERROR = 0.08
 TYPE_COST_ERROR = 0.05
 #: ... and in how its revenue answers to flights, which no input mends.
 RESPONSE_ERROR = 0.1
-#: A case tells the error of its own default fares. The figure above weighs as so many routes.
+#: A case tells the error of its own default fares. The figure above weighs as so many routes ...
 FARE_ERROR_ROUTES = 10
+#: ... and the error is never less than this.
+LEAST_FARE_ERROR = 0.13
 
 #: Standard deviations of the pattern before any route is seen: its level and each airline's ...
 LEVEL_PRIOR = 0.15
@@ -118,7 +120,7 @@ def _default_fare_error(gaps: Floats) -> float:
     widely from the default, and the error is taken to be as wide as those gaps.
     """
     squares = gaps @ gaps + FARE_ERROR_ROUTES * FARE_ERRORS[DEFAULT] ** 2
-    return max(float(np.sqrt(squares / (len(gaps) + FARE_ERROR_ROUTES))), FARE_ERRORS[RIVALS])
+    return max(float(np.sqrt(squares / (len(gaps) + FARE_ERROR_ROUTES))), LEAST_FARE_ERROR)
 
 
 def _features(base: World) -> Floats:

@@ -93,7 +93,7 @@ class Network:
     def recapture(self) -> Floats:
         """By itinerary: the part of those turned away who choose again. Only journeys' do."""
         of_journeys = np.arange(len(self.itineraries)) >= len(self.table)
-        return self.settings.connections.recapture * of_journeys
+        return np.where(of_journeys, self.settings.connections.recapture, 0.0)
 
     @cached_property
     def whole(self) -> Scope:
