@@ -180,6 +180,14 @@ def test_a_hub_goes_year_by_year_and_keeps_no_earlier_years_world(tmp_path):
     assert flights(run).sum(axis=1).diff().iloc[1] > 0
 
 
+def test_steps_add_up_to_no_more_than_twice_todays_flights_in_a_still_market(tmp_path):
+    routes = [{"airline": "AA", "route": "TPE-NRT", "frequencies": "7|14|21"}]
+    routes[0]["other_revenue_per_flight"] = 1e6
+    case = write_case(tmp_path, TRAFFIC[1:2], routes=routes)
+    run = airfreq.plan(case, through=2021, overrides=GROWING | {"what_if.growth_per_year": 0})
+    assert flights(run)["TPE-NRT"].tolist() == [14, 14]
+
+
 def test_a_year_that_cannot_be_flown_is_named(tmp_path):
     fleet = [aircraft("AA", "OLD", 200, 2), aircraft("AA", "OLD", 200, 0.5, year=2021)]
     routes = [{"airline": "AA", "route": "TPE-HKG", "min_flights": 14}]

@@ -7,7 +7,7 @@ import numpy as np
 
 from airfreq.airlines.bounds import Bounds, advice_step, bounds_within_terms
 from airfreq.airlines.earnings import route_earnings
-from airfreq.airlines.launches import with_launches
+from airfreq.airlines.launches import launching, with_launches
 from airfreq.airlines.objective import Hurdles, Objective
 from airfreq.airlines.search import best_response
 from airfreq.airlines.strategy import Response, Strategy, Turn
@@ -20,6 +20,8 @@ from airfreq.network.fleet import Airline
 WHOLLY_DOUBTED = 0.15
 #: Undoing an earlier year's opening or closure must gain this part of the route's revenue too.
 UNDOING = 0.1
+#: Year by year, a route grows to at most this many times today's flights, and with its demand.
+REACH = 2.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -117,8 +119,27 @@ def advice_bounds(world: World, airline: Airline, held: Ints) -> Bounds:
     near = _near_in_size(world, airline) | ~free[:, None] | (held > 0)
     allowed = bounds.allowed & near
     low, high = (bound * (allowed.any(axis=1) | ~free) for bound in (bounds.low, bounds.high))
+    if world.period.predecessor:
+        high = np.maximum(np.minimum(high, _reach(world, airline)), np.maximum(low, left))
+        low, high = bounds.rules.snapped(low, high)
     bounds = Bounds(low, high, free, allowed, bounds.rules)
     return with_launches(world, airline, bounds, world.period.predecessor)
+
+
+def _reach(world: World, airline: Airline) -> Ints:
+    """By route: the most flights that yearly steps may add up to.
+
+    Passengers' response is fitted near today's schedule, and compounded steps would leave that far
+    behind. A route that is not flown today is measured by its largest launch.
+    """
+    network, flows = world.network, world.model.base_flows + 1e-9
+    growth = world.growth * world.period.markets["factor"].to_numpy()
+    seats_taken = network.whole.seats_taken
+    grown = seats_taken @ (flows * growth[network.itineraries.market]) / (seats_taken @ flows)
+    today = np.where(
+        launching(network), world.settings.supply.most_launch_flights, world.start.flights
+    )
+    return np.floor(REACH * today * np.maximum(grown, 1) + 1e-6).astype(np.int64)[airline.rows]
 
 
 def _near_in_size(world: World, airline: Airline) -> Bools:

@@ -113,7 +113,10 @@ def _loop_notices(tables: dict[str, pd.DataFrame]) -> Iterator[Notice]:
     solves = tables["solves"]
     final = solves[solves["round"] == solves["round"].max()]
     if len(stopped := final[final["status"].isin(["time_limit", "node_limit"])]):
-        gaps = [f"{row.airline} (gap {row.gap:.2%})" for row in stopped.itertuples()]
+        gaps = [
+            f"{row.airline} (gap {row.gap:.2%})" if np.isfinite(row.gap) else row.airline
+            for row in stopped.itertuples()
+        ]
         yield Notice(
             "supply",
             f"The solver stopped at its limit for {listed(gaps)}. Those plans are feasible, and "
