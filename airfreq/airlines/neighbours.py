@@ -38,12 +38,12 @@ def neighbours(flown: Ints, bounds: Bounds) -> tuple[Ints, Ints]:
     dropped, added = (
         np.hstack([np.tile(few, (len(route), 1)), handed]) for few in (DROPPED, ADDED)
     )
-    mixes = (
+    traded = (
         flown[route, None] - dropped[..., None] * one[old, None] + added[..., None] * one[new, None]
     )
-    parts.append((np.repeat(route, added.shape[1]), mixes.reshape(-1, width)))
+    parts.append((np.repeat(route, added.shape[1]), traded.reshape(-1, width)))
 
-    route, mixes = (np.concatenate(part).astype(np.int64) for part in zip(*parts, strict=True))
+    route, mixes = (np.concatenate(part) for part in zip(*parts, strict=True))
     total = mixes.sum(axis=1)
     fits = (total >= bounds.low[route]) & (total <= bounds.high[route])
     fits &= bounds.rules.allow(route, mixes)
