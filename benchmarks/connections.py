@@ -1,4 +1,4 @@
-"""Score the base year's connections on the US domestic network, for docs/connections.md.
+"""Score the base year's connections on the US domestic network, for docs/evidence.md.
 
 python benchmarks/connections.py $DATA
 """

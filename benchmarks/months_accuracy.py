@@ -1,4 +1,4 @@
-"""Score plans that start from months, and seasons, and print the tables of docs/months.md.
+"""Score plans that start from months, and seasons, and print the tables of docs/evidence.md.
 
 python benchmarks/months_accuracy.py $DATA
 """
