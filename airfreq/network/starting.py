@@ -1,6 +1,8 @@
 """The starting schedule: the base year's routes as the latest months and `schedule` leave them."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from functools import lru_cache
+from hashlib import blake2b
 
 import numpy as np
 import pandas as pd
@@ -41,6 +43,37 @@ class Start:
 def starting_routes(case: Case, base_year: int) -> Start:
     """What is flown at the start of a plan, in the case's season if it has one."""
     known = case.until(base_year)
+    if known.monthly.empty:
+        return _start_of(known, base_year)
+    start = _remembered_start(_Inputs(known, base_year, _digest(known)))
+    return replace(start, routes=start.routes.copy())
+
+
+@dataclass(frozen=True)
+class _Inputs:
+    """Two of these are equal where they give the same start."""
+
+    case: Case = field(compare=False)
+    base_year: int
+    digest: bytes
+
+
+def _digest(case: Case) -> bytes:
+    """Of all that a start reads. A season changes `demand` and the totals of money, too."""
+    settings = case.settings.model_dump_json(exclude={"accounts"})
+    digest = blake2b(repr((settings, case.season, case.demand.empty)).encode())
+    for table in (case.traffic, case.monthly, case.schedule):
+        digest.update(b"|" + pd.util.hash_pandas_object(table, index=False).to_numpy().tobytes())
+    return digest.digest()
+
+
+@lru_cache(maxsize=3)
+def _remembered_start(inputs: _Inputs) -> Start:
+    """Reading months is slow, and a plan asks often for the starts of its year and two seasons."""
+    return _start_of(inputs.case, inputs.base_year)
+
+
+def _start_of(known: Case, base_year: int) -> Start:
     months = months_of(known, base_year)
     if known.season and months is None:
         raise InputError(
