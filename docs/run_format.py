@@ -1,4 +1,4 @@
-"""Write the tables of docs/run-format.md from conf/run-format.toml: python docs/run_format.py"""
+"""List the tables of conf/run-format.toml in docs/run-format.md: python docs/run_format.py"""
 
 import re
 from pathlib import Path
@@ -15,22 +15,25 @@ def page() -> str:
 
 
 def _tables() -> list[str]:
-    tables = run_tables()
-    lines = ["", "| Table | One row for each | Over periods | Content |", "|---|---|---|---|"]
-    for name, table in tables.items():
-        lines.append(f"| `{name}` | {', '.join(table.key)} | {table.periods} | {table.content} |")
-    lines += ["", "| Table | Column | Unit | Over periods | Meaning |", "|---|---|---|---|---|"]
-    columns = {"Any": labels()} | {f"`{name}`": table.own for name, table in tables.items()}
-    for name, declared in columns.items():
-        for place, column in enumerate(declared):
-            lines.append(_row(name if place == 0 else "", column))
+    lines = ["", "- In any table:"]
+    lines += [_column(column, averaged=False) for column in labels()]
+    for name, table in run_tables().items():
+        periods = "" if table.periods == "stacked" else f"; {table.periods}"
+        lines.append(f"- **`{name}`** ({', '.join(table.key)}{periods}): {table.content}")
+        lines += [_column(column, table.periods == "mean week") for column in table.own]
     return [*lines, ""]
 
 
-def _row(table: str, column: Column) -> str:
+def _column(column: Column, averaged: bool) -> str:
+    """A column's line. Its rule is shown only where the page's default for a mean week fails."""
     names = ", ".join(f"`{name}`" for name in column.names)
-    rule = f"{column.rule} `{column.basis}`" if column.basis else column.rule
-    return f"| {table} | {names} | {column.unit} | {rule} | {column.meaning} |"
+    notes = [column.unit] if column.unit else []
+    default_rule = "mean" if column.unit else "first"
+    if averaged and column.rule != default_rule:
+        notes.append(f"{column.rule} `{column.basis}`" if column.basis else column.rule)
+    if notes:
+        names += f" ({'; '.join(notes)})"
+    return f"  - {names}: {column.meaning}"
 
 
 if __name__ == "__main__":

@@ -22,7 +22,6 @@ def page() -> str:
     environment.filters["n"] = lambda value, digits=0: f"{value:,.{digits}f}"
     environment.filters["rows"] = lambda table: table.reset_index().to_dict("records")
     return environment.from_string((HERE / "page.md.j2").read_text("utf-8")).render(
-        settings=case.settings,
         run=run,
         last_round=comparison.last_round,
         wape=comparison.flights_wape,

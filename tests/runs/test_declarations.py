@@ -40,7 +40,7 @@ def test_the_page_is_that_of_the_declarations():
     script = runpy.run_path(str(ROOT / "docs" / "run_format.py"))
     page = script["PAGE"].read_text("utf-8")
     assert script["page"]() == page, "Run `python docs/run_format.py`."
-    assert all(f"| `{name}` |" in page for name in run_tables())
+    assert all(f"**`{name}`**" in page for name in run_tables())
 
 
 def test_each_column_adds_up_by_its_rule():
