@@ -166,6 +166,8 @@ def newest_rows(
     """`new` with the rows of `old` whose keys it lacks, and the rows that it replaces."""
     if old is None:
         return new, new[:0]
+    # A table that an earlier release stored may lack a key, such as the fleet's year.
+    old = old.assign(**{key: np.nan for key in keys if key not in old})
     replaced = among(old, new, list(keys))
     return pd.concat([old[~replaced], new], ignore_index=True), old[replaced]
 

@@ -246,3 +246,21 @@ def test_the_first_stored_format_stays_readable(desk):
     (stored / "choices.json").write_text(json.dumps({"format_version": 3}))
     with pytest.raises(InputError, match="newer airfreq"):
         desk.imports(segments([12]))
+
+
+def test_a_dated_fleet_joins_one_that_was_stored_without_years(tmp_path):
+    header = "airline,aircraft,seats,count,block_hours_per_day"
+    files = {
+        "traffic.csv": "year,origin,destination,airline,flights,passengers\n2024,TPE,HKG,CI,70,900",
+        "fleet.csv": f"{header}\nCI,A330,309,14,8",
+        "fleet.later.csv": f"{header},year\nCI,A330,309,6,8,2027",
+    }
+    for name, text in files.items():
+        (tmp_path / name).write_text(text)
+    case = tmp_path / "case"
+    import_files([tmp_path / "traffic.csv", tmp_path / "fleet.csv"], case)
+    for stored in case.glob("imported/*-fleet.parquet"):
+        pd.read_parquet(stored).drop(columns="year").to_parquet(stored)
+    import_files([tmp_path / "fleet.later.csv"], case)
+    fleet = load_case(case).fleet.fillna({"year": 0})
+    assert fleet.set_index("year")["count"].to_dict() == {0: 14, 2027: 6}

@@ -10,7 +10,7 @@ from support.small_cases import aircraft, by_route, flown, planned, write_case
 TRAFFIC = [flown("AA", "TPE-HKG", 14, aircraft="OLD"), flown("AA", "TPE-NRT", 7, aircraft="OLD")]
 RENEWAL = [
     aircraft("AA", "OLD", 200, 2),
-    aircraft("AA", "NEW", 210, 2, year=2021),
+    aircraft("AA", "NEW", 200, 2, year=2021),
     {"airline": "AA", "aircraft": "old", "count": 0, "year": 2022},
 ]
 
