@@ -25,9 +25,10 @@ def _tables() -> list[str]:
 
 
 def _column(column: Column, averaged: bool) -> str:
-    """A column's line. Its rule is shown only where the page's default for a mean week fails."""
+    """A column's line, with its unit unless its names hold it, and any rule but the default."""
     names = ", ".join(f"`{name}`" for name in column.names)
-    notes = [column.unit] if column.unit else []
+    unit_is_named = all(column.unit in name for name in column.names)
+    notes = [] if unit_is_named else [column.unit]
     default_rule = "mean" if column.unit else "first"
     if averaged and column.rule != default_rule:
         notes.append(f"{column.rule} `{column.basis}`" if column.basis else column.rule)
