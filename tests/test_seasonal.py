@@ -179,3 +179,16 @@ def test_the_lead_counts_from_today_where_a_limit_closes_a_route(case):
     document = run_document(shut)
     assert "TPE-BKK in winter 12 → 0" in document.find("forced").text
     assert document.table("Totals").rows["summer"]["today"] == 34
+
+
+def test_the_years_fleet_forces_no_more_changes_than_are_allowed(tmp_path):
+    routes = [
+        months("AA", f"TPE-{end}", by_season(6, 3), load=load, years=(2018, 2019))
+        for end, load in (("HKG", 0.7), ("NRT", 0.8), ("BKK", 0.9))
+    ]
+    choice = {"min_count": 1, "max_count": 7, "ownership_cost_per_week": 60_000}
+    fleet = [aircraft("AA", "A321", 200, 6, block_hours_per_day=2.3, **choice)]
+    case = monthly_case(tmp_path, *routes, fleet=fleet, overrides=ADVISED)
+    run = airfreq.plan(case, **ASKED, overrides={"advice.most_changes": 1})
+    assert run.tables["decisions"].query("action != 'keep'")["season"].is_unique
+    assert run.info["gain_per_week"] >= 0

@@ -1,7 +1,7 @@
 """The accounts of a plan: passengers, revenue and costs by service."""
 
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -65,6 +65,10 @@ class Accounts:
         return self.revenue - self.cost
 
 
+#: Every round's table stands beside these. They go when their model does.
+_BASE_ACCOUNTS: WeakKeyDictionary[Model, Accounts] = WeakKeyDictionary()
+
+
 def accounts_of(world: World, plan: Plan) -> Accounts:
     """Let passengers choose, and draw up the accounts."""
     assigned = world.assigned(plan)
@@ -105,11 +109,12 @@ def accounts_at(world: World, plan: Plan, size: Floats) -> Accounts:
     return _drawn_up(world, plan, share, size, carried, plan.offers(network, network.whole).fare)
 
 
-@lru_cache(maxsize=1)
 def base_accounts(model: Model) -> Accounts:
     """The base year as it was flown."""
-    size = market_total(model.base_flows, model.network.itineraries.market)
-    return accounts_at(base_world(model), base_plan(model.network), size)
+    if model not in _BASE_ACCOUNTS:
+        size = market_total(model.base_flows, model.network.itineraries.market)
+        _BASE_ACCOUNTS[model] = accounts_at(base_world(model), base_plan(model.network), size)
+    return _BASE_ACCOUNTS[model]
 
 
 def trading(
@@ -125,8 +130,7 @@ def trading(
     revenue += (mix * world.costs.other_revenue[services]).sum(axis=1)
     if network.feed.any():
         revenue += network.feed[services] * (passengers - world.fixed_flow[services])
-    if world.correction is not None:
-        revenue += world.correction.revenue(services, mix.sum(axis=1), seats)
+    revenue += world.corrected(services, mix.sum(axis=1), seats)
     handling = network.passenger_cost[services] * passengers
     return revenue, _flying_cost(world, services, mix, seats) + handling
 

@@ -52,8 +52,5 @@ def _assigned_losses(world: World, plan: Plan, airline: Airline) -> Floats:
     assigned = assign_scope(world.network, world.demand, scope, flights, seats, fare)
     earned = assigned.carried * yields_of(world.network, scope.rows, assigned.mean_fare)
     totals = (earned * own[scope.sold.first]).reshape(routes + 1, -1).sum(axis=1)
-    lost = totals[-1] - totals[:-1]
-    if world.correction is None:
-        return lost
     rows = world.network.whole.services[airline.rows]
-    return lost + world.correction.revenue(rows, plan.flights[rows], plan.seats[rows])
+    return totals[-1] - totals[:-1] + world.corrected(rows, plan.flights[rows], plan.seats[rows])

@@ -16,17 +16,20 @@ class Correction:
     model's error. It is none in the base year, and none on a route that is closed.
     """
 
-    per_flight: Floats
-    per_seat: Floats
+    #: (2, services): for each flight, and for each seat on as many flights: added, and taken away.
+    of_added: Floats
+    of_removed: Floats
     base_flights: Floats
     base_size: Floats
 
     def revenue(self, services: Ints, flights: Floats, seats: Floats) -> Floats:
         """Linear from half to twice the base year's flights; it fades below, and stays above."""
         base = self.base_flights[services]
-        added_flights = np.clip(flights - base, -flights, base)
-        added_seats = seats - flights * self.base_size[services]
-        return self.per_flight[services] * added_flights + self.per_seat[services] * added_seats
+        more_flights = np.clip(flights - base, -flights, base)
+        more_seats = seats - flights * self.base_size[services]
+        change = np.array([more_flights, more_seats])
+        rate = np.where(change > 0, self.of_added[:, services], self.of_removed[:, services])
+        return (rate * change).sum(axis=0)
 
 
 @dataclass(frozen=True, eq=False)

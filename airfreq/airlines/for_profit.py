@@ -72,12 +72,10 @@ def _cost_of_uncertainty(world: World, reference: Ints, bounds: Bounds) -> Curve
 def hurdles_of(world: World, reference: Ints) -> Hurdles:
     """What each change from the planned airline's `reference` flights must gain."""
     network, rows, advice = world.network, world.planned.rows, world.settings.advice
-    sold = network.itineraries
-    revenue = network.whole.prorated @ (world.model.base_flows * sold.fare * sold.kept)
     flight_cost = (network.base_mix * world.costs.full).sum(axis=1)
     # A route that has no revenue yet is measured by the cost of its least launch.
     launch_cost = world.settings.supply.least_launch_flights * flight_cost
-    size = np.where(network.base.flights > 0, revenue, launch_cost)
+    size = np.where(network.base.flights > 0, world.model.base_revenue, launch_cost)
     before = world.period.predecessor
     undoing = UNDOING * (size * before.switched)[rows] if before else 0.0
     flown = reference.any(axis=1)
@@ -100,7 +98,7 @@ def closure_doubt(world: World) -> Floats:
     if gaps is None or correction is None:
         return np.zeros(rows.stop - rows.start)
     guessed = np.minimum(np.hypot(gaps.fare_error, gaps.cost_error) / WHOLLY_DOUBTED, 1)
-    return guessed * (correction.per_flight * correction.base_flights)[rows].clip(min=0)
+    return guessed * (correction.of_removed[0] * correction.base_flights)[rows].clip(min=0)
 
 
 def advice_bounds(world: World, airline: Airline, held: Ints) -> Bounds:
@@ -133,9 +131,12 @@ def _reach(world: World, airline: Airline) -> Ints:
     behind. A route that is not flown today is measured by its largest launch.
     """
     network, flows = world.network, world.model.base_flows + 1e-9
-    growth = world.growth * world.period.markets["factor"].to_numpy()
     seats_taken = network.whole.seats_taken
-    grown = seats_taken @ (flows * growth[network.itineraries.market]) / (seats_taken @ flows)
+    grown = (
+        seats_taken
+        @ (flows * world.asked_growth[network.itineraries.market])
+        / (seats_taken @ flows)
+    )
     today = np.where(
         launching(network), world.settings.supply.most_launch_flights, world.start.flights
     )

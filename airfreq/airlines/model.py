@@ -78,6 +78,12 @@ class Model:
         return shares_of(self.base_flows, self.network.itineraries.market)
 
     @cached_property
+    def base_revenue(self) -> Floats:
+        """By service: what its passengers paid it in a week of the base year."""
+        sold = self.network.itineraries
+        return self.network.whole.prorated @ (self.base_flows * sold.fare * sold.kept)
+
+    @cached_property
     def base_assignment(self) -> Assignment:
         """Whom the fitted demand seats on the base year's schedule."""
         return assign(self.network, self.demand, base_plan(self.network))

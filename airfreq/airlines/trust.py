@@ -52,6 +52,10 @@ MOST_SCALED = 2.5
 CLEAR_GAP = 3
 #: A larger gap than this, either way, says no more.
 WIDEST_GAP = 1.5
+#: The correction gives an added flight or seat at most this many times what it earns by itself ...
+MOST_ADDED = 2.0
+#: ... and takes from one that goes at most this part of the revenue of an average one.
+MOST_REMOVED = 0.6
 
 
 def believed_gaps(base: World, earned: Floats) -> Gaps:
@@ -80,9 +84,11 @@ def believed_gaps(base: World, earned: Floats) -> Gaps:
     spread = np.sqrt((squares + PRIOR_ROUTES) / (count + PRIOR_ROUTES))
     reliability = misjudged / variance
     believed = left * np.minimum(reliability / spread, MOST_SCALED)
-    # A last seat's revenue is too uncertain for this, so seats follow their route's flights.
-    clear = np.abs(left[0]) - CLEAR_GAP * np.sqrt(variance - misjudged) - np.abs(believed[0])
-    believed += np.sign(left[0]) * clear.clip(min=0) * (fare_error[own] == 0) * (misjudged > 0)
+    if misjudged > 0:
+        # A last seat's revenue is too uncertain for this, so seats follow their route's flights.
+        beyond_error = np.abs(left[0]) - CLEAR_GAP * np.sqrt(variance - misjudged)
+        not_yet_believed = (beyond_error - np.abs(believed[0])).clip(min=0)
+        believed += np.where(fare_error[own] == 0, np.sign(left[0]) * not_yet_believed, 0.0)
     return Gaps(
         expected=measured * np.expm1(believed),
         marginal_cost=cost[:, own],
@@ -96,12 +102,16 @@ def believed_gaps(base: World, earned: Floats) -> Gaps:
 def correction_to(base: World, gaps: Gaps, gap: Floats, earned: Floats) -> Correction:
     """The correction that gives the planned airline's routes this `gap`.
 
-    `earned` is what its last flights and seats earn without one.
+    `earned` is what its last flights and seats earn without one. On a route so empty that they earn
+    next to nothing, the correction is bounded, and the rest of the gap stands.
     """
-    network = base.network
-    missing = np.zeros((2, len(network.table)))
-    missing[:, base.planned.rows] = gaps.measured * (gaps.marginal_cost * (1 + gap) - earned)
-    return Correction(missing[0], missing[1], network.base.flights, network.base_size)
+    network, rows = base.network, base.planned.rows
+    missing = gaps.measured * (gaps.marginal_cost * (1 + gap) - earned)
+    flown = np.maximum([network.base.flights[rows], network.base.seats[rows]], 1e-9)
+    of_added, of_removed = np.zeros((2, 2, len(network.table)))
+    of_added[:, rows] = np.minimum(missing, MOST_ADDED * earned.clip(min=0))
+    of_removed[:, rows] = np.minimum(missing, MOST_REMOVED * base.model.base_revenue[rows] / flown)
+    return Correction(of_added, of_removed, network.base.flights, network.base_size)
 
 
 def input_errors(network: Network) -> tuple[Floats, Floats]:

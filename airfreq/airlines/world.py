@@ -63,6 +63,10 @@ class World:
         """The revenue that the model is taken to misjudge."""
         return self.scenario.effects.correction if self.scenario.effects else None
 
+    def corrected(self, services: Ints, flights: Floats, seats: Floats) -> Floats:
+        """What the correction adds to the revenue of `services`, and 0 where there is none."""
+        return self.correction.revenue(services, flights, seats) if self.correction else 0 * flights
+
     @property
     def question(self) -> Question:
         """What was asked."""
@@ -111,6 +115,17 @@ class World:
         markets = self.period.markets
         return (markets["passengers"] / markets["base_passengers"]).fillna(1.0).to_numpy()
 
+    @property
+    def asked_growth(self) -> Floats:
+        """The same with the what-ifs on demand."""
+        return self.growth * self.period.markets["factor"].to_numpy()
+
+    def at_end_of_interval(self, end: str) -> Scenario:
+        """This scenario with every market at the `low` or the `high` end of its interval."""
+        markets = self.period.markets
+        error = (markets[end] / markets["passengers"]).fillna(1.0).to_numpy()
+        return replace(self.scenario, demand_error=error)
+
     @cached_property
     def forecast_error(self) -> Floats:
         """By market: the standard deviation of the logarithm of its size, from its interval."""
@@ -128,7 +143,7 @@ class World:
             demand = replace(demand, size=demand.size * self.growth[market])
             pass_through = 1.0
         else:
-            factor = self.growth * factor
+            factor = self.asked_growth
             pass_through = self.model.estimates.pass_through
         demand = demand.grown(factor[market], pass_through)
         if (error := self.scenario.demand_error) is not None:

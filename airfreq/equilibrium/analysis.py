@@ -48,7 +48,8 @@ def analyse(world: World, found: Equilibrium) -> Analysis:
         tables["certificate"], tables["limits"] = certify(world, last, found.memory)
         if world.settings.loop.low_and_high and question.plan_year > question.base_year:
             tables["scenarios"], analysis.notices = low_and_high(world, last)
-    if found.holding and world.goal == "profit":
+    unadvised = last.move.aim == "as-usual" and found.ending.status != "converged"
+    if found.holding and world.goal == "profit" and not unadvised:
         analysis.verdict = verdict_on(world, last, found.holding.last)
     if found.holding and world.network.has_journeys and not question.on_the_way:
         prices = _prices(world, tables["limits"])

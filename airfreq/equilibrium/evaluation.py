@@ -72,7 +72,9 @@ def _at_given_fares(world: World, flown: Plan, given: Floats) -> Plan:
     usual = flown.fare if world.cost_plus else world.fares.on_sale(flown.flights > 0)
     priced = given > 0
     flown = replace(flown, fare=np.where(priced, given, usual))
-    for _ in range(FARE_STEPS * priced[world.planned.rows].any()):
+    if not priced[world.planned.rows].any():
+        return flown
+    for _ in range(FARE_STEPS):
         paid = advised_fares(world, flown, accounts_of(world.causal, flown))
         excess = np.where(priced, paid / given, 1.0)
         if np.abs(excess - 1).max() < FARE_TOLERANCE:

@@ -26,8 +26,9 @@ class Gains:
     of_changes: Floats
     #: Within that: fares less handling, before the cost of flying.
     earnings: Floats
-    #: By point of `Advice.curves`.
+    #: The same two by point of `Advice.curves`.
     of_curves: Floats
+    curve_earnings: Floats
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,11 +94,13 @@ class Advice:
         if_held = earned(routes, self.held)
         earnings = earned(routes, self.mix) - if_held
         route, mixes = self.curves
+        curve_earnings = earned(route, mixes) - if_held[route]
         return Gains(
             total=float(total.sum() - doubt @ ~self.mix.any(axis=1)),
             of_changes=self.changed * (earnings - spent(routes, self.mix) - self._ownership),
             earnings=earnings,
-            of_curves=earned(route, mixes) - if_held[route] - spent(route, mixes),
+            of_curves=curve_earnings - spent(route, mixes),
+            curve_earnings=curve_earnings,
         )
 
     @cached_property
@@ -116,8 +119,11 @@ class Advice:
     def _ownership_by_type(self) -> Floats:
         """By route and type: aircraft taken or freed, shared by the hours that cause it."""
         world, airline = self.world, self.world.planned
-        needed = world.aircraft_needed(airline, np.array([self.mix, self.held]))
-        added = np.nan_to_num(needed[0] - needed[1])
+        today, planned = (each.count[airline.code] for each in (self.holding, self.plan))
+        hours = world.network.ways * world.network.types.block_hours[airline.cells]
+        in_use = (self.held * hours).sum(axis=0) / world.terms.hours_per_aircraft[airline.code]
+        idle = np.floor(today - in_use + 1e-6).clip(min=0)
+        added = np.nan_to_num(planned - today + np.minimum(idle, (today - planned).clip(min=0)))
         hours = (self.added_hours * np.sign(added)).clip(min=0)
         return added * world.ownership(airline) * hours / np.maximum(hours.sum(axis=0), 1e-9)
 
@@ -135,7 +141,8 @@ class Advice:
         low = np.where(held > 0, held - step, bounds.low)
         low = np.where(flights > 0, np.minimum(low, flights), low)
         high = np.maximum(np.where(held > 0, held + step, bounds.high), flights)
-        return Bounds(np.maximum(low, 1), high, flights >= 0, self.mix + self.held > 0)
+        closable = np.ones(len(flights), dtype=bool)
+        return Bounds(np.maximum(low, 1), high, closable, self.mix + self.held > 0)
 
     def _answered(self, conduct: Conduct) -> Plan:
         """The plan with rivals' flights as `conduct` has them. Those may be fractional."""

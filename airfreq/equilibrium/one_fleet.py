@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from airfreq.airlines.for_profit import hurdles_of
 from airfreq.airlines.world import World
 from airfreq.arrays import Floats
 from airfreq.equilibrium.loop import rounds_of, settle_from
@@ -50,14 +51,23 @@ def _with_fleets(world: World, fleets: Fleets) -> World:
 
 
 def _yearly_profit(worlds: Sequence[World], free: Sequence[Round], fleets: Fleets) -> float:
-    """The planned airline's, with each period settling again from its `free` plan."""
+    """What the planned airline expects, with each period settling again from its `free` plan.
+
+    A fleet is ruled out if a period cannot fly its fixed flights with it, or only with more changes
+    than `advice.most_changes`.
+    """
     total = 0.0
     for world, last in zip(worlds, free, strict=True):
         airline, plan = world.planned, last.move.plan
         if not np.array_equal(plan.count[airline.code], fleets[airline.code], equal_nan=True):
             try:
                 last = settle_from(_with_fleets(world, fleets), plan, "profit").last
-            except InfeasibleError:  # one period's fleet may not fly another's fixed flights
+            except InfeasibleError:
                 return -np.inf
-        total += world.period.weeks * float(last.accounts.profit[airline.rows].sum())
+        hurdles = hurdles_of(world.causal, world.reference)
+        mix = last.move.plan.flown_by(airline)
+        if not hurdles.within_most_changes(mix):
+            return -np.inf
+        charged = hurdles.charged(np.arange(len(mix)), mix).sum()
+        total += world.period.weeks * float(last.accounts.profit[airline.rows].sum() - charged)
     return total

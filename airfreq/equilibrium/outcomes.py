@@ -15,7 +15,7 @@ from airfreq.airlines.unknowns import (
     true_gaps,
 )
 from airfreq.airlines.world import World
-from airfreq.arrays import Bools, Floats
+from airfreq.arrays import Bools, Floats, Ints
 from airfreq.equilibrium.gains import Advice, Gains
 from airfreq.network.plan import Plan
 
@@ -46,20 +46,20 @@ def outcomes_of(world: World, plan: Plan, holding: Plan) -> Outcomes:
     advice = Advice(world.causal, plan, holding)
     draws = list(draws_for(world))
     gains = [_gains_in(advice, draw) for draw in draws]
-    of_changes = _with_the_rest(advice, gains)
+    of_changes = _with_rivals_answers(advice, gains)
     return Outcomes(
         advice=advice,
         of_changes=of_changes,
         of_curves=np.array([each.of_curves for each in gains]),
-        variance_shares=_variance_shares(advice, draws, of_changes.sum(axis=1)),
+        variance_shares=_variance_shares(advice, draws, gains),
     )
 
 
 def gain_from_demand(outcomes: Outcomes) -> float:
     """The part of the changes' gains that they would not earn in the base year's markets."""
     world = outcomes.advice.world
-    growth = world.growth * world.period.markets["factor"].to_numpy()
-    unchanged = world.under(replace(world.scenario, demand_error=1 / np.maximum(growth, 1e-9)))
+    back_to_base = 1 / np.maximum(world.asked_growth, 1e-9)
+    unchanged = world.under(replace(world.scenario, demand_error=back_to_base))
     plan, holding = (
         _with_rivals_of(world, own, world.start)
         for own in (outcomes.advice.plan, outcomes.advice.holding)
@@ -78,12 +78,11 @@ def stressed(advice: Advice) -> dict[str, tuple[Floats, Bools]]:
     as one does that a limit forbids.
     """
     world = advice.world
-    markets, scenario = world.period.markets, world.scenario
+    scenario = world.scenario
     scenarios = {"dearer_fuel": replace(scenario, fuel_factor=scenario.fuel_factor * DEARER_FUEL)}
     if world.period.year > world.question.base_year:
         for end in ("low", "high"):
-            error = (markets[end] / markets["passengers"]).fillna(1.0).to_numpy()
-            scenarios[f"{end}_demand"] = replace(scenario, demand_error=error)
+            scenarios[f"{end}_demand"] = world.at_end_of_interval(end)
 
     hurdles = hurdles_of(world, advice.held).charged(*advice.curves)
 
@@ -101,10 +100,8 @@ def stressed(advice: Advice) -> dict[str, tuple[Floats, Bools]]:
     gaps = world.model.gaps
     assert gaps is not None
     if (guessed := gaps.fare_error >= 0.1).any():
-        route, mixes = advice.curves
-        cost = world.variable_cost[world.planned.cells][route]
-        earnings = usual.of_curves + ((mixes - advice.held[route]) * cost).sum(axis=1)
-        at_best = usual.of_curves + FARE_ERROR * guessed[route] * np.abs(earnings)
+        error = FARE_ERROR * guessed[advice.curves[0]]
+        at_best = usual.of_curves + error * np.abs(usual.curve_earnings)
         at_worst = usual.of_changes - FARE_ERROR * guessed * np.abs(usual.earnings)
         found["fare_errors"] = at_worst, best(at_best) <= enough
     return found
@@ -114,18 +111,27 @@ def _gains_in(advice: Advice, draw: Draw) -> Gains:
     """The gains in a drawn scenario, with the error in the totals of routes that open or close."""
     world = advice.world.under(scenario_of(advice.world, draw))
     gains = advice.gains_in(world, conduct_of(draw))
-    gaps = world.model.gaps
-    assert gaps is not None
-    opens = advice.changed & ~advice.held.any(axis=1)
-    closes = advice.changed & ~advice.mix.any(axis=1)
-    error = np.sqrt(gaps.fare_error**2 + gaps.cost_error**2 + opens * NEW_ROUTE_ERROR**2)
-    surprise = (opens | closes) * error * draw.contributions * gains.earnings
+    routes = np.arange(len(advice.mix))
+    of_changes = _surprise(advice, draw, routes, advice.mix) * gains.earnings
+    of_curves = _surprise(advice, draw, *advice.curves) * gains.curve_earnings
     return replace(
-        gains, total=gains.total + float(surprise.sum()), of_changes=gains.of_changes + surprise
+        gains,
+        total=gains.total + float(of_changes.sum()),
+        of_changes=gains.of_changes + of_changes,
+        of_curves=gains.of_curves + of_curves,
     )
 
 
-def _with_the_rest(advice: Advice, gains: list[Gains]) -> Floats:
+def _surprise(advice: Advice, draw: Draw, route: Ints, mixes: Ints) -> Floats:
+    """The relative error in the earnings of each of `mixes` that opens or closes its `route`."""
+    gaps = advice.world.model.gaps
+    assert gaps is not None
+    flown = advice.held.any(axis=1)
+    error = np.sqrt(gaps.fare_error**2 + gaps.cost_error**2 + ~flown * NEW_ROUTE_ERROR**2)
+    return (mixes.any(axis=1) != flown[route]) * (error * draw.contributions)[route]
+
+
+def _with_rivals_answers(advice: Advice, gains: list[Gains]) -> Floats:
     """(scenarios, routes): each change's own gain, with its part of what those leave unexplained.
 
     That is rivals' answers, and how the changes bear on each other. It is shared in proportion to
@@ -137,7 +143,7 @@ def _with_the_rest(advice: Advice, gains: list[Gains]) -> Floats:
     return own + rest[:, None] * weight / weight.sum()
 
 
-def _variance_shares(advice: Advice, draws: list[Draw], gain: Floats) -> dict[str, float]:
+def _variance_shares(advice: Advice, draws: list[Draw], gains: list[Gains]) -> dict[str, float]:
     """Each unknown's part of the gain's variance, by its correlation with the gain.
 
     An unknown that differs by route or market is summed up by how the plan is exposed to it.
@@ -149,17 +155,26 @@ def _variance_shares(advice: Advice, draws: list[Draw], gain: Floats) -> dict[st
     added_seats = (advice.plan.seats - advice.holding.seats)[rows]
     larger = added_seats - added_flights * network.base_size[rows]
     at_stake = gaps.measured * gaps.marginal_cost * np.array([added_flights, larger])
-    # (routes, itineraries): each itinerary's part of a route's passengers.
+    earnings = np.mean([each.earnings for each in gains], axis=0)
+    routes = np.arange(len(earnings))
+    # Each route's change in earnings is spread over its itineraries, by their passengers.
     flows = network.whole.seats_taken[rows].multiply(world.model.base_flows + 1e-9).tocsr()
-    exposure = (at_stake.sum(axis=0) / flows.sum(axis=1)) @ flows
+    exposure = (earnings / flows.sum(axis=1)) @ flows
+
+    def of_routes(draw: Draw) -> list[float]:
+        of_totals = _surprise(advice, draw, routes, advice.mix) @ earnings
+        return [float((at_stake * true_gaps(world, draw)).sum() + of_totals)]
 
     scores = {
         "demand": [[exposure @ demand_errors(world, d)[network.itineraries.market]] for d in draws],
         "fuel": [[draw.fuel] for draw in draws],
-        "route economics": [[(at_stake * true_gaps(world, draw)).sum()] for draw in draws],
+        "route economics": [of_routes(draw) for draw in draws],
         "passengers' response": [list(draw.causes) for draw in draws],
-        "rivals": [[draw.answer, draw.matching] for draw in draws],
     }
+    rivals = network.rivals[world.planned.code]
+    if (~world.terms.pinned[rivals] & ~world.planned.owns(rivals)).any():
+        scores["rivals"] = [[draw.answer, draw.matching] for draw in draws]
+    gain = np.array([each.total for each in gains])
     terms = np.hstack([np.array(columns) for columns in scores.values()])
     terms = (terms - terms.mean(axis=0)) / np.maximum(terms.std(axis=0), 1e-6)
     slopes = np.linalg.lstsq(terms, gain - gain.mean(), rcond=1e-9)[0]

@@ -22,12 +22,11 @@ ROUGH_ROUNDS, ROUGH_ROUNDS_WITH_JOURNEYS = 3, 1
 
 def low_and_high(world: World, last: Round) -> tuple[pd.DataFrame, list[Notice]]:
     """The plan with every market at the low, and at the high, end of its interval."""
-    markets, flights, base = world.period.markets, last.move.plan.flights, starting_flights(world)
+    flights, base = last.move.plan.flights, starting_flights(world)
     table = world.network.table[NAMES].assign(flights_per_week=flights)
     notices, rough = [], _rough(world)
     for end in ("low", "high"):
-        error = (markets[end] / markets["passengers"]).fillna(1.0).to_numpy()
-        other_world = rough.under(replace(world.scenario, demand_error=error))
+        other_world = rough.under(world.at_end_of_interval(end))
         try:
             if usual_strategy(world).takes_turns and world.settings.loop.interaction:
                 found = settle_from(other_world, last.move.plan, world.goal or "as-usual")

@@ -160,12 +160,9 @@ def _following_demand(run: Run) -> str:
     if following is None:
         return ""
     money = Money.of(run.info)
-    rule = "Merely moving flights with demand would"
     if following < 0.5:
-        return f"{rule} gain nothing."
-    if following > run.info["gain_per_week"]:
-        return f"{rule} gain more than this plan: {money.both_ways(following)} a week."
-    return f"{rule} earn {money.both_ways(following)} a week of that gain."
+        return "None of the gain comes from following demand."
+    return f"Of the gain, {money.both_ways(following)} a week comes from merely following demand."
 
 
 def _forced(decisions: Sequence[Decision]) -> list[Decision]:

@@ -11,7 +11,8 @@ from airfreq.equilibrium.loop import Equilibrium
 from airfreq.equilibrium.scenarios import NAMES
 from airfreq.network.base_fares import DEFAULT, RIVALS
 from airfreq.runs.actions import NOTICEABLE, actions_of
-from airfreq.runs.range_tables import STRESSES, decision_ranges
+from airfreq.runs.decisions import STRESSES
+from airfreq.runs.range_tables import decision_ranges
 
 #: The figures of a route that stand beside those of holding.
 COMPARED = [

@@ -8,8 +8,8 @@ from airfreq.arrays import Floats
 from airfreq.equilibrium.analysis import Verdict
 from airfreq.equilibrium.outcomes import Outcomes
 from airfreq.equilibrium.packages import ALONE
+from airfreq.runs.decisions import STRESSES
 
-STRESSES = ["low_demand", "high_demand", "dearer_fuel", "fare_errors"]
 #: What the planner can do about each unknown.
 REMEDIES = {
     "demand": "Check the forecasts of the markets that change, and decide as late as you can.",
@@ -31,10 +31,12 @@ def whole_range(verdict: Verdict) -> dict[str, float]:
 def decision_ranges(verdict: Verdict, seat_miles: Floats) -> pd.DataFrame:
     """By route: its gain with the range, its package, and the stresses that it survives.
 
-    What is saved on idle aircraft is shared by `seat_miles`, so that the gains add up to the whole.
+    What is saved on idle aircraft is no change's doing. So that the gains add up to the whole, it
+    is shared by `seat_miles` among the routes that are kept, or among all if none is.
     """
     outcomes, packages = verdict.outcomes, verdict.packages
-    weight = seat_miles + 1e-9
+    kept = ~outcomes.advice.changed
+    weight = (seat_miles + 1e-9) * (kept if kept.any() else 1.0)
     gains = outcomes.of_changes + outcomes.advice.idle_saving.sum() * weight / weight.sum()
     table = pd.DataFrame(Range.over(gains).columns())
     table["package"] = pd.Series(packages, dtype="Int64").mask(packages == ALONE)

@@ -18,6 +18,8 @@ from airfreq.runs.rule_notices import rule_notices
 NOTABLE_GAIN = 0.005
 #: An airport with so many of an airline's routes may be its hub.
 HUB_ROUTES = 3
+#: A route with more than this part of its revenue from the correction is named.
+LARGE_CORRECTION = 0.2
 
 
 def result_notices(
@@ -29,6 +31,7 @@ def result_notices(
         *money_notices(world),
         *_loop_notices(tables),
         *_holding_notices(world, found),
+        *_advice_notices(world, found, tables),
         *fleet,
     ]
     notices += [*_feed_notices(world, found.last), *_limit_notices(world, found.last)]
@@ -82,6 +85,43 @@ def _holding_notices(world: World, found: Equilibrium) -> Iterator[Notice]:
             f"nearest that they can, with {lost:,.0f} fewer flights a week."
         )
         yield Notice("supply", message)
+
+
+def _advice_notices(
+    world: World, found: Equilibrium, tables: dict[str, pd.DataFrame]
+) -> Iterator[Notice]:
+    """Where limits made advice break its own rules, or an evaluation leans on the correction."""
+    plan = tables["plan"][world.planned.rows]
+    leaning = (
+        plan["revenue_correction_per_week"].abs() > LARGE_CORRECTION * plan["revenue_per_week"]
+    )
+    if leaning.any():
+        message = (
+            f"On {listed(plan.loc[leaning, 'route'])}, over {LARGE_CORRECTION:.0%} of revenue is a "
+            "correction that takes today's schedule to be about right, and no passengers' fares."
+        )
+        yield Notice("supply", message, "large_correction")
+    if found.last.move.aim != "profit":
+        return
+    most = world.settings.advice.most_changes
+    changes = (found.last.move.plan.flown_by(world.planned) != world.reference).any(axis=1).sum()
+    if 0 < most < changes:
+        message = f"The limits force {changes} changes, although advice.most_changes is {most}."
+        yield Notice("supply", message, "more_changes_forced")
+    decisions = tables["decisions"]
+    lost = decisions["gain_per_week"].where(decisions["action"] != "keep", 0.0)
+    together = lost.groupby(decisions["package"]).transform("sum").fillna(lost)
+    if (losing := together < 0).any():
+        if world.period.predecessor:
+            cause = "They are no more than a step from the year before."
+        elif not world.terms.allows_todays_fleet(world.planned):
+            cause = "The fleet that is best for the whole year needs them."
+        else:
+            cause = "Keep today's flights there unless a limit forbids it."
+        names = listed(decisions.loc[losing, "route"])
+        yield Notice(
+            "loop", f"Expected to earn less than holding: {names}. {cause}", "changes_lose"
+        )
 
 
 def _feed_notices(world: World, last: Round) -> Iterator[Notice]:

@@ -60,6 +60,9 @@ def plan_table(world: World, played: Round, usual: Round | None = None) -> pd.Da
         "connecting_passengers_per_week": accounts.connecting,
         "unexplained_passengers_per_week": accounts.carried[: len(table)] * network.has_journeys,
         "contribution_per_week": accounts.contribution,
+        "revenue_correction_per_week": world.causal.corrected(
+            network.whole.services, plan.flights, plan.seats
+        ),
         "network_contribution_per_week": network_contribution(world.causal, plan, accounts),
     }
     return pd.DataFrame({name: table[name] for name in NAMES} | figures)

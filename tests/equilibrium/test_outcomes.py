@@ -142,3 +142,45 @@ def test_the_last_digit_and_the_order_of_rows_change_no_flight(tmp_path):
     assert (usual["flights_per_week"] != usual["hold_flights_per_week"]).any()
     schedule = ["route", "flights_per_week", "seats_per_week"]
     assert usual[schedule].equals(other[schedule])
+
+
+def test_an_empty_route_keeps_a_revenue_near_its_passengers_fares(tmp_path):
+    fleet = [aircraft("AA", name, seats, 9) for name, seats in (("S", 200), ("L", 300))]
+    case = write_case(tmp_path / "case", [flown("AA", "TPE-HKG", 10, load=0.15)], fleet=fleet)
+    for flights, size in ((5, 200), (10, 300), (20, 200)):
+        header = "origin,destination,airline,flights_per_week,seats_per_week"
+        (tmp_path / "given.csv").write_text(f"{header}\nTPE,HKG,AA,{flights},{flights * size}\n")
+        route = airfreq.evaluate(case, tmp_path / "given.csv", year=2019).plan.iloc[0]
+        fares = route["fare"] * route["passengers_per_week"]
+        assert route["revenue_per_week"] - route["revenue_correction_per_week"] == pytest.approx(
+            fares
+        )
+        assert 0.5 * fares < route["revenue_per_week"] < 1.5 * fares
+
+
+def test_a_new_routes_doubt_is_its_own_revenue_in_its_decision_and_its_curve(tmp_path):
+    legs = [flown("AA", "TPE-NRT", 9, fare=250), flown("BB", "TPE-HKG", 28, load=0.9, fare=400)]
+    case = write_case(tmp_path, legs, routes=[{"airline": "AA", "route": "TPE-HKG"}])
+    run = planned(case, PROFIT | {"what_if.fixed_airlines": ["BB"]})
+    opened = run.tables["decisions"].set_index("action").loc["open"]
+    curve = run.tables["curves"].set_index(["route", "flights_per_week"])
+    point = curve.loc["TPE-HKG", opened["flights_per_week"]]
+    assert point[RANGE].tolist() == pytest.approx(opened[RANGE].tolist())
+    doubts = run.tables["unknowns"]["unknown"].tolist()
+    assert doubts[0] == "route economics"
+    assert "rivals" not in doubts
+
+
+def test_what_idle_aircraft_save_is_no_part_of_a_changes_gain(tmp_path):
+    def changes(fewest):
+        choice = {"min_count": fewest, "max_count": 12, "ownership_cost_per_week": 1000}
+        case = write_case(
+            tmp_path, traffic(), fleet=[aircraft("AA", "X", 200, 12, **COSTS, **choice)]
+        )
+        run = planned(case, PROFIT)
+        gains = run.tables["decisions"].query("action != 'keep'")["gain_per_week"]
+        return gains.sum(), run.info["gain_per_week"]
+
+    (of_changes, whole), (with_fewer, whole_with_fewer) = changes(11), changes(9)
+    assert with_fewer == pytest.approx(of_changes)
+    assert whole_with_fewer - whole == pytest.approx(2 * 1000 / 2)
