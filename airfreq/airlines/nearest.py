@@ -35,19 +35,23 @@ def nearest_flyable(
         return today
 
     flights = today.sum(axis=1)
-    seats = start.seats[airline.rows]
+    seats = start.seats[airline.rows].copy()
     size = network.base_size[airline.rows]
     hours = (network.base_mix * network.types.block_hours)[airline.rows].sum(axis=1)
     weight = LOST_FLIGHT * hours / hours.min()
+
+    # A rule on frequencies moves a route to the nearest allowed one that keeps it open.
+    for route, allowed in options.rules.frequencies.items():
+        if flights[route] and (flown := [n for n in allowed if n > 0]):
+            nearest = flown[int(np.abs(np.array(flown) - flights[route]).argmin())]
+            seats[route] *= nearest / flights[route]
+            flights[route] = nearest
 
     def nearness(route: Ints, flown: Floats, offered: Floats) -> Floats:
         lost = np.abs(flown - flights[route])
         off = weight[route] * lost * (1 + DEEPER / 2 * lost / np.maximum(flights[route], 1))
         return flights[route] - off - np.abs(offered - seats[route]) / size[route]
 
-    most = flights.copy()
-    for route, allowed in options.rules.frequencies.items():  # the nearest may lie above
-        most[route] = min((n for n in allowed if n >= flights[route]), default=flights[route])
-    bounds = bounds_within_terms(terms, airline, 0 * flights, most)
+    bounds = bounds_within_terms(terms, airline, 0 * flights, flights)
     problem = bounded_problem(options, bounds, OTHER_TYPE * (today == 0), nearness)
     return solve_route_values(problem, network.settings.solver).flights

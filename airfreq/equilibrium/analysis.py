@@ -1,19 +1,24 @@
 """All that is solved or simulated after the rounds have stopped. Tables only write it down."""
 
-from dataclasses import dataclass, field
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 
+import numpy as np
 import pandas as pd
 
 from airfreq.airlines.opportunities import rank_new_routes
+from airfreq.airlines.strategies import strategy_of
+from airfreq.airlines.strategy import Turn
 from airfreq.airlines.world import World
 from airfreq.arrays import Bools, Floats, Ints
 from airfreq.equilibrium.certificate import certify
 from airfreq.equilibrium.loop import Equilibrium
 from airfreq.equilibrium.outcomes import Outcomes, gain_from_demand, outcomes_of, stressed
 from airfreq.equilibrium.packages import packages_of
-from airfreq.equilibrium.rounds import Round
+from airfreq.equilibrium.rounds import Round, adopt, open_slots
 from airfreq.equilibrium.scenarios import baseline, low_and_high
 from airfreq.errors import InfeasibleError, SolverError
+from airfreq.network.plan import Plan
 from airfreq.notes import Notice
 
 
@@ -66,13 +71,31 @@ def analyse(world: World, found: Equilibrium) -> Analysis:
 
 def verdict_on(world: World, last: Round, holding: Round) -> Verdict:
     """Judge the plan of the `last` round against `holding`."""
-    outcomes = outcomes_of(world, last.move.plan, holding.move.plan)
+    outcomes = outcomes_of(
+        world, last.move.plan, holding.move.plan, _with_todays_numbers(world, last)
+    )
     return Verdict(
         outcomes=outcomes,
         packages=packages_of(outcomes.advice, outcomes.of_changes.mean(axis=0)),
         gain_from_demand=gain_from_demand(outcomes),
         stresses=stressed(outcomes.advice),
     )
+
+
+def _with_todays_numbers(world: World, last: Round) -> dict[int, Plan]:
+    """For each type whose number the plan changes: the best plan that leaves it as it is."""
+    airline, plan, terms = world.planned, last.move.plan, world.terms
+    code, today = airline.code, terms.count[airline.code]
+    alternatives = {}
+    for kind in np.flatnonzero(np.nan_to_num(plan.count[code] - today)).tolist():
+        numbers = np.where(np.arange(len(today)) == kind, today, plan.count[code])
+        other = replace(world, period=world.period.with_fleets(plan.count | {code: numbers}))
+        turn = Turn(airline, plan.copy(), open_slots(world, airline, plan, first=False))
+        with suppress(InfeasibleError, SolverError):
+            response = strategy_of(other, airline, "profit").respond(other, turn)
+            adopt(other, turn, "profit", response, 0.0)
+            alternatives[kind] = turn.plan
+    return alternatives
 
 
 def _prices(world: World, limits: pd.DataFrame) -> dict[tuple[str, str], float]:

@@ -71,13 +71,20 @@ class Advice:
         proportions = np.where(self.mix.any(axis=1, keepdims=True), self.mix, unflown)
         return route, whole_mix(proportions[route].astype(float), flights)
 
+    def total_in(self, world: World, conduct: Conduct = AS_PREDICTED) -> float:
+        """The whole gain in another scenario, with rivals answering by `conduct`."""
+
+        def profit(plan: Plan) -> float:
+            rows = world.planned.rows
+            earned = accounts_of(world, _at_fares_of(world, plan)).profit[rows].sum()
+            return float(earned - self._closure_doubt @ (plan.flights[rows] == 0))
+
+        return profit(self._answered(conduct)) - profit(self.holding)
+
     def gains_in(self, world: World, conduct: Conduct = AS_PREDICTED) -> Gains:
-        """The gains in another scenario, with rivals answering by `conduct`."""
+        """The same, with its parts."""
         airline = world.planned
         plan = _at_fares_of(world, self._answered(conduct))
-        holding = _at_fares_of(world, self.holding)
-        total = (accounts_of(world, plan).profit - accounts_of(world, holding).profit)[airline.rows]
-
         curve = route_earnings(world, airline, plan, self._span)
         sizes = world.network.types.seats[airline.cells]
         cost = (world.variable_cost - world.costs.other_revenue)[airline.cells]
@@ -96,7 +103,7 @@ class Advice:
         route, mixes = self.curves
         curve_earnings = earned(route, mixes) - if_held[route]
         return Gains(
-            total=float(total.sum() - doubt @ ~self.mix.any(axis=1)),
+            total=self.total_in(world, conduct),
             of_changes=self.changed * (earnings - spent(routes, self.mix) - self._ownership),
             earnings=earnings,
             of_curves=curve_earnings - spent(route, mixes),

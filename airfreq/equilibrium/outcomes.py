@@ -34,6 +34,8 @@ class Outcomes:
     of_curves: Floats
     #: Each unknown's part of the variance of the whole gain.
     variance_shares: dict[str, float]
+    #: For each type whose number changes: the plan's gain over the best one with today's number.
+    of_fleet: dict[int, Floats]
 
     @property
     def total(self) -> Floats:
@@ -41,17 +43,25 @@ class Outcomes:
         return self.of_changes.sum(axis=1) + self.advice.idle_saving.sum()
 
 
-def outcomes_of(world: World, plan: Plan, holding: Plan) -> Outcomes:
-    """Fly the plan and holding in every drawn scenario."""
+def outcomes_of(world: World, plan: Plan, holding: Plan, alternatives: dict[int, Plan]) -> Outcomes:
+    """Fly the plan, holding and the fleet's `alternatives` in every drawn scenario."""
     advice = Advice(world.causal, plan, holding)
+    fleets = {kind: Advice(world.causal, plan, other) for kind, other in alternatives.items()}
     draws = list(draws_for(world))
-    gains = [_gains_in(advice, draw) for draw in draws]
+    gains = []
+    of_fleet: dict[int, list[float]] = {kind: [] for kind in fleets}
+    for draw in draws:
+        drawn = advice.world.under(scenario_of(advice.world, draw))
+        gains.append(_gains_in(advice, drawn, draw))
+        for kind, other in fleets.items():
+            of_fleet[kind].append(other.total_in(drawn))
     of_changes = _with_rivals_answers(advice, gains)
     return Outcomes(
         advice=advice,
         of_changes=of_changes,
         of_curves=np.array([each.of_curves for each in gains]),
         variance_shares=_variance_shares(advice, draws, gains),
+        of_fleet={kind: np.array(totals) for kind, totals in of_fleet.items()},
     )
 
 
@@ -107,9 +117,8 @@ def stressed(advice: Advice) -> dict[str, tuple[Floats, Bools]]:
     return found
 
 
-def _gains_in(advice: Advice, draw: Draw) -> Gains:
+def _gains_in(advice: Advice, world: World, draw: Draw) -> Gains:
     """The gains in a drawn scenario, with the error in the totals of routes that open or close."""
-    world = advice.world.under(scenario_of(advice.world, draw))
     gains = advice.gains_in(world, conduct_of(draw))
     routes = np.arange(len(advice.mix))
     of_changes = _surprise(advice, draw, routes, advice.mix) * gains.earnings

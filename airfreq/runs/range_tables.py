@@ -51,14 +51,11 @@ def decision_ranges(verdict: Verdict, seat_miles: Floats) -> pd.DataFrame:
 
 
 def with_fleet_ranges(fleet: pd.DataFrame, outcomes: Outcomes) -> pd.DataFrame:
-    """Add to each type whose number changes the gain of the changes that take or free its hours."""
-    advice = outcomes.advice
-    airline = advice.world.planned
-    added = np.nan_to_num(advice.plan.count[airline.code] - advice.holding.count[airline.code])
-    involved = advice.added_hours * added > 0
-    gains = outcomes.of_changes @ involved + advice.idle_saving
-    rows = fleet.index[fleet["airline"] == airline.code]
-    return fleet.join(pd.DataFrame(Range.over(gains).columns(), index=rows)[added != 0])
+    """Add to each type whose number changes what that gains over keeping its number."""
+    rows = fleet.index[fleet["airline"] == outcomes.advice.world.planned.code]
+    gains = np.reshape(list(outcomes.of_fleet.values()), (-1, len(outcomes.total))).T
+    ranges = pd.DataFrame(Range.over(gains).columns(), index=rows[list(outcomes.of_fleet)])
+    return fleet.join(ranges)
 
 
 def curves_table(outcomes: Outcomes) -> pd.DataFrame:

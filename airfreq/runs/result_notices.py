@@ -81,8 +81,8 @@ def _holding_notices(world: World, found: Equilibrium) -> Iterator[Notice]:
     lost = world.start.flights[world.planned.rows].sum() - world.held.sum()
     if found.holding and lost > 0:
         message = (
-            f"{code}'s fleet and slots cannot fly its starting schedule, so holding means the "
-            f"nearest that they can, with {lost:,.0f} fewer flights a week."
+            f"{code}'s limits and rules forbid its starting schedule, so holding means the "
+            f"nearest that they allow, with {lost:,.0f} fewer flights a week."
         )
         yield Notice("supply", message)
 

@@ -263,3 +263,11 @@ def test_rivals_follow_only_fares_that_are_on_sale(goal):
 
     assert rivals_fare(cheap | {"what_if.flights.CI.TPE-HKG": 0}) == 1
     assert rivals_fare(cheap | {"what_if.flights.CI.TPE-HKG": 42}) < 0.85
+
+
+def test_holding_keeps_a_route_open_at_the_nearest_frequency_that_its_rule_allows(tmp_path):
+    routes = [{"airline": "AA", "route": "TPE-HKG", "frequencies": "0|7|14"}]
+    case = write_case(tmp_path, [flown("AA", "TPE-HKG", 3, load=0.9, fare=600)], routes=routes)
+    run = planned(case, goal="profit")
+    assert run.plan["hold_flights_per_week"].tolist() == [7]
+    assert run.info["gain_per_week"] == 0
