@@ -28,7 +28,8 @@ _ASIDE = re.compile(
 #: Headers of numbers that count nothing: IDs and codes, seat-miles and other products, and money.
 _NO_COUNT = re.compile(
     r"(?i)\b(\w*(?<!pa)(?<!val)id|code|cd|key|ref|seq|nr|num|wac|fips|zip|group|index"
-    r"|(flight|flt) number|[ar][spt][mk]s?|\w*(miles?|kms?|kilomet\w+)|gcd|distance"
+    r"|no(?! of)|nos|nbr|nro|(flight|flt|route|tail|serial) ?(number|no|nr|num|nbr)"
+    r"|[ar][spt][mk]s?|\w*(miles?|kms?|kilomet\w+)|gcd|distance"
     r"|revenue(?! pa)|cost|yield|time|lat\w*|lon|longitude)\b"
 )
 #: The passengers for each flight, and for each seat, that make a column likely to hold those.
@@ -107,8 +108,10 @@ def suggested_lines(sheets: Sequence[Sheet], settings: ImportSettings) -> list[s
 
 def may_count(header: str) -> bool:
     """Whether a header may be that of passengers, flights or seats."""
-    words = re.findall(r"[^\W\d_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header))
-    return not _NO_COUNT.search(" ".join(words))
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header).replace("#", " no ")
+    words = " ".join(re.findall(r"[^\W\d_]+", spaced))
+    # A leading `No.` is the number of what follows, as in `No. Flights`.
+    return not _NO_COUNT.search(re.sub(r"(?i)^(no|nbr|nro) (?=\w)", "", words))
 
 
 def _are_ids(cells: Sequence[str], labels: Sequence[Sequence[str]]) -> bool:

@@ -222,3 +222,11 @@ def test_the_users_own_file_is_kept_when_an_import_empties_its_table(desk):
 def test_a_fleet_may_say_where_its_aircraft_came_from(desk):
     desk.imports([["airline", "aircraft", "seats", "origin"], ["CI", "A330", 300, "leased"]])
     assert desk.figures("aircraft", "seats", name="fleet") == [("A330", 300)]
+
+
+@pytest.mark.parametrize("header", ["FlightNo", "FLIGHTNO", "Flight_No", "Flight #", "FltNbr"])
+def test_a_flights_number_is_not_suggested_as_a_count(desk, header):
+    rows = [[2025, "DUB", "MAN", 1234, 54_000], [2025, "DUB", "AMS", 1236, 52_000]]
+    with pytest.raises(InputError, match='passengers = "Bums"') as refusal:
+        desk.imports([["Year", "Origin", "Dest", header, "Bums"], *rows])
+    assert f'= "{header}"' not in str(refusal.value)
