@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from airfreq.case.places import iata_code, plain_code
+from airfreq.case.places import code_of_name, iata_code, lies_elsewhere, plain_code
 from airfreq.case.renames import Renamer, synonyms, under_both_codes
 from airfreq.case.schema import RENAMES
 from airfreq.case.settings import ImportSettings
@@ -28,7 +28,8 @@ class Names:
     """A case's mappings, and a record of those that were used and of names that have none.
 
     One code mapped to another is a merger, whose rows add up. Any other mapping is a spelling, so
-    a later file that uses the code replaces an earlier one that used the name.
+    a later file that uses the code replaces an earlier one that used the name. A spelling applies
+    to what a file says, and never to the code that another mapping gave.
     """
 
     settings: ImportSettings
@@ -52,7 +53,7 @@ class Names:
         self.seen.add((kind, _key(text)))
         keys = [_key(text), _key(text).removesuffix("航空")]
         key = next((key for key in keys if key in mapped), "")
-        if key and (mergers or not _is_merger(kind, key, mapped[key])):
+        if key and (mergers or not self._is_merger(kind, key)):
             self.seen.add((kind, key))
             return mapped[key]
         if source == TAIWAN:
@@ -65,6 +66,17 @@ class Names:
             )
         self.seen.add((kind, _key(text)))
         return text
+
+    def _is_merger(self, kind: str, old: str) -> bool:
+        """Whether `old` is mapped as a code. `GOA = "GOI"` maps a name, that of Goa."""
+        mapped = self._mapped[kind]
+        new = mapped[old]
+        if len(old) != len(new) or not re.fullmatch(_CODE[kind], old):
+            return False
+        if kind == "airline":
+            return True
+        has_other_meaning = old in mapped.values() or code_of_name(old) == new
+        return not (has_other_meaning and lies_elsewhere(old, new))
 
     def spelled(self, rows: pd.DataFrame, source: str, *, mergers: bool = False) -> pd.DataFrame:
         """Stored rows with codes for their names."""
@@ -85,13 +97,21 @@ class Names:
         """Any other table with codes for its names, which stay plain text."""
         return self.spelled(rows, "").astype(rows.dtypes)
 
+    def respelled(self, rows: pd.DataFrame) -> pd.DataFrame:
+        """A table that an import wrote, under later mappings. A code that one gave stays."""
+
+        def code(kind: str, text: str) -> str:
+            return text if text in self._mapped[kind].values() else self.code(kind, text)
+
+        return _recoded(rows, code).astype(rows.dtypes)
+
     def renamer(self, same: Mapping[str, str] | None = None) -> Renamer:
         """The mergers among the mappings, with the case's `renames`."""
         mergers = [
             (kind, old, new)
             for kind, mapped in self._mapped.items()
             for old, new in mapped.items()
-            if _is_merger(kind, old, new)
+            if self._is_merger(kind, old)
         ]
         rules = shaped(pd.DataFrame(mergers, columns=["kind", "old", "new"]), RENAMES)
         return Renamer(pd.concat([self.renames[list(rules)], rules]), same or {})
@@ -164,10 +184,6 @@ def _recoded(rows: pd.DataFrame, code: Callable[[str, str], str]) -> pd.DataFram
     return rows.assign(
         **{n: recoded(rows[n], change) for n, change in changes.items() if n in rows}
     )
-
-
-def _is_merger(kind: str, old: str, new: str) -> bool:
-    return len(old) == len(new) and bool(re.fullmatch(_CODE[kind], old))
 
 
 def _key(name: str) -> str:

@@ -87,7 +87,7 @@ class Changes:
         keys, names = edits.KEYS[name], self.names
 
         def renamed(rows: pd.DataFrame) -> pd.DataFrame:
-            new = names.renamer().renamed(names.in_codes(rows), np.nan)
+            new = names.renamer().renamed(names.respelled(rows), np.nan)
             return rows if new.equals(rows) else added_up(oriented(new, new), keys)
 
         now_ids, last_ids = edits.row_ids(TABLES[name], now, last)
