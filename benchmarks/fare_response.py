@@ -1,4 +1,4 @@
-"""Markets three years ahead given their actual fares, on the DOT's Table 1, for docs/advice.md.
+"""Markets three years ahead given their actual fares, on the DOT's Table 1, for docs/evidence.md.
 
 python benchmarks/fare_response.py $DATA
 """

@@ -19,6 +19,8 @@ LOST_FLIGHT = 10.0
 OTHER_TYPE = 0.1
 #: A route's last flight counts this many times more than its first, so cuts are spread evenly.
 DEEPER = 8.0
+#: The solve may stop within one flight's seats of the nearest, up to this relative gap.
+WIDEST_GAP = 0.01
 
 
 def nearest_flyable(
@@ -54,4 +56,7 @@ def nearest_flyable(
 
     bounds = bounds_within_terms(terms, airline, 0 * flights, flights)
     problem = bounded_problem(options, bounds, OTHER_TYPE * (today == 0), nearness)
-    return solve_route_values(problem, network.settings.solver).flights
+    # Proving the last flight's seats of a small airline takes long, and decides nothing.
+    solver = network.settings.solver
+    gap = max(solver.gap, min(1 / max(flights.sum(), 1), WIDEST_GAP))
+    return solve_route_values(problem, solver.model_copy(update={"gap": gap})).flights
