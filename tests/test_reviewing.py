@@ -218,17 +218,42 @@ def test_money_is_of_the_routes_with_accounts_and_a_closed_one_earned_nothing(ru
     assert "review_accounts_of_some_routes" in codes(review)
 
 
-def test_a_plan_from_accounts_that_changes_nothing_meets_the_same_accounts(tmp_path):
-    money = {"revenue": 9e7, "cargo_revenue": 4e6, "feed_revenue": 1e6, "flying_cost": 6e7}
-    money |= {"passenger_cost": 1e7, "fixed_cost": 1.5e7}
-    route = {"origin": "TPE", "destination": "HKG", "airline": "AA"}
-    books = [route | money | {"year": year} for year in (2019, 2020)]
-    case = write_case(tmp_path, [*rivals(), *rivals(2020)], route_accounts=books)
+def review_of_a_repeated_year(folder, money, in_workbook=False):
+    """AA flies and books the same in 2020 as in 2019, and its plan changes nothing."""
+    route = {"origin": "TPE", "destination": "HKG", "airline": "AA", "revenue": 9e7}
+    books = pd.DataFrame([route | money | {"year": year} for year in (2019, 2020)])
+    case = write_case(folder, [*rivals(), *rivals(2020)])
+    if in_workbook:
+        books.to_excel(case / "own_tables.xlsx", sheet_name="route_accounts", index=False)
+    else:
+        books.to_csv(case / "route_accounts.csv", index=False)
     settings = {"what_if.growth_per_year": 0, "what_if.fixed_airlines": ["AA", "BB", "CC"]}
     settings |= {"choice.route_persistence": 1, "choice.airline_persistence": 0}
-    review = airfreq.review(planned(case, settings, base_year=2019, year=2020), case)
+    return airfreq.review(planned(case, settings, base_year=2019, year=2020), case)
+
+
+def test_a_plan_from_accounts_that_changes_nothing_meets_the_same_accounts(tmp_path):
+    money = {"cargo_revenue": 4e6, "feed_revenue": 1e6, "flying_cost": 6e7}
+    money |= {"passenger_cost": 1e7, "fixed_cost": 1.5e7}
+    review = review_of_a_repeated_year(tmp_path, money, in_workbook=True)
     assert review.totals.loc["revenue"].tolist() == pytest.approx([9.4e7 / 104] * 2, rel=1e-3)
     assert review.totals.loc["profit"].tolist() == pytest.approx([9e6 / 104] * 2, rel=1e-2)
+    assert codes(review) == {"review_accounts_of_some_routes"}
+
+
+def test_accounts_with_no_cost_of_passengers_show_no_windfall(tmp_path):
+    review = review_of_a_repeated_year(tmp_path, {"flying_cost": 6e7})
+    planned_profit, actual_profit = review.totals.loc["profit"]
+    assert actual_profit == pytest.approx(planned_profit, rel=1e-2)
+    assert "review_passenger_cost_estimated" in codes(review)
+    assert_adds_up(review)
+
+
+@pytest.mark.parametrize("money", [{"fixed_cost": 1e7, "passenger_cost": 1e7}, {"cost": 0}])
+def test_accounts_with_no_cost_of_flying_show_no_profit(tmp_path, money):
+    review = review_of_a_repeated_year(tmp_path, money)
+    assert "profit" not in review.totals.index
+    assert "review_without_costs" in codes(review)
 
 
 @pytest.mark.parametrize(("booked", "revenue"), [((1, 2, 3), [7000]), ((1,), [])])

@@ -92,7 +92,8 @@ def review_of(run: Run, case: Case) -> Review:
     flown["fare"] = _fares_on_the_plans_scale(run, case, span, flown)
 
     booked = booked_in(case, span)
-    actual = with_money(_actual_week(flown, expected.planned), expected.planned, booked)
+    handling = parameters_of(run).cost_per_passenger
+    actual = with_money(_actual_week(flown, expected.planned), expected.planned, booked, handling)
     planned = _comparable(expected.planned, actual, case, booked)
     rows = _planned_and_actual(planned, actual, flown)
     bridges = _route_bridges(planned, actual, rows[rows["airline"] == airline], run, airline)

@@ -67,7 +67,16 @@ def money_notices(run: Run, span: Span, actual: pd.DataFrame, airline: str) -> I
     if len(lacking := own.loc[own["revenue"].isna(), "route"]):
         message = f"Revenue and profit leave out the routes with no accounts: {listed(lacking)}."
         yield Notice("data", message, "review_accounts_of_some_routes")
-    if not any(name.lower().startswith("route_accounts") for name in run.info["input_hashes"]):
+    if len(costless := own.loc[own["revenue"].notna() & own["variable_cost"].isna(), "route"]):
+        message = f"Profit needs `flying_cost` or `cost`, and so leaves out {listed(costless)}."
+        yield Notice("data", message, "review_without_costs")
+    if len(estimated := own.loc[own["lacks_handling"], "route"]):
+        message = (
+            f"The accounts give no `passenger_cost` of {listed(estimated)}. Actual profit takes "
+            "off an estimate of it, as the plan does."
+        )
+        yield Notice("data", message, "review_passenger_cost_estimated")
+    if not run.tables["assumptions"]["name"].str.endswith(("own revenue", "own costs")).any():
         message = (
             "The plan was made without these accounts. Differences in fares and costs are partly "
             "errors of its own figures, and not changes since."
