@@ -32,7 +32,7 @@ def parse_years(text: str) -> list[int]:
 def backfill_airline(case: Case, base_years: Sequence[int], airline: str | None) -> str:
     """The airline of a whole backfill. Refuses one of which no year could be planned."""
     known = [year for year in base_years if year in case.years]
-    return ask(case, airline, (known or base_years)[-1]).airline
+    return ask(with_settings(case, {"through": 0}), airline, (known or base_years)[-1]).airline
 
 
 def backfill_question(

@@ -2,7 +2,7 @@ import pytest
 from pandas.testing import assert_frame_equal
 
 import airfreq
-from airfreq.backfilling import backfill, backfill_question, parse_years
+from airfreq.backfilling import backfill, backfill_airline, backfill_question, parse_years
 from airfreq.importing.importer import import_files
 from airfreq.planning import answer
 from airfreq.reports.backfill_report import backfill_headline
@@ -41,6 +41,12 @@ def test_scores_match_a_calculation_by_hand(case):
     assert scores.loc[("share", "no change"), "mean_error"] == pytest.approx((1 / 4 + 1 / 2) / 2)
     assert scores.loc[("share given schedule", "share of seats"), "wape"] == pytest.approx(2 / 15)
     assert pooled(done, "airline").loc[("flights", "plan"), "count"] == 2
+
+
+@pytest.mark.parametrize("through", [2015, 2049])
+def test_the_end_of_the_cases_own_path_does_not_bear_on_a_backfill(case, through):
+    with_path = airfreq.load_case(case.folder, {"through": through})
+    assert backfill_airline(with_path, [2016], None) == "AA"
 
 
 def test_openings_and_closures_are_scored_as_a_measure_of_their_own(case):
