@@ -46,6 +46,11 @@ def default_hourly_cost(seats: Floats, wide: Floats, settings: Settings) -> Floa
     """The cost of a block hour with so many seats. `wide` is a `wide_body_share`."""
     if is_linear(settings):
         return settings.supply.cost_per_block_hour + settings.supply.cost_per_seat_hour * seats
+    return hourly_cost_by_class(seats, wide)
+
+
+def hourly_cost_by_class(seats: Floats, wide: Floats) -> Floats:
+    """The cost of a block hour on the lines of regional, narrow and wide aircraft."""
     regional, narrow_body, wide_body = (
         of_hour + of_seat * seats for of_hour, of_seat in (REGIONAL, NARROW_BODY, WIDE_BODY)
     )

@@ -22,6 +22,7 @@ from airfreq.case.markets import MARKET
 from airfreq.case.settings import default_settings, flattened
 from airfreq.demand.causal import HEADROOM
 from airfreq.demand.spill import TINY, accepted_at_load, accepted_part
+from airfreq.network.default_costs import hourly_cost_by_class, wide_body_share
 from airfreq.runs.run import Run
 from airfreq.runs.weeks import AMOUNTS, has_varying_demand
 
@@ -41,6 +42,8 @@ class Parameters:
     cost_per_passenger: float
     cost_per_block_hour: float
     cost_per_seat_hour: float
+    #: 1 where default costs are the line of those two, and 0 where they go by class and size.
+    linear_cost: float
     speed_mph: float
     hours_per_departure: float
     #: Both are 0 where a route fills up to its top load factor before it turns anybody away.
@@ -54,6 +57,7 @@ def parameters_of(*runs: Run) -> Parameters:
     for run in runs:
         settings = flattened(default_settings().model_dump()) | flattened(run.info["settings"])
         stated = run.tables["assumptions"].drop_duplicates("name").set_index("name")["value"]
+        settings["supply.linear_cost"] = _has_linear_cost(run)
         # A year's run names the season of an estimate: `Summer: choice.size_elasticity`.
         estimates = pd.to_numeric(stated, errors="coerce").dropna()
         settings |= estimates.groupby(lambda name: name.rpartition(" ")[2]).mean().to_dict()
@@ -70,6 +74,12 @@ def parameters_of(*runs: Run) -> Parameters:
         )
     names = [each.name for each in fields(Parameters)]
     return Parameters(**pd.DataFrame(values)[names].astype(float).mean().to_dict())
+
+
+def _has_linear_cost(run: Run) -> bool:
+    """The paper's method has, and so has every run from before the setting."""
+    as_set = run.info["settings"]["supply"].get("linear_cost", True)
+    return bool(as_set or run.info["parts"]["supply"] == "paper")
 
 
 Terms = dict[str, Floats]
@@ -199,8 +209,13 @@ class WeekModel:
         return np.exp((of_choice - self.parameters.elasticity) * (fare / self.usual_fare - 1))
 
     def _default_cost(self, flights: Floats, seats: Floats) -> Floats:
+        """A week's flying at default costs. A week names no types, so size tells the class."""
         given = self.parameters
-        return self.hours * (given.cost_per_block_hour * flights + given.cost_per_seat_hour * seats)
+        size = np.nan_to_num(_ratio(seats, flights))
+        on_line = given.cost_per_block_hour + given.cost_per_seat_hour * size
+        by_class = hourly_cost_by_class(size, wide_body_share(size))
+        hourly = given.linear_cost * on_line + (1 - given.linear_cost) * by_class
+        return flights * self.hours * hourly
 
     def _total(self, values: Floats | Bools) -> Floats:
         """For each route, the sum over its market."""

@@ -148,6 +148,18 @@ def test_dearer_fuel_on_the_same_schedule_costs_its_part_of_the_fuel_bill(tmp_pa
     assert moved["costs"] == pytest.approx(-0.5 * bill)
 
 
+@pytest.mark.parametrize("linear", [False, True])
+def test_larger_aircraft_at_the_same_prices_are_no_change_of_costs(tmp_path, linear):
+    def week(size):
+        case = write_case(tmp_path / str(size), [flown("AA", "TPE-SIN", 14, size)])
+        settings = {"supply.linear_cost": linear, "what_if.fixed_airlines": ["AA"]}
+        return planned(case, settings)
+
+    small, large = week(140), week(190)
+    profit = amounts(compare_runs(small, large).bridge, "profit")
+    assert abs(profit["costs"]) < 0.005 * own_total(small, "cost")
+
+
 def test_more_aircraft_that_do_not_fly_cost_their_ownership(tmp_path):
     fleet = [aircraft("AA", "X", 260, 9)]
     case = write_case(tmp_path, rivals(), fleet=fleet)
