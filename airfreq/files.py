@@ -1,4 +1,4 @@
-"""Writing a file whole or not at all."""
+"""Writing a file whole or not at all, and naming other folders in it."""
 
 import os
 import time
@@ -57,3 +57,16 @@ def _replace(scratch: Path, path: Path) -> None:
 
 def _is_held(error: OSError) -> bool:
     return getattr(error, "winerror", None) in HELD
+
+
+def way_to(target: Path | None, start: Path) -> str:
+    """The relative path from the folder `start`, which still holds when both are moved together.
+
+    It is empty where there is none, as between two drives.
+    """
+    if target is None:
+        return ""
+    try:
+        return Path(os.path.relpath(target.resolve(), start.resolve())).as_posix()
+    except ValueError:
+        return ""

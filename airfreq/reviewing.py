@@ -9,12 +9,13 @@ import pandas as pd
 
 from airfreq.case.load import load_case
 from airfreq.case.model import Case
-from airfreq.case.read import BUNDLED, bundled_case, read_case
 from airfreq.errors import InputError
+from airfreq.files import way_to
 from airfreq.reports.compare_report import comparison_document
 from airfreq.reports.document import Document
 from airfreq.reports.page import write_page
 from airfreq.reports.review_report import review_document
+from airfreq.runs.catalogue import case_of
 from airfreq.runs.compare import Comparison, compare_runs
 from airfreq.runs.review import Review, review_of
 from airfreq.runs.run import Run, load_run
@@ -36,7 +37,7 @@ def review(
     Without `case`, it is the one that the run was planned on. Without `out`, nothing is written.
     """
     planned = _finished(run)
-    known = case if isinstance(case, Case) else load_case(case or _case_of(planned))
+    known = case if isinstance(case, Case) else load_case(case or case_of(planned))
     found = review_of(planned, known)
     return found if out is None else write_review(found, out, overwrite=overwrite)
 
@@ -51,8 +52,9 @@ def write_review(found: Review, out: Path | str, *, overwrite: bool = False) -> 
             f"{folder} holds a review of another run or with other data. Choose another --out, "
             "or pass --overwrite to replace it."
         )
-    _write(folder, REVIEW_FILE, found.info, found.tables, review_document(found))
-    return replace(found, folder=folder)
+    info = found.info | {"run": way_to(found.run.folder, folder)}
+    _write(folder, REVIEW_FILE, info, found.tables, review_document(found))
+    return replace(found, info=info, folder=folder)
 
 
 def compare(
@@ -63,7 +65,7 @@ def compare(
     if out is not None:
         folder = Path(out).expanduser()
         _earlier(folder, COMPARISON_FILE)
-        info = {"a": str(found.a.folder or ""), "b": str(found.b.folder or "")}
+        info = {"a": way_to(found.a.folder, folder), "b": way_to(found.b.folder, folder)}
         tables = {"bridge": found.bridge, "route_bridges": found.route_bridges}
         info["sole_cause"] = found.sole_cause
         _write(folder, COMPARISON_FILE, info, tables, comparison_document(found))
@@ -72,29 +74,6 @@ def compare(
 
 def _finished(run: Run | Path | str) -> Run:
     return run if isinstance(run, Run) else load_run(Path(run).expanduser())
-
-
-def _case_of(run: Run) -> Path:
-    """Look for the run's case by its name here and above the run, then where it was, or bundled."""
-    name = run.info["case"]
-    above = [*run.folder.resolve().parents[:2]] if run.folder else []
-    for folder in (Path.cwd(), *above):
-        for candidate in (folder / name, folder):
-            if candidate.resolve().name == name and _holds_traffic(candidate):
-                return candidate
-    if (recorded := run.info["case_folder"]) and _holds_traffic(Path(recorded)):
-        return Path(recorded)
-    for bundled in map(bundled_case, BUNDLED):
-        if read_case(bundled).name == name:
-            return bundled
-    raise InputError(
-        f"{run.title} was planned on “{name}”, whose folder is not known. Name it: "
-        "airfreq review RUN CASE."
-    )
-
-
-def _holds_traffic(folder: Path) -> bool:
-    return any(path for table in ("traffic", "monthly") for path in folder.glob(f"{table}.*"))
 
 
 def _earlier(folder: Path, marker: str) -> dict[str, Any]:

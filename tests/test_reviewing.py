@@ -7,6 +7,7 @@ import pytest
 import airfreq
 from airfreq.cli.app import main
 from airfreq.reports.review_report import review_document
+from airfreq.runs.catalogue import case_of, stored_plans
 from support import ROOT
 from support.months import between, by_season, monthly_case, months
 from support.small_cases import flown, planned, rivals, write_case
@@ -288,6 +289,37 @@ def test_the_command_finds_the_case_and_replaces_no_other_files(run, tmp_path, m
     assert main(["review", "run", "--out", "out"]) == 2
     assert main(["review", "run", "--out", "out", "--overwrite"]) == 0
     assert main(["compare", "run", "run", "--out", "out"]) == 2
+
+
+@pytest.fixture
+def project(tmp_path):
+    """A folder with a case that has later traffic, and a plan of it."""
+    folder = tmp_path / "my-project"
+    case = write_case(folder / "case", [*rivals(), *rivals(2020)])
+    (case / "traffic.csv").rename(case / "Traffic.csv")
+    planned(case, {"through": 2020}, base_year=2019, year=2020, out=folder / "runs" / "plan")
+    return folder
+
+
+def test_a_runs_own_case_comes_before_another_of_its_name(project, tmp_path, monkeypatch):
+    monkeypatch.chdir(write_case(tmp_path / "other" / "case", [*rivals(), *rivals(2020, 2)]))
+    assert airfreq.review(project / "runs" / "plan").totals.loc["flights", "actual"] == 42
+
+
+def test_a_copy_of_a_project_has_its_own_plans_and_case(project, tmp_path):
+    copy = shutil.copytree(project, tmp_path / "copy")
+    case = airfreq.load_case(copy / "case")
+    assert [plan.folder for plan in stored_plans(copy / "runs", case)] == [copy / "runs" / "plan"]
+    assert case_of(airfreq.load_run(copy / "runs" / "plan")).samefile(case.folder)
+
+
+def test_no_result_says_where_its_project_lies(project):
+    plan = project / "runs" / "plan"
+    airfreq.review(plan, out=project / "review")
+    assert main(["compare", str(plan), str(plan / "2020"), "--out", str(project / "why")]) == 0
+    files = [*project.rglob("*.json"), *project.rglob("*.html")]
+    assert len(files) == 8
+    assert [file for file in files if project.name in file.read_text("utf-8")] == []
 
 
 def test_compare_writes_its_bridge_and_a_view_of_each_changed_route(run, tmp_path):

@@ -9,6 +9,7 @@ from airfreq.reports.outputs import Output, Part
 from airfreq.reports.tabular import Headings, Table
 from airfreq.reports.waterfall import largest_steps, steps_of
 from airfreq.runs.compare import CONTRIBUTION, Comparison
+from airfreq.runs.run import Run
 
 
 def comparison_document(found: Comparison) -> Document:
@@ -38,13 +39,23 @@ def comparison_document(found: Comparison) -> Document:
     return Document(
         f"{b.title} against {a.title}" if a.title != b.title else f"{a.title}: two runs compared",
         parts,
-        subtitle=f"A: {a.folder or a.title}. B: {b.folder or b.title}. Every change is B − A.",
+        subtitle=f"A: {_name(a, b)}. B: {_name(b, a)}. Every change is B − A.",
         opening=[
             Text(message, Style.ALARM if "NOT CONVERGED" in message else Style.NOTE)
             for message in found.warnings["message"]
         ],
         views=views,
     )
+
+
+def _name(run: Run, other: Run) -> str:
+    """The name of a run's folder, with as much of its path as tells it from the `other`."""
+    if run.folder is None:
+        return run.title
+    own = run.folder.resolve().parts
+    others = other.folder.resolve().parts if other.folder else ()
+    length = next((n for n in range(1, len(own)) if own[-n:] != others[-n:]), 1)
+    return "/".join(own[-length:])
 
 
 def what_changed(found: Comparison, names: tuple[str, str] = ("A", "B")) -> str:

@@ -1,4 +1,4 @@
-"""Finding the finished plans of one case in a folder of runs."""
+"""Finding the finished plans of a case in a folder of runs, and the case of a run."""
 
 import re
 from dataclasses import dataclass
@@ -7,8 +7,9 @@ from typing import Any
 
 from airfreq.case.model import Case
 from airfreq.case.question import Question
+from airfreq.case.read import BUNDLED, bundled_case, read_case
 from airfreq.errors import InputError
-from airfreq.runs.run import FINISHED, INFO_FILE, read_info
+from airfreq.runs.run import FINISHED, INFO_FILE, Run, read_info
 
 #: The end of a yearly run's folder, as in `taipei-yearly-2027-BR-2025-2029-6d30bd05`.
 YEARLY_FOLDER = re.compile(r"(?:.*-)?yearly-(\d{4})-.*\d{4}-\d{4}-[0-9a-f]{8}")
@@ -33,8 +34,9 @@ def stored_plans(runs: Path, case: Case) -> list[StoredPlan]:
     for path in sorted(runs.glob(f"*/{INFO_FILE}")):
         try:
             info = read_info(path.parent)
-            if info["kind"] == "plan" and info["status"] in FINISHED and _is_of(info, case):
-                found.append((info["finished_at"], StoredPlan(path.parent, info)))
+            plan = StoredPlan(path.parent, info)
+            if info["kind"] == "plan" and info["status"] in FINISHED and _is_of(plan, case):
+                found.append((info["finished_at"], plan))
         except (InputError, KeyError):
             continue
     return [plan for _, plan in sorted(found, key=lambda pair: pair[0])]
@@ -63,9 +65,40 @@ def earlier_yearly_plans(runs: Path, question: Question, year: int) -> list[Stor
     return [min(tries[years], key=differences) for years in earlier]
 
 
-def _is_of(info: dict[str, Any], case: Case) -> bool:
+def case_of(run: Run) -> Path:
+    """The run's case: where it was, or else by its name here, above the run, or bundled."""
+    if recorded := _recorded_case(run):
+        return recorded
+    name = run.info["case"]
+    names = {name, Path(run.info["case_folder"]).name} - {"", ".."}
+    above = [*run.folder.resolve().parents[:2]] if run.folder else []
+    for folder in (Path.cwd(), *above):
+        for candidate in (*(folder / each for each in sorted(names)), folder):
+            if candidate.resolve().name in names and _holds_traffic(candidate):
+                return candidate
+    for bundled in map(bundled_case, BUNDLED):
+        if read_case(bundled).name == name:
+            return bundled
+    raise InputError(
+        f"{run.title} was planned on “{name}”, whose folder is not known. Name it: "
+        "airfreq review RUN CASE."
+    )
+
+
+def _is_of(plan: StoredPlan, case: Case) -> bool:
     """A run goes by its case's folder. If it records none, or that has gone, by the case's name."""
-    recorded = info.get("case_folder")
-    if recorded and case.folder and Path(recorded).is_dir():
-        return Path(recorded).samefile(case.folder)
-    return bool(info["case"] == case.name)
+    if case.folder and (recorded := _recorded_case(plan)):
+        return recorded.samefile(case.folder)
+    return bool(plan.info["case"] == case.name)
+
+
+def _recorded_case(run: Run | StoredPlan) -> Path | None:
+    """The folder that run.json leads to, if it still holds a case."""
+    if not (way := run.info.get("case_folder")):
+        return None
+    folder = Path(run.folder or "", way).resolve()
+    return folder if _holds_traffic(folder) else None
+
+
+def _holds_traffic(folder: Path) -> bool:
+    return any(path.stem.casefold() in ("traffic", "monthly") for path in folder.glob("*.*"))

@@ -27,7 +27,7 @@ GAIN = ["gain_per_week", "gain_low_per_week", "gain_high_per_week", "chance_of_l
 #: The notices of other topics are about the inputs, which all years share.
 YEARLY_TOPICS = ("supply", "loop")
 #: The keys of run.json that describe the whole run, and not its last year.
-OF_WHOLE_RUN = ("fingerprint", "started_at", "prefect_run_id")
+OF_WHOLE_RUN = ("fingerprint", "case_folder", "started_at", "prefect_run_id")
 
 
 def year_tables(run: Run) -> dict[str, pd.DataFrame]:

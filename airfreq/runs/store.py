@@ -15,7 +15,7 @@ from airfreq.case.question import Question
 from airfreq.case.schedules import SEASONS
 from airfreq.equilibrium.rounds import Move, Round
 from airfreq.errors import InputError, StorageError
-from airfreq.files import PARTIAL_SUFFIX, whole_file
+from airfreq.files import PARTIAL_SUFFIX, way_to, whole_file
 from airfreq.runs.conclusion import opening_info
 from airfreq.runs.declarations import run_tables
 from airfreq.runs.round_tables import move_from_tables, round_tables
@@ -208,7 +208,9 @@ def open_run(
             "empty folder for --out."
         )
     with locked(path):
-        folder = RunFolder(path, opening_info(question, prefect_run_id), overwrite)
+        info = opening_info(question, prefect_run_id)
+        info["case_folder"] = way_to(question.case.folder, path)
+        folder = RunFolder(path, info, overwrite)
         try:
             yield folder
         except Exception as error:

@@ -86,7 +86,7 @@ def test_it_leads_with_what_changed_since_the_last_plan(desk, run_of_2020):
     assert run_document(stored).opening[1].text == changes
     assert " ".join(changes.split()) in Page(stored.folder).text
     compared = [json.loads(path.read_text()) for path in desk.runs.glob("*/comparison.json")]
-    assert (str(desk.plans[2019].folder), str(stored.folder)) in [
+    assert (f"../{desk.plans[2019].folder.name}", f"../{stored.folder.name}") in [
         (each["a"], each["b"]) for each in compared
     ]
 
