@@ -38,39 +38,6 @@ SUMMARY_WIDTH = 120
 LINE_HEIGHT = 15
 
 
-def workbook_bytes(
-    status: str, alarm: bool, lines: Sequence[str], summary: Table, tables: Sequence[Table]
-) -> bytes:
-    """A first sheet with the status, `lines` and `summary`, then each table that has rows.
-
-    Text is always written as text, so `=1+1` never becomes a formula.
-    """
-    content = BytesIO()
-    # In memory: a full disk then fails one plain write, and leaves no temporary files.
-    with Workbook(content, {"in_memory": True}) as book:
-        styles = _Styles(book)
-        first = book.add_worksheet("Summary")
-        width, last = _fill(first, styles, summary, len(lines) + 2), len(summary.headings) - 1
-        for row, line in enumerate([status, *lines]):
-            look = {} if row else {"bold": True} | (ALARM if alarm else {})
-            style = styles.of(**WRAPPED, **look)
-            first.merge_range(row, 0, row, last, "", style)
-            first.write_string(row, 0, _plain(line), style)
-            # Excel does not fit the height of merged cells.
-            first.set_row(row, LINE_HEIGHT * ceil(len(line) / width) + 4)
-        for table in tables:
-            if len(table):
-                sheet = book.add_worksheet(table.title)
-                _fill(sheet, styles, table, 0)
-                sheet.freeze_panes(1, _key_columns(table))
-                sheet.autofilter(0, 0, len(table), len(table.headings) - 1)
-                sheet.repeat_rows(0)
-                sheet.set_landscape()
-                if alarm:
-                    sheet.set_tab_color(ALARM["bg_color"])
-    return content.getvalue()
-
-
 def write_workbook(document: Document, path: Path) -> None:
     """Write the document's words on a first sheet, and each of its tables on a sheet of its own.
 
@@ -85,7 +52,7 @@ def write_workbook(document: Document, path: Path) -> None:
         for table in parts:
             if isinstance(table, Table):
                 sheet = book.add_worksheet(_sheet_name(table.title, book))
-                _fill(sheet, styles, table, 0)
+                _fill(sheet, styles, table)
                 sheet.freeze_panes(1, _key_columns(table))
                 sheet.autofilter(0, 0, len(table), len(table.headings) - 1)
                 sheet.repeat_rows(0)
@@ -143,18 +110,17 @@ class _Styles:
         return self.of(num_format=style.excel, valign="top")
 
 
-def _fill(sheet: Worksheet, styles: _Styles, table: Table, top: int) -> int:
-    """Write a table with its header in row `top`, and give its width."""
-    total, header_lines = 0, 1
+def _fill(sheet: Worksheet, styles: _Styles, table: Table) -> None:
+    """Write a table under its header."""
+    header_lines = 1
     for place, column in enumerate(table.columns()):
         width = _width(column)
-        total += width
         header_lines = max(header_lines, ceil(len(column.header) / (width - 4)))
         sheet.set_column(place, place, width)
-        sheet.write_string(top, place, _plain(column.header), styles.of(**HEADER))
+        sheet.write_string(0, place, _plain(column.header), styles.of(**HEADER))
         if column.formats is None:
             style = styles.of(**WRAPPED)
-            for row, text in enumerate(column.values, top + 1):
+            for row, text in enumerate(column.values, 1):
                 if text:
                     sheet.write_string(row, place, _plain(text), style)
             continue
@@ -164,10 +130,9 @@ def _fill(sheet: Worksheet, styles: _Styles, table: Table, top: int) -> int:
                 whole = own.trimmed and value % 1 == 0
                 previous, style = own, styles.number(replace(own, decimals=0) if whole else own)
             if isfinite(value):
-                sheet.write_number(top + 1 + row, place, value * own.factor, style)
-    sheet.set_row(top, LINE_HEIGHT * min(header_lines, 4) + 3)
+                sheet.write_number(1 + row, place, value * own.factor, style)
+    sheet.set_row(0, LINE_HEIGHT * min(header_lines, 4) + 3)
     sheet.fit_to_pages(1, 0)
-    return total
 
 
 def _width(column: Column) -> int:
