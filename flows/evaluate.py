@@ -41,7 +41,7 @@ def evaluate_flow(
         year: The year in which the schedule is flown. Empty: the base year and the horizon.
         method: Calibrated to the base year, or the paper's cost-plus method.
         settings: Changes to the case's settings, each as KEY=VALUE.
-        out: The folder of the run. Empty: one under runs/, named after the inputs.
+        out: The folder of the run. In a form, a name lies under runs/. Empty: by the inputs.
         overwrite: Replace a finished run in that folder.
     """
     overrides = overrides_of(settings, method=method)

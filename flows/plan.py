@@ -17,6 +17,7 @@ from airfreq.flows.parameters import (
     overrides_of,
 )
 from airfreq.planning import Steps, answer
+from airfreq.reports.risks import year_over
 from airfreq.runs.run import Run
 from airfreq.tasks.artifacts import outcome
 from airfreq.tasks.folders import out_folder
@@ -113,9 +114,7 @@ def paper_steps(case: Case) -> Steps:
 
 def plan_ended(run: Run, before: str = "", after: str = "") -> Run:
     """End a flow with its plan's outcome between two texts, and remark a plan year that is over."""
-    year, over = run.info["plan_year"], ""
-    if year < date.today().year:
-        over = f"The plan year {year} is already over."
+    if over := year_over(run, date.today().year):
         warn([over])
     # That a plan did not converge comes before anything else.
     first = [before, outcome(run)] if run.converged else [outcome(run), before]

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from datetime import datetime
 
 from airfreq.case.markets import WEEKS_PER_YEAR
 from airfreq.case.schedules import SEASON_WEEKS
@@ -12,7 +13,7 @@ from airfreq.reports.document import Figure, Figures, Group, Heading, Links, Poi
 from airfreq.reports.formats import CHANCE, FLIGHTS, PERCENT, WHOLE, Money, counted, joined, short
 from airfreq.reports.names import run_subtitle, run_title
 from airfreq.reports.outputs import Output, Part
-from airfreq.reports.risks import NAMED, opening_of, other_notices, risks_of
+from airfreq.reports.risks import NAMED, opening_of, other_notices, risks_of, year_over
 from airfreq.reports.route_tables import leading_table
 from airfreq.reports.years_report import due_now
 from airfreq.runs.baseline import has_holding, has_seasons, is_advice, is_evaluation
@@ -153,6 +154,8 @@ def _basis(run: Run, decisions: Sequence[Decision]) -> Iterator[Text]:
     if asked := [f"{row.name} = {row.value}" for row in rows if row.name.startswith("what_if.")]:
         who = "Holding and the plan both assume" if has_holding(run) else "It assumes"
         yield Text(f"{who} {listed(asked, NAMED)}.", key="what_ifs")
+    made_in = datetime.fromisoformat(run.info["started_at"]).year
+    yield Text(year_over(run, made_in), Style.SMALL, key="year_over")
 
 
 def _following_demand(run: Run) -> str:

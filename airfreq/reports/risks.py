@@ -52,6 +52,12 @@ def opening_of(run: Run) -> list[Text]:
     return [status, changes, *urgent_notices(run), note]
 
 
+def year_over(run: Run, current_year: int) -> str:
+    """A remark on a plan whose year lies before the `current_year`, or nothing."""
+    year = run.info["plan_year"]
+    return f"The plan year {year} is already over." if year < current_year else ""
+
+
 def urgent_notices(run: Run) -> list[Text]:
     """The notices that ask the planner to choose how the case is read."""
     return _notices(run, URGENT, Style.WARNING)

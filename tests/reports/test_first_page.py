@@ -111,6 +111,13 @@ def test_a_route_that_loses_money_is_named_even_where_nothing_changes(advice):
     assert advice.plan["route"][losing].iloc[0] in run_document(run).find("losing_routes").text
 
 
+@pytest.mark.parametrize("years_later", [0, 1])
+def test_a_plan_made_after_its_year_says_so(advice, years_later):
+    started = f"{advice.info['plan_year'] + years_later}-03-01T06:00:00+00:00"
+    document = run_document(with_info(advice, started_at=started))
+    assert bool(document.find("year_over")) == bool(years_later)
+
+
 def test_a_caveat_stands_once(advice, tmp_path):
     run = with_notices(advice, feed_not_counted="No feed.", other="Mind the gap.")
     text = report_of(run, tmp_path).text
