@@ -14,6 +14,8 @@ from airfreq.runs.upgrades import upgraded_info, upgraded_table
 
 FORMAT_VERSION = 1
 INFO_FILE = "run.json"
+#: The keys of run.json that every release has written, and that every reader of a run needs.
+ESSENTIAL = ("status", "airline", "base_year", "plan_year", "case", "settings", "tables")
 UNSETTLED = ("cycle", "max_rounds")
 FINISHED = ("converged", *UNSETTLED)
 #: Datasets with a file for each round. `rounds` is written last, and so marks a whole round.
@@ -129,10 +131,12 @@ def load_run(folder: Path | str) -> Run:
     """Open a run folder of any release. An unfinished run has its whole rounds, and no plan."""
     folder = Path(folder)
     info = read_info(folder)
+    if lacking := [key for key in ESSENTIAL if key not in info]:
+        raise DamagedRunError(f"{folder / INFO_FILE} is damaged: it lacks {listed(lacking)}.")
     try:
         info = upgraded_info(info)
     except (KeyError, TypeError):
-        raise InputError(f"{folder / INFO_FILE} is damaged, or is not from airfreq.") from None
+        raise DamagedRunError(f"{folder / INFO_FILE} is damaged, or is not from airfreq.") from None
     tables = {name: read_parquet(folder / f"{name}.parquet") for name in info["tables"]}
     for name in ROUND_TABLES:
         if any((folder / name).glob("*.parquet")):

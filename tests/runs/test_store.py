@@ -115,7 +115,12 @@ def test_a_failure_is_recorded_and_its_run_has_no_plan(case, tmp_path, monkeypat
 
 @pytest.mark.parametrize(
     ("text", "cause"),
-    [(None, "is not a run"), ("{", "damaged"), ('{"format_version": 99}', "Upgrade")],
+    [
+        (None, "is not a run"),
+        ("{", "damaged"),
+        ('{"format_version": 1, "kind": "evaluation"}', "damaged"),
+        ('{"format_version": 99}', "Upgrade"),
+    ],
 )
 def test_what_is_no_readable_run_is_refused(tmp_path, text, cause):
     if text:
