@@ -6,8 +6,10 @@ import pandas as pd
 import pytest
 
 import airfreq
-from airfreq.runs.bridge import CAUSES, shapley
+from airfreq.runs.bridge import CAUSES, bridge_between, shapley
 from airfreq.runs.compare import compare_runs
+from airfreq.runs.week_model import parameters_of
+from airfreq.runs.weeks import week_of
 from support import ROOT
 from support.small_cases import QUICK, aircraft, flown, planned, random_traffic, rivals, write_case
 
@@ -150,13 +152,21 @@ def test_dearer_fuel_on_the_same_schedule_costs_its_part_of_the_fuel_bill(tmp_pa
 
 @pytest.mark.parametrize("linear", [False, True])
 def test_larger_aircraft_at_the_same_prices_are_no_change_of_costs(tmp_path, linear):
-    def week(size):
-        case = write_case(tmp_path / str(size), [flown("AA", "TPE-SIN", 14, size)])
-        settings = {"supply.linear_cost": linear, "what_if.fixed_airlines": ["AA"]}
-        return planned(case, settings)
+    fleet = [aircraft("AA", "S", 140, 9), aircraft("AA", "L", 190, 9)]
+    folder = write_case(tmp_path / "case", [flown("AA", "TPE-SIN", 14, 140)], fleet=fleet)
+    case = airfreq.load_case(folder, QUICK | {"supply.linear_cost": linear})
 
-    small, large = week(140), week(190)
-    profit = amounts(compare_runs(small, large).bridge, "profit")
+    def flown_with(size):
+        route = {"origin": "TPE", "destination": "SIN", "airline": "AA", "flights_per_week": 14}
+        pd.DataFrame([route | {"seats_per_week": 14 * size}]).to_csv(
+            tmp_path / "s.csv", index=False
+        )
+        return airfreq.evaluate(case, tmp_path / "s.csv", year=2019)
+
+    small, large = flown_with(140), flown_with(190)
+    # As in a review, the bridge is not told that the prices are the same.
+    rows = bridge_between(week_of(small), week_of(large), "AA", parameters_of(small, large))
+    profit = amounts(rows[rows["route"] == "TPE-SIN"], "profit")
     assert abs(profit["costs"]) < 0.005 * own_total(small, "cost")
 
 
