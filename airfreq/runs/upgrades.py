@@ -25,6 +25,9 @@ def upgraded_info(info: dict[str, Any]) -> dict[str, Any]:
         "case_folder": "",
         "since_last_plan": "",
     }
+    # Before default costs went by class and size, they were one line.
+    settings = info["settings"]
+    info = info | {"settings": settings | {"supply": {"linear_cost": True} | settings["supply"]}}
     return info | {key: value for key, value in later.items() if key not in info}
 
 

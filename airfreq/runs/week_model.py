@@ -57,7 +57,7 @@ def parameters_of(*runs: Run) -> Parameters:
     for run in runs:
         settings = flattened(default_settings().model_dump()) | flattened(run.info["settings"])
         stated = run.tables["assumptions"].drop_duplicates("name").set_index("name")["value"]
-        settings["supply.linear_cost"] = _has_linear_cost(run)
+        settings["supply.linear_cost"] |= run.info["parts"]["supply"] == "paper"
         # A year's run names the season of an estimate: `Summer: choice.size_elasticity`.
         estimates = pd.to_numeric(stated, errors="coerce").dropna()
         settings |= estimates.groupby(lambda name: name.rpartition(" ")[2]).mean().to_dict()
@@ -74,12 +74,6 @@ def parameters_of(*runs: Run) -> Parameters:
         )
     names = [each.name for each in fields(Parameters)]
     return Parameters(**pd.DataFrame(values)[names].astype(float).mean().to_dict())
-
-
-def _has_linear_cost(run: Run) -> bool:
-    """The paper's method has, and so has every run from before the setting."""
-    as_set = run.info["settings"]["supply"].get("linear_cost", True)
-    return bool(as_set or run.info["parts"]["supply"] == "paper")
 
 
 Terms = dict[str, Floats]
