@@ -79,3 +79,27 @@ def test_a_month_of_the_next_summer_replaces_no_whole_one(desk):
     later = [row | {"Travel Month": "2027-04-01", "Flights": 10} for row in daily(cirium, [4])]
     desk.imports(daily(cirium), later)
     assert week(desk) == [("ZZ", 7, 1260)]
+
+
+@pytest.mark.parametrize(
+    "other",
+    [
+        {"Service Type": "F"},
+        {"Service Type": "Cargo", "Seats": ""},
+        {"Seats": 0},
+        {"Mkt Al": "YY", "Dup Marker": "D"},
+    ],
+)
+def test_freighters_and_marked_code_shares_are_left_out(desk, other):
+    rows = [row | {"Service Type": "J", "Dup Marker": "P"} for row in daily(cirium)]
+    desk.imports(rows + [row | other for row in rows])
+    assert week(desk) == [("ZZ", 7, 1260)]
+
+
+def test_a_date_within_a_month_is_refused_until_its_period_is_given(desk):
+    rows = daily(lambda *_: {"Mkt Al": "ZZ", "Date": "2026-06-15", "Ops": 7, "Seats": 1260}, [6])
+    with pytest.raises(InputError, match='week = "Date"'):
+        desk.imports(rows)
+    desk.put("case.toml", '[import.columns]\nweek = "Date"')
+    desk.imports(rows)
+    assert week(desk) == [("ZZ", 7, 1260)]

@@ -7,12 +7,18 @@ import numpy as np
 import pandas as pd
 
 from airfreq.case.layouts.counting import by_day_and_direction, counted_once
-from airfreq.case.layouts.coverage import spread_over_months, with_periods_settled, years_covered
+from airfreq.case.layouts.coverage import (
+    dates_of,
+    spread_over_months,
+    with_periods_settled,
+    years_covered,
+)
 from airfreq.case.layouts.headers import plain, read_header
 from airfreq.case.layouts.reshaping import OTHER, OwnTable, own_table
 from airfreq.case.markets import MARKET, ROUTE, one_way
 from airfreq.case.schema import SCHEDULE
 from airfreq.case.settings import ImportSettings
+from airfreq.case.ssim_records import SCHEDULED_PASSENGER, SURFACE
 from airfreq.errors import InputError
 from airfreq.importing.edits import shaped
 from airfreq.importing.reading import Reading
@@ -38,6 +44,17 @@ _WEEKLY = {
 _PER_FLIGHT = "seats_dep seats_per_dep seats_per_departure seats_per_flight seats_flight"
 _OPERATOR = "op_al op_airline operating_airline operating_carrier operating_carrier_code"
 _STOPS = "stops no_of_stops number_of_stops"
+_SERVICE = "service_type service_type_code service svc_type flight_type type_of_flight"
+#: One of IATA's letters for another service, or its name.
+_OTHER_SERVICE = (
+    rf"(?![{SCHEDULED_PASSENGER}])[A-Z]|(?!.*PASS|.*PAX).*(CARGO|FREIGHT|MAIL).*|.*CHARTER.*"
+)
+#: Headers that mark a flight sold under another airline's code, and their cells that say so.
+_DUPLICATE_MARKS = {
+    "dup_marker dup duplicate duplicate_marker": "D|Y|YES|TRUE|1",
+    "codeshare code_share codeshare_flag codeshare_indicator": "Y|YES|TRUE|1",
+    "operating operating_marker operating_flag op_non_op": "N|NO|FALSE|0|NON.*",
+}
 _CABIN = re.compile(r"(?i)seat|class|cabin|first|business|econ")
 #: No airliner has fewer seats, or more.
 FEWEST_SEATS, MOST_SEATS = 8, 900
@@ -64,29 +81,61 @@ def read_export(sheet: Sheet, settings: ImportSettings) -> Reading | None:
     rows = counted.rows
     if (rows["months"] == 12).any():
         return None
-    if len(blank := rows.loc[rows[["flights", "seats"]].isna().any(axis=1), "row"]):
-        raise InputError(f"{own.table.file}, row {listed(blank.unique())}: no flights or no seats.")
     reading = Reading("schedule export", notes=[*own.notes, *counted.notes])
     reasons = counted.left_out["reason"]
     reading.sift(len(reasons), {reason: reasons == reason for reason in reasons.unique()})
-    faults = {
-        "flights with stops, whose legs count": _column(own, rows, _STOPS).str.match("[1-9]"),
-        "code shares": _code_shares(rows, _column(own, rows, _OPERATOR).str.upper()),
-    }
-    rows = rows[reading.sift(len(rows), faults)]
+    rows = rows[reading.sift(len(rows), _faults(own, rows))]
+    if len(blank := rows.loc[rows[["flights", "seats"]].isna().any(axis=1), "row"]):
+        raise InputError(f"{own.table.file}, row {listed(blank.unique())}: no flights or no seats.")
     if not (rows["flights"] > 0).any():
-        raise InputError(f"{own.table.file}: this schedule has no nonstop flight.")
+        raise InputError(f"{own.table.file}: this schedule has no nonstop passenger flight.")
     if _is_one_of(settings.columns.get("seats", ""), _PER_FLIGHT) or _look_per_flight(rows):
         reading.notes.append("Its seats are taken to be those of one flight.")
         rows = rows.assign(seats=rows["seats"] * rows["flights"])
     by_month = "month" in own.table.cells and not rows["day"].any()
     weekly = _is_one_of(settings.columns.get("flights", ""), _WEEKLY["flights"])
     period = settings.period or ("month" if by_month else "")
-    rows, notes = with_periods_settled(by_day_and_direction(rows), period)
+    dated = by_day_and_direction(rows)
+    rows, notes = with_periods_settled(dated, period)
+    if not period and not weekly:
+        _check_dates(own, dated[(dated["day"].to_numpy() > 0) & (rows["day"].to_numpy() == 0)])
     schedule, note = _mean_weeks(rows, weekly=weekly)
     reading.notes += [*notes, note]
     reading.tables["given-schedule"] = schedule
     return reading
+
+
+def _faults(own: OwnTable, rows: pd.DataFrame) -> dict[str, pd.Series]:
+    """The rows that are no airline's own nonstop passenger flights, by reason."""
+    other_service = _column(own, rows, _SERVICE).str.fullmatch(_OTHER_SERVICE)
+    seatless = (rows["flights"] > 0) & (rows["seats"] == 0)
+    shared = _code_shares(rows, _column(own, rows, _OPERATOR))
+    for headers, marks in _DUPLICATE_MARKS.items():
+        shared |= _column(own, rows, headers).str.fullmatch(marks)
+    return {
+        "not scheduled passenger flights": other_service | seatless,
+        "buses, trains and boats": rows["aircraft"].isin(SURFACE),
+        "flights with stops, whose legs count": _column(own, rows, _STOPS).str.match("[1-9]"),
+        "code shares": shared,
+    }
+
+
+def _check_dates(own: OwnTable, rows: pd.DataFrame) -> None:
+    """Refuse dates that would stand for their months, but may be those of sample weeks or days.
+
+    A month is dated by its first or last day, or by the same day in each of several months.
+    """
+    dates = dates_of(rows).drop_duplicates()
+    within = dates[~dates.dt.is_month_start & ~dates.dt.is_month_end]
+    if within.empty or (len(within) > 1 and within.dt.day.nunique() == 1):
+        return
+    header = own.headers.get("date", "Date")
+    raise InputError(
+        f"{own.table.file}, row {rows.loc[within.index[:1], 'row'].iloc[0]}: "
+        f"{within.iloc[0]:%Y-%m-%d} may stand for a week, a day or its month. For the week that it "
+        f'starts, set week = "{header}" under [import.columns] in case.toml. Otherwise set '
+        'period = "day" or period = "month" under [import].'
+    )
 
 
 def _is_one_of(header: str, names: str) -> bool:
@@ -123,10 +172,10 @@ def _may_have_passengers(own: OwnTable) -> bool:
 
 
 def _column(own: OwnTable, rows: pd.DataFrame, names: str) -> pd.Series:
-    """Each row's cell under one of the headers `names`; blank if the table has none of them."""
+    """Each row's cell, in capitals, under one of the headers `names`; blank if there is none."""
     for name, header in own.headers.items():
         if _is_one_of(header, names):
-            return rows["row"].map(own.table.cells[name].groupby(level=0).first())
+            return rows["row"].map(own.table.cells[name].groupby(level=0).first().str.upper())
     return pd.Series("", rows.index, "str")
 
 
