@@ -3,6 +3,7 @@
 A ratio is NaN where it does not apply, and a reference is true where there is nothing to find.
 """
 
+from collections import Counter
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
@@ -217,11 +218,38 @@ def _against_positions(rows: pd.DataFrame, routes: pd.Series, context: Context) 
     # Routings round closed airspace are up to two fifths longer. Kilometres are three fifths more.
     far = (miles > 1.5 * direct + 15) | (miles < 0.88 * direct - 30)
     slow = (hours > 2 * landings + direct / 120) | (hours < (direct - 30) / 760)
+    doubted = _misplaced(routes, far, miles / direct)
+    misplaced = doubted != ""
+    far &= ~misplaced
+    slow &= ~misplaced
     return {
         "great_circle_miles": direct,
+        "in_doubt": doubted,
+        "positions_fit": ~misplaced | routes.where(misplaced).duplicated(),
         "miles_fit": ~far | routes.where(far).duplicated(),
         "hours_fit": ~slow | routes.where(slow).duplicated(),
     }
+
+
+def _misplaced(routes: pd.Series, far: pd.Series, ratio: pd.Series) -> pd.Series:
+    """The airports of each `far` row whose positions are in doubt; blank if there are none.
+
+    No route of such an airport fits, and the `ratio` of miles to the great circle is not that of
+    kilometres or nautical miles. Of a route's two ends, it is the one with more such routes.
+    """
+    odd = far & ~ratio.between(0.8, 2.3)
+    if not odd.any():
+        return pd.Series("", routes.index, "str")
+    fitting = {
+        place for route in routes[ratio.notna() & ~far].unique() for place in route.split("-")
+    }
+    suspects = {route: set(route.split("-")) - fitting for route in routes[odd].unique()}
+    misfits = Counter(place for places in suspects.values() for place in places)
+    doubted = {}
+    for route, places in suspects.items():
+        most = max((misfits[place] for place in places), default=0)
+        doubted[route] = " or ".join(sorted(place for place in places if misfits[place] == most))
+    return routes.map(doubted).where(odd, "").astype("str")
 
 
 def _market_changes(year: pd.Series, market: pd.Series, size: pd.Series) -> Columns:

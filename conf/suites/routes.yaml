@@ -151,6 +151,16 @@
     miles is far from the distance between the airports. Give statute miles: divide kilometres by
     1.609, and multiply nautical miles by 1.151
 
+- check: positions fit the miles
+  type: expect_column_values_to_be_in_set
+  kwargs: {column: positions_fit, value_set: [true]}
+  severity: warning
+  blame: miles
+  show: [route, miles, great_circle_miles, in_doubt]
+  message: >-
+    an airport's position is in doubt, as the miles of none of its routes fit it. Its code may once
+    have been another airport's. If the miles are right, give its position and country in `airports`
+
 - check: block hours fit the positions
   type: expect_column_values_to_be_in_set
   kwargs: {column: hours_fit, value_set: [true]}

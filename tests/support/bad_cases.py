@@ -27,6 +27,7 @@ FAULTS = {
         ("2024,TPE,AAO,,,73000,60000", ""),
         ("2024,TPE,AAO,CI", "flights are given or can be estimated"),
         ("2024,FCO,MAD,CI,365,73000,60000,,,1330", "miles fit the positions"),
+        ("2024,FCO,SYD,CI,365,73000,60000,,,300", "positions fit the miles"),
         ("2024,FCO,LHR,CI,365,73000,60000,,,,0.5", "block hours fit the positions"),
         ("2024,TPE,ABA,CI,100,20000,10000", ""),
         ("2024,TPE,ABA,BR,200,40000,30000", ""),
