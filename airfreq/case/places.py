@@ -62,7 +62,10 @@ def iata_code(text: str) -> str:
 
 def code_of_name(name: str) -> str:
     """The code of a city by its name alone, even where that is also a code; blank if unknown."""
-    return _city_names().get(_plain(name), "")
+    if code := _city_names().get(_plain(name)):
+        return code
+    codes = _airports_by_city().get(_plain(name), [])
+    return codes[0] if len(codes) == 1 else ""
 
 
 def is_code(text: str) -> bool:
@@ -72,22 +75,27 @@ def is_code(text: str) -> bool:
     return len(text) <= 3 and (is_placed(text) or not code_of_name(text))
 
 
-def namesakes(places: Collection[str]) -> dict[str, str]:
-    """The code of a name such as Newcastle, if its less usual airport is nearer to `places`."""
-    found = {}
-    spelled = {_plain(place): place for place in places if len(place) > 4}
-    for name, code in code_table("city-names.csv") if spelled else []:
-        place = spelled.get(_plain(name))
-        if place and code != (usual := iata_code(place)):
-            known = _known_places()[_COLUMNS[:2]]
-            others = known.reindex([current_code(other) for other in places if other != place])
-            to_this, to_usual = (
-                np.nansum(great_circle_miles(*known.loc[end], *others.to_numpy().T))
-                for end in (code, usual)
-            )
-            if to_this < to_usual:
-                found[place] = code
-    return found
+def listed_namesakes(name: str) -> list[str]:
+    """The less usual airports of a name such as Newcastle, which airlines serve too."""
+    return [code for code in _listed_names().get(_plain(name), []) if code != iata_code(name)]
+
+
+def namesakes(name: str) -> list[str]:
+    """The airports of other cities of the same name. Small American airfields do not count."""
+    found = _airports_by_city().get(_plain(name), [])
+    codes = dict.fromkeys([*listed_namesakes(name), *found])
+    return [code for code in codes if code != iata_code(name) and lies_elsewhere(name, code)]
+
+
+def miles_to(place: str, others: Collection[str]) -> Floats:
+    """The great-circle miles from a place to each of `others`; NaN where either is unknown."""
+    ends = _known_places().reindex(map(current_code, [place, *others]))[_COLUMNS[:2]].to_numpy()
+    return great_circle_miles(*ends[0], *ends[1:].T)
+
+
+def country_of(place: str) -> str:
+    """The two-letter code of a place's country; blank if the place is unknown."""
+    return str(_known_places()["country"].get(current_code(place), ""))
 
 
 def city_codes(places: Iterable[str]) -> dict[str, str]:
@@ -267,9 +275,27 @@ def _airport_words() -> list[tuple[str, frozenset[str], frozenset[str], str]]:
 
 
 @cache
+def _airports_by_city() -> dict[str, list[str]]:
+    """The library writes some cities with more, as `Pau/Pyrenees (Uzein)`."""
+    airports = _library().query("code != '' and city_name != ''")
+    served = (airports["country"] != "US") | airports["name"].str.contains("International|Regional")
+    codes: dict[str, list[str]] = {}
+    for code, city in airports.loc[served, ["code", "city_name"]].to_numpy().tolist():
+        codes.setdefault(_plain(re.split("[/(]", city)[0]), []).append(code)
+    return codes
+
+
+@cache
+def _listed_names() -> dict[str, list[str]]:
+    codes: dict[str, list[str]] = {}
+    for name, code in code_table("city-names.csv"):
+        codes.setdefault(_plain(name), []).append(code)
+    return codes
+
+
 def _listed_cities() -> dict[str, str]:
     """A name that is listed twice usually means the first."""
-    return {_plain(name): code for name, code in reversed(code_table("city-names.csv"))}
+    return {name: codes[0] for name, codes in _listed_names().items()}
 
 
 @cache

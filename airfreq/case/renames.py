@@ -17,7 +17,8 @@ from airfreq.case.markets import (
     reversed_stops,
     row_keys,
 )
-from airfreq.case.places import current_code, locate, namesakes
+from airfreq.case.namesakes import namesake_notes, settled_namesakes
+from airfreq.case.places import current_code, locate
 from airfreq.case.words import words_as_names
 from airfreq.notes import Notice, listed
 
@@ -119,10 +120,10 @@ def synonyms(
 ) -> dict[str, str]:
     """Today's code for each of `codes` that shares its airport with another of them.
 
-    `names` gives the code of each word that looks like a code and is meant as a city's name.
+    `names` gives the code of each name that its neighbours have settled.
     """
     places = sorted(set(codes) - set(apart))
-    settled = namesakes(places) | {w: code for w, code in (names or {}).items() if w in places}
+    settled = {w: code for w, code in (names or {}).items() if w in places}
     same: dict[str, list[str]] = {}
     for place in places:
         same.setdefault(settled.get(place) or current_code(place), []).append(place)
@@ -162,6 +163,10 @@ def with_renames(tables: Tables, *, imported: bool = False) -> tuple[Tables, lis
     routed = [rows for name, rows in tables.items() if name not in ("airports", "renames")]
     by_market = [tables[name] for name in _BY_MARKET]
     names, unclear = ({}, []) if imported else words_as_names(by_market, tables["airports"]["code"])
+    unplaced = place_codes(routed) - {*tables["airports"]["city"], *tables["airports"]["code"]}
+    unplaced -= set(tables["renames"]["old"])
+    names |= settled_namesakes(by_market, unplaced)
+    unclear += namesake_notes(by_market, unplaced)
     same = synonyms(place_codes(routed), tables["airports"]["city"], names)
     renamer = Renamer(tables["renames"], same)
     unlisted = place_codes(routed) - set(tables["airports"]["city"]) - set(same)

@@ -5,11 +5,22 @@ from collections.abc import Collection, Sequence
 import pandas as pd
 
 from airfreq.case.markets import MARKET
-from airfreq.case.places import code_of_name, current_code, is_code, is_placed, lies_elsewhere
+from airfreq.case.namesakes import other_ends
+from airfreq.case.places import (
+    code_of_name,
+    country_of,
+    current_code,
+    is_code,
+    is_placed,
+    lies_elsewhere,
+    miles_to,
+)
 from airfreq.notes import listed
 
 #: So few neighbours of the other kind leave no doubt, as one old code among hundreds does.
 STRAY_SHARE = 0.1
+#: A code among names that lies this far from all its routes' other ends may be an unknown name.
+FAR_MILES = 3000
 
 
 def words_as_names(
@@ -39,6 +50,12 @@ def words_as_names(
         if min(named, len(neighbours) - named) > STRAY_SHARE * len(neighbours):
             taken = f"the city, {names[word]}" if word in names else "a code"
             unclear.append(f"{word} is taken as {taken}")
+    if 2 * len(coded := {p for p in places if is_code(p)} - words - set(codes)) <= len(places):
+        unclear += [
+            f"{code} is taken as a code, far away in {country_of(code)}"
+            for code, ends in sorted(other_ends([routes], coded).items())
+            if not any(map(is_code, ends - words)) and miles_to(code, ends).min() > FAR_MILES
+        ]
     if not unclear:
         return names, []
     note = (

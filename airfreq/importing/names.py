@@ -7,8 +7,10 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
+from airfreq.case.markets import MARKET
+from airfreq.case.namesakes import namesake_notes, settled_namesakes
 from airfreq.case.places import code_of_name, iata_code, lies_elsewhere, plain_code
-from airfreq.case.renames import Renamer, synonyms, under_both_codes
+from airfreq.case.renames import Renamer, place_codes, synonyms, under_both_codes
 from airfreq.case.schema import RENAMES
 from airfreq.case.settings import ImportSettings
 from airfreq.case.words import words_as_names
@@ -146,7 +148,7 @@ class Names:
 
 
 def under_one_code(
-    tables: Mapping[str, pd.DataFrame], balance: Balance
+    tables: Mapping[str, pd.DataFrame], names: Names, balance: Balance
 ) -> tuple[dict[str, pd.DataFrame], dict[str, str]]:
     """Give an airport that the tables call by two codes the one of today."""
     places = {
@@ -155,7 +157,10 @@ def under_one_code(
         for end in ("origin", "destination")
         for code in rows[end].unique().tolist()
     }
-    same = synonyms(places)
+    own = [tables[OWN][MARKET]] if OWN in tables else []
+    unplaced = place_codes(own) - {*names.listed_airports, *names.renames["old"]}
+    names.unclear += namesake_notes(own, unplaced)
+    same = synonyms(places, names=settled_namesakes(own, unplaced))
     if OWN in tables and (twice := under_both_codes(tables[OWN], same)).any():
         repeated = tables[OWN].loc[twice, "passengers"].sum()
         balance.leave_out("given under both codes of an airport", repeated)

@@ -88,7 +88,7 @@ def rebuild(
         source: names.spelled(rows, source, mergers=source == OWN and (rows["file"] == "").any())
         for source, rows in stored.items()
     }
-    spelled, same = under_one_code(spelled, balance)
+    spelled, same = under_one_code(spelled, names, balance)
     result = Rebuilt(shaped(None, TRAFFIC), names.renamer(same))
     result.notes += names.unclear
     if same:

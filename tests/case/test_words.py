@@ -22,6 +22,9 @@ def loaded(folder, routes, imported, **files):
     ("routes", "files", "places"),
     [
         (["MANCHESTER-GENOA", "MANCHESTER-GOA"], {}, ["GENOA", "GOI"]),
+        (["STANSTED-PAU"], {}, ["PUF"]),
+        (["ATLANTA-BIRMINGHAM", "CARACAS-VALENCIA", "PARIS-ROME"], {}, ["BHM", "ROME", "VLN"]),
+        (["DUBAI-MANCHESTER", "BOSTON-MANCHESTER", "PARIS-MANCHESTER"], {}, ["MANCHESTER"] * 3),
         (["FCO-GOA", "FCO-MAN"], {}, ["GOA", "MAN"]),
         (["DELHI-GOA", "DELHI-LEH"], {}, ["GOI", "IXL"]),
         (["TOKYO-KOBE", "TOKYO-SAPPORO"], {}, ["SAPPORO", "UKB"]),
@@ -42,3 +45,17 @@ def test_a_word_among_names_and_codes_is_named_as_unclear(tmp_path):
     case = loaded(tmp_path, ["MANCHESTER-GOA", "MANCHESTER-FCO", "MANCHESTER-AMS"], False)
     assert "GOA" in set(case.traffic["destination"])
     assert "name_or_code" in {notice.code for notice in case.notices}
+
+
+@pytest.mark.parametrize(
+    ("route", "doubted"),
+    [
+        ("BALTIMORE-MANCHESTER", True),
+        ("ATLANTA-MELBOURNE", True),
+        ("STANSTED-SPA", True),
+        ("DUBLIN-MANCHESTER", False),
+    ],
+)
+def test_a_name_that_may_be_a_nearer_place_is_named(tmp_path, route, doubted):
+    case = loaded(tmp_path, [route], False)
+    assert ("name_or_code" in {notice.code for notice in case.notices}) == doubted
