@@ -9,8 +9,10 @@ that applies:
 3. the mean of its other months, unless the route looks seasonal or new.
 
 Rules 2 and 3 stop after a last month of under half its usual size, in which the route closed.
+Nor do they fill a gap of a whole airport that later reports again, as it may have been shut.
 """
 
+import calendar
 from dataclasses import dataclass
 
 import numpy as np
@@ -18,13 +20,17 @@ import pandas as pd
 
 from airfreq.arrays import Bools, Floats, Ints
 from airfreq.case.directions import alphabetical
-from airfreq.case.markets import AMOUNTS, ROUTE, market_names
+from airfreq.case.markets import AMOUNTS, MARKET, ROUTE, market_names
 from airfreq.importing.reading import traffic_rows
 from airfreq.notes import listed
 from airfreq.tables.frames import firsts, group_ids
 
 #: A year and the sum of its months may differ by this share, through revisions.
 REVISED = 0.005
+#: A month is a gap of a whole airport if so many of its markets lack it, and the others have
+#: under this share of what those would carry.
+AIRPORT_MARKETS = 3
+STRAY_SHARE = 0.02
 _SERIES = ["part", *ROUTE]
 _ESTIMATED = (
     "Months that are not published are estimated, and close no route. If one has closed, say so "
@@ -33,6 +39,14 @@ _ESTIMATED = (
 _INCOMPLETE = (
     "Years may be incomplete, where months that are not published are taken for a season's break, "
     "or for the time before or after a route"
+)
+_SHUT = (
+    "Whole airports have next to no figures for some months, and may have been shut. Those "
+    "are not estimated, so their years are short. If they were flown, import the year's figures"
+)
+_SILENT = (
+    "Whole airports have no figures for the latest months, which are estimated. If one has closed, "
+    "say so in `schedule`"
 )
 _DROPPED = "Routes that are no longer published are not planned, though they may still be flown"
 
@@ -76,6 +90,46 @@ class _Year:
         return (self.passengers[:, 0] > 0) & ~(self.passengers[:, -1] > 0)
 
 
+class _Airports:
+    """Each airport's published passengers, month by month."""
+
+    def __init__(self, routes: pd.DataFrame, years: dict[int, _Year]) -> None:
+        self.codes, ends = np.unique(routes[MARKET].to_numpy(), return_inverse=True)
+        #: (routes, 2): each route's airports, as positions in `codes`.
+        self.ends = ends.reshape(-1, 2)
+        self._first_year = min(years)
+        self._published = self._sums(np.hstack([year.passengers for year in years.values()]))
+        self._reports_later = np.cumsum(self._published[:, :0:-1], axis=1)[:, ::-1] > 0
+        self._reports_later = np.pad(self._reports_later, [(0, 0), (0, 1)])
+
+    def gaps(self, year: int, guesses: Floats) -> tuple[Bools, Bools]:
+        """(airports, 12): the gaps of whole airports that end, and those that last.
+
+        `guesses` has the passengers that each route's missing months would be given, and else 0.
+        """
+        start = 12 * (year - self._first_year)
+        months = slice(start, start + 12)
+        whole = self._sums(np.sign(guesses)) >= AIRPORT_MARKETS
+        whole &= self._published[:, months] < STRAY_SHARE * self._sums(guesses)
+        return whole & self._reports_later[:, months], whole & ~self._reports_later[:, months]
+
+    def named(self, year: int, gaps: Bools) -> list[str]:
+        """Such as `LIN (Aug, Sep 2019)`."""
+        names = np.array(calendar.month_abbr[1:])
+        return [
+            f"{self.codes[airport]} ({', '.join(names[gaps[airport]])} {year})"
+            for airport in np.flatnonzero(gaps.any(axis=1))
+        ]
+
+    def _sums(self, figures: Floats) -> Floats:
+        """(airports, months): the sum over each airport's markets, each by its largest route."""
+        markets = pd.DataFrame(figures).groupby(list(np.sort(self.ends).T)).max().fillna(0)
+        sums = np.zeros((len(self.codes), figures.shape[1]))
+        for end in range(2):
+            np.add.at(sums, markets.index.get_level_values(end), markets.to_numpy())
+        return sums
+
+
 def unpublished_months(rows: pd.DataFrame, quarters: pd.DataFrame) -> Gaps:
     """The gaps in `rows`, which are single months and whole years.
 
@@ -97,6 +151,9 @@ def unpublished_months(rows: pd.DataFrame, quarters: pd.DataFrame) -> Gaps:
     last_whole = np.max([n * (reported[n].all(axis=1) | totalled[n]) for n in numbers], axis=0)
 
     estimates, missing, dropped = [], [], []
+    shut: list[str] = []
+    silent: list[str] = []
+    airports = _Airports(routes, years)
     before = _year(every[:0], len(routes))
     for number, year in years.items():
         carried_on = (number > last_whole) & before.given.any(axis=1) & ~before.has_ended
@@ -106,8 +163,13 @@ def unpublished_months(rows: pd.DataFrame, quarters: pd.DataFrame) -> Gaps:
         )
         wanted = totalled[number] | (number >= last_whole)
         filled = gaps & wanted[:, None] & (guessed[:, :, -1] > 0)
-        estimates.append(_rows(routes, number, filled, guessed))
         unfilled = gaps.any(axis=1) & ~filled.any(axis=1) & ~year.has_total
+        guesses = filled & ~year.has_total[:, None]
+        passing, lasting = airports.gaps(number, np.where(guesses, guessed[:, :, -1], 0))
+        filled &= ~(guesses & passing[airports.ends].any(axis=1))
+        shut += airports.named(number, passing)
+        silent += airports.named(number, lasting)
+        estimates.append(_rows(routes, number, filled, guessed))
         missing.append(routes[unfilled].assign(year=number))
         gone = (number == last_whole) & before.is_listed & ~_any_of(market, year.is_listed)
         dropped.append(routes[gone].assign(year=number))
@@ -115,7 +177,8 @@ def unpublished_months(rows: pd.DataFrame, quarters: pd.DataFrame) -> Gaps:
 
     rows = pd.concat(estimates, ignore_index=True)
     named = {_ESTIMATED: rows, _INCOMPLETE: pd.concat(missing), _DROPPED: pd.concat(dropped)}
-    notes = [f"{what}: {_named(which)}." for what, which in named.items() if len(which)]
+    notes = [f"{what}: {listed(at)}." for what, at in ((_SHUT, shut), (_SILENT, silent)) if at]
+    notes += [f"{what}: {_named(which)}." for what, which in named.items() if len(which)]
     return Gaps(traffic_rows(len(rows), **rows), notes)
 
 

@@ -282,3 +282,15 @@ def test_an_import_removes_what_a_killed_one_left(desk):
         shutil.copy(desk.case / "traffic.csv", path)
     desk.imports(segments())
     assert list(desk.case.rglob("*.partial")) == [desk.case / "notes.partial"]
+
+
+@pytest.mark.parametrize(("lacking", "year"), [((8, 9), 1000), ((11, 12), 1200)])
+def test_a_whole_airports_gap_is_named_and_filled_only_if_it_lasts(desk, lacking, year):
+    periods = months(2025, [month for month in range(1, 13) if month not in lacking])
+    rows = eurostat_rows({"PAS_BRD": 200}, months(2025))
+    for other in ("DE_EDDF", "FR_LFPG", "NL_EHAM"):
+        rows += eurostat_rows({"PAS_BRD": 200}, periods, f"IT_LIML_{other}")
+    stray = eurostat_rows({"PAS_BRD": 2}, months(2025, lacking[:1]), "IT_LIML_BE_EBBR")
+    assert "LIN (" in desk.imports(rows + stray)
+    at_linate = desk.table().query("origin == 'LIN' or destination == 'LIN'")
+    assert sorted(at_linate["passengers"]) == [1, year, year, year]
