@@ -135,7 +135,7 @@ def _surprise(advice: Advice, draw: Draw, route: Ints, mixes: Ints) -> Floats:
     """The relative error in the earnings of each of `mixes` that opens or closes its `route`."""
     gaps = advice.world.model.gaps
     assert gaps is not None
-    flown = advice.held.any(axis=1)
+    flown = advice.held.sum(axis=1) > 0
     error = np.sqrt(gaps.fare_error**2 + gaps.cost_error**2 + ~flown * NEW_ROUTE_ERROR**2)
     return (mixes.any(axis=1) != flown[route]) * (error * draw.contributions)[route]
 
