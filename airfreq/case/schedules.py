@@ -7,13 +7,15 @@ from airfreq.notes import listed
 
 #: The usual weeks of IATA's seasons. Summer runs from late March to late October.
 SEASON_WEEKS = {"summer": 30, "winter": 22}
+#: The months that lie mostly in IATA's summer.
+SUMMER_MONTHS = range(4, 11)
 SEASONS = ("summer", "winter")
 WEEKLY = ["flights_per_week", "seats_per_week"]
 #: The column that marks a schedule which replaces whole airlines, and not whole markets.
 WHOLE_AIRLINE = "whole_airline"
 #: A season of fewer days than this says too little of its airline beside a fuller one.
 FEWEST_DAYS = 28
-#: A later year replaces a season if it covers this much of what the earlier does.
+#: A later year or file replaces a season if it covers this much of what the earlier does.
 FULL_ENOUGH = 0.75
 _SEASON = r"^n?(?P<name>s|w|summer|winter)_?(?P<year>\d\d|\d{4})?(?:_\d\d|_\d{4})?$"
 
@@ -47,6 +49,18 @@ def stubs(rows: pd.DataFrame) -> pd.Series:
     other_season = longest["summer"].where(rows["season"] == "summer", longest["winter"])
     brief = (days < FEWEST_DAYS) & (other_season >= FEWEST_DAYS)
     return (days < FULL_ENOUGH * fullest_so_far) | brief
+
+
+def too_short_to_replace(old: pd.DataFrame, new: pd.DataFrame) -> pd.Series:
+    """Which `new` rows cover far fewer `days` than the `old` ones of their airline's same season.
+
+    Old rows whose days are not known give way to any four weeks.
+    """
+    keys = ["airline", "year", "season"]
+    held = old.reindex(columns=[*keys, "days"]).drop_duplicates(keys)
+    held["needed"] = (FULL_ENOUGH * held.pop("days")).fillna(FEWEST_DAYS)
+    both = new.reindex(columns=[*keys, "days"]).merge(held, on=keys, how="left")
+    return (both["days"] < both["needed"]).set_axis(new.index)
 
 
 def mean_week(schedule: pd.DataFrame, season: str = "") -> tuple[pd.DataFrame, list[str]]:

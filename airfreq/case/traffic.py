@@ -25,6 +25,7 @@ from airfreq.case.layouts.counting import (
     YEAR_TOTALS,
     Counted,
     counted_once,
+    with_unknown_months,
 )
 from airfreq.case.layouts.headers import PERIODS, plain
 from airfreq.case.layouts.reshaping import (
@@ -75,6 +76,7 @@ def read_traffic(
         return _as_written(tables[0], file, schema, findings, str(error))
     if has_columns and _has_slips(tables[0], counted, schema):
         return _as_written(tables[0], file, schema, findings)
+    counted = with_unknown_months(counted)
     if in_format and (counted.rows["months"] == (1 if schema is MONTHLY else 12)).all():
         table = _row_for_row(tables[0], counted, file, schema)
     else:

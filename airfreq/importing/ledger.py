@@ -15,11 +15,14 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from airfreq.case.markets import ROUTE
+from airfreq.case.schedules import too_short_to_replace
 from airfreq.errors import InputError
 from airfreq.importing import edits
 from airfreq.importing.balance import EARLIER, GIVEN_AGAIN, READ, Balance
 from airfreq.importing.overlaps import among, newest_rows, newest_traffic
 from airfreq.importing.reading import OWN, PUBLISHERS, TEXTS, Reading, published_passengers
+from airfreq.notes import listed
 from airfreq.tables.frames import stacked
 from airfreq.tables.periods import DATE
 
@@ -34,6 +37,7 @@ _KEYS = {f"given-{name}": keys for name, keys in edits.KEYS.items()} | {
     "given-fares": ["year", "month", "origin", "destination", "airline"],
     "given-route_accounts": [*DATE, "origin", "destination", "airline"],
     "given-schedule": ["airline", "year", "season"],
+    "given-unknown": ["year", "month", *ROUTE],
 }
 #: The column of passengers in each table that demand is made from.
 _JOURNEYS = {"fares": "journeys", "airfare": "journeys", "given-demand": "passengers"}
@@ -174,11 +178,13 @@ def add(
             if name == "given-demand":
                 last = 0 if old is None else old["edition"].to_numpy().max(initial=0)
                 rows = rows.assign(edition=last + 1)
+            if name == "given-schedule" and old is not None:
+                rows = _without_stubs(old, rows, notes)
             table, replaced = newest_rows(old, rows, _KEYS[name])
             ledger.put(name, table)
             if name in _JOURNEYS:
                 demand.leave_out(GIVEN_AGAIN, replaced[_JOURNEYS[name]].sum())
-            if len(replaced):
+            if len(replaced) and name != "given-unknown":
                 notes.append(
                     f"{reading.kind}: rows that an earlier file also gave count once, from the "
                     "later."
@@ -193,6 +199,19 @@ def add(
             "coverage", pd.concat([ledger.tables.get("coverage"), *periods]).drop_duplicates()
         )
     return notes
+
+
+def _without_stubs(old: pd.DataFrame, new: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
+    """A later file's schedule, without the seasons that an earlier file covers much more of."""
+    short = too_short_to_replace(old, new)
+    if short.any():
+        seasons = new.loc[short, ["airline", "season", "year"]].drop_duplicates().to_numpy()
+        names = listed(f"{airline} {season} {year:.0f}" for airline, season, year in seasons)
+        notes.append(
+            f"The later schedule covers too few days to replace the earlier one of {names}, and "
+            "is left out there. Import the whole season, or edit `schedule`."
+        )
+    return new[~short]
 
 
 def _add_traffic(

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import pandas as pd
 
-from airfreq.case.directions import turned
+from airfreq.case.directions import alphabetical, turned
 from airfreq.case.layouts.coverage import (
     SERIES,
     Year,
@@ -15,6 +15,7 @@ from airfreq.case.layouts.coverage import (
     with_periods_settled,
     years_covered,
 )
+from airfreq.case.layouts.unpublished import Gaps, marked_months, unpublished_months
 from airfreq.case.markets import AMOUNTS, MARKET, ROUTE, oriented
 from airfreq.case.places import city_codes, current_code, is_airport, is_placed
 from airfreq.case.renames import Renamer, place_codes
@@ -44,8 +45,8 @@ from airfreq.importing.reading import (
     T100,
     TAIWAN,
     published_passengers,
+    traffic_rows,
 )
-from airfreq.importing.unpublished import unpublished_months
 from airfreq.notes import listed
 from airfreq.tables.frames import firsts, group_ids, stacked
 
@@ -106,7 +107,15 @@ def rebuild(
         result.spread |= bool(rows["months"].isin([3, 6]).any())
         months = spread_over_months(rows)
         if source == EUROSTAT:
-            months = _with_unpublished(months, spelled[source], balance, result)
+            quarters = spread_over_months(spelled[source].query("months in (3, 6)"))
+            gaps = unpublished_months(months, quarters)
+            months = _with_estimates(months[months["passengers"] > 0], gaps, balance, result)
+        if source == OWN:
+            months = _own_cities_once(months, balance)
+        if source == OWN and "given-unknown" in ledger.tables:
+            marks = names.in_codes(ledger.tables["given-unknown"])
+            gaps = marked_months(months, marks.replace(dict.fromkeys(MARKET, same)))
+            months = _with_estimates(months, gaps, balance, result)
         flown, notes = summed_up(months, source)
         result.notes += notes
         parts.append(
@@ -127,7 +136,7 @@ def rebuild(
     routes = _with_standing(flown, years, ledger, result)
     routes = _oriented(routes, like, ledger, first_given=list(stored) != [T100])
     flown = replace(flown, routes=routes)
-    if OWN in stored and len(stored) > 1:
+    if OWN in stored:
         flown = _cities_once(flown, balance)
         routes = flown.routes
     result.monthly, notes = monthly_rows(
@@ -168,15 +177,15 @@ def _counted_once(
     return _with_gaps_filled(rows, balance, result) if rows["passengers"].hasnans else rows
 
 
-def _with_unpublished(
-    months: pd.DataFrame, stored: pd.DataFrame, balance: Balance, result: Rebuilt
+def _with_estimates(
+    months: pd.DataFrame, gaps: Gaps, balance: Balance, result: Rebuilt
 ) -> pd.DataFrame:
-    """The rows that have passengers, and estimates for the months that are not published."""
-    gaps = unpublished_months(months, spread_over_months(stored[stored["months"].isin([3, 6])]))
-    balance.add("estimated for months that are not published", gaps.estimates["passengers"].sum())
-    result.filled |= bool(len(gaps.estimates))
+    """`months` with the estimates for those that are not published."""
+    estimates = traffic_rows(len(gaps.estimates), **gaps.estimates)
+    balance.add("estimated for months that are not published", estimates["passengers"].sum())
+    result.filled |= bool(len(estimates))
     result.notes += gaps.notes
-    return stacked([gaps.estimates, months[months["passengers"] > 0]])
+    return stacked([months[list(estimates)], estimates])
 
 
 def _with_gaps_filled(rows: pd.DataFrame, balance: Balance, result: Rebuilt) -> pd.DataFrame:
@@ -232,17 +241,48 @@ def _at_airports(flown: Flown, ledger: Ledger, balance: Balance) -> Flown:
     return flown.only(keep)
 
 
-def _cities_once(flown: Flown, balance: Balance) -> Flown:
-    """Count once the traffic that the user gives by city, and a publisher by airport."""
-    routes = flown.routes
-    cities = city_codes(place_codes([routes]))
+def _by_city(rows: pd.DataFrame) -> tuple[pd.Series, dict[str, str]]:
+    """Which rows have a whole city at either end, and the city of each place."""
+    cities = city_codes(place_codes([rows[MARKET]]))
     # A city whose code is also that of an airport, as IST is, is taken for the airport.
     wholes = {city for city in cities.values() if not is_airport(city)}
-    by_city = routes[MARKET].isin([p for p in cities if current_code(p) in wholes]).any(axis=1)
+    places = [place for place in cities if current_code(place) in wholes]
+    return rows[MARKET].isin(places).any(axis=1), cities
+
+
+def _own_cities_once(months: pd.DataFrame, balance: Balance) -> pd.DataFrame:
+    """Count once a period that one of the user's files gives by city, and another by airport."""
+    if months["edition"].nunique() < 2:
+        return months
+    months = months.reset_index(drop=True)
+    by_city, cities = _by_city(months)
+    if not by_city.any():
+        return months
+    rows = months.astype(dict.fromkeys(ROUTE, "str")).assign(yearly=months["months"] == 12)
+    keys = ["year", "month", "yearly", "airline"]
+    # One file may give both directions, where the other lets one stand for both.
+    market = group_ids(alphabetical(rows), [*keys, *MARKET])
+    rows["passengers"] /= rows["origin"].groupby(market).transform("nunique")
+    twice = pd.Series(False, rows.index)
+    for edition in rows.loc[by_city, "edition"].unique():
+        rivals = ((rows["edition"] == edition) == by_city) & ~twice
+        twice[rivals] = city_repeats(rows[rivals], by_city[rivals], cities, keys, "passengers")
+    balance.leave_out(BY_CITY_TOO, months.loc[twice, "passengers"].sum())
+    return months[~twice]
+
+
+def _cities_once(flown: Flown, balance: Balance) -> Flown:
+    """Count once a year that a series of the user's gives by city, and another by airport."""
+    routes = flown.routes
+    by_city, cities = _by_city(routes)
     own = routes["source"] == OWN
-    best = routes[_best(routes, (routes["standing"] == _LEFT_OUT) | (own != by_city))]
-    repeats = city_repeats(best, by_city[best.index], cities, ["year", "airline"], "passengers")
-    twice = among(routes, best[repeats], ["year", *ROUTE])
+    twice = np.zeros(len(routes), bool)
+    for yearly in routes.loc[own & by_city, "yearly"].unique():
+        in_series = own & (routes["yearly"] == yearly)
+        barred = (routes["standing"] == _LEFT_OUT) | (in_series != by_city) | twice
+        best = routes[_best(routes, barred)]
+        repeats = city_repeats(best, by_city[best.index], cities, ["year", "airline"], "passengers")
+        twice |= among(routes, best[repeats], ["year", *ROUTE])
     balance.leave_out(BY_CITY_TOO, routes.loc[twice, "published"].sum())
     return flown.only(~twice)
 

@@ -4,14 +4,12 @@ import numpy as np
 
 from airfreq.arrays import Floats
 from airfreq.case.markets import WEEKS_PER_YEAR
-from airfreq.case.schedules import SEASON_WEEKS
+from airfreq.case.schedules import SEASON_WEEKS, SUMMER_MONTHS
 from airfreq.errors import InputError
 from airfreq.network.latest import Status
 from airfreq.network.months import Months, summed_by
 from airfreq.network.seasonality import YEAR, summer_factors
 
-#: Summer runs from the last Sunday of March to the last Saturday of October.
-SUMMER_MONTHS = range(4, 11)
 MONTHS_OF = {"summer": tuple(SUMMER_MONTHS), "winter": (1, 2, 3, 11, 12)}
 SUMMER_SHARE = SEASON_WEEKS["summer"] / WEEKS_PER_YEAR
 #: How far a route's summer factor of passengers may move to give its market's.

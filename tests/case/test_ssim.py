@@ -184,3 +184,13 @@ def test_an_evaluated_files_flights_come_out_of_their_markets_total(tmp_path):
     (tmp_path / "a.ssim").write_text(ssim(*both()))
     plan = airfreq.evaluate(tmp_path, tmp_path / "a.ssim").plan
     assert weekly(plan, "airline") == {"ALL": 13, "UA": 7}
+
+
+@pytest.mark.parametrize(("valid", "flights"), [("01OCT2624OCT26", 7), ("03MAY2624OCT26", 2)])
+def test_a_later_file_replaces_its_season_only_if_it_covers_most_of_it(tmp_path, valid, flights):
+    desk = Desk(tmp_path)
+    (tmp_path / "a.ssim").write_text(ssim(*both()))
+    (tmp_path / "b.ssim").write_text(ssim(*both(days="12     ", period=valid), valid=valid))
+    desk.imports(tmp_path / "a.ssim")
+    desk.imports(tmp_path / "b.ssim")
+    assert desk.table("schedule")["flights_per_week"].tolist() == [flights]

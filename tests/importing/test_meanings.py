@@ -7,13 +7,22 @@ import pandas as pd
 import pytest
 
 import airfreq
+from airfreq.case.load import load_case
 from airfreq.errors import InputError
 from airfreq.importing import downloads, recognise
 from airfreq.importing.importer import import_files
 from airfreq.importing.us_cities import place_of
 from airfreq.network.starting import starting_routes
 from support import ROOT
-from support.downloads import DB1C_TICKETS, anac_rows, eurostat_rows, fare_report, segments, zipped
+from support.downloads import (
+    DB1C_TICKETS,
+    anac_rows,
+    eurostat_rows,
+    fare_report,
+    segments,
+    write_rows,
+    zipped,
+)
 
 FAULTS = ROOT / "tests/fixtures/faults"
 RIGA = "PL_EPWA_LV_EVRA"
@@ -294,3 +303,57 @@ def test_a_whole_airports_gap_is_named_and_filled_only_if_it_lasts(desk, lacking
     assert "LIN (" in desk.imports(rows + stray)
     at_linate = desk.table().query("origin == 'LIN' or destination == 'LIN'")
     assert sorted(at_linate["passengers"]) == [1, year, year, year]
+
+
+DATED = ["date", "origin", "destination", "passengers"]
+
+
+def half_marked(mark):
+    """A year in which WAW-RIX has figures until June."""
+    rows = [[date, "WAW", "FRA", 900] for date in months(2025)]
+    rows += [[date, "WAW", "RIX", 200 if date < "2025-07" else mark] for date in months(2025)]
+    return [DATED, *rows]
+
+
+@pytest.mark.parametrize(("mark", "year"), [(":", 2400), ("n/a", 2400), ("-", 1200)])
+def test_a_users_months_that_are_not_available_are_estimated_by_both_readers(desk, mark, year):
+    desk.imports(half_marked(mark))
+    assert desk.figures("passengers") == [(10_800,), (year,)]
+    own = write_rows(desk.folder / "own" / "traffic.csv", half_marked(mark)).parent
+    assert load_case(own).traffic["passengers"].tolist() == [10_800, year]
+
+
+def test_a_month_that_is_not_available_in_the_case_format_is_estimated(desk):
+    rows = [[*date.split("-"), *rest] for date, *rest in half_marked("n/a")[1:]]
+    own = write_rows(desk.folder / "own" / "monthly.csv", [["year", "month", *DATED[1:]], *rows])
+    assert load_case(own.parent).traffic["passengers"].tolist() == [10_800, 2400]
+
+
+def test_a_mark_replaces_no_figure_of_an_earlier_file(desk):
+    desk.imports(half_marked(300))
+    desk.imports(half_marked(":"))
+    assert desk.figures("passengers") == [(10_800,), (3000,)]
+
+
+def test_a_summer_route_stays_so_where_its_winter_is_marked(desk):
+    rows = half_marked("n/a")
+    for row in rows[13:16]:
+        row[-1] = "n/a"
+    desk.imports(rows)
+    assert desk.figures("passengers") == [(10_800,), (600,)]
+
+
+@pytest.mark.parametrize(
+    ("city_dates", "each", "total"),
+    [
+        (months(2025), 1520, 18_000),
+        (months(2025), 2000, 24_000),
+        (["2025"], 18_240, 18_000),
+        (months(2024), 1520, 36_240),
+    ],
+)
+def test_a_city_and_its_airports_in_two_own_files_count_once(desk, city_dates, each, total):
+    legs = [("DUB", "LHR", 1000), ("LHR", "DUB", 1000), ("DUB", "LGW", 500)]
+    desk.imports([DATED, *([date, *leg] for date in months(2025) for leg in legs)])
+    desk.imports([DATED, *([date, "DUB", "LON", each] for date in city_dates)])
+    assert desk.table("traffic")["passengers"].sum() == total

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -12,6 +12,7 @@ from airfreq.case.layouts import repeats
 from airfreq.case.layouts.dates import by_day
 from airfreq.case.layouts.reshaping import FILTERED, OwnTable
 from airfreq.case.layouts.rows import refuse_faults, typed_rows
+from airfreq.case.layouts.unpublished import marked_months
 from airfreq.case.markets import AMOUNTS, ROUTE, market_names
 from airfreq.case.settings import ImportSettings
 from airfreq.case.totals import market_total_rows
@@ -38,6 +39,13 @@ class Counted:
     notes: list[str]
     #: The rows that add up, and those that may be totals and are counted all the same.
     doubts: list[str]
+
+    @property
+    def unknown_months(self) -> pd.DataFrame:
+        """The rows that were left out for single months whose figures are not available."""
+        rows = self.left_out
+        is_month = (rows["months"] == 1) & (rows["day"] == 0)
+        return rows[(rows["reason"] == NO_FIGURES) & rows["unknown"] & is_month]
 
 
 def counted_once(
@@ -67,8 +75,25 @@ def counted_once(
         )
     rows = rows.assign(airline=rows["airline"].mask(called_total | equals_sum, ""))
     doubts = repeats.sum_notes(rows, [header for own in tables for header in own.unread])
-    doubts += _unknown_notes(tables, left_out)
+    doubts += _unknown_notes(left_out)
     return Counted(rows, left_out, notes, doubts)
+
+
+def with_unknown_months(counted: Counted) -> Counted:
+    """Count the months that are not available at their estimates, where there are any."""
+    unknown = counted.unknown_months
+    if unknown.empty:
+        return counted
+    gaps = marked_months(counted.rows, unknown)
+    keys = ["year", "month", *ROUTE]
+    blanks = unknown.drop(columns=[*AMOUNTS, "reason"]).drop_duplicates(keys)
+    filled = blanks.join(gaps.estimates.set_index(keys)[AMOUNTS], on=keys, how="inner")
+    return replace(
+        counted,
+        rows=pd.concat([counted.rows, filled]).sort_index(),
+        left_out=counted.left_out.drop(filled.index),
+        notes=counted.notes + gaps.notes,
+    )
 
 
 def by_day_and_direction(rows: pd.DataFrame) -> pd.DataFrame:
@@ -103,20 +128,16 @@ def _reasons(rows: pd.DataFrame) -> np.ndarray:
     return reasons
 
 
-def _unknown_notes(tables: Sequence[OwnTable], left_out: pd.DataFrame) -> list[str]:
-    """Name the rows that hold only a mark such as `:` or `n/a`. A dash says that nobody flew."""
-    notes = []
-    for own in tables:
-        marks = own.table.cells.get("passengers", pd.Series(dtype="str"))
-        marked = marks.index[marks.str.contains(r"^[^\d]*[:.a-zA-Z][^\d]*$")]
-        empty = left_out[(left_out["reason"] == NO_FIGURES) & (left_out["file"] == own.sheet)]
-        if len(unknown := empty[empty["row"].isin(marked)]):
-            notes.append(
-                "Figures that are not available count as no flights, so these routes may be "
-                f"incomplete, or look closed: {listed(market_names(unknown).unique())} (row "
-                f"{repeats.row_numbers(unknown)}). If they flew, give at least their flights."
-            )
-    return notes
+def _unknown_notes(left_out: pd.DataFrame) -> list[str]:
+    """Name the rows that hold only a mark such as `:` or `n/a`."""
+    unknown = left_out[(left_out["reason"] == NO_FIGURES) & left_out["unknown"]]
+    if unknown.empty:
+        return []
+    return [
+        "Figures that are not available count as no flights unless they are estimated, so these "
+        f"routes may be incomplete: {listed(market_names(unknown).unique())} (row "
+        f"{repeats.row_numbers(unknown)}). If they flew, give at least their flights."
+    ]
 
 
 def _loops(rows: pd.DataFrame) -> np.ndarray:

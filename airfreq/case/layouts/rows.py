@@ -21,6 +21,8 @@ from airfreq.tables.units import KILOMETRES_PER_MILE
 #: `TPE-NRT v.v.` is out and back.
 _AND_BACK = r"(?i)[\s,]+\(?v\.?v\.?\)?$|\(?v\.v\.?\)?$|\(vv\)$"
 _NOT_FLOWN = r"(?i)(?:budget|forecast|plan|target|scenario)(?:ed|ned)?(?![a-z]).*"
+#: A mark such as `:` or `n/a`. A dash says that nobody flew.
+_NOT_AVAILABLE = r"\D*[:.a-zA-Z]\D*"
 _KILOMETRES = r"(?i) ?kms?$"
 _SUM = rf"(?i:{TOTAL.removeprefix('(?i)')}|.*\b(?:ytd|year to date)\b.*)"
 
@@ -53,6 +55,7 @@ def typed_rows(own: OwnTable, notes: list[str]) -> pd.DataFrame:
 
     `both` marks a row that counts out and back together, `repeat` one that equals an earlier row,
     and `called_total` one that says `Total` in a column that means nothing else to us.
+    `unknown` marks one whose passengers are said to be not available.
     """
     table = without_sums(own.table)
     cells = table.cells[has_figures(table.cells)]
@@ -84,6 +87,7 @@ def typed_rows(own: OwnTable, notes: list[str]) -> pd.DataFrame:
         file=own.sheet,
         repeat=cells.duplicated().array,
         called_total=called_total,
+        unknown="passengers" in cells and cells["passengers"].str.fullmatch(_NOT_AVAILABLE).array,
         **{FILTERED: ~kept.to_numpy()},
     )
 

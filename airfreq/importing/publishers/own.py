@@ -15,7 +15,7 @@ from airfreq.case.layouts.reshaping import (
     refuse_absent_headers,
 )
 from airfreq.case.layouts.rows import has_figures, refuse_faults, typed_rows, without_sums
-from airfreq.case.markets import MARKET
+from airfreq.case.markets import MARKET, ROUTE
 from airfreq.case.places import country_code
 from airfreq.case.schema import ECONOMY
 from airfreq.case.settings import ImportSettings
@@ -122,6 +122,9 @@ def _traffic(tables: Sequence[OwnTable], settings: ImportSettings, chosen: bool)
         rows.assign(block_hours=rows["block_hours"] * rows["flights"].fillna(1))
     )
     reading.traffic = traffic_rows(len(rows), **rows)
+    if len(unknown := counted.unknown_months):
+        # They are kept apart from the figures, of which they must replace none.
+        reading.tables["given-unknown"] = by_day_and_direction(unknown)[["year", "month", *ROUTE]]
     return reading
 
 

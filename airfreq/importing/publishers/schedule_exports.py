@@ -16,6 +16,7 @@ from airfreq.case.layouts.coverage import (
 from airfreq.case.layouts.headers import plain, read_header
 from airfreq.case.layouts.reshaping import OTHER, OwnTable, own_table
 from airfreq.case.markets import MARKET, ROUTE, one_way
+from airfreq.case.schedules import SUMMER_MONTHS
 from airfreq.case.schema import SCHEDULE
 from airfreq.case.settings import ImportSettings
 from airfreq.case.ssim_records import SCHEDULED_PASSENGER, SURFACE
@@ -58,8 +59,6 @@ _DUPLICATE_MARKS = {
 _CABIN = re.compile(r"(?i)seat|class|cabin|first|business|econ")
 #: No airliner has fewer seats, or more.
 FEWEST_SEATS, MOST_SEATS = 8, 900
-#: The months that lie mostly in IATA's summer.
-SUMMER_MONTHS = range(4, 11)
 _SEASON = ["year", "season"]
 
 

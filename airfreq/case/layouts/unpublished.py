@@ -1,8 +1,8 @@
 """Months that a source does not publish, which are not months in which nobody flew.
 
 T-100, ANAC and Taiwan's CAA list every flight, so a route that they lack was not flown. Eurostat
-lists only routes above a size, and withholds others. There a missing month is, by the first rule
-that applies:
+lists only routes above a size, and withholds others. There a missing month, like one that a user's
+table marks with `:` or `n/a`, is by the first rule that applies:
 
 1. what the route's published quarter or year leaves over, which may be nothing;
 2. the same month of the year before, grown as the route's other months grew;
@@ -21,7 +21,6 @@ import pandas as pd
 from airfreq.arrays import Bools, Floats, Ints
 from airfreq.case.directions import alphabetical
 from airfreq.case.markets import AMOUNTS, MARKET, ROUTE, market_names
-from airfreq.importing.reading import traffic_rows
 from airfreq.notes import listed
 from airfreq.tables.frames import firsts, group_ids
 
@@ -179,7 +178,24 @@ def unpublished_months(rows: pd.DataFrame, quarters: pd.DataFrame) -> Gaps:
     named = {_ESTIMATED: rows, _INCOMPLETE: pd.concat(missing), _DROPPED: pd.concat(dropped)}
     notes = [f"{what}: {listed(at)}." for what, at in ((_SHUT, shut), (_SILENT, silent)) if at]
     notes += [f"{what}: {_named(which)}." for what, which in named.items() if len(which)]
-    return Gaps(traffic_rows(len(rows), **rows), notes)
+    return Gaps(rows, notes)
+
+
+def marked_months(rows: pd.DataFrame, marks: pd.DataFrame) -> Gaps:
+    """Estimates for the months of a user's table that are marked as not available.
+
+    `marks` has each one's year, month and route. A month that `rows` has needs no estimate.
+    """
+    keys = ["year", "month", *ROUTE]
+    kinds = {"year": int, "month": int} | dict.fromkeys(ROUTE, "str")
+    marks = marks[keys].astype(kinds).drop_duplicates()
+    given = rows.astype(kinds).groupby([*keys, "months"], as_index=False)[AMOUNTS].sum(min_count=1)
+    given = given[given["months"].isin([1, 12])].assign(part="")
+    if given.empty:
+        return Gaps(given, [])
+    estimates = unpublished_months(given, given[:0]).estimates.merge(marks, on=keys)
+    note = f"{_ESTIMATED}: {_named(estimates)}."
+    return Gaps(estimates, [note] if len(estimates) else [])
 
 
 def _gaps(year: _Year, reported: Bools, market: Ints) -> Bools:
