@@ -11,6 +11,7 @@ import pandas as pd
 from airfreq.case.cells import cell_text, number_in_other_form
 from airfreq.case.markets import AMOUNTS
 from airfreq.case.problems import Finding
+from airfreq.case.rules import listed_frequencies, yes_or_no
 from airfreq.case.schema import NUMBERS, SCHEDULE, TIERS, Schema
 from airfreq.case.unread import misspelt, unread_columns, unread_sheets
 from airfreq.errors import InputError
@@ -31,6 +32,7 @@ from airfreq.tables.units import split_unit, unit_factor
 _PIVOT = re.compile(r"(sum|average)_of_(.+)")
 _UNIT = re.compile(rf"_(in_)?({CURRENCY_CODES}|us|nt|iata|code|name|type|per_year)$")
 _PERCENT = re.compile(r"_(in_)?(percent|pct)$")
+_RULES = {"frequencies": listed_frequencies, "one_type": yes_or_no}
 _FRACTIONS = ("load_factor", "margin", *TIERS)
 
 
@@ -87,6 +89,11 @@ def read_table(sheets: Sequence[Sheet], schema: Schema) -> RawTable:
         small=schema.of_kind("small", "hours"),
     )
     frame = typed_cells(sized, schema)
+    for name in _about_something_else(frame, schema):
+        frame[name] = np.nan if schema.columns[name] in NUMBERS else ""
+        frame[frame.columns.intersection([f"{name}_unreadable"])] = ""
+        message = f"column `{name}` is ignored, as none of its cells is in the form that it needs"
+        findings.append(Finding("warning", file, message, code="column_not_read"))
     for name, factor in units[sheet].items():
         if factor != 1:
             frame[name] *= factor
@@ -206,6 +213,20 @@ def refuse_missing_columns(
             f"{file}: no column {listed(missing)}. The header has "
             f"{listed(headers, 20)}; {schema.name} needs {listed(schema.required)}.{hints}"
         )
+
+
+def _about_something_else(frame: pd.DataFrame, schema: Schema) -> list[str]:
+    """The `recent_columns` that have several cells, of which none can be read."""
+    names = []
+    for name in schema.recent_columns:
+        if name in _RULES:
+            read = [_RULES[name](text) is not None for text in frame[name] if text]
+            unread = 0 if any(read) else len(read)
+        else:
+            unread = 0 if frame[name].notna().any() else (frame[f"{name}_unreadable"] != "").sum()
+        if unread > 1:
+            names.append(name)
+    return names
 
 
 def _percentages(sheet: Sheet, frame: pd.DataFrame, schema: Schema) -> list[str]:

@@ -116,6 +116,8 @@ def direction_imbalance(
     """
     amounts = list(rows.columns.intersection(list(_REGULAR_PER_WEEK)))
     back = rows["origin"] > rows["destination"]
+    if back.groupby(market_period).nunique().max() < 2:
+        return pd.Series(np.nan, rows.index)
     route = back.groupby([*market_period, rows["airline"], alphabetical(rows)["via"]]).ngroup()
     by_way = rows[amounts].groupby([route, back]).sum(min_count=1).groupby(level=0)
     most = by_way.max()

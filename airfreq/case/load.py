@@ -1,6 +1,7 @@
 """From a folder to a checked Case."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -10,6 +11,7 @@ from airfreq.case.checks import Engine, check_tables, pandas_engine
 from airfreq.case.columns import RawTable
 from airfreq.case.derived import Context
 from airfreq.case.flights import estimate_notes, with_flights
+from airfreq.case.folder import SETTINGS_FILE
 from airfreq.case.markets import ALL, one_way, oriented
 from airfreq.case.model import Case
 from airfreq.case.months import disagreement_notes, whole_years
@@ -19,7 +21,9 @@ from airfreq.case.read import RawCase, bundled_case, parse_table, read_case
 from airfreq.case.renames import regional_notes, with_renames
 from airfreq.case.schedules import WHOLE_AIRLINE, mean_week
 from airfreq.case.schema import MONTHLY, SCHEDULE, TABLES, TIERS
+from airfreq.case.settings import refuse_unmeant_factors
 from airfreq.case.ssim import is_ssim
+from airfreq.errors import InputError
 from airfreq.notes import Notice
 from airfreq.tables.limits import MAX_TABLE_BYTES, read_file
 
@@ -48,7 +52,14 @@ def check_case(
     engine: Engine = pandas_engine,
 ) -> Validation:
     """Everything that is wrong with a case, without raising it."""
-    return validate(read_case(folder, overrides), engine)
+    raw = read_case(folder, overrides)
+    try:
+        refuse_unmeant_factors(raw.settings)
+    except InputError as error:
+        lines = str(error).splitlines()
+        refusals = [Finding.refusal(SETTINGS_FILE, InputError(line)) for line in lines]
+        raw = replace(raw, findings=(*raw.findings, *refusals))
+    return validate(raw, engine)
 
 
 def validate(raw: RawCase, engine: Engine = pandas_engine) -> Validation:

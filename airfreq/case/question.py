@@ -12,7 +12,7 @@ import pandas as pd
 from airfreq.case.markets import ALL, OTHER, by_airline, one_way, regular
 from airfreq.case.model import Case
 from airfreq.case.schema import TABLES
-from airfreq.case.settings import MAX_HORIZON_YEARS
+from airfreq.case.settings import MAX_HORIZON_YEARS, refuse_unmeant_factors
 from airfreq.errors import InputError
 from airfreq.notes import Notice, listed
 
@@ -81,6 +81,7 @@ def ask(
     case: Case, airline: str | None = None, base_year: int | None = None, year: int | None = None
 ) -> Question:
     """Fill in the defaults, and refuse what the case cannot answer."""
+    refuse_unmeant_factors(case.settings)
     years = case.years
     base_year = years[-1] if base_year is None else int(base_year)
     exist = f"The case has traffic for {year_ranges(years)}."

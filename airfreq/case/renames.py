@@ -149,7 +149,7 @@ def under_both_codes(rows: pd.DataFrame, same: Mapping[str, str]) -> np.ndarray:
 
 def place_codes(tables: Iterable[pd.DataFrame]) -> set[str]:
     """Every place that a route of these tables touches."""
-    columns = (rows[name] for rows in tables for name in rows.columns.intersection(_PLACES))
+    columns = (rows[name] for rows in tables for name in _PLACES if name in rows and len(rows))
     return {code for column in columns for text in column.unique() for code in text.split("-")} - {
         ""
     }

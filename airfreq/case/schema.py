@@ -37,6 +37,8 @@ class Schema:
     aliases: dict[str, str] = field(default_factory=dict)
     #: No release had such a table, so a file that lacks just one of its columns is a try at it.
     recent: bool = False
+    #: No release read these, so a stored case may use their headers for something else.
+    recent_columns: tuple[str, ...] = ()
 
     def of_kind(self, *kinds: str) -> tuple[str, ...]:
         """The columns of these kinds."""
@@ -45,7 +47,7 @@ class Schema:
     def typed(self, frame: pd.DataFrame) -> pd.DataFrame:
         """The schema's columns of a checked frame. Years and months that it requires are whole."""
         whole = [name for name in self.of_kind("year", "month") if name in self.required]
-        return frame[list(self.columns)].astype(dict.fromkeys(whole, "int64"))
+        return frame[list(self.columns)].assign(**{n: frame[n].astype("int64") for n in whole})
 
 
 def _aliases(*columns: str) -> dict[str, str]:
@@ -125,6 +127,7 @@ FLEET = Schema(
     },
     required=("airline", "aircraft", "seats"),
     aliases=_AIRLINE_ALIASES,
+    recent_columns=("cargo_tonnes", "year"),
 )
 ROUTES = Schema(
     "routes",
@@ -144,6 +147,7 @@ ROUTES = Schema(
     },
     required=("airline", "route"),
     aliases=_aliases("airline", "route", "miles", "block_hours"),
+    recent_columns=("frequencies", "one_type"),
 )
 TIERS = ("none", "basic", "low_active", "high_active")
 DISCOUNTS = Schema(

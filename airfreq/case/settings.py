@@ -13,6 +13,7 @@ from pydantic import (
     Field,
     StringConstraints,
     ValidationError,
+    ValidationInfo,
     model_validator,
 )
 
@@ -47,18 +48,21 @@ PRICE_FACTORS = (0.25, 4.0)
 DEMAND_FACTORS = (0.1, 4.0)
 MARKET_FACTORS = (1e-9, 9.0)
 MOST_GROWTH_PER_YEAR = 0.5
+#: Earlier releases took any factor up to 100. A case that holds one opens, and is not planned.
+_AS_STORED = "as stored"
 
 
 def _factor_within(least: float, most: float) -> BeforeValidator:
     """Refuse a factor outside its range, with the form for the change that was likely meant."""
 
-    def checked(value: Any) -> Any:
+    def checked(value: Any, info: ValidationInfo) -> Any:
         text = str(value).strip()
         try:
             number = float(text.removesuffix("%"))
         except ValueError:
             return value
-        if least <= number <= most and not text.endswith("%"):
+        allowed = 0 < number <= 100 if info.context == _AS_STORED else least <= number <= most
+        if allowed and not text.endswith("%"):
             return value
         is_fraction = abs(number) < 1 and not text.endswith("%")
         percent = 100 * number if is_fraction else number
@@ -73,13 +77,16 @@ def _factor_within(least: float, most: float) -> BeforeValidator:
     return BeforeValidator(checked)
 
 
-def _growth_rate(value: Any) -> Any:
+def _growth_rate(value: Any, info: ValidationInfo) -> Any:
     """Refuse a yearly rate of growth that is written as a percentage or as a factor."""
     try:
         number = float(str(value).removesuffix("%"))
     except ValueError:
         return value
-    if abs(number) > MOST_GROWTH_PER_YEAR or str(value).endswith("%"):
+    allowed = (
+        -1 < number <= 1 if info.context == _AS_STORED else abs(number) <= MOST_GROWTH_PER_YEAR
+    )
+    if not allowed or str(value).endswith("%"):
         raise ValueError(
             f"should be a rate from -{MOST_GROWTH_PER_YEAR} to {MOST_GROWTH_PER_YEAR}. For 3% a "
             "year, write 0.03"
@@ -301,7 +308,11 @@ class Settings(Section):
             for name in reversed(key.split(".", 1 if key.startswith("labels.") else 3)):
                 value = {name: value}
             given = _merged(given, value)
-        return _checked(_merged(self.model_dump(), _with_linear_cost(given)), source)
+        given = _with_linear_cost(given)
+        values = self.model_dump()
+        if "what_if" in given:
+            _checked(_merged(values | {"what_if": _defaults()["what_if"]}, given), source)
+        return _checked(_merged(values, given), source, _AS_STORED)
 
 
 def default_settings() -> Settings:
@@ -315,7 +326,12 @@ def settings_from_toml(text: str, source: str = "case.toml") -> Settings:
         own = tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
         raise InputError(f"{source}: not valid TOML: {error}") from None
-    return _checked(_merged(_defaults(), _with_linear_cost(own)), source)
+    return _checked(_merged(_defaults(), _with_linear_cost(own)), source, _AS_STORED)
+
+
+def refuse_unmeant_factors(settings: Settings) -> None:
+    """Refuse a what-if of case.toml that no one means, unless it has been overridden."""
+    _checked(settings.model_dump(), "case.toml")
 
 
 def parse_value(text: str) -> Any:
@@ -371,9 +387,9 @@ def _merged(base: Mapping[str, Any], top: Mapping[str, Any]) -> dict[str, Any]:
     return merged
 
 
-def _checked(values: Mapping[str, Any], source: str) -> Settings:
+def _checked(values: Mapping[str, Any], source: str, context: str = "") -> Settings:
     try:
-        return Settings.model_validate(values)
+        return Settings.model_validate(values, context=context)
     except ValidationError as error:
         # A setting that takes a number or a word fails once as each.
         causes: dict[str, list[str]] = {}

@@ -54,6 +54,8 @@ def regional_totals(rows: pd.DataFrame, period: Sequence[str]) -> np.ndarray:
         regions = [p for p in places if p in _EVERYWHERE or not (len(p) == 3 or is_placed(p))]
         cities = city_codes(places)
         wholes = [place for place, city in cities.items() if iata_code(place) == city]
+        if not regions and not wholes:
+            continue
         in_city = rows[other].isin([p for p in cities if cities[p] in map(cities.get, wholes)])
         in_city &= rows[end].isin(rows.loc[rows[other].isin(wholes), end].unique())
         beside = rows[end].isin(rows.loc[rows[other].isin(regions), end].unique()).to_numpy()

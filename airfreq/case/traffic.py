@@ -35,9 +35,10 @@ from airfreq.case.layouts.reshaping import (
     own_table,
     refuse_absent_headers,
 )
-from airfreq.case.layouts.rows import has_figures, without_sums
+from airfreq.case.layouts.rows import has_figures
 from airfreq.case.layouts.summing import years_and_months
 from airfreq.case.markets import MARKET, ROUTE, row_keys
+from airfreq.case.plain import plain_rows
 from airfreq.case.problems import Finding
 from airfreq.case.schema import MONTHLY, NUMBERS, TRAFFIC, Schema
 from airfreq.case.settings import ImportSettings, default_settings
@@ -55,6 +56,8 @@ def read_traffic(
     if (stored := _stored(content, file, schema)) is not None:
         return stored
     sheets = read_sheets(content, file)
+    if (rows := plain_rows(sheets, schema)) is not None:
+        return from_typed(rows, file, schema)
     no_settings = default_settings().importing
     tables = _tables(sheets, schema, no_settings)
     in_format = len(tables) == 1 and _is_in_format(tables[0], schema)
@@ -149,7 +152,7 @@ def _is_in_format(own: OwnTable, schema: Schema) -> bool:
     if not _has_columns(own, schema) or cells.columns.str.endswith("_in").any():
         return False
     keys = [name for name in row_keys(cells) if name in schema.columns]
-    return not without_sums(own.table).cells.query("origin != ''").duplicated(keys).any()
+    return not own.without_sums.cells.query("origin != ''").duplicated(keys).any()
 
 
 def _refuse_unusable(tables: Sequence[OwnTable], sheets: Sequence[Sheet], schema: Schema) -> None:
@@ -165,7 +168,7 @@ def _refuse_unusable(tables: Sequence[OwnTable], sheets: Sequence[Sheet], schema
             implied = [name for name in ("year", "month", *MARKET) if name not in own.missing]
             implied += cells.columns.intersection(["passengers"]).tolist()
             refuse_missing_columns(file, schema, _headers(own), implied)
-        if without_sums(own.table).cells.empty:
+        if own.without_sums.cells.empty:
             raise InputError(
                 f"{file}: row {own.header_row} is a header with no rows under it. Add them."
             )
@@ -195,7 +198,7 @@ def _layout_findings(
     headers = [name for own in tables for name in _headers(own) if name not in used]
     findings += unread_columns(file, schema, list(dict.fromkeys(headers)))
     for own in tables:
-        table = without_sums(own.table)
+        table = own.without_sums
         findings += left_out_findings(table)
         empty = table.cells.index.difference(table.cells.index[has_figures(table.cells)])
         findings += _left_out(table.file, NO_FIGURES, empty)
@@ -230,7 +233,7 @@ def _as_written(
     own: OwnTable, file: str, schema: Schema, findings: list[Finding], refusal: str = ""
 ) -> RawTable:
     """The cells under the format's columns, with those that give no number kept for the suites."""
-    table = without_sums(own.table).without_bare_sums(ROUTE, schema.of_kind(*NUMBERS))
+    table = own.without_sums.without_bare_sums(ROUTE, schema.of_kind(*NUMBERS))
     # A row with neither figures nor a destination is a remark.
     is_row = has_figures(table.cells) | (table.cells["destination"] != "")
     frame = typed_cells(replace(table, cells=table.cells[is_row]), schema)

@@ -98,6 +98,8 @@ def parse_numbers(cells: pd.Series, decimal: str | None, exact: frozenset[str]) 
     values[plain] = cells[plain].astype("float64[pyarrow]").to_numpy(dtype=float)
     others = (~plain & (cells != "")).to_numpy(dtype=bool)
     rest = cells[others]
+    if rest.empty:
+        return Parsed(pd.Series(values, index=cells.index, name=cells.name), rest, rest)
     found, unreadable, ambiguous = {}, [], []
     for text in rest.unique():
         ways = {".": float(text)} if text in exact else readings(text)

@@ -118,3 +118,20 @@ def test_a_schedules_directions_that_are_far_apart_are_named(tmp_path):
     header = "origin,destination,airline,flights_per_week,seats_per_week"
     holding(tmp_path, {"schedule.csv": f"{header}\nTPE,HKG,CI,42,9000\nHKG,TPE,CI,4,900"})
     assert len(warned(tmp_path, "the_two_directions_are_alike")) == 1
+
+
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [
+        ("fleet", "airline,aircraft,seats,year\nEI,A320,174,2008 to 2012\nEI,A321,200,new"),
+        ("routes", "airline,route,frequencies\nEI,DUB-MAN,daily\nEI,DUB-LHR,twice a day"),
+    ],
+)
+def test_a_later_columns_header_on_something_else_is_ignored(tmp_path, name, text):
+    rows = [f"2025,DUB,{place},EI,700,90000" for place in ("MAN", "LHR")]
+    header = "year,origin,destination,airline,flights,passengers"
+    (tmp_path / "traffic.csv").write_text("\n".join([header, *rows]))
+    (tmp_path / f"{name}.csv").write_text(text)
+    case = load_case(tmp_path)
+    assert len(getattr(case, name)) == 2
+    assert [notice.code for notice in case.notices] == ["column_not_read"]

@@ -8,8 +8,13 @@ import pytest
 
 from airfreq.case.load import check_case, load_case
 from airfreq.case.markets import one_way
+from airfreq.case.plain import plain_rows
+from airfreq.case.read import bundled_case
+from airfreq.case.schema import TABLES
+from airfreq.case.traffic import read_traffic
 from airfreq.errors import InputError
 from airfreq.importing.importer import import_files
+from airfreq.tables.table import read_sheets
 from support.case_files import xlsx
 
 MARKETS = [("MEL", "SYD"), ("BNE", "SYD"), ("MEL", "PER")]
@@ -212,3 +217,17 @@ def test_a_footer_is_no_heading_of_an_airlines_rows(tmp_path):
     rows = "CI,2024,TPE,HKG,60000\n,2024,TPE,BKK,9000\nPrepared by planning"
     case = case_of(tmp_path, f"airline,year,origin,destination,passengers\n{rows}")
     assert case.traffic["airline"].tolist() == ["CI", ""]
+
+
+@pytest.mark.parametrize(
+    ("case", "name"),
+    [("example-hub", "monthly"), ("example-hub", "demand"), ("china-airlines", "traffic")],
+)
+def test_the_short_cut_for_plain_tables_gives_what_the_layout_reader_does(case, name, monkeypatch):
+    content = (bundled_case(case) / f"{name}.csv").read_bytes()
+    assert plain_rows(read_sheets(content, "a.csv"), TABLES[name]) is not None
+    quick = read_traffic(content, "a.csv", TABLES[name])
+    monkeypatch.setattr("airfreq.case.traffic.plain_rows", lambda *_: None)
+    full = read_traffic(content, "a.csv", TABLES[name])
+    pd.testing.assert_frame_equal(quick.frame, full.frame, check_index_type=False)
+    assert (set(quick.given), quick.findings) == (set(full.given), full.findings)

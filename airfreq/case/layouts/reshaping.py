@@ -3,7 +3,7 @@
 import difflib
 import re
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cached_property, partial
 from itertools import pairwise
 
 import numpy as np
@@ -37,6 +37,8 @@ SETTINGS = ("columns", "constants", "both_directions", "period", "sheets", "keep
 OTHER = "other "
 #: The column that marks the rows which `keep` and `drop` leave out.
 FILTERED = "filtered"
+#: The label of a row or a sheet that sums others.
+SUM = rf"(?i:{TOTAL.removeprefix('(?i)')}|.*\b(?:ytd|year to date)\b.*)"
 _SUMMARY = re.compile(r"(?i)total|change|growth|%|ytd|\bvs\b|average|mean|share|合計|總計")
 _MONEY = rf"(?:revenues?|costs?|fares?|sales|freight|cargo|dollars|euros|tonnes|{CURRENCY_CODES})"
 _MONEY_UNIT = re.compile(
@@ -65,6 +67,11 @@ class OwnTable:
     #: The header of each column of cells that the sheet itself has.
     headers: dict[str, str]
 
+    @cached_property
+    def without_sums(self) -> Table:
+        """The table without its rows of sums."""
+        return _without_sums(self.table)
+
     @property
     def missing(self) -> list[str]:
         """What it lacks to be traffic or fares."""
@@ -73,6 +80,24 @@ class OwnTable:
         lacking += [] if "route" in has else [end for end in PLACES[:2] if end not in has]
         fares_only = "fare" in has and has.isdisjoint(AMOUNTS)
         return lacking + ["passengers"] * ("passengers" not in has and not fares_only)
+
+
+def _without_sums(table: Table) -> Table:
+    """Leave out the rows that are labelled as sums, and a last row of bare sums."""
+    cells = table.cells
+    left_out = dict(table.left_out)
+    is_sum = np.zeros(len(cells), bool)
+    labels = {name: cells[name] for name in cells.columns.intersection([*PERIODS, *PLACES])}
+    if "airline" in cells:
+        nowhere = (cells[cells.columns.intersection(PLACES)] == "").all(axis=1)
+        labels["airline"] = cells["airline"].where(nowhere, "")
+    for texts in labels.values():
+        distinct = pd.Series(texts.unique(), dtype="str")
+        called_so = texts.isin(distinct[distinct.str.fullmatch(SUM)])
+        left_out |= texts[called_so].to_dict()
+        is_sum |= called_so.to_numpy()
+    table = replace(table, cells=cells[~is_sum], left_out=dict(sorted(left_out.items())))
+    return table.without_bare_sums([*PERIODS, *PLACES, "airline"], NUMBERS)
 
 
 def check_mapping(settings: ImportSettings) -> None:

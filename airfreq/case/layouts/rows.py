@@ -8,8 +8,8 @@ import pandas as pd
 
 from airfreq.case.cells import cell_text, clock_hours, each_text, place_text
 from airfreq.case.layouts.dates import row_periods
-from airfreq.case.layouts.headers import NUMBERS, PERIODS, PLACES, WAYS
-from airfreq.case.layouts.reshaping import FILTERED, OTHER, OwnTable
+from airfreq.case.layouts.headers import NUMBERS, WAYS
+from airfreq.case.layouts.reshaping import FILTERED, OTHER, SUM, OwnTable
 from airfreq.case.markets import AMOUNTS, ROUTE
 from airfreq.case.places import is_placed
 from airfreq.case.schema import TRAFFIC
@@ -24,25 +24,6 @@ _NOT_FLOWN = r"(?i)(?:budget|forecast|plan|target|scenario)(?:ed|ned)?(?![a-z]).
 #: A mark such as `:` or `n/a`. A dash says that nobody flew.
 _NOT_AVAILABLE = r"\D*[:.a-zA-Z]\D*"
 _KILOMETRES = r"(?i) ?kms?$"
-_SUM = rf"(?i:{TOTAL.removeprefix('(?i)')}|.*\b(?:ytd|year to date)\b.*)"
-
-
-def without_sums(table: Table) -> Table:
-    """Leave out the rows that are labelled as sums, and a last row of bare sums."""
-    cells = table.cells
-    left_out = dict(table.left_out)
-    is_sum = np.zeros(len(cells), bool)
-    labels = {name: cells[name] for name in cells.columns.intersection([*PERIODS, *PLACES])}
-    if "airline" in cells:
-        nowhere = (cells[cells.columns.intersection(PLACES)] == "").all(axis=1)
-        labels["airline"] = cells["airline"].where(nowhere, "")
-    for texts in labels.values():
-        distinct = pd.Series(texts.unique(), dtype="str")
-        called_so = texts.isin(distinct[distinct.str.fullmatch(_SUM)])
-        left_out |= texts[called_so].to_dict()
-        is_sum |= called_so.to_numpy()
-    table = replace(table, cells=cells[~is_sum], left_out=dict(sorted(left_out.items())))
-    return table.without_bare_sums([*PERIODS, *PLACES, "airline"], NUMBERS)
 
 
 def has_figures(cells: pd.DataFrame) -> np.ndarray:
@@ -57,7 +38,7 @@ def typed_rows(own: OwnTable, notes: list[str]) -> pd.DataFrame:
     and `called_total` one that says `Total` in a column that means nothing else to us.
     `unknown` marks one whose passengers are said to be not available.
     """
-    table = without_sums(own.table)
+    table = own.without_sums
     cells = table.cells[has_figures(table.cells)]
     table = replace(table, cells=cells)
     rows = row_periods(table, notes).assign(**_figures(table, own.factors, notes))
@@ -78,7 +59,7 @@ def typed_rows(own: OwnTable, notes: list[str]) -> pd.DataFrame:
             if both.all()
             else f"The rows marked v.v. count both directions, and the others one: {marked}."
         )
-    called_total = np.full(len(cells), bool(re.fullmatch(_SUM, own.sheet)))
+    called_total = np.full(len(cells), bool(re.fullmatch(SUM, own.sheet)))
     for name in others:
         called_total |= others[name].str.fullmatch(TOTAL).to_numpy(bool)
     return rows.assign(

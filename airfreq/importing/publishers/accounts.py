@@ -11,7 +11,7 @@ from airfreq.case.layouts.counting import counted_once
 from airfreq.case.layouts.dates import by_day
 from airfreq.case.layouts.headers import NUMBERS, PLACES, plain, read_header
 from airfreq.case.layouts.reshaping import OTHER, OwnTable, own_table
-from airfreq.case.layouts.rows import has_figures, without_sums
+from airfreq.case.layouts.rows import has_figures
 from airfreq.case.markets import MARKET
 from airfreq.case.schema import COST_KINDS, MONEY
 from airfreq.case.settings import ImportSettings
@@ -91,7 +91,7 @@ def _of_sheet(own: OwnTable, sheet: Sheet, settings: ImportSettings) -> _Account
     used = [header for headers in kinds.values() for header in headers]
     if twice := [header for header in used if own.unread.count(header) > 1]:
         raise InputError(f"{own.table.file}: two columns are headed {twice[0]}. Rename one.")
-    table = without_sums(own.table)
+    table = own.without_sums
     table = table.without_bare_sums([*PLACES, "airline"], [columns[header] for header in used])
     unread = [h for h in columns if h not in used and table.parse(columns[h]).values.notna().any()]
     if absent and (unread or "revenue" not in kinds):

@@ -14,7 +14,7 @@ from airfreq.case.layouts.reshaping import (
     own_table,
     refuse_absent_headers,
 )
-from airfreq.case.layouts.rows import has_figures, refuse_faults, typed_rows, without_sums
+from airfreq.case.layouts.rows import has_figures, refuse_faults, typed_rows
 from airfreq.case.markets import MARKET, ROUTE
 from airfreq.case.places import country_code
 from airfreq.case.schema import ECONOMY
@@ -130,7 +130,7 @@ def _traffic(tables: Sequence[OwnTable], settings: ImportSettings, chosen: bool)
 
 def _count_rows_without_figures(own: OwnTable, reading: Reading) -> None:
     """Enter in the reading the notes, totals and empty rows, and what was made of the layout."""
-    table = without_sums(own.table)
+    table = own.without_sums
     reading.sift(len(table.left_out), {"notes and totals": True})
     filled = table.cells.index[has_figures(table.cells)]
     reading.sift(len(table.cells.index.difference(filled)), {NO_FIGURES: True})
