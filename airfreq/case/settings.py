@@ -369,13 +369,13 @@ def _defaults() -> dict[str, Any]:
 
 
 def _with_linear_cost(given: Mapping[str, Any]) -> dict[str, Any]:
-    """Whoever sets a term of the linear cost means that cost to be used."""
+    """Whoever sets a term of the linear cost means that cost, unless they say otherwise."""
     supply = given.get("supply")
     if isinstance(supply, Mapping) and supply.keys() & {
         "cost_per_block_hour",
         "cost_per_seat_hour",
     }:
-        return _merged(given, {"supply": {"linear_cost": True}})
+        return _merged({"supply": {"linear_cost": True}}, given)
     return dict(given)
 
 

@@ -92,3 +92,9 @@ def test_a_stored_case_with_such_a_factor_opens_and_plans_once_it_is_overridden(
     with pytest.raises(InputError, match=f"case.toml: what_if.{key}"):
         ask(case)
     assert ask(load_case(tmp_path, {f"what_if.{key}": 0.3})).plan_year > 2025
+
+
+def test_a_runs_own_settings_change_nothing_when_they_are_given_again():
+    settings = default_settings()
+    assert settings.updated(settings.model_dump(mode="json")) == settings
+    assert settings.updated({"supply.cost_per_block_hour": 900}).supply.linear_cost
