@@ -16,6 +16,7 @@ from airfreq.reports.run_report import run_document
 from airfreq.runs.declarations import undeclared
 from support.hubs import hub
 from support.months import by_season, monthly_case, months
+from support.pages import with_columns
 from support.small_cases import aircraft, flown, write_case
 
 GROWING = {"what_if.growth_per_year": 0.3, "loop.low_and_high": False}
@@ -97,6 +98,21 @@ def test_the_report_says_what_is_due_and_when_types_run_short_or_idle(run):
     assert document.find("short OLD")
     assert document.find("idle NEW by year")
     assert not document.find("short NEW")
+
+
+def test_the_fleets_number_today_is_the_base_years(run):
+    fleet = run_document(run).table("Fleet")
+    assert fleet.rows.set_index("aircraft")["base_count"].to_dict() == {"OLD": 1.4, "NEW": 0}
+    assert "base_count" in fleet.headings and "hold_count" not in fleet.headings
+
+
+def test_a_type_that_is_given_up_is_not_short_and_taking_it_back_is_remarked_on(run):
+    fleet = run.tables["path_fleet"]
+    given = fleet["hold_count"] + (fleet["aircraft"] == "OLD") * (fleet["year"] < 2022)
+    document = run_document(with_columns(run, "path_fleet", hold_count=given))
+    assert not document.find("short OLD")
+    assert document.find("reversal OLD")
+    assert not run_document(run).find("reversal OLD")
 
 
 def test_a_path_that_is_cut_short_resumes_where_it_was(case, run, tmp_path):

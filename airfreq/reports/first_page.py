@@ -79,7 +79,7 @@ def _lead(run: Run, decisions: Sequence[Decision]) -> Text:
     elif _holds(run, decisions):
         key = "hold"
         how = "as far as the limits allow" if _forced(decisions) else "as they are"
-        text = f"Hold: keep the schedule, its aircraft and its fares {how}."
+        text = f"Hold: keep the schedule and its aircraft {how}."
     else:
         amount = Money.of(run.info).both_ways(abs(gain.per_week))
         than = f"{amount} a week {'more' if gain.per_week > 0 else 'less'} than holding"
@@ -148,7 +148,7 @@ def _basis(run: Run, decisions: Sequence[Decision]) -> Iterator[Text]:
             f"{_name(each)} {FLIGHTS(each.todays_flights)} → {FLIGHTS(each.before.flights)}"
             for each in forced
         ]
-        text = f"Even if it holds, limits or what-ifs take {listed(steps, NAMED)}."
+        text = f"Even if it holds, limits, rules or what-ifs take {listed(steps, NAMED)}."
         yield Text(text, key="forced")
     rows = run.tables["assumptions"].itertuples()
     if asked := [f"{row.name} = {row.value}" for row in rows if row.name.startswith("what_if.")]:
@@ -181,6 +181,8 @@ def _changes(run: Run, decisions: Sequence[Decision]) -> str:
     for season in sorted({decision.season for decision in decisions}):
         moves = _moves(run, [decision for decision in decisions if decision.season == season])
         sentences.append(f"In {season} it {moves}." if has_seasons(run) else f"{subject} {moves}.")
+    if fleet := _fleet_moves(run):
+        sentences.append(f"It {fleet}.")
     for action, words in (("open", "New"), ("close", "Closed")):
         if names := [_name(decision) for decision in decisions if decision.action == action]:
             sentences.append(f"{words}: {listed(names, NAMED)}.")
@@ -200,8 +202,17 @@ def _moves(run: Run, decisions: Sequence[Decision]) -> str:
         changes = [decision for decision in decisions if decision.changes]
         if swaps := sum(decision.action.endswith("aircraft") for decision in changes):
             moves.append(f"changes only the aircraft on {WHOLE(swaps)}")
-        if fares := sum(bool(decision.fare_change) for decision in changes):
-            moves.append(f"moves {counted(fares, 'fare')}")
+    return joined(moves)
+
+
+def _fleet_moves(run: Run) -> str:
+    """Such as `takes on 1 aircraft (1 E175) and gives up 3 aircraft (2 A320, 1 A319)`."""
+    steps = {each.aircraft: each.count - each.todays_count for each in fleet_decisions_of(run)}
+    moves = []
+    for verb, sign in (("takes on", 1), ("gives up", -1)):
+        if moved := {name: abs(step) for name, step in steps.items() if step * sign > 0}:
+            types = listed((f"{FLIGHTS(step)} {name}" for name, step in moved.items()), NAMED)
+            moves.append(f"{verb} {FLIGHTS(sum(moved.values()))} aircraft ({types})")
     return joined(moves)
 
 

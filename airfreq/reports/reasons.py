@@ -34,7 +34,7 @@ class Reasons:
         self._scarce_aircraft = any(row.binding and row.kind == "fleet" for row in limits)
 
     def what(self, decision: Decision) -> str:
-        """Such as `Add 3 (14 → 17 a week), fare down 4%`."""
+        """Such as `Add 3 (14 → 17 a week), larger aircraft (150 → 180 seats)`."""
         parts = [_flights_step(decision)]
         before, planned = decision.before, decision.planned
         if self._held and decision.changes and before.flights and planned.flights:
@@ -43,8 +43,8 @@ class Reasons:
             if abs(new_size / old_size - 1) >= SIZE_STEP or decision.action.endswith("aircraft"):
                 size = "larger" if new_size > old_size else "smaller"
                 parts.append(f"{size} aircraft ({WHOLE(old_size)}{TO}{WHOLE(new_size)} seats)")
-            if step := decision.fare_change:
-                parts.append(f"fare {'up' if step > 0 else 'down'} {SHARE(abs(step))}")
+            if decision.action == "fare":  # Only in runs of 0.2: fares now follow the flights.
+                parts.append(_fare_step(decision))
         if decision.restores_last_season:
             parts.append("only going back towards last season")
         return ", ".join(parts)
@@ -55,7 +55,7 @@ class Reasons:
         if decision.action == "not flown":
             return ""
         if not before.flights and not planned.flights:
-            return "The limits or the what-ifs leave it no flight."
+            return "Limits, rules or what-ifs leave it no flight."
         if not decision.changes or not before.flights:
             return f"{self.state(planned)}."
         if not self._held:
@@ -89,6 +89,8 @@ class Reasons:
         if not planned.flights:
             return ""
         load = f"Then {SHARE(planned.load_factor)} full"
+        if decision.fare_change and decision.action != "fare":
+            load += f", {_fare_step(decision)}"
         revenue = planned.revenue - before.revenue
         if isnan(revenue):
             return f"{load}."
@@ -119,6 +121,10 @@ def _load(flying: Flying) -> str:
     return f"{full}, turns away {WHOLE(flying.spill)}" if flying.turns_away else full
 
 
+def _fare_step(decision: Decision) -> str:
+    return f"fare {'up' if decision.fare_change > 0 else 'down'} {SHARE(abs(decision.fare_change))}"
+
+
 def is_thin(decision: Decision) -> bool:
     """Whether flights are added at a load that pays only if the fare and the cost are right."""
     return decision.flights_change > 0 and decision.planned.load_factor < THIN_LOAD
@@ -128,7 +134,7 @@ def fleet_step(decision: FleetDecision) -> str:
     """Such as `Give up 2 of the 5`."""
     step = FLIGHTS(abs(decision.count - decision.todays_count))
     if decision.count > decision.todays_count:
-        return f"Add {step} aircraft to today's {FLIGHTS(decision.todays_count)}"
+        return f"Add {step} aircraft to the {FLIGHTS(decision.todays_count)}"
     return f"Give up {step} of the {FLIGHTS(decision.todays_count)} aircraft"
 
 

@@ -20,7 +20,7 @@ from airfreq.reports.formats import (
 from airfreq.reports.names import side_names
 from airfreq.reports.reasons import Reasons, fleet_step
 from airfreq.reports.tabular import Headings, Table
-from airfreq.runs.baseline import has_holding, has_seasons, is_evaluation, own_rows
+from airfreq.runs.baseline import has_holding, has_seasons, is_advice, is_evaluation, own_rows
 from airfreq.runs.decisions import STRESSES, Decision, Gain, fleet_decisions_of, in_packages
 from airfreq.runs.run import Run
 
@@ -28,6 +28,7 @@ from airfreq.runs.run import Run
 LEADING = 6
 #: The routes of a package after this many share one row there.
 LEADING_OF_PACKAGE = 4
+IDLE = "Idle aircraft"
 GAIN_COLUMNS = ("gain_per_week", "gain_low_per_week", "gain_high_per_week", "chance_of_loss")
 KINDS = {
     "open": "Opened",
@@ -55,7 +56,7 @@ def leading_table(run: Run, decisions: Sequence[Decision]) -> Table:
     if others:
         rows.append(_summed_row(run, others, "other change"))
     if rows and has_holding(run) and not has_seasons(run):
-        rows += _knock_on_rows(decisions)
+        rows += _knock_on_rows(run, decisions)
     rows += _fleet_rows(run)
     frame = pd.DataFrame(rows)
     headings: Headings = {"route": "Route"}
@@ -94,11 +95,25 @@ def _summed_row(run: Run, decisions: Sequence[Decision], thing: str) -> dict[str
     return row
 
 
-def _knock_on_rows(decisions: Sequence[Decision]) -> Iterator[dict[str, Any]]:
+def kept_gain_is_fleets(run: Run) -> bool:
+    """Whether what the run books on kept routes is the cost of aircraft that no route needs."""
+    return is_advice(run) and Gain.of(run.info).has_range and bool(fleet_decisions_of(run))
+
+
+def _knock_on_rows(run: Run, decisions: Sequence[Decision]) -> Iterator[dict[str, Any]]:
     """The part of the gain that falls on unchanged routes, so that the column adds up."""
     kept = [decision for decision in decisions if not decision.changes]
     gain = sum(decision.gain.per_week for decision in kept)
-    if abs(gain) >= 0.5:
+    if abs(gain) < 0.5:
+        return
+    if kept_gain_is_fleets(run):
+        yield {
+            "route": IDLE,
+            "decision": "Give up" if gain > 0 else "Keep",
+            "reason": "The cost of aircraft that this schedule does not need, nor would holding.",
+            "gain_per_week": gain,
+        }
+    else:
         yield {
             "route": counted(len(kept), "other route"),
             "decision": "Keep",
@@ -114,7 +129,9 @@ def _fleet_rows(run: Run) -> Iterator[dict[str, Any]]:
         if decision.count:
             sentences.append(f"The plan uses {SHARE(decision.use)} of their hours.")
         if decision.gain.known:
-            sentences.append("Its gain overlaps the routes' gains.")
+            sentences.append(
+                "Its gain is over the best plan without this change, and overlaps the rows above."
+            )
         row = {"route": decision.aircraft, "decision": fleet_step(decision)}
         yield row | {"reason": " ".join(sentences)} | _gain_cells(decision.gain)
 
@@ -223,6 +240,9 @@ def split_table(run: Run, decisions: Sequence[Decision]) -> Table:
         columns=["kind", "routes", "change", "gain_per_week"],
     )
     rows = routes.groupby("kind").sum().reindex(list(dict.fromkeys(KINDS.values()))).dropna()
+    if kept_gain_is_fleets(run) and "Unchanged" in rows.index:
+        rows.loc[IDLE, "gain_per_week"] = rows.at["Unchanged", "gain_per_week"]
+        rows.at["Unchanged", "gain_per_week"] = 0.0
     rows.loc["Total"] = rows.sum()
     headings: Headings = {
         "kind": "Decision",

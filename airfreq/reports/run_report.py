@@ -113,10 +113,10 @@ def _route_notes(run: Run, decisions: Sequence[Decision]) -> Iterator[str]:
         rounded = "" if is_evaluation(run) else ", rounded on each route"
         yield f"Flights of {run.info['base_year']} are the year's mean{rounded}."
         return
-    yield (
-        "A route can gain or lose without changing: through its feed, its rivals, and its share "
-        "of the fleet's cost."
-    )
+    if route_tables.kept_gain_is_fleets(run):
+        yield "What idle aircraft save is shared among the kept routes, or among all if none is."
+    else:
+        yield "A route can gain or lose without changing: through feed, rivals and fleet costs."
     if bounded := sum(decision.at_bound for decision in decisions):
         step = SHARE(run.info["settings"]["advice"]["max_change"])
         yield (
@@ -144,7 +144,8 @@ def _fleet(run: Run, decisions: Sequence[Decision]) -> Iterator[Part]:
     yield Points([*aircraft.fleet_remarks(run), *aircraft.slot_remarks(run)])
     yield Points(list(aircraft.rule_remarks(run)))
     fleet = trust_tables.fleet_table(run)
-    summary = ["aircraft", "hold_count", "count", "use", "binding", "one_more_per_week"]
+    summary = ["aircraft", "base_count", "hold_count", "count", "use", "binding"]
+    summary.append("one_more_per_week")
     yield from fleet.by_output(list(fleet.headings), summary)
     if not fleet:
         text = f"The case sets no limit on the fleet hours of {run.airline}."

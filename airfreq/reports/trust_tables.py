@@ -104,10 +104,9 @@ def fleet_table(run: Run) -> Table:
     rows = fleet[(fleet["airline"] == run.airline) & np.isfinite(fleet["available_hours_per_week"])]
     available = rows["available_hours_per_week"]
     rows = rows.assign(use=rows["hours_per_week"] / available.where(available > 0))
-    changes = (rows["count"] != rows.get("hold_count", rows["count"])).any()
     headings: Headings = {
         "aircraft": "Aircraft",
-        **({"hold_count": ("Number today", FLIGHTS)} if changes else {}),
+        **_earlier_numbers(rows, after),
         "count": ("Number", FLIGHTS),
         "available_hours_per_week": ("Block hours available", WHOLE),
         "base_hours_per_week": (f"Hours {before}, estimated", WHOLE),
@@ -127,6 +126,18 @@ def fleet_table(run: Run) -> Table:
     if "binding" in headings:
         note += " The worth of one more aircraft is with rivals held still, and before its cost."
     return Table("Fleet", rows, headings, note)
+
+
+def _earlier_numbers(fleet: pd.DataFrame, plan_year: str) -> Headings:
+    """Today's numbers and those that the case gives for the plan year, where they say more."""
+    given = fleet.get("hold_count", fleet["count"])
+    today = fleet.get("base_count", given)
+    headings: Headings = {}
+    if "base_count" in fleet and not (today.equals(given) and given.equals(fleet["count"])):
+        headings["base_count"] = ("Number today", FLIGHTS)
+    if not given.equals(fleet["count"]) and not (headings and today.equals(given)):
+        headings["hold_count"] = (f"Given for {plan_year}", FLIGHTS)
+    return headings
 
 
 def limits_table(run: Run) -> Table:

@@ -26,7 +26,7 @@ from airfreq.reports.tabular import Headings, Table
 from airfreq.runs.baseline import own_rows
 from airfreq.runs.run import Run
 
-#: A type is short if it uses this part of its hours, or has no room for one more usual flight.
+#: A type is fully used at this part of its hours, or with no room for one more usual flight.
 SHORT_USE = 0.97
 
 
@@ -162,6 +162,7 @@ def _fleet_use(run: Run) -> pd.DataFrame:
     use = hours / available.where(available > 0)
     one_flight = rows["hours_per_week"] / rows["flights_per_week"]
     short = (use >= SHORT_USE) | (hours + one_flight > available)
+    short &= rows["count"] >= rows["hold_count"]  # Giving some up fills the rest by design.
     rows = rows.assign(use=use, short=short, spare=np.floor(rows["count"] * (1 - use) + 1e-9))
     in_service = rows[["count", "hold_count"]].max(axis=1) > 0
     return rows[in_service.groupby(rows["aircraft"]).transform("any")]
@@ -182,10 +183,10 @@ def _fleet_table(run: Run) -> Table:
 
 
 def _fleet_remarks(run: Run) -> Iterator[Text]:
-    """When each type runs short or idle, and when the plan changes its number."""
+    """When each type is fully used or idle, and when the plan changes its number."""
     for name, rows in _fleet_use(run).groupby("aircraft"):
         if short := rows.loc[rows["short"], "year"].tolist():
-            yield Text(f"{name} runs short in {year_ranges(short)}.", key=f"short {name}")
+            yield Text(f"{name} is fully used in {year_ranges(short)}.", key=f"short {name}")
         if len(idle := rows[rows["spare"] >= 1]):
             spare = listed(f"{row.spare:.0f} in {row.year}" for row in idle.itertuples())
             yield Text(f"{name} has aircraft idle: {spare}.", key=f"idle {name} by year")
@@ -197,3 +198,9 @@ def _fleet_remarks(run: Run) -> Iterator[Text]:
             if step
         ]:
             yield Text(f"{name}, beyond `fleet`: {listed(moves)}.", key=f"number {name}")
+        if steps.min() < 0 < steps.max():
+            text = (
+                f"No year's plan looks ahead, and changing the number of {name} costs nothing in "
+                "it. Keeping one number may be cheaper than these steps."
+            )
+            yield Text(text, key=f"reversal {name}")

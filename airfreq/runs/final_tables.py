@@ -115,11 +115,12 @@ def fleet_table(world: World, last: Round) -> pd.DataFrame:
         columns += (
             world.terms.count[airline.code],
             world.ownership(airline) * np.where(np.isnan(count), np.nan, 1),
+            np.where(airline.in_base_year, airline.count, 0.0),
         )
         rows += [(airline.code, *row) for row in zip(*columns, strict=True)]
     names = ["airline", "aircraft", "count", "available_hours_per_week"]
     names += ["base_flights_per_week", "flights_per_week", "base_hours_per_week", "hours_per_week"]
-    names += ["hold_count", "ownership_per_aircraft_per_week"]
+    names += ["hold_count", "ownership_per_aircraft_per_week", "base_count"]
     return pd.DataFrame(rows, columns=names)
 
 

@@ -9,7 +9,7 @@ from airfreq.reports.markdown import markdown_of
 from airfreq.reports.outputs import Output
 from airfreq.reports.plain_text import paragraphs_of
 from airfreq.reports.risks import DOUBTS, URGENT
-from airfreq.reports.route_tables import LEADING
+from airfreq.reports.route_tables import IDLE, LEADING
 from airfreq.reports.run_report import run_document
 from support.pages import (
     as_advice,
@@ -144,3 +144,27 @@ def test_an_urgent_notice_is_in_the_first_lines_of_every_output(advice, tmp_path
     assert list(paragraphs_of(document, 80, io.StringIO()))[1][0] == "Choose."
     assert markdown_of(document).split("\n\n")[1] == "**Choose.**"
     assert code not in keys_of(document.find("warning_list", Output.TERMINAL))
+
+
+@pytest.fixture(scope="module")
+def giving_up(prediction):
+    """Advice that changes one route, gives up an aircraft, and books 500 on two kept routes."""
+    own = with_tables(prediction, fleet=prediction.tables["fleet"].query("airline == 'AA'"))
+    advice = with_columns(as_advice(own, [900]), "decisions", gain_per_week=[900, 300, 200])
+    return with_columns(advice, "fleet", count=[1.0, 2.0], hold_count=2.0)
+
+
+def test_the_summary_names_a_change_of_fleet_and_no_fare(giving_up):
+    dearer = with_columns(giving_up, "decisions", hold_fare=1.0)
+    document = run_document(dearer)
+    summary = document.find("changes", Output.TERMINAL).text
+    assert f"1 {giving_up.tables['fleet']['aircraft'].iloc[0]}" in summary
+    assert "fare" not in summary + document.table("Largest changes").rows["decision"].sum()
+
+
+def test_what_idle_aircraft_save_is_not_shown_as_the_kept_routes_gain(giving_up):
+    document = run_document(giving_up)
+    leading = document.table("Largest changes").rows.set_index("route")["gain_per_week"]
+    split = document.table("Gain by decision").rows.set_index("kind")["gain_per_week"]
+    assert leading[IDLE] == 500
+    assert split[["Unchanged", IDLE, "Total"]].tolist() == [0, 500, 1400]
