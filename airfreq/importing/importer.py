@@ -23,8 +23,10 @@ from airfreq.importing.case_writer import (
 )
 from airfreq.importing.downloads import downloads
 from airfreq.importing.ledger import FOLDER, Writers, add, read_ledger
+from airfreq.importing.publishers.account_columns import currencies_in
 from airfreq.importing.reading import OWN, PUBLISHERS, Reading
 from airfreq.importing.recognise import Formats, UnrecognisedError
+from airfreq.importing.route_accounts import NO_AIRLINE
 from airfreq.importing.summary import ImportSummary, Named, next_step, span
 from airfreq.importing.updates import Changes
 from airfreq.notes import listed
@@ -60,6 +62,7 @@ def import_files(
         _name_aircraft(changes, readings)
         updates.update_tables(changes)
         changes.notes += _idle_settings(changes)
+        to_set = _missing_settings(changes, readings)
         written = _write(changes)
     stays = bool(target.file("traffic")) and "traffic" not in changes.emptied
     plannable = "traffic" in changes.tables or stays
@@ -69,7 +72,7 @@ def import_files(
         list(dict.fromkeys(changes.notes)),
         written,
         plannable,
-        next_step(out, plannable, changes.left_out),
+        next_step(out, plannable, changes.left_out, to_set),
         [balance for balance in (changes.traffic, changes.demand) if not balance.is_empty],
         changes.names.unknown,
     )
@@ -154,6 +157,20 @@ def _idle_settings(changes: Changes) -> list[str]:
     if settings.accounts and not has_accounts:
         notes.append("import.accounts has no effect, as no imported table has its revenue.")
     return notes + [own_only] * (bool(idle) and not has_own)
+
+
+def _missing_settings(changes: Changes, readings: Sequence[Reading]) -> list[str]:
+    """What case.toml needs before its accounts are read rightly. A note says why."""
+    lines = ["`airline` at the top"] if NO_AIRLINE in changes.notes else []
+    currency = changes.target.settings.about.currency
+    named = sorted({code for reading in readings for code in reading.currencies})
+    if set(named) - currencies_in("USD" if currency == "$" else currency.upper()):
+        changes.notes.append(
+            f"The accounts are in {listed(named)}, and the case is in {currency or 'no currency'}. "
+            "Nothing is converted: all of a case's money must be in one currency."
+        )
+        lines += [f'currency = "{named[0]}" under [about]'] if len(named) == 1 else []
+    return lines
 
 
 def _write(changes: Changes) -> dict[str, str]:

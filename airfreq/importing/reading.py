@@ -50,6 +50,8 @@ class Reading:
     #: The SHA-256 of a user's own file, whose reading depends on the settings.
     digest: str = ""
     aircraft_names: dict[str, str] = field(default_factory=dict)
+    #: The currencies that its accounts say they are in.
+    currencies: set[str] = field(default_factory=set)
     #: The passengers of all its rows, as the file counts them.
     held: float = 0.0
     #: Rows, and their passengers, by the reason for which they were left out.

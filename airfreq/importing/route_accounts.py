@@ -22,6 +22,7 @@ from airfreq.notes import listed
 from airfreq.tables.frames import group_ids
 
 ROUTE_YEAR = ["year", *MARKET, "airline"]
+NO_AIRLINE = "The route accounts name no airline, so they are not written yet."
 
 
 def route_accounts(
@@ -63,11 +64,7 @@ def _with_airline(
     if only:
         note = f"The route accounts name no airline, and are taken to be {only}'s."
         return rows.assign(airline=rows["airline"].mask(blank, only)), [note]
-    note = (
-        "The route accounts name no airline, so they wait. Set `airline` at the top of case.toml, "
-        "and import again."
-    )
-    return rows[~blank], [note]
+    return rows[~blank], [NO_AIRLINE]
 
 
 def _with_way_back(rows: pd.DataFrame) -> pd.DataFrame:

@@ -59,8 +59,10 @@ class ImportSummary:
         return [*lines, self.next_step]
 
 
-def next_step(out: Path, plannable: bool, left_out: Sequence[Year]) -> str:
+def next_step(out: Path, plannable: bool, left_out: Sequence[Year], to_set: Sequence[str]) -> str:
     """The command to run next, or what the case still needs."""
+    if plannable and to_set:
+        return f"Next: in {out / 'case.toml'}, set {' and '.join(to_set)}, and import again."
     if plannable:
         return f"Next: airfreq plan {shlex.quote(str(out))}"
     if left_out:

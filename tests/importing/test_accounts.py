@@ -5,6 +5,7 @@ import pytest
 
 import airfreq
 from airfreq.errors import InputError
+from airfreq.importing.importer import import_files
 from support import ROOT
 
 MAPPING = """[import.accounts]
@@ -151,3 +152,36 @@ def test_a_month_whose_revenue_is_blank_is_not_taken_to_have_earned_nothing(desk
     rows = [["2025-01", "DUB-MAN", "ZZ", "", 90], ["2025-02", "DUB-MAN", "ZZ", 100, 80]]
     desk.imports(save(desk, header, *rows))
     assert accounts(desk, "month", "revenue", "cost") == [(2, 100, 80)]
+
+
+@pytest.mark.parametrize(
+    ("title", "revenue", "currency", "agrees"),
+    [
+        ("Route P&L FY2025 (EUR 000)", "Revenue", "USD", False),
+        ("Route P&L in € thousands", "Revenue", "USD", False),
+        ("Route P&L", "revenue_eur", "USD", False),
+        ("Route P&L FY2025 (EUR 000)", "Revenue", "€", True),
+        ("Route P&L, EUROPE, second try", "Revenue", "USD", True),
+    ],
+)
+def test_accounts_in_another_currency_than_the_cases_are_pointed_out(
+    desk, title, revenue, currency, agrees
+):
+    desk.put("case.toml", f'[about]\ncurrency = "{currency}"\n')
+    header = ["Year", "Origin", "Destination", "Airline", "Passengers", revenue]
+    path = save(desk, [f'"{title}"'], header, [2025, "DUB", "MAN", "ZZ", 500, 20_000])
+    summary = import_files([path], desk.case)
+    assert any("EUR" in note for note in summary.notes) != agrees
+    assert ("airfreq plan" in summary.next_step) == agrees
+
+
+def test_accounts_that_wait_for_an_airline_are_not_followed_by_a_plan(desk):
+    route = [2025, "DUB", "MAN"]
+    header = ["Year", "Origin", "Destination"]
+    traffic = [[*route, airline, 500] for airline in ("ZZ", "YY")]
+    desk.imports(save(desk, [*header, "Airline", "Passengers"], *traffic))
+    path = save(desk, [*header, "Revenue"], [*route, 20_000])
+    assert "airfreq plan" not in import_files([path], desk.case).next_step
+    desk.put("case.toml", 'airline = "ZZ"\n')
+    assert "airfreq plan" in import_files([path], desk.case).next_step
+    assert accounts(desk, "revenue") == [(20_000,)]

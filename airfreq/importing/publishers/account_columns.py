@@ -23,6 +23,7 @@ _ALIASES = ROUTE_ACCOUNTS.aliases | {
     "freight_revenue": "cargo_revenue",
 }
 _CURRENCY = rf"(?:{CURRENCY_CODES})"
+_OTHER_NAMES = {"€": "EUR", "£": "GBP", "US$": "USD", "NT$": "TWD", "NTD": "TWD", "RMB": "CNY"}
 _SIZES = {
     1e3: rf"(?:in_)?(?:{_CURRENCY}_?)?(?:(?:x?1_?)?000s?|thousands?|k)(?:_?(?:of_)?{_CURRENCY})?",
     1e6: rf"(?:in_)?(?:{_CURRENCY}_?)?(?:millions?|mn|mio|m)(?:_?(?:of_)?{_CURRENCY})?",
@@ -90,6 +91,14 @@ def title_unit(title: str) -> float:
     ):
         return 1e3
     return 1e6 if re.search(rf"_millions?_|_{_CURRENCY}_?(?:m|mn|mio)_", words) else 1.0
+
+
+def currencies_in(text: str) -> set[str]:
+    """The codes of the currencies that a title or a header names. A bare $ names none."""
+    codes = re.findall(rf"(?<![A-Za-z])[kKmMT]?({CURRENCY_CODES.upper()})(?![A-Z])", text)
+    codes += re.findall(rf"[(\[_]({CURRENCY_CODES})(?![a-z])", text)
+    codes += [name for name in _OTHER_NAMES if not name.isalpha() and name in text]
+    return {_OTHER_NAMES.get(code.upper(), code.upper()) for code in codes}
 
 
 def absent_refusal(file: str, absent: Sequence[str], unread: Sequence[str]) -> InputError:

@@ -37,6 +37,7 @@ class _Accounts:
     headers: list[str]
     with_traffic: bool
     notes: list[str]
+    currencies: set[str]
 
 
 @dataclass(frozen=True)
@@ -98,7 +99,9 @@ def _of_sheet(own: OwnTable, sheet: Sheet, settings: ImportSettings) -> _Account
         raise account_columns.absent_refusal(own.table.file, absent, unread)
 
     header = read_header(sheet, settings)
-    unit = account_columns.title_unit(header.title if header else "")
+    title = header.title if header else ""
+    unit = account_columns.title_unit(title)
+    currencies = account_columns.currencies_in(" ".join([title, *used]))
     money, notes = _money(table, columns, kinds, unit)
     notes += [f"import.accounts has no effect for {listed(absent)}."] if absent else []
     if line := account_columns.suggested_kinds(kinds, unread):
@@ -110,7 +113,7 @@ def _of_sheet(own: OwnTable, sheet: Sheet, settings: ImportSettings) -> _Account
         notes.append(f"Figures that are not read: {listed(unread, 30)}.")
     with_traffic = "passengers" in table.cells
     table = _with_stand_in(table, money)
-    return _Accounts(replace(own, table=table), money, used, with_traffic, notes)
+    return _Accounts(replace(own, table=table), money, used, with_traffic, notes, currencies)
 
 
 def _money(
@@ -162,6 +165,7 @@ def _reading(found: Sequence[_Accounts], settings: ImportSettings) -> Reading:
     rows = counted.rows.join(money, on=["file", "row"])
 
     reading = Reading("route accounts", notes=[note for each in found for note in each.notes])
+    reading.currencies = {code for each in found for code in each.currencies}
     if not with_traffic:
         reading.notes += [*(note for each in found for note in each.own.notes), *counted.notes]
         reading.notes += counted.doubts
