@@ -23,6 +23,9 @@ from airfreq.notes import Notice, listed
 
 FARE_STEPS = 30
 FARE_TOLERANCE = 1e-10
+#: Seats a flight are odd if they are this many times an airline's largest aircraft, or its
+#: smallest is this many times them.
+ODD_SIZE = 1.75
 
 
 def evaluate_schedule(question: Question, schedule: pd.DataFrame) -> tuple[World, Equilibrium]:
@@ -44,7 +47,8 @@ def evaluate_schedule(question: Question, schedule: pd.DataFrame) -> tuple[World
     elif (dropped := named & (base.flights > 0) & rows["flights_per_week"].isna()).any():
         names = listed((rows["airline"] + " " + network.names)[dropped])
         gone = f"The file replaces each market that it names, so these are not flown: {names}."
-        world = _noting(world, Notice("supply", f"{gone} List them to keep them."))
+        message = f"{gone} List them to keep them."
+        world = _noting(world, Notice("supply", message, "schedule_drops_flights"))
     flights = np.where(named, rows["flights_per_week"].fillna(0.0), base.flights)
     seats = np.where(named, rows["seats_per_week"], base.seats)
     # A market's total holds the flights of an airline that traffic does not show.
@@ -54,6 +58,7 @@ def evaluate_schedule(question: Question, schedule: pd.DataFrame) -> tuple[World
     seats = np.where(is_total & (within > 0), np.nan, seats)
     seats = np.where(np.isnan(seats) | (flights == 0), flights * network.base_size, seats)
     size = np.where(flights > 0, seats / np.maximum(flights, 1e-9), network.base_size)
+    world = _noting_odd_sizes(world, np.where(named & (flights > 0), size, np.nan))
     mix = likely_mix(*world.terms.in_service(network), flights, size, network.ways)
     count = {a.code: world.aircraft_needed(a, mix[a.cells]) for a in network.airlines}
     flown = Plan(mix, seats, world.start.fare, count)
@@ -133,6 +138,25 @@ def _with_new_markets(world: World, flown: Plan) -> World:
     markets.loc[market[new], ["passengers", "base_passengers", "factor"]] = [0.0, 0.0, 1.0]
     model = replace(world.model, demand=demand, markets=markets)
     return _noting(planned_world(model if world.cost_plus else fit_airlines(model)), notice)
+
+
+def _noting_odd_sizes(world: World, size: Floats) -> World:
+    """Warn where the file's seats a flight fit none of an airline's aircraft. NaN is not given."""
+    network = world.network
+    odd = np.zeros(len(size), bool)
+    for airline in network.airlines:
+        seats, given = network.types.seats[airline.cells], size[airline.rows]
+        too_few = given * ODD_SIZE < seats.min(axis=1)
+        odd[airline.rows] = too_few | (given > ODD_SIZE * seats.max(axis=1))
+    if not odd.any():
+        return world
+    names = (network.table["airline"] + " " + network.names)[odd]
+    sizes = listed((f"{name} {seats:.0f}" for name, seats in zip(names, size[odd], strict=True)), 3)
+    message = (
+        f"These seats a flight are far from any of the airline's aircraft: {sizes}. "
+        "seats_per_week is for all of a week's flights, in one direction."
+    )
+    return _noting(world, Notice("data", message, "odd_seats_per_flight"))
 
 
 def _noting(world: World, notice: Notice) -> World:

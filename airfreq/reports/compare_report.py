@@ -70,11 +70,13 @@ def what_changed(found: Comparison, names: tuple[str, str] = ("A", "B")) -> str:
     opening = f"Profit is {level} in {second} than in {first}."
     if found.a.airline != found.b.airline:
         return opening
+    moved = "Most of what moved is"
     if found.sole_cause:
-        opening += f" All of it comes from {found.sole_cause}, as no other input differs."
+        opening += f" The only input that differs is {found.sole_cause}."
+        moved = "It worked mostly through"
     parts = largest_steps(steps, money.both_ways)
     routes = counted(len(found.advice), "route") if len(found.advice) else "no route"
-    return f"{opening} Most of what moved is {parts}. The plan differs on {routes}."
+    return f"{opening} {moved} {parts}. The plan differs on {routes}."
 
 
 def _how_to_read(found: Comparison) -> str:
@@ -82,7 +84,7 @@ def _how_to_read(found: Comparison) -> str:
         return ""
     method = "The parts are estimates, and add up exactly."
     if found.sole_cause:
-        return f"{method} They show what moved; the whole of it is due to {found.sole_cause}."
+        return f"There is one cause, and the parts show through what it worked. {method}"
     return (
         f"{method} Own schedule, fares and rivals include the airlines' answers to the other "
         "causes, which two runs cannot tell apart."

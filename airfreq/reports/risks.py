@@ -11,10 +11,20 @@ from airfreq.runs.decisions import STRESSES, Decision
 from airfreq.runs.run import Run
 
 #: The codes of the notices that stand in the first lines of every output.
-URGENT = ("schedule_closes_routes", "season_start_differs")
+URGENT = (
+    "schedule_closes_routes",
+    "season_start_differs",
+    "schedule_drops_flights",
+    "schedule_beyond_limits",
+    "odd_seats_per_flight",
+    "revenue_far_from_costs",
+    "accounts_off_fares",
+)
 #: The codes of the notices that put the gain itself in doubt.
 DOUBTS = (
-    "revenue_far_from_costs",
+    "changes_lose",
+    "more_changes_forced",
+    "large_correction",
     "dollar_defaults",
     "rules_broken",
     "holding_not_converged",
@@ -59,7 +69,7 @@ def year_over(run: Run, current_year: int) -> str:
 
 
 def urgent_notices(run: Run) -> list[Text]:
-    """The notices that ask the planner to choose how the case is read."""
+    """The notices that ask the planner to check an input, or how it is read."""
     return _notices(run, URGENT, Style.WARNING)
 
 
@@ -116,13 +126,23 @@ def illustrative_inputs(run: Run) -> list[str]:
         for name, words in BEHIND_PROFIT.items()
         if labels.get(name, labels.get(name.partition(".")[0])) == "illustrative"
     ]
-    decisions = own_rows(run, "decisions")
-    replaced = [
-        words
-        for words, (name, default) in FROM_ACCOUNTS.items()
-        if name in labels and len(decisions) and not decisions[default].any()
-    ]
+    replaced = [words for words, names in FROM_ACCOUNTS.items() if _all_booked(run, *names)]
     return [words for words in dict.fromkeys(doubtful) if words not in replaced]
+
+
+def _all_booked(run: Run, assumption: str, default: str) -> bool:
+    """Whether the airline's accounts replace a default on every route that is flown."""
+    values = run.tables["assumptions"].set_index("name")["value"]
+    if assumption not in values:
+        return False
+    if len(decisions := own_rows(run, "decisions")):
+        flown = decisions["flights_per_week"] + decisions["hold_flights_per_week"] > 0
+        return not decisions.loc[flown, default].any()
+    # Without decisions, only the assumption counts the routes, as in `12 of 13 routes`.
+    booked, _, routes, _ = values[assumption].split()
+    plan = own_rows(run, "plan")
+    opened = (plan["flights_per_week"] > 0) & (plan["base_flights_per_week"] == 0)
+    return booked == routes and not opened.any()
 
 
 def profit_caution(run: Run) -> str:

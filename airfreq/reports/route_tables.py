@@ -155,6 +155,8 @@ def _gain_cells(gain: Gain) -> dict[str, float]:
 
 def _gain_headings(run: Run, rows: pd.DataFrame) -> Headings:
     """The gain, and its range and chance of loss where any row has them."""
+    if is_evaluation(run):  # A route's profit against the base year's says nothing of its change.
+        return {}
     name = "Gain a week" if has_holding(run) else "Change in weekly profit"
     headings: Headings = {
         "gain_per_week": (Money.of(run.info).label(name), BOTH_WAYS.change),

@@ -222,7 +222,7 @@ def _assumptions(run: Run) -> Iterator[Part]:
     doubtful = [
         f"{label.capitalize()}: {listed(names, 12)}."
         for label in ("illustrative", "estimated")
-        if len(names := inputs.loc[inputs["label"] == label, "name"])
+        if len(names := inputs.loc[inputs["label"] == label, "name"].unique())
     ]
     yield Points([*doubtful, "The report lists every default too."], outputs=Output.SUMMARY)
     yield Text(trust_tables.provenance_note(run), Style.SMALL, outputs=Output.PAGE)

@@ -19,6 +19,7 @@ REMEDIES = {
     "rivals": "Give rivals' announced flights in `schedule` or what_if.flights.",
 }
 WITH_ACCOUNTS = "Check the last flights of the routes that change against their bookings."
+WITH_FUEL_SET = "The range lets its price stray from your what_if.fuel. A hedge would narrow it."
 
 
 def whole_range(verdict: Verdict) -> dict[str, float]:
@@ -73,6 +74,8 @@ def unknowns_table(outcomes: Outcomes) -> pd.DataFrame:
     assert gaps is not None
     booked = not (gaps.fare_error + gaps.cost_error)[outcomes.advice.changed].any()
     remedies = REMEDIES | ({"route economics": WITH_ACCOUNTS} if booked else {})
+    if outcomes.advice.world.settings.what_if.fuel != 1:
+        remedies["fuel"] = WITH_FUEL_SET
     rows = [(name, share, remedies[name]) for name, share in outcomes.variance_shares.items()]
     table = pd.DataFrame(rows, columns=["unknown", "share_of_variance", "remedy"])
     table = table[table["share_of_variance"] > 0]

@@ -192,7 +192,13 @@ def _fleet_notices(fleet: pd.DataFrame, question: Question) -> Iterator[Notice]:
             for row, hours in zip(fleet[short].itertuples(), needed[short], strict=True)
         ]
         whose = "this schedule" if given else "the base year's schedule as it was"
-        yield Notice("supply", f"The fleet cannot fly {whose}: {listed(types)}.")
+        message = f"The fleet cannot fly {whose}: {listed(types)}."
+        yield Notice("supply", message, _code_if_given(question))
+
+
+def _code_if_given(question: Question) -> str:
+    """The code of a notice that a limit is passed, where the planner gave the schedule."""
+    return "" if question.schedule is None else "schedule_beyond_limits"
 
 
 def _limit_notices(world: World, last: Round) -> Iterator[Notice]:
@@ -202,7 +208,8 @@ def _limit_notices(world: World, last: Round) -> Iterator[Notice]:
     names = (network.table["airline"] + " " + network.table["route"]).to_numpy()
     able = network.types.allowed | world.terms.allowed
     if len(beyond := names[((mix > 0) & ~able).any(axis=1)]):
-        yield Notice("supply", f"No aircraft has the range for {listed(beyond)}.")
+        message = f"No aircraft has the range for {listed(beyond)}."
+        yield Notice("supply", message, _code_if_given(world.question))
     if len(short := names[network.types.beyond_default_range]):
         message = (
             f"By the default ranges, no aircraft reaches {listed(short)}: such a route is flown "
@@ -229,4 +236,5 @@ def _limit_notices(world: World, last: Round) -> Iterator[Notice]:
             whose = row.airline or "all airlines"
             over.append(f"{row.airport} ({whose}: {used:g} against {row.departures_per_week:g})")
     if over:
-        yield Notice("supply", f"Flights that are fixed exceed the slots at {listed(over)}.")
+        message = f"Flights that are fixed exceed the slots at {listed(over)}."
+        yield Notice("supply", message, _code_if_given(world.question))

@@ -2,6 +2,8 @@ import pandas as pd
 import pytest
 
 import airfreq
+from airfreq.reports.risks import illustrative_inputs, urgent_notices
+from airfreq.reports.run_report import run_document
 from support.small_cases import aircraft, by_route, flown, rivals, write_case
 
 COLUMNS = ["origin", "destination", "airline", "flights_per_week", "seats_per_week", "fare"]
@@ -71,3 +73,35 @@ def test_a_copy_of_the_cases_schedule_is_judged_against_that_schedule(tmp_path):
     assert [start["AA", "TPE-NRT"] for start in starts] == pytest.approx([14, 3], abs=0.1)
     said = [run.tables["notices"]["message"].str.contains("is not also").any() for run in runs]
     assert said == [True, False]
+
+
+@pytest.mark.parametrize(
+    ("row", "codes"),
+    [
+        (("TPE", "SIN", "AA", 7, 1400), []),
+        (("TPE", "SIN", "AA", 7, 200), ["odd_seats_per_flight"]),
+        (("TPE", "SIN", "AA", 7, 7000), ["odd_seats_per_flight"]),
+        (("TPE", "SIN", "AA", 90, 18_000), ["schedule_beyond_limits"]),
+        (("TPE", "NRT", "AA", 14, 3500), ["schedule_drops_flights"]),
+    ],
+)
+def test_a_slip_in_the_schedule_is_in_the_reports_first_lines(tmp_path, row, codes):
+    fleet = [aircraft("AA", "small", 200, 3), aircraft("AA", "large", 300, 3)]
+    write_case(tmp_path / "case", rivals(), fleet=fleet)
+    run = evaluated(tmp_path, [(*row, None)], airline="AA")
+    assert [text.key for text in urgent_notices(run)] == codes
+
+
+def test_an_evaluation_shows_no_gain_and_trusts_accounts_that_cover_its_routes(tmp_path):
+    accounts = [
+        {"year": 2019, "origin": "TPE", "destination": end, "airline": "AA"}
+        | {"revenue": 5e7, "cost": 4e7}
+        for end in ("HKG", "NRT", "SIN")
+    ]
+    rows = [("TPE", "SIN", "AA", 9, 1800, None)]
+    write_case(tmp_path / "case", rivals(), route_accounts=accounts)
+    run = evaluated(tmp_path, rows, airline="AA")
+    assert "gain_per_week" not in run_document(run).table("Largest changes").headings
+    assert illustrative_inputs(run) == []
+    write_case(tmp_path / "case", rivals(), route_accounts=accounts[1:])
+    assert illustrative_inputs(evaluated(tmp_path, rows, airline="AA")) == ["fares", "costs"]

@@ -11,6 +11,7 @@ from airfreq.reports.plain_text import paragraphs_of
 from airfreq.reports.risks import DOUBTS, URGENT
 from airfreq.reports.route_tables import IDLE, LEADING
 from airfreq.reports.run_report import run_document
+from airfreq.runs.range_tables import REMEDIES
 from support.pages import (
     as_advice,
     number,
@@ -21,6 +22,7 @@ from support.pages import (
     with_notices,
     with_tables,
 )
+from support.small_cases import planned
 
 GAINS = [1000.0 * place for place in range(12, 0, -1)]
 
@@ -168,3 +170,22 @@ def test_what_idle_aircraft_save_is_not_shown_as_the_kept_routes_gain(giving_up)
     split = document.table("Gain by decision").rows.set_index("kind")["gain_per_week"]
     assert leading[IDLE] == 500
     assert split[["Unchanged", IDLE, "Total"]].tolist() == [0, 500, 1400]
+
+
+def test_notices_that_undo_the_advice_are_on_the_first_page(advice):
+    codes = ["accounts_off_fares", "changes_lose", "more_changes_forced", "large_correction"]
+    document = run_document(with_notices(advice, other="Later.", **dict.fromkeys(codes, "Mind.")))
+    assert keys_of(document.find("warning_list")) == ["other"]
+
+
+def test_the_terminal_names_an_input_once(advice):
+    twice = advice.tables["assumptions"].iloc[[0, 0]].assign(name="gauge", label="estimated")
+    document = run_document(with_tables(advice, assumptions=twice))
+    assert sum(text.count("gauge") for text, _ in paragraphs_of(document, 80, io.StringIO())) == 1
+
+
+@pytest.mark.parametrize("fuel", [1.0, 1.3])
+def test_the_planner_is_not_told_to_set_a_fuel_price_that_is_set(report_case, fuel):
+    run = planned(report_case, {"what_if.fuel": fuel, "what_if.demand": 0.7}, goal="profit")
+    remedies = run.tables["unknowns"].set_index("unknown")["remedy"]
+    assert (remedies["fuel"] == REMEDIES["fuel"]) == (fuel == 1)

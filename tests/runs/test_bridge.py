@@ -6,6 +6,8 @@ import pandas as pd
 import pytest
 
 import airfreq
+from airfreq.reports.compare_report import what_changed
+from airfreq.reports.waterfall import steps_of
 from airfreq.runs.bridge import CAUSES, bridge_between, shapley
 from airfreq.runs.compare import compare_runs
 from airfreq.runs.week_model import parameters_of
@@ -198,6 +200,14 @@ def test_a_what_if_is_not_the_sole_cause_between_runs_of_different_code(network)
         "costs",
         "",
     )
+
+
+def test_a_sole_cause_is_named_once_and_its_parts_are_what_it_worked_through(network):
+    _, case, settings, run = network
+    found = compare_runs(run, planned(case, settings | {"what_if.fuel": 1.2}, year=2020))
+    cause, parts = what_changed(found).split("through")
+    assert cause.count(found.sole_cause) == 1
+    assert steps_of(found.route_bridges, "profit", "through").abs().idxmax() in parts
 
 
 def test_nothing_explains_the_difference_between_two_airlines(network):
