@@ -51,12 +51,11 @@ def stubs(rows: pd.DataFrame) -> pd.Series:
     return (days < FULL_ENOUGH * fullest_so_far) | brief
 
 
-def too_short_to_replace(old: pd.DataFrame, new: pd.DataFrame) -> pd.Series:
-    """Which `new` rows cover far fewer `days` than the `old` ones of their airline's same season.
+def too_short_to_replace(old: pd.DataFrame, new: pd.DataFrame, keys: list[str]) -> pd.Series:
+    """Which `new` rows cover far fewer `days` than the `old` ones that have the same `keys`.
 
     Old rows whose days are not known give way to any four weeks.
     """
-    keys = ["airline", "year", "season"]
     held = old.reindex(columns=[*keys, "days"]).drop_duplicates(keys)
     held["needed"] = (FULL_ENOUGH * held.pop("days")).fillna(FEWEST_DAYS)
     both = new.reindex(columns=[*keys, "days"]).merge(held, on=keys, how="left")

@@ -16,13 +16,11 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from airfreq.case.markets import ROUTE
-from airfreq.case.schedules import too_short_to_replace
 from airfreq.errors import InputError
-from airfreq.importing import edits
+from airfreq.importing import edits, schedules
 from airfreq.importing.balance import EARLIER, GIVEN_AGAIN, READ, Balance
 from airfreq.importing.overlaps import among, newest_rows, newest_traffic
 from airfreq.importing.reading import OWN, PUBLISHERS, TEXTS, Reading, published_passengers
-from airfreq.notes import listed
 from airfreq.tables.frames import stacked
 from airfreq.tables.periods import DATE
 
@@ -36,14 +34,13 @@ _KEYS = {f"given-{name}": keys for name, keys in edits.KEYS.items()} | {
     "inventory": ["year", "airline"],
     "given-fares": ["year", "month", "origin", "destination", "airline"],
     "given-route_accounts": [*DATE, "origin", "destination", "airline"],
-    "given-schedule": ["airline", "year", "season"],
     "given-unknown": ["year", "month", *ROUTE],
 }
 #: The column of passengers in each table that demand is made from.
 _JOURNEYS = {"fares": "journeys", "airfare": "journeys", "given-demand": "passengers"}
 #: DB1B samples one ticket in ten.
 DB1B_EXPANSION = 10.0
-TABLES = [*PUBLISHERS, "coverage", "economy", *_KEYS]
+TABLES = [*PUBLISHERS, "coverage", "economy", schedules.MONTHS, *_KEYS]
 #: The tables as the last import made them, by which the user's edits are told.
 WRITTEN = [f"written-{name}" for name in edits.KEYS]
 #: A series whose overlap with its next edition differs by more than this was rebased.
@@ -174,12 +171,16 @@ def add(
         notes += _add_traffic(ledger, source, named, traffic)
     for _, reading in named:
         for name, rows in reading.tables.items():
+            if name in (schedules.GIVEN, schedules.MONTHS):
+                changed, overlaps = schedules.with_schedule(ledger.tables, name, rows)
+                for stored, table in changed.items():
+                    ledger.put(stored, table)
+                notes += overlaps
+                continue
             old = ledger.tables.get(name)
             if name == "given-demand":
                 last = 0 if old is None else old["edition"].to_numpy().max(initial=0)
                 rows = rows.assign(edition=last + 1)
-            if name == "given-schedule" and old is not None:
-                rows = _without_stubs(old, rows, notes)
             table, replaced = newest_rows(old, rows, _KEYS[name])
             ledger.put(name, table)
             if name in _JOURNEYS:
@@ -199,19 +200,6 @@ def add(
             "coverage", pd.concat([ledger.tables.get("coverage"), *periods]).drop_duplicates()
         )
     return notes
-
-
-def _without_stubs(old: pd.DataFrame, new: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
-    """A later file's schedule, without the seasons that an earlier file covers much more of."""
-    short = too_short_to_replace(old, new)
-    if short.any():
-        seasons = new.loc[short, ["airline", "season", "year"]].drop_duplicates().to_numpy()
-        names = listed(f"{airline} {season} {year:.0f}" for airline, season, year in seasons)
-        notes.append(
-            f"The later schedule covers too few days to replace the earlier one of {names}, and "
-            "is left out there. Import the whole season, or edit `schedule`."
-        )
-    return new[~short]
 
 
 def _add_traffic(

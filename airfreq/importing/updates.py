@@ -22,6 +22,7 @@ from airfreq.importing.publishers import accounts, survey
 from airfreq.importing.reading import OWN, PUBLISHERS
 from airfreq.importing.rebuild import Rebuilt, rebuild
 from airfreq.importing.route_accounts import route_accounts
+from airfreq.importing.schedules import SEASON
 from airfreq.importing.summary import year_notes
 from airfreq.notes import listed
 
@@ -267,6 +268,8 @@ def _update_demand(changes: Changes, built: Rebuilt, like: pd.DataFrame) -> None
 def _update_schedule(changes: Changes, built: Rebuilt, like: pd.DataFrame) -> None:
     rows = changes.given("schedule")
     covered = changes.ledger.tables["given-schedule"].reindex(columns=[*rows, "days"])
+    # Files for different airports may cover different days of one season.
+    covered["days"] = covered.groupby(SEASON, dropna=False)["days"].transform("max")
     if (is_stub := stubs(covered.reset_index(drop=True)).to_numpy()).any():
         changes.notes.append("The schedule leaves out stubs of seasons, beside fuller ones.")
     rows = changes.names.in_codes(rows[~is_stub])

@@ -103,3 +103,39 @@ def test_a_date_within_a_month_is_refused_until_its_period_is_given(desk):
     desk.put("case.toml", '[import.columns]\nweek = "Date"')
     desk.imports(rows)
     assert week(desk) == [("ZZ", 7, 1260)]
+
+
+def between(origin, destination, months):
+    ends = {"DUB": origin, "MAN": destination}
+    return [
+        row | {"Orig": ends[row["Orig"]], "Dest": ends[row["Dest"]]}
+        for row in daily(cirium, months)
+    ]
+
+
+def weekly_flights(desk):
+    rows = desk.figures("origin", "destination", "flights_per_week", name="schedule")
+    return {f"{origin}-{destination}": round(flights, 1) for origin, destination, flights in rows}
+
+
+def test_another_airports_export_adds_its_routes_over_its_own_months(desk):
+    desk.imports(daily(cirium))
+    desk.imports(between("MAN", "ORK", [6]))
+    assert weekly_flights(desk) == {"DUB-MAN": 7, "MAN-ORK": 7}
+
+
+def test_exports_of_other_months_add_up_and_a_later_one_replaces_only_its_own(desk):
+    desk.imports(daily(cirium, range(4, 10)) + between("DUB", "PMI", range(5, 10)))
+    desk.imports(daily(cirium, [10]))
+    assert weekly_flights(desk) == {"DUB-MAN": 7, "DUB-PMI": round(7 * 153 / 214, 1)}
+    desk.imports([row | {"Flights": 60, "Seats": 10_800} for row in daily(cirium, [6])])
+    assert weekly_flights(desk) == {"DUB-MAN": round(7 * 244 / 214, 1), "DUB-PMI": 5}
+
+
+def test_a_schedule_of_other_routes_leaves_the_season_as_it_was(desk, tmp_path):
+    desk.imports(daily(cirium))
+    own = tmp_path / "schedule.csv"
+    header = "origin,destination,airline,flights_per_week,seats_per_week,season"
+    own.write_text(f"{header}\nLHR,ORK,ZZ,3,540,S26")
+    desk.imports(own)
+    assert weekly_flights(desk) == {"DUB-MAN": 7, "LHR-ORK": 3}

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from airfreq.case.directions import alphabetical
 from airfreq.case.layouts.counting import by_day_and_direction, counted_once
 from airfreq.case.layouts.coverage import (
     dates_of,
@@ -15,13 +16,12 @@ from airfreq.case.layouts.coverage import (
 )
 from airfreq.case.layouts.headers import plain, read_header
 from airfreq.case.layouts.reshaping import OTHER, OwnTable, own_table
-from airfreq.case.markets import MARKET, ROUTE, one_way
+from airfreq.case.markets import MARKET, ROUTE
 from airfreq.case.schedules import SUMMER_MONTHS
-from airfreq.case.schema import SCHEDULE
 from airfreq.case.settings import ImportSettings
 from airfreq.case.ssim_records import SCHEDULED_PASSENGER, SURFACE
 from airfreq.errors import InputError
-from airfreq.importing.edits import shaped
+from airfreq.importing import schedules
 from airfreq.importing.reading import Reading
 from airfreq.importing.suggestions import may_count
 from airfreq.notes import listed
@@ -60,10 +60,11 @@ _CABIN = re.compile(r"(?i)seat|class|cabin|first|business|econ")
 #: No airliner has fewer seats, or more.
 FEWEST_SEATS, MOST_SEATS = 8, 900
 _SEASON = ["year", "season"]
+_AMOUNTS = ["flights", "seats"]
 
 
 def read_export(sheet: Sheet, settings: ImportSettings) -> Reading | None:
-    """The mean week of each season. None unless the sheet has flights, seats and no passengers."""
+    """Each route's months. None unless the sheet has flights, seats and no passengers."""
     header = read_header(sheet, settings)
     texts = [heading.text for heading in header.headings] if header else []
     settings = _with_usual_headers(settings, texts)
@@ -98,9 +99,9 @@ def read_export(sheet: Sheet, settings: ImportSettings) -> Reading | None:
     rows, notes = with_periods_settled(dated, period)
     if not period and not weekly:
         _check_dates(own, dated[(dated["day"].to_numpy() > 0) & (rows["day"].to_numpy() == 0)])
-    schedule, note = _mean_weeks(rows, weekly=weekly)
+    months, note = _by_month(rows, weekly=weekly)
     reading.notes += [*notes, note]
-    reading.tables["given-schedule"] = schedule
+    reading.tables[schedules.MONTHS] = months
     return reading
 
 
@@ -195,11 +196,11 @@ def _look_per_flight(rows: pd.DataFrame) -> bool:
     return bool(rows["seats"].max() <= MOST_SEATS and (steady or few))
 
 
-def _mean_weeks(rows: pd.DataFrame, *, weekly: bool) -> tuple[pd.DataFrame, str]:
-    """Flights and seats over the days that the file covers of each season, and a note on those.
+def _by_month(rows: pd.DataFrame, *, weekly: bool) -> tuple[pd.DataFrame, str]:
+    """One direction's flights and seats in each month that the file covers, and a note on those.
 
-    Each row keeps its season's `days`, by which a stub is told. With `weekly`, each given
-    row is already a week of its period.
+    Each row has the `days` of its month that are covered. With `weekly`, each given row is a week
+    of its period.
     """
     years = years_covered("", rows.assign(part=""))
     covered = pd.DataFrame(
@@ -210,16 +211,19 @@ def _mean_weeks(rows: pd.DataFrame, *, weekly: bool) -> tuple[pd.DataFrame, str]
     if weekly:
         weeks = (rows["days"] * rows["months"] / 7).where(rows["day"] == 0, 1.0)
         rows = rows.assign(flights=rows["flights"] * weeks, seats=rows["seats"] * weeks)
-    days = _by_season(covered).groupby(_SEASON)["days"].sum().loc[lambda days: days > 0]
+    covered = _by_season(covered[covered["days"] > 0])
     rows = _by_season(rows)
-    sums = rows.groupby([*_SEASON, *ROUTE], as_index=False)[["flights", "seats"]].sum()
-    weeks = sums.join(days, on=_SEASON)["days"] / 7
-    week = sums.assign(
-        flights_per_week=sums["flights"] / weeks, seats_per_week=sums["seats"] / weeks
-    )
+    rows = rows.astype(dict.fromkeys(ROUTE, "str") | {"year": int, "month": int})
+    back = rows["origin"] > rows["destination"]
+    rows = alphabetical(rows)
+    directions = back.groupby([rows[key] for key in [*_SEASON, *ROUTE]]).transform("nunique")
+    rows[_AMOUNTS] = rows[_AMOUNTS].div(directions, axis=0)
+    sums = rows.groupby([*_SEASON, *ROUTE, "month"], as_index=False)[_AMOUNTS].sum()
+    every_month = sums[[*_SEASON, *ROUTE]].drop_duplicates().merge(covered)
+    months = every_month.merge(sums, how="left").fillna(dict.fromkeys(_AMOUNTS, 0.0))
+    days = covered.groupby(_SEASON)["days"].sum()
     periods = listed(f"{season} {year} ({count} days)" for (year, season), count in days.items())
-    schedule = one_way(shaped(week, SCHEDULE)).join(days, on=_SEASON)
-    return schedule, f"Each figure is the mean week of: {periods}."
+    return months.astype({"year": float}), f"It covers: {periods}."
 
 
 def _by_season(rows: pd.DataFrame) -> pd.DataFrame:

@@ -1,0 +1,120 @@
+"""Schedules that arrive in several files: what a later one replaces, and what it adds to."""
+
+import numpy as np
+import pandas as pd
+
+from airfreq.case.directions import alphabetical
+from airfreq.case.markets import MARKET, ROUTE, market_names
+from airfreq.case.schedules import FULL_ENOUGH, WEEKLY, too_short_to_replace
+from airfreq.case.schema import SCHEDULE
+from airfreq.importing.edits import shaped
+from airfreq.importing.overlaps import among
+from airfreq.notes import listed
+
+GIVEN = "given-schedule"
+#: The exports' `flights` and `seats` by route and month, with the `days` that each file covers.
+MONTHS = "schedule-months"
+SEASON = ["airline", "year", "season"]
+_MARKET_SEASON = [*SEASON, *MARKET]
+
+Tables = dict[str, pd.DataFrame]
+
+
+def with_schedule(stored: Tables, name: str, rows: pd.DataFrame) -> tuple[Tables, list[str]]:
+    """The stored tables that change with a file's `rows` for `GIVEN` or `MONTHS`, and notes.
+
+    A file of whole seasons replaces an airline's season if its airports touch at least half of
+    that season's markets. Any other file, and every export, replaces only its own markets.
+    """
+    changed = {}
+    in_file = alphabetical(rows)
+    if name == MONTHS:
+        earlier = stored.get(MONTHS)
+        edition = 1 if earlier is None else earlier["edition"].to_numpy().max(initial=0) + 1
+        months = pd.concat([earlier, rows.assign(edition=edition)], ignore_index=True)
+        changed[MONTHS] = months
+        weeks = _mean_weeks(months[among(months, rows, ["year", "season"])])
+        rows = weeks[among(weeks, rows, SEASON)]
+    if GIVEN not in stored:
+        return changed | {GIVEN: rows}, []
+    old = stored[GIVEN].reindex(columns=stored[GIVEN].columns.union(["days"], sort=False))
+    held = alphabetical(old)
+    new = alphabetical(rows)
+    share = (
+        _touched(held, new).groupby([held[key] for key in SEASON], dropna=False).transform("mean")
+    )
+    whole = (share >= 0.5) & (name == GIVEN)
+    short = too_short_to_replace(held[whole], new, SEASON)
+    short |= too_short_to_replace(held[~whole], new, _MARKET_SEASON)
+    new = new[~short]
+    given_again = among(held, new, _MARKET_SEASON)
+    dropped = whole & among(held, new, SEASON) & ~given_again
+    stays = among(held, new, SEASON) & ~among(held, in_file, _MARKET_SEASON) & ~dropped
+    if name == GIVEN and MONTHS in stored:
+        superseded = among(stored[MONTHS], held[given_again | dropped], _MARKET_SEASON)
+        changed[MONTHS] = stored[MONTHS][~superseded]
+    changed[GIVEN] = pd.concat([old[~given_again & ~dropped], rows[~short]], ignore_index=True)
+    named = {
+        "The later schedule covers too few days to replace the earlier one, and is left out. "
+        "Import the whole season, or edit `schedule`": rows[short],
+        "The later schedule replaces its airline's season, and lacks": old[dropped],
+        "Routes that the later schedule lacks stay as an earlier file gave them": old[stays],
+    }
+    notes = [
+        f"{what}: {listed((some['airline'] + ' ' + market_names(some)).unique())}."
+        for what, some in named.items()
+        if len(some)
+    ]
+    if (given_again & ~stays).any():
+        notes.append("Where two schedules give the same route and dates, the later one stands.")
+    return changed, notes
+
+
+def _touched(old: pd.DataFrame, new: pd.DataFrame) -> pd.Series:
+    """Which `old` rows have an end at an airport of the same airline and season in `new`."""
+    airports = pd.concat([new.assign(airport=new[end]) for end in MARKET])
+    origin, destination = (
+        among(old.assign(airport=old[end]), airports, [*SEASON, "airport"]) for end in MARKET
+    )
+    return pd.Series(origin | destination, old.index)
+
+
+def _mean_weeks(months: pd.DataFrame) -> pd.DataFrame:
+    """Each route's mean week over the months that its files cover, with their `days`.
+
+    A market's month is that of the last file that covers enough of it.
+    """
+    months = pd.concat([months, _not_flown(months)]).sort_values("edition", kind="stable")
+    keys = [*_MARKET_SEASON, "month"]
+    months = months[months["days"] >= FULL_ENOUGH * months.groupby(keys)["days"].transform("max")]
+    months = months[months["edition"] == months.groupby(keys)["edition"].transform("max")]
+    days = months.drop_duplicates(keys).groupby(_MARKET_SEASON)["days"].sum()
+    sums = months.groupby(["year", "season", *ROUTE], as_index=False)[["flights", "seats"]].sum()
+    sums = sums.join(days, on=_MARKET_SEASON)
+    sums[WEEKLY] = sums[["flights", "seats"]].div(sums["days"] / 7, axis=0)
+    return shaped(sums, SCHEDULE).assign(days=sums["days"].to_numpy(float))
+
+
+def _not_flown(months: pd.DataFrame) -> pd.DataFrame:
+    """Rows of no flights, under edition 0, for each route in the months of like files.
+
+    Two files are of one network if they share over half the routes of the smaller. So a summer
+    route is not flown in a month whose file lacks it, but another airport's file says nothing.
+    """
+    season = ["year", "season"]
+    routes = months[["edition", *season, *ROUTE]].drop_duplicates()
+    sizes = routes.groupby(["edition", *season]).size()
+    pairs = routes.merge(routes, on=[*season, *ROUTE], suffixes=("", "_other"))
+    shared = pairs.groupby(["edition", "edition_other", *season]).size().reset_index(name="routes")
+    smaller = np.minimum(
+        *(
+            sizes.reindex(pd.MultiIndex.from_frame(shared[[edition, *season]])).to_numpy()
+            for edition in ("edition", "edition_other")
+        )
+    )
+    alike = shared.loc[2 * shared["routes"] > smaller, ["edition", "edition_other", *season]]
+    covered = months[["edition", *season, "month", "days"]].drop_duplicates()
+    covered = alike.merge(covered.rename(columns={"edition": "edition_other"}))
+    rows = routes.merge(covered).drop(columns="edition_other")
+    rows = rows[~among(rows, months, [*_MARKET_SEASON, "month"])]
+    return rows.assign(edition=0, flights=0.0, seats=0.0).sort_values("days", ascending=False)
