@@ -116,7 +116,11 @@ def test_the_earnings_curve_equals_recomputing_the_market(airlines, linear):
         0.5 * ones,
         0.9 * offers.fare,
     )
-    curve = earnings_curve(demand, offers, rows, own, offers.fare, 0.9 * ones)
+
+    def earned(offer, wanted, seats):
+        return offers.fare[offer] * np.minimum(wanted, 0.9 * seats)
+
+    curve = earnings_curve(demand, offers, rows, own, earned)
     for number, row in enumerate(own):
         for flights, seats in [(0, 0), (0.1, 0.05), (2, 2.5)]:
             other = changed(offers, row, flights=flights, seats=seats)

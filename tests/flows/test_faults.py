@@ -188,7 +188,8 @@ def test_commands_started_at_once_on_a_fresh_home_all_finish_and_are_recorded(ca
     started = [start("plan", case, "--out", tmp_path / name, **env) for name in "ab"]
     for status, out, err in map(finish, started):
         assert status == 0, err
-        assert "AA 2019->2022" in out
+        assert "AA: the plan for 2022" in out
+        assert out.isascii()
         assert all(
             line.startswith(("Read", "Valid", "Fore", "Round", "Cert", "Writ"))
             for line in err.splitlines()
