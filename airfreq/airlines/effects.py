@@ -52,6 +52,8 @@ class Gaps:
     #: (2, routes): the expected gap, and what the last flight or seat cost.
     expected: Floats
     marginal_cost: Floats
+    #: (2, routes): how much less a seat more could have cost, and one fewer have saved more.
+    seat_cost_margins: Floats
     #: (2, routes): the routes that have a gap. One that is new has none, nor a seat with one type.
     measured: Bools
     #: The part of a gap's variance that is the airline's own, from 0 to 1.

@@ -14,6 +14,8 @@ from airfreq.network.plan import base_plan
 STEP = 1e-4
 #: A type whose size is this far from a route's, in logarithms, counts a quarter in its slope.
 NEAR_IN_SIZE = 0.25
+#: A type is of another size than a route's if its seats differ by more than this part.
+OTHER_SIZE = 0.1
 
 
 def marginal_earnings(base: World, airline: Airline) -> Floats:
@@ -88,6 +90,26 @@ def _scarcity_factor(
     if earned is None or not flights.any():
         return least
     return max(float(flights @ earned[0] / (flights @ cost)), least)
+
+
+def seat_cost_range(base: World, airline: Airline) -> Floats:
+    """(2, routes): the least that one more seat cost, and the most that one fewer saved.
+
+    Both are over all types that the airline had, and infinite where it had none larger or smaller.
+    Costs jump between classes of aircraft, so these can lie far from the slope near a route's size.
+    """
+    network, cells = base.network, airline.cells
+    cost = (base.costs.variable - base.costs.other_revenue)[cells]
+    dearer = cost - (network.base_mix[cells] * cost).sum(axis=1, keepdims=True)
+    size = network.base_size[airline.rows, None]
+    larger = network.types.seats[cells] - size
+    other = (
+        network.types.allowed[cells] & (airline.count != 0) & (np.abs(larger) > OTHER_SIZE * size)
+    )
+    slope = dearer / np.where(other, larger, 1.0)
+    least = np.where(other & (larger > 0), slope, np.inf).min(axis=1)
+    most = np.where(other & (larger < 0), slope, -np.inf).max(axis=1)
+    return np.array([least, most])
 
 
 def variable_share(base: World, airline: Airline, earned: Floats) -> float:

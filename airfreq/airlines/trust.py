@@ -20,7 +20,7 @@ import numpy as np
 
 from airfreq.airlines.effects import Correction, Gaps
 from airfreq.airlines.launches import launching
-from airfreq.airlines.margins import marginal_costs
+from airfreq.airlines.margins import marginal_costs, seat_cost_range
 from airfreq.airlines.world import World
 from airfreq.arrays import Bools, Floats, Ints
 from airfreq.network.base_fares import DEFAULT, GIVEN, RIVALS, SURVEY
@@ -89,9 +89,11 @@ def believed_gaps(base: World, earned: Floats) -> Gaps:
         beyond_error = np.abs(left[0]) - CLEAR_GAP * np.sqrt(variance - misjudged)
         not_yet_believed = (beyond_error - np.abs(believed[0])).clip(min=0)
         believed += np.where(fare_error[own] == 0, np.sign(left[0]) * not_yet_believed, 0.0)
+    least, most = seat_cost_range(base, base.planned)
     return Gaps(
         expected=measured * np.expm1(believed),
         marginal_cost=cost[:, own],
+        seat_cost_margins=np.array([cost[1, own] - least, most - cost[1, own]]).clip(min=0),
         measured=measured,
         reliability=reliability,
         fare_error=fare_error[own],
@@ -109,8 +111,14 @@ def correction_to(base: World, gaps: Gaps, gap: Floats, earned: Floats) -> Corre
     missing = gaps.measured * (gaps.marginal_cost * (1 + gap) - earned)
     flown = np.maximum([network.base.flights[rows], network.base.seats[rows]], 1e-9)
     of_added, of_removed = np.zeros((2, 2, len(network.table)))
-    of_added[:, rows] = np.minimum(missing, MOST_ADDED * earned.clip(min=0))
-    of_removed[:, rows] = np.minimum(missing, MOST_REMOVED * base.model.base_revenue[rows] / flown)
+    # The airline passed over every other size that it had, and not only those near today's.
+    if_added, if_removed = missing.copy(), missing.copy()
+    if_added[1] -= gaps.measured[1] * gaps.seat_cost_margins[0]
+    if_removed[1] += gaps.measured[1] * gaps.seat_cost_margins[1]
+    of_added[:, rows] = np.minimum(if_added, MOST_ADDED * earned.clip(min=0))
+    of_removed[:, rows] = np.minimum(
+        if_removed, MOST_REMOVED * base.model.base_revenue[rows] / flown
+    )
     return Correction(of_added, of_removed, network.base.flights, network.base_size)
 
 
