@@ -38,7 +38,7 @@ def _choices(titles: dict[Any, str]) -> WithJsonSchema:
 
 def _factors(least: float, most: float) -> WithJsonSchema:
     """A number that the form holds to a range, so that 30 for 30% starts no run."""
-    factor = {"title": "A factor", "type": "number", "minimum": least, "maximum": most}
+    factor = {"type": "number", "minimum": least, "maximum": most}
     return WithJsonSchema({"anyOf": [factor, {"title": "As the case says", "type": "null"}]})
 
 

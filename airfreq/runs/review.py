@@ -169,7 +169,7 @@ def _fares_on_the_plans_scale(run: Run, case: Case, span: Span, flown: pd.DataFr
 def _actual_week(flown: pd.DataFrame, planned: pd.DataFrame) -> pd.DataFrame:
     """`flown` with every column of a week. What the case does not give is as it was planned."""
     plan = flown[KEY].merge(planned, on=KEY, how="left").set_axis(flown.index)
-    usual = planned[["flights", "seats", "passengers"]].sum()
+    usual = planned[["flights", "seats", "passengers"]].sum().replace(0, float("nan"))
     flights = flown["flights"].fillna(plan["flights"].where(plan["flights"] > 0))
     flights = flights.fillna(flown["passengers"] * usual["flights"] / usual["passengers"])
     size = (plan["seats"] / plan["flights"]).fillna(usual["seats"] / usual["flights"])
