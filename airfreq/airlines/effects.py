@@ -19,6 +19,8 @@ class Correction:
     #: (2, services): for each flight, and for each seat on as many flights: added, and taken away.
     of_added: Floats
     of_removed: Floats
+    #: What today's flights would each have to earn more to have the believed gap, with no bound.
+    unexplained: Floats
     base_flights: Floats
     base_size: Floats
 

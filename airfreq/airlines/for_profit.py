@@ -98,7 +98,7 @@ def closure_doubt(world: World) -> Floats:
     if gaps is None or correction is None:
         return np.zeros(rows.stop - rows.start)
     guessed = np.minimum(np.hypot(gaps.fare_error, gaps.cost_error) / WHOLLY_DOUBTED, 1)
-    return guessed * (correction.of_removed[0] * correction.base_flights)[rows].clip(min=0)
+    return guessed * (correction.unexplained * correction.base_flights)[rows].clip(min=0)
 
 
 def advice_bounds(world: World, airline: Airline, held: Ints) -> Bounds:

@@ -119,7 +119,9 @@ def correction_to(base: World, gaps: Gaps, gap: Floats, earned: Floats) -> Corre
     of_removed[:, rows] = np.minimum(
         if_removed, MOST_REMOVED * base.model.base_revenue[rows] / flown
     )
-    return Correction(of_added, of_removed, network.base.flights, network.base_size)
+    unexplained = np.zeros(len(network.table))
+    unexplained[rows] = missing[0]
+    return Correction(of_added, of_removed, unexplained, network.base.flights, network.base_size)
 
 
 def input_errors(network: Network) -> tuple[Floats, Floats]:
