@@ -74,9 +74,11 @@ def programme(world: World, last: Round, aim: Aim, damped: bool, memory: Memory)
     airlines = moving_airlines(world)
     if aim != "as-usual":  # the planned airline leads, and its rivals answer
         airlines.sort(key=lambda airline: airline is not world.planned)
+    some_fare_is_given = not world.cost_plus and np.isfinite(world.fares.given).any()
     for airline in airlines:
         slots = open_slots(world, airline, plan, first=last.move.number == 0)
-        _set_fares(world, plan, also_on_sale=airline.rows)
+        if some_fare_is_given:
+            _set_fares(world, plan, also_on_sale=airline.rows)
         turn = Turn(airline, plan, slots, demand[airline.rows] if at_once else None)
         least = max(inertia, TIE) * float(last.accounts.revenue[airline.rows].sum())
         solves.append(adopt(world, turn, aim, remembered(world, turn, aim, memory), least))
